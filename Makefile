@@ -1,0 +1,30 @@
+PYTHON ?= python3
+UV_VERSION := 0.13.15
+UV := .tools/bin/uv
+BIN := .venv/bin
+ANNEALER := src/supplyroute/solver/routing/annealer/libannealer.so
+
+.PHONY: setup demo test test-install lint
+
+$(UV):
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("supplyroute needs Python 3.11 or later: make PYTHON=...")'
+	$(PYTHON) -m venv .tools
+	.tools/bin/python -m pip install --quiet --disable-pip-version-check uv==$(UV_VERSION)
+
+setup: $(UV)
+	@$(UV) sync --quiet --frozen --python .tools/bin/python $(if $(wildcard $(ANNEALER)),,--reinstall-package supplyroute)
+
+demo: setup
+	$(BIN)/supplyroute demo
+
+test: setup
+	$(BIN)/pytest
+
+test-install: setup
+	$(BIN)/pytest -m install
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports

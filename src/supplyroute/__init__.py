@@ -1,0 +1,1 @@
+"""Supply routing as a service and a command. Its modules are not a public interface."""

@@ -1,0 +1,3 @@
+from supplyroute.cli.main import main
+
+main()

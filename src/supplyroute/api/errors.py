@@ -1,0 +1,55 @@
+"""Answers every failure with problem details."""
+
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from redis import RedisError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from supplyroute.contracts.problems import Problem, ProblemError, fault, invalid_input, problem
+
+MEDIA_TYPE = "application/problem+json"
+RETRY_AFTER_SECONDS = 2
+
+
+def problem_response(details: Problem, headers: dict[str, str] | None = None) -> Response:
+    if details.status in (HTTPStatus.SERVICE_UNAVAILABLE, HTTPStatus.TOO_MANY_REQUESTS):
+        headers = {"Retry-After": str(RETRY_AFTER_SECONDS)}
+    return Response(details.model_dump_json(), details.status, headers, MEDIA_TYPE)
+
+
+def add_error_handlers(app: FastAPI) -> None:
+    @app.exception_handler(ProblemError)
+    async def known(request: Request, error: ProblemError) -> Response:
+        return problem_response(error.problem)
+
+    @app.exception_handler(RequestValidationError)
+    async def bad_parameter(request: Request, error: RequestValidationError) -> Response:
+        faults = [
+            fault(item["loc"][1:], item["input"], item["msg"].removeprefix("Input "))
+            for item in error.errors()
+        ]
+        return problem_response(invalid_input(faults).problem)
+
+    @app.exception_handler(HTTPException)
+    async def no_such_route(request: Request, error: HTTPException) -> Response:
+        code = HTTPStatus(error.status_code).phrase.lower().replace(" ", "-")
+        details = problem(code, error.status_code, f"{error.detail}. /docs lists the routes.")
+        return problem_response(details, dict(error.headers or {}))
+
+    @app.exception_handler(ClientDisconnect)
+    async def hung_up(request: Request, error: ClientDisconnect) -> Response:
+        return problem_response(
+            problem("incomplete-body", 400, "The connection closed before the body ended.")
+        )
+
+    @app.exception_handler(RedisError)
+    async def store_down(request: Request, error: RedisError) -> Response:
+        detail = "Redis is unavailable. Try again shortly: posting an input twice is harmless."
+        return problem_response(problem("store-unavailable", 503, detail))
+
+    @app.exception_handler(Exception)
+    async def unexpected(request: Request, error: Exception) -> Response:
+        return problem_response(problem("internal-error", 500, "The service failed. Its log has the cause."))

@@ -1,0 +1,54 @@
+"""The OpenAPI document. Bodies are read by hand, to name every fault, so their schemas are added here."""
+
+import operator
+from functools import reduce
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import BaseModel, Field, create_model
+from pydantic.json_schema import models_json_schema
+
+from supplyroute.api.errors import MEDIA_TYPE
+from supplyroute.contracts.jobs import JobSummary
+from supplyroute.contracts.kinds import KINDS
+from supplyroute.contracts.problems import Problem
+
+REFERENCE = "#/components/schemas/{model}"
+
+_ANY_RESULT: Any = reduce(operator.or_, [kind.result for kind in KINDS.values()])
+Job = create_model(
+    "Job",
+    __base__=JobSummary,
+    __doc__="A job and its result.",
+    result=(_ANY_RESULT | None, Field(description="The result of its kind; the best so far while it runs.")),
+)
+
+
+def _content(media_type: str, model: type[BaseModel]) -> dict[str, Any]:
+    return {"content": {media_type: {"schema": {"$ref": REFERENCE.format(model=model.__name__)}}}}
+
+
+PROBLEMS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"description": "The request is at fault; nothing was queued.", **_content(MEDIA_TYPE, Problem)},
+    "503": {"description": "Redis is unavailable; see Retry-After.", **_content(MEDIA_TYPE, Problem)},
+}
+
+
+def takes(model: type[BaseModel]) -> dict[str, Any]:
+    return {"requestBody": {"required": True, **_content("application/json", model)}}
+
+
+def add_body_schemas(app: FastAPI) -> None:
+    generate = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        if app.openapi_schema is None:
+            models: list[type[BaseModel]] = [Problem, *(kind.input for kind in KINDS.values())]
+            _, bodies = models_json_schema(
+                [(model, "validation") for model in models], ref_template=REFERENCE
+            )
+            components = generate()["components"]
+            components["schemas"] = bodies["$defs"] | components["schemas"]
+        return generate()
+
+    app.openapi = openapi  # type: ignore[method-assign]

@@ -1,0 +1,33 @@
+"""One part through the real service, from start to finish."""
+
+import tempfile
+import threading
+from contextlib import closing
+from pathlib import Path
+
+from supplyroute.cli.printing import print_result
+from supplyroute.cli.remote import RemoteSolver
+from supplyroute.cli.stack import interrupt_once, running_stack
+from supplyroute.contracts.kinds import ROUTING
+from supplyroute.contracts.problems import Problem, ProblemError
+from supplyroute.contracts.settings import Settings
+from supplyroute.examples import example_text
+
+
+def run_demo() -> None:
+    interrupt_once()
+    instance = ROUTING.read(example_text("routing").encode())
+    settings = Settings(redis_url=None, log_level="warning")
+    with (
+        tempfile.TemporaryDirectory(prefix="supplyroute-") as data_dir,
+        running_stack(settings, "127.0.0.1", 0, Path(data_dir), workers=1) as (url, _),
+        closing(RemoteSolver(url)) as service,
+    ):
+        print(f"Started the API, a Celery worker and Valkey at {url}", flush=True)
+        job = service.submit(ROUTING, instance)
+        print(f"POST /v1/routing -> {job['state']}", flush=True)
+        job = service.wait(job, threading.Event())
+        print(f"GET /v1/jobs/{job['id']} -> {job['state']}\n", flush=True)
+    if job["error"]:
+        raise ProblemError(Problem.model_validate(job["error"]))
+    print_result(ROUTING.result.model_validate(job["result"]))

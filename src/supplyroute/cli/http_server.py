@@ -1,0 +1,23 @@
+"""Runs the API under uvicorn."""
+
+import socket
+
+import uvicorn
+
+from supplyroute.api.app import create_app
+from supplyroute.cli.listener import listen, url_of
+from supplyroute.contracts.settings import Settings
+
+SHUTDOWN_SECONDS = 2
+
+
+def run_api(settings: Settings, host: str, port: int, inherited: int | None) -> None:
+    """`inherited` is the descriptor of a port that `serve` holds open across restarts."""
+    app = create_app(settings)
+    listener = listen(host, port) if inherited is None else socket.socket(fileno=inherited)
+    if inherited is None:
+        print(f"supplyroute is listening on {url_of(listener)}", flush=True)
+    config = uvicorn.Config(
+        app, log_config=None, access_log=False, timeout_graceful_shutdown=SHUTDOWN_SECONDS
+    )
+    uvicorn.Server(config).run(sockets=[listener])

@@ -1,0 +1,1 @@
+"""Inputs, results and settings: everything a user writes or reads."""

@@ -1,0 +1,44 @@
+"""A job as the service shows it."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from supplyroute.contracts.fields import Output
+from supplyroute.contracts.problems import InputWarning, Problem
+
+JobState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+ENDED: frozenset[JobState] = frozenset({"succeeded", "failed", "cancelled"})
+
+
+class JobSummary(Output):
+    """A job without its result."""
+
+    id: str = Field(description="The job's identifier.")
+    kind: str = Field(description="The kind of job, such as `routing`.")
+    label: str = Field(description="What it is about: the part number, for a job of one part.")
+    state: JobState = Field(description="The last three states are final.")
+    input_hash: str = Field(
+        description="SHA-256 of the canonical input, its options and the model's version."
+    )
+    cached: bool = Field(description="Whether the result is that of an earlier job with the same hash.")
+    attempts: int = Field(description="Times a worker has started it.")
+    created_at: datetime = Field(description="When it was accepted, in UTC.")
+    started_at: datetime | None = Field(description="When a worker last started it, in UTC.")
+    finished_at: datetime | None = Field(description="When it ended, in UTC.")
+    error: Problem | None = Field(description="Why it failed.")
+
+
+class JobPage(Output):
+    """Jobs, newest first."""
+
+    jobs: list[JobSummary] = Field(description="The jobs on this page.")
+    next_cursor: str | None = Field(description="Pass as `cursor` for the next page; null on the last.")
+
+
+class Validation(Output):
+    """An input that would be accepted."""
+
+    input_hash: str = Field(description="The hash that its job would have.")
+    warnings: list[InputWarning] = Field(description="Flaws that a solve would work around.")

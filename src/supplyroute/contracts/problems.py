@@ -1,0 +1,103 @@
+"""Errors as RFC 9457 problem details, and the warnings that do not stop a solve."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+from pydantic import Field
+
+from supplyroute.contracts.fields import Output
+
+Location = Sequence[str | int]
+LONGEST_ECHO = 200
+
+
+class Fault(Output):
+    """One thing wrong with an input."""
+
+    path: str = Field(description="Where it is, such as `sites[0].on_hand`; empty for the whole input.")
+    value: Any = Field(None, description="What was found there, shortened if long.")
+    message: str = Field(description="What is wrong and what would be right.")
+
+
+class Problem(Output):
+    """Why a request or a job failed (RFC 9457)."""
+
+    type: str = Field(description="A stable identifier, `urn:supplyroute:problem:<code>`.")
+    title: str = Field(description="The kind of problem, in words.")
+    status: int = Field(description="The HTTP status that fits it.")
+    detail: str = Field(description="What went wrong this time.")
+    errors: list[Fault] = Field([], description="Every fault found in the input.")
+
+
+class InputWarning(Output):
+    """A flaw in the input that the solve worked around."""
+
+    code: str = Field(description="A stable identifier of the flaw.")
+    path: str = Field(description="The field it concerns, such as `containers[3].site_eta`.")
+    message: str = Field(description="What was found and what was done about it.")
+
+
+class ProblemError(Exception):
+    """A failure whose cause can be told to the user as it is."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem.detail)
+        self.problem = problem
+
+
+def problem(code: str, status: int, detail: str, errors: Sequence[Fault] = ()) -> Problem:
+    title = code.replace("-", " ").capitalize()
+    return Problem(
+        type=f"urn:supplyroute:problem:{code}", title=title, status=status, detail=detail, errors=list(errors)
+    )
+
+
+def invalid_input(faults: Sequence[Fault]) -> ProblemError:
+    count = "1 fault" if len(faults) == 1 else f"{len(faults)} faults"
+    return ProblemError(problem("invalid-input", 422, f"The input has {count}.", faults))
+
+
+def fault(location: Location, value: Any, message: str) -> Fault:
+    return Fault(path=json_path(location), value=_echo(value), message=_encodable(message))
+
+
+def json_path(location: Location) -> str:
+    path = ""
+    for step in location:
+        if isinstance(step, int):
+            path += f"[{step}]"
+        elif re.fullmatch(r"[\w-]+", step):
+            path += f".{step}" if path else step
+        else:
+            path += f"[{json.dumps(step[:LONGEST_ECHO])}]"
+    return path
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Words that point from an unknown name to the nearest known one."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    if nearest := get_close_matches(name[:LONGEST_ECHO].casefold().strip(), by_folded, n=1):
+        return f"did you mean {by_folded[nearest[0]]!r}?"
+    names = sorted(by_folded.values())
+    if not names:
+        return "none is defined"
+    return "expected one of " + ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else "")
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode()
+
+
+def _echo(value: Any) -> Any:
+    """The value in a form that is short and that JSON can carry."""
+    if isinstance(value, dict | list):
+        return f"{'an object' if isinstance(value, dict) else 'a list'} of {len(value)}"
+    if isinstance(value, float) and not math.isfinite(value):
+        return json.dumps(value)
+    if isinstance(value, str):
+        return _encodable(value[:LONGEST_ECHO])
+    return value

@@ -1,0 +1,101 @@
+"""Turns a JSON document into a validated input, or into the list of all its faults."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from supplyroute.contracts.cross_checks import Row
+from supplyroute.contracts.fields import Input
+from supplyroute.contracts.problems import Fault, InputWarning, Location, fault, invalid_input, suggestion
+
+
+class JobInput(Input):
+    """The input of one kind of job."""
+
+    @classmethod
+    def cross_check(cls, document: Row) -> Iterator[Fault]:
+        """Faults between fields. It reads the raw document, so that a bad field hides none of them."""
+        yield from ()
+
+    def warnings(self) -> list[InputWarning]:
+        """Flaws that do not stop a solve, with paths into this very input."""
+        return []
+
+    @property
+    def label(self) -> str:
+        """What a person would call this job."""
+        raise NotImplementedError
+
+    @property
+    def time_limit_seconds(self) -> float:
+        raise NotImplementedError
+
+
+Model = TypeVar("Model", bound=JobInput)
+
+# Pydantic speaks of Python's types; users wrote JSON.
+PLAIN_WORDS = {
+    "missing": "is required",
+    "model_type": "should be an object",
+    "dict_type": "should be an object",
+    "list_type": "should be a list",
+    "string_type": "should be text, in quotes",
+    "string_unicode": "should be valid Unicode text",
+    "float_type": "should be a number, without quotes",
+    "int_type": "should be a whole number, without quotes",
+}
+
+
+def validate(model: type[Model], document: Any, known_faults: Sequence[Fault] = ()) -> Model:
+    faults = list(known_faults)
+    instance = None
+    try:
+        instance = model.model_validate(document)
+    except ValidationError as error:
+        faults += [_explain(model, document, details) for details in error.errors(include_url=False)]
+    if isinstance(document, dict):
+        faults += model.cross_check(Row(document))
+    if faults or instance is None:
+        raise invalid_input(faults)
+    return instance
+
+
+def _explain(model: type[BaseModel], document: Any, details: ErrorDetails) -> Fault:
+    location = _in_document(details["loc"], document)
+    if details["type"] == "extra_forbidden":
+        known = _field_names(model, details["loc"][:-1])
+        message = f"unknown field; {suggestion(str(location[-1]), known)}"
+    elif details["type"] in PLAIN_WORDS:
+        message = PLAIN_WORDS[details["type"]]
+    else:
+        message = details["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    return fault(location, None if details["type"] == "missing" else details["input"], message)
+
+
+def _in_document(location: Location, node: Any) -> Location:
+    """Drops the steps that Pydantic adds below a plain value, such as `[key]`."""
+    for depth, step in enumerate(location):
+        if isinstance(node, dict) and step != "[key]":
+            node = node.get(step)
+        elif isinstance(node, list) and isinstance(step, int):
+            node = node[step]
+        else:
+            return location[:depth]
+    return location
+
+
+def _field_names(model: type[BaseModel], location: Location) -> list[str]:
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    steps = [step for step in location if isinstance(step, str)]
+    if not steps:
+        return list(fields)
+    return _field_names(next(_models_in(fields[steps[0]].annotation)), steps[1:])
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

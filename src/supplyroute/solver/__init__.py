@@ -1,0 +1,1 @@
+"""The mathematics: data in, data out."""

@@ -1,0 +1,43 @@
+"""What a MIP solver is asked, and what it answers."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Literal, Protocol
+
+from supplyroute.solver.arrays import Floats
+from supplyroute.solver.mip.model import Matrices
+
+
+class Status(Enum):
+    SOLVED = auto()  # to the gap asked for
+    INFEASIBLE = auto()
+    STOPPED = auto()  # by a limit or by the caller
+    FAILED = auto()  # nothing it says can be trusted
+
+
+@dataclass(frozen=True)
+class Request:
+    seconds: float = math.inf
+    absolute_gap: float = 0.0
+    node_limit: int | None = None
+    seed: int = 0
+    start: Floats | None = None  # a value for every column
+    on_solution: Callable[[Floats], None] | None = None
+    on_bound: Callable[[float], None] | None = None
+    should_stop: Callable[[], bool] | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    values: Floats | None = None  # the best solution, if there is one
+    bound: float = -math.inf
+
+
+class Backend(Protocol):
+    @property
+    def name(self) -> Literal["highs", "gurobi"]: ...
+
+    def solve(self, model: Matrices, request: Request) -> Outcome: ...

@@ -1,0 +1,31 @@
+"""Chooses the back end that a solve asks for."""
+
+from contextlib import suppress
+from importlib.util import find_spec
+
+from supplyroute.contracts.options import SolverName
+from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.solver.mip.backend import Backend
+from supplyroute.solver.mip.highs import Highs
+
+
+def choose_backend(name: SolverName) -> Backend:
+    """The licence is looked at afresh for each solve: it may lapse, or be installed, while a worker runs."""
+    if name == "highs":
+        return Highs()
+    if find_spec("gurobipy") is None:
+        if name == "auto":
+            return Highs()
+        detail = (
+            "Gurobi is not installed. Install supplyroute[gurobi] with a licence, or use `highs` or `auto`."
+        )
+        raise ProblemError(problem("solver-unavailable", 422, detail))
+
+    from supplyroute.solver.mip.gurobi import Gurobi
+
+    if name == "gurobi":
+        return Gurobi()
+    with suppress(ProblemError):
+        if (gurobi := Gurobi()).has_full_licence():
+            return gurobi
+    return Highs()

@@ -1,0 +1,111 @@
+"""Gurobi, on one thread."""
+
+import math
+from typing import Any, Literal
+
+import gurobipy
+import numpy as np
+from gurobipy import GRB
+
+from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.solver.mip.backend import Outcome, Request, Status
+from supplyroute.solver.mip.model import Matrices
+
+RESTRICTED_SIZE = 2000
+STATUSES = {
+    GRB.OPTIMAL: Status.SOLVED,
+    GRB.INFEASIBLE: Status.INFEASIBLE,
+    GRB.TIME_LIMIT: Status.STOPPED,
+    GRB.NODE_LIMIT: Status.STOPPED,
+    GRB.INTERRUPTED: Status.STOPPED,
+}
+
+
+def _licence_error(detail: str) -> ProblemError:
+    advice = "Install a full licence, or set the solver to `highs` or `auto`."
+    return ProblemError(problem("solver-unavailable", 422, f"{detail} {advice}"))
+
+
+class Gurobi:
+    name: Literal["gurobi"] = "gurobi"
+
+    def __init__(self) -> None:
+        try:
+            self._environment = gurobipy.Env(params={"OutputFlag": 0, "Threads": 1})
+        except gurobipy.GurobiError as error:
+            raise _licence_error(f"Gurobi has no usable licence ({error}).") from None
+
+    def has_full_licence(self) -> bool:
+        with gurobipy.Model(env=self._environment) as probe:
+            probe.addVars(RESTRICTED_SIZE + 1)
+            try:
+                probe.optimize()
+            except gurobipy.GurobiError:
+                return False
+        return True
+
+    def solve(self, model: Matrices, request: Request) -> Outcome:
+        with gurobipy.Model(env=self._environment) as native:
+            columns = _load(native, model, request)
+            try:
+                _optimize(native, columns, request)
+            except gurobipy.GurobiError as error:
+                if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
+                    raise
+                raise _licence_error(
+                    f"The Gurobi licence allows {RESTRICTED_SIZE} variables and constraints; "
+                    f"this model has {native.NumVars} and {native.NumConstrs}."
+                ) from None
+            status = STATUSES.get(native.Status, Status.FAILED)
+            if status in (Status.FAILED, Status.INFEASIBLE):
+                return Outcome(status)
+            values = np.array(columns.X) if native.SolCount else None
+            if native.IsMIP:
+                return Outcome(status, values, native.ObjBound)
+            return Outcome(status, values, native.ObjVal if status is Status.SOLVED else -math.inf)
+
+
+def _load(native: Any, model: Matrices, request: Request) -> Any:
+    kinds = np.where(model.whole, GRB.INTEGER, GRB.CONTINUOUS)
+    columns = native.addMVar(len(model.cost), lb=model.lower, ub=model.upper, obj=model.cost, vtype=kinds)
+    native.ObjCon = model.offset
+    equal = model.row_lower == model.row_upper
+    for sense, rows, side in (
+        (GRB.EQUAL, equal, model.row_lower),
+        (GRB.GREATER_EQUAL, ~equal & np.isfinite(model.row_lower), model.row_lower),
+        (GRB.LESS_EQUAL, ~equal & np.isfinite(model.row_upper), model.row_upper),
+    ):
+        if rows.any():
+            native.addMConstr(model.matrix[rows], columns, sense, side[rows])
+    native.Params.TimeLimit = max(request.seconds, 0.0)
+    native.Params.MIPGapAbs = request.absolute_gap
+    native.Params.MIPGap = 0.0
+    native.Params.Seed = request.seed
+    native.Params.DualReductions = 0  # so that infeasible is told from unbounded
+    if request.node_limit is not None:
+        native.Params.NodeLimit = request.node_limit
+    if request.start is not None:
+        columns.Start = request.start
+    return columns
+
+
+def _optimize(native: Any, columns: Any, request: Request) -> None:
+    errors: list[BaseException] = []
+
+    def callback(running: Any, where: int) -> None:
+        try:
+            if where == GRB.Callback.MIPSOL and request.on_solution:
+                request.on_solution(np.array(running.cbGetSolution(columns)))
+            if where == GRB.Callback.MIP and request.on_bound:
+                bound = running.cbGet(GRB.Callback.MIP_OBJBND)
+                if abs(bound) < GRB.INFINITY:
+                    request.on_bound(bound)
+            if request.should_stop and request.should_stop():
+                running.terminate()
+        except BaseException as error:
+            errors.append(error)
+            running.terminate()
+
+    native.optimize(callback)
+    if errors:
+        raise errors[0]

@@ -1,0 +1,93 @@
+"""HiGHS, on one thread."""
+
+import math
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+
+from supplyroute.solver.mip.backend import Outcome, Request, Status
+from supplyroute.solver.mip.model import Matrices
+
+_Native = highspy.HighsModelStatus
+STATUSES = {
+    _Native.kOptimal: Status.SOLVED,
+    _Native.kInfeasible: Status.INFEASIBLE,
+    _Native.kTimeLimit: Status.STOPPED,
+    _Native.kSolutionLimit: Status.STOPPED,
+    _Native.kInterrupt: Status.STOPPED,
+}
+
+
+class Highs:
+    name: Literal["highs"] = "highs"
+
+    def solve(self, model: Matrices, request: Request) -> Outcome:
+        highs = _load(model, request)
+        errors = _subscribe(highs, request)
+        highs.run()
+        if errors:
+            raise errors[0]
+        status, info = STATUSES.get(highs.getModelStatus(), Status.FAILED), highs.getInfo()
+        if status in (Status.FAILED, Status.INFEASIBLE):
+            return Outcome(status)
+        feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        values = np.array(highs.getSolution().col_value) if feasible else None
+        if model.whole.any():
+            return Outcome(status, values, info.mip_dual_bound)
+        return Outcome(
+            status, values, info.objective_function_value if status is Status.SOLVED else -math.inf
+        )
+
+
+def _load(model: Matrices, request: Request) -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    options = {
+        "output_flag": False,
+        "threads": 1,
+        "random_seed": request.seed,
+        "time_limit": max(request.seconds, 0.0),
+        "mip_abs_gap": request.absolute_gap,
+        "mip_rel_gap": 0.0,
+    }
+    if request.node_limit is not None:
+        options["mip_max_nodes"] = request.node_limit
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS refuses the option {name}={value}")
+    matrix = model.matrix
+    highs.passModel(
+        *(len(model.cost), len(model.row_lower), matrix.nnz),
+        *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), model.offset),
+        *(model.cost, model.lower, model.upper, model.row_lower, model.row_upper),
+        *(matrix.indptr, matrix.indices, matrix.data, model.whole.astype(np.int32)),
+    )
+    if request.start is not None:
+        highs.setSolution(len(request.start), np.arange(len(request.start), dtype=np.int32), request.start)
+    return highs
+
+
+def _subscribe(highs: Any, request: Request) -> list[BaseException]:
+    """Wires the callbacks. HiGHS would swallow their exceptions, so they are collected for the caller."""
+    errors: list[BaseException] = []
+
+    def on_solution(event: Any) -> None:
+        try:
+            if request.on_solution:
+                request.on_solution(np.array(event.data_out.mip_solution))
+        except BaseException as error:
+            errors.append(error)
+
+    def on_poll(event: Any) -> None:
+        try:
+            if request.on_bound and math.isfinite(bound := event.data_out.mip_dual_bound):
+                request.on_bound(bound)
+            if errors or (request.should_stop and request.should_stop()):
+                event.interrupt()
+        except BaseException as error:
+            errors.append(error)
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_poll)
+    return errors

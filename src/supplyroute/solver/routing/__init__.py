@@ -1,0 +1,1 @@
+"""Diversions, expedites and transfers for one part."""

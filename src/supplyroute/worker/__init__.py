@@ -1,0 +1,1 @@
+"""Claims jobs and solves them in a process that can be killed."""

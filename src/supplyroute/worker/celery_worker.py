@@ -1,0 +1,68 @@
+"""The Celery worker: a pool of slots and the reconciler."""
+
+import logging
+import mmap
+import threading
+import warnings
+from functools import cache
+from typing import Any
+
+from celery import signals
+from celery.exceptions import SecurityWarning
+from redis import RedisError
+
+from supplyroute.contracts.settings import Settings
+from supplyroute.store.broker import TASK, celery_app
+from supplyroute.store.connection import Connection
+from supplyroute.store.leases import Leases
+from supplyroute.worker.reconciler import reconcile_until
+from supplyroute.worker.slot import Slot
+
+logger = logging.getLogger(__name__)
+
+
+def run_worker(settings: Settings, slots: int) -> int:
+    """Runs until SIGTERM or SIGINT, on which running jobs are handed back. Gives the exit status."""
+    app = celery_app(settings)
+    stopped = threading.Event()
+    # Shared with the forked slots. Unlike an Event it has no lock for a killed slot to die holding.
+    stopping = mmap.mmap(-1, 1)
+
+    @cache
+    def slot() -> Slot:
+        return Slot(Leases(Connection(settings)), shutting_down=lambda: bool(stopping[0]))
+
+    def run_next_job() -> None:
+        try:
+            slot().run_next_job()
+        except RedisError as error:
+            logger.warning("Could not claim a job: %s", error)
+
+    def start_reconciler(**_: Any) -> None:
+        threading.Thread(
+            target=reconcile_until, args=(stopped, Connection(settings), app), daemon=True
+        ).start()
+        logger.info("Worker ready with %d slots", slots)
+
+    def stop(**_: Any) -> None:
+        stopping[0] = 1
+        stopped.set()
+
+    app.task(name=TASK, shared=False)(run_next_job)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps the command's own logging
+    signals.worker_process_init.connect(lambda **_: slot(), weak=False)
+    signals.worker_ready.connect(start_reconciler, weak=False)
+    signals.worker_shutting_down.connect(stop, weak=False)
+    # Celery warns against root because of pickle, which is not accepted here.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
+    worker = app.Worker(
+        concurrency=slots,
+        pool_cls="prefork",
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    worker.start()
+    return int(worker.exitcode or 0)

@@ -1,0 +1,67 @@
+"""One worker slot: claims a job, keeps its lease alive while it is solved, and records how it ended."""
+
+import logging
+import time
+from collections.abc import Callable
+from functools import partial
+
+from redis import RedisError
+
+from supplyroute.contracts.problems import ProblemError
+from supplyroute.store.leases import Claim, Leases
+from supplyroute.worker.solve_process import SolveCrashed, SolveProcess
+
+RETRY_SECONDS = 0.25
+
+logger = logging.getLogger(__name__)
+
+
+class _GiveUp(Exception):
+    """The job is no longer this slot's to finish."""
+
+
+class Slot:
+    def __init__(self, leases: Leases, shutting_down: Callable[[], bool]) -> None:
+        self._leases, self._shutting_down = leases, shutting_down
+        self._process = SolveProcess()
+        self._unsent: str | None = None
+
+    def run_next_job(self) -> None:
+        if self._shutting_down() or (claim := self._leases.claim()) is None:
+            return
+        logger.info("Job %s started", claim.id)
+        self._unsent = None
+        try:
+            result = self._process.solve(claim.kind, claim.input, partial(self._watch, claim))
+        except _GiveUp:
+            self._record(claim, "handed back", partial(self._leases.release, claim))
+        except SolveCrashed as crash:
+            self._record(claim, f"crashed: {crash}", partial(self._leases.release, claim, crash.problem))
+        except ProblemError as error:
+            self._record(claim, f"failed: {error}", partial(self._leases.complete, claim, error.problem))
+        else:
+            self._record(claim, "ended", partial(self._leases.complete, claim, result))
+
+    def _watch(self, claim: Claim, best_so_far: str | None) -> bool:
+        self._unsent = best_so_far or self._unsent
+        try:
+            hold = self._leases.heartbeat(claim, self._unsent)
+            self._unsent = None
+        except RedisError:
+            hold = "held"  # keep solving: the token decides whether the result still counts
+        if hold == "lost" or self._shutting_down():
+            raise _GiveUp
+        return hold == "cancel"
+
+    def _record(self, claim: Claim, event: str, write: Callable[[], bool]) -> None:
+        """Waits out an outage. If the worker must stop first, the lease lapses and the job is run again."""
+        while True:
+            try:
+                logger.info(
+                    "Job %s %s", claim.id, event if write() else "was taken over after its lease lapsed"
+                )
+                return
+            except RedisError:
+                if self._shutting_down():
+                    return
+                time.sleep(RETRY_SECONDS)

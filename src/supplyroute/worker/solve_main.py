@@ -1,0 +1,62 @@
+"""The solve process. It stays warm between jobs, and exits the moment its parent is gone."""
+
+import os
+import queue
+import sys
+import threading
+import traceback
+from multiprocessing.connection import Connection
+
+from supplyroute.contracts.fields import Output
+from supplyroute.contracts.kinds import KINDS
+from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.solver.control import Control
+from supplyroute.solver.kinds import SOLVERS
+from supplyroute.worker import messages
+
+Request = tuple[bytes, threading.Event]
+
+
+def listen(parent: Connection, requests: queue.SimpleQueue[Request]) -> None:
+    cancelled = threading.Event()
+    try:
+        while True:
+            message = parent.recv_bytes()
+            if message == messages.CANCEL:
+                cancelled.set()
+            else:
+                cancelled = threading.Event()
+                requests.put((message[1:], cancelled))
+    finally:
+        os._exit(0)
+
+
+def solve(parent: Connection, request: bytes, cancelled: threading.Event) -> None:
+    def send(tag: bytes, content: Output) -> None:
+        parent.send_bytes(tag + content.model_dump_json().encode())
+
+    name, _, text = request.partition(b"\n")
+    try:
+        instance = KINDS[name.decode()].read(text)
+        parent.send_bytes(messages.STARTED + str(instance.time_limit_seconds).encode())
+        control = Control(lambda best: send(messages.BEST_SO_FAR, best), cancelled)
+        send(messages.RESULT, SOLVERS[name.decode()](instance, control))
+    except ProblemError as error:
+        send(messages.PROBLEM, error.problem)
+    except (BrokenPipeError, ConnectionResetError):
+        os._exit(0)
+    except Exception as error:
+        traceback.print_exc()
+        send(messages.PROBLEM, problem("solve-failed", 500, f"The solve failed: {error!r}"))
+
+
+def main() -> None:
+    parent = Connection(int(sys.argv[1]))
+    requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
+    threading.Thread(target=listen, args=(parent, requests), daemon=True).start()
+    while True:
+        solve(parent, *requests.get())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+import socket
+from contextlib import closing
+
+from tests.instances import endless, quick
+from tests.processes import COMMAND, Process, environment, is_gone, run, until
+
+
+def serve(data_dir):
+    return Process(
+        COMMAND,
+        "serve",
+        "--port",
+        0,
+        "--data-dir",
+        data_dir,
+        "--workers",
+        1,
+        env=environment(lease_seconds=1),
+    )
+
+
+def test_ctrl_c_leaves_no_process_and_the_next_start_has_every_job(tmp_path):
+    data_dir = tmp_path / ("a folder with a long name " * 6)
+    with serve(data_dir) as service, closing(service.client()) as api:
+        assert api.base_url.host == "127.0.0.1"
+        done, running = api.finish(api.submit(quick())), api.submit(endless())
+        api.first_plan(running)
+        family = service.descendants()
+        service.press_ctrl_c()
+        assert service.popen.wait(60) == 0
+        assert until(lambda: all(map(is_gone, family)))
+
+    with serve(data_dir) as service, closing(service.client()) as api:
+        assert api.poll(done) == done
+        assert until(lambda: api.poll(running)["state"] == "running")
+
+
+def test_killing_serve_ends_its_children_and_loses_no_job(tmp_path):
+    with serve(tmp_path) as service, closing(service.client()) as api:
+        job = api.submit(endless(seconds=2))
+        api.first_plan(job)
+        family = service.descendants()
+        service.popen.kill()
+        assert until(lambda: all(map(is_gone, family)))
+
+    with serve(tmp_path) as service, closing(service.client()) as api:
+        assert api.finish(job)["state"] == "succeeded"
+
+
+def test_children_that_die_are_restarted(tmp_path):
+    with serve(tmp_path) as service, closing(service.client()) as api:
+        done = api.finish(api.submit(quick("before")))
+        family = service.descendants()
+        for process in family:
+            process.kill()
+        until(lambda: all(map(is_gone, family)) and api.get("/readyz").is_success)
+        assert api.poll(done) == done
+        assert api.finish(api.submit(quick("after")))["state"] == "succeeded"
+
+
+def test_a_data_folder_or_a_port_in_use_is_named(tmp_path):
+    with serve(tmp_path) as service, closing(service.client()):
+        assert "another `supplyroute serve`" in run("serve", "--port", 0, "--data-dir", tmp_path).stderr
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert (
+            "already in use" in run("serve", "--port", taken.getsockname()[1], "--data-dir", tmp_path).stderr
+        )
+
+
+def test_the_demo_prints_a_plan_from_the_real_stack():
+    done = run("demo")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.index("-> succeeded") < done.stdout.index("Do today")

@@ -1,0 +1,114 @@
+"""Inputs for tests, small enough to check by hand."""
+
+import json
+import random
+from datetime import date, timedelta
+
+from supplyroute.contracts.kinds import ROUTING
+from supplyroute.examples import example_text
+from supplyroute.solver.control import Control
+from supplyroute.solver.routing.solve import solve_routing
+
+MONDAY = date(2027, 3, 1)
+EVERY_DAY = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+EXACT = {"relative_gap": 0, "absolute_gap": 0, "solver": "highs"}
+
+
+def day(offset, start=MONDAY):
+    return (start + timedelta(days=offset)).isoformat()
+
+
+def site(name, on_hand=0, daily=0, days=14, cv=0, **fields):
+    """A site that works every day. `daily` is one number or a list."""
+    demand = daily if isinstance(daily, list) else [daily] * days
+    return {
+        "id": name,
+        "on_hand": on_hand,
+        "forecast": {day(t): units for t, units in enumerate(demand)},
+        "forecast_error": {"cv": cv},
+        "working_days": EVERY_DAY,
+    } | fields
+
+
+def part(*sites, **fields):
+    return {
+        "part": {"id": "P", "units_per_pallet": 10, "pallets_per_truck": 10},
+        "as_of": day(0),
+        "horizon_days": 14,
+        "shortage_cost": 1,
+        "sites": list(sites),
+        "options": dict(EXACT),
+    } | fields
+
+
+def port(*routes, name="Port", cutoff_days=2):
+    """Each route is (site, mode, cost, lead_days)."""
+    rows = [dict(zip(("site", "mode", "cost", "lead_days"), route, strict=True)) for route in routes]
+    return {"id": name, "cutoff_days": cutoff_days, "routes": rows}
+
+
+def container(name, to, lands, arrives, **fields):
+    return {
+        "id": name,
+        "bol": f"bill of {name}",
+        "quantity": 100,
+        "port": "Port",
+        "port_eta": day(lands),
+        "site": to,
+        "mode": "rail",
+        "site_eta": day(arrives),
+    } | fields
+
+
+def lane(origin, to, cost=10, lead_days=1, mode="truck"):
+    return {"from": origin, "to": to, "mode": mode, "cost": cost, "lead_days": lead_days}
+
+
+def milk_run(origin, to, days, cost_per_pallet=1, max_pallets=3, lead_days=1):
+    terms = {"cost_per_pallet": cost_per_pallet, "max_pallets": max_pallets, "lead_days": lead_days}
+    return {"from": origin, "to": to, "days": days, **terms}
+
+
+def transfer(origin, to, quantity, depart, arrive, name="T1"):
+    return {
+        "id": name,
+        "from": origin,
+        "to": to,
+        "quantity": quantity,
+        "depart": day(depart),
+        "arrive": day(arrive),
+    }
+
+
+def example(**options):
+    document = json.loads(example_text("routing"))
+    document["options"] |= options
+    return document
+
+
+def quick(name="P"):
+    """Solved at once: one truck of 100 units, for 10, removes all shortage."""
+    sites = site("A", on_hand=100), site("B", daily=[0, 0, 100] + [0] * 11)
+    document = part(*sites, truck_lanes=[lane("A", "B")])
+    document["part"]["id"] = name
+    return document
+
+
+def endless(name="endless", seconds=120):
+    """Far too hard to prove optimal, so it runs until it is stopped."""
+    draw = random.Random(1)
+    names = "ABCDEFGH"
+    sites = [site(name, draw.randint(0, 2500), draw.randint(20, 60), days=40, cv=0.3) for name in names]
+    lanes = [lane(a, b, draw.randint(100, 300), draw.randint(1, 4)) for a in names for b in names if a != b]
+    document = part(*sites, truck_lanes=lanes, horizon_days=40)
+    document["part"]["id"] = name
+    document["options"]["time_limit_seconds"] = seconds
+    return document
+
+
+def read(document, kind=ROUTING):
+    return kind.read(json.dumps(document).encode())
+
+
+def solve(document, control=None):
+    return solve_routing(read(document), control or Control()).model_dump(mode="json")
