@@ -2,9 +2,9 @@ PYTHON ?= python3
 UV_VERSION := 0.13.15
 UV := .tools/bin/uv
 BIN := .venv/bin
-ANNEALER := src/supplyroute/solver/routing/annealer/libannealer.so
+ANNEALER := src/supplyroute/solver/network/annealer/libannealer.so
 
-.PHONY: setup demo test test-install lint
+.PHONY: setup demo test test-install lint bench
 
 $(UV):
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("supplyroute needs Python 3.11 or later: make PYTHON=...")'
@@ -22,6 +22,12 @@ test: setup
 
 test-install: setup
 	$(BIN)/pytest -m install
+
+bench: setup
+	$(UV) sync --quiet --frozen --python .tools/bin/python --group bench
+	$(BIN)/python -m benchmarks.routing 16 docs/race.svg
+	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.warehouse
 
 lint: setup
 	$(BIN)/ruff check .

@@ -4,10 +4,11 @@ import json
 import random
 from datetime import date, timedelta
 
-from supplyroute.contracts.kinds import ROUTING
+from supplyroute.contracts.kinds import KINDS, ROUTING
 from supplyroute.examples import example_text
+from supplyroute.solver.children import Children, Waiting
 from supplyroute.solver.control import Control
-from supplyroute.solver.routing.solve import solve_routing
+from supplyroute.solver.kinds import SOLVERS
 
 MONDAY = date(2027, 3, 1)
 EVERY_DAY = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -80,6 +81,43 @@ def transfer(origin, to, quantity, depart, arrive, name="T1"):
     }
 
 
+def warehouse_part(*sites, **fields):
+    return part(*sites, part={"id": "P"}, warehouse={"on_hand": 100}) | fields
+
+
+def shipping_route(mode, to, units, cost, lead_days, **fields):
+    terms = {"units_per_load": units, "cost_per_load": cost, "lead_days": lead_days}
+    return {"id": mode, "site": to, "mode": mode, **terms} | fields
+
+
+def two_parts(loads=2):
+    """Two parts want three loads on a flight that takes two. Air is usable on day 2, and sea on day 6.
+
+    A needs a load on days 2 and 5, at 10 a unit-day: 1,300 short with none, so 650 a load.
+    B needs one on day 2, at 6: 480 short with none.
+    The ranking flies both of A's and leaves B with nothing: 40 + 480 = 520.
+    Better, A's second load goes by sea and is a day late: 20 + 5 + 100, and 20 for B: 145.
+    """
+    parts = [
+        warehouse_part(
+            site("Plant", daily=demand),
+            part={"id": name},
+            horizon_days=10,
+            shortage_cost=rate,
+            warehouse={"on_hand": sum(demand)},
+            shipping_routes=[
+                shipping_route("air", "Plant", 10, 20, 1, dates=[day(0)]),
+                shipping_route("sea", "Plant", 10, 5, 5, dates=[day(0)]),
+            ],
+        )
+        for name, rate, demand in (
+            ("A", 10, [0, 0, 10, 0, 0, 10, 0, 0, 0, 0]),
+            ("B", 6, [0, 0, 10] + [0] * 7),
+        )
+    ]
+    return {"parts": parts, "capacities": [{"pool": "air", "loads": loads}], "options": {}}
+
+
 def example(**options):
     document = json.loads(example_text("routing"))
     document["options"] |= options
@@ -110,5 +148,14 @@ def read(document, kind=ROUTING):
     return kind.read(json.dumps(document).encode())
 
 
-def solve(document, control=None):
-    return solve_routing(read(document), control or Control()).model_dump(mode="json")
+def solve(document, control=None, kind=ROUTING):
+    """Solves in this process, children and all."""
+    instance, ended = read(document, kind), {}
+    while True:
+        try:
+            return SOLVERS[kind.name](instance, control or Control(children=Children(ended))).model_dump(
+                mode="json"
+            )
+        except Waiting as waiting:
+            for child in waiting.children:
+                ended[child.input_hash] = {"result": solve(json.loads(child.input), kind=KINDS[child.kind])}

@@ -4,7 +4,8 @@ import subprocess
 
 import pytest
 
-from tests.instances import endless, example, quick
+from benchmarks.synthetic import routing
+from tests.instances import endless, example, quick, two_parts
 from tests.processes import COMMAND, Process, environment, is_gone, run, until
 
 
@@ -108,3 +109,20 @@ def test_ctrl_c_prints_the_best_plans_and_leaves_no_process(saved):
         assert command.popen.wait(60) == 130
         assert [json.loads(line)["stop_reason"] for line in lines] == ["cancelled"] * 2
         assert all(map(is_gone, family))
+
+
+def test_a_part_with_hundreds_of_moves_keeps_its_plan_at_a_short_time_limit(saved):
+    result = json.loads(run("route", saved(routing(1, 12, 120, 3)), "--json", "--time-limit", 2).stdout)
+    assert len(result["decisions"]) > 50
+    assert result["cost"]["total"] < result["do_nothing"]["total"]
+
+
+def test_an_allocation_leads_with_what_to_book_today():
+    printed = run("allocate", "-", "--time-limit", 1, input=run("example", "allocation").stdout).stdout
+    assert printed.index("Do today") < printed.index("Book ") < printed.index("Expected cost")
+
+
+def test_a_prioritization_shows_the_saving_and_who_lost_their_place(saved):
+    lines = [line.split() for line in run("prioritize", saved(two_parts())).stdout.splitlines()]
+    assert ["Plans", "45.00", "100.00", "145.00"] in lines
+    assert ["air", "Mon", "1", "Mar", "2", "B", "Plant", "0", "of", "1", "480.00"] in lines

@@ -1,5 +1,7 @@
 import socket
-from contextlib import closing
+from contextlib import closing, suppress
+
+import httpx
 
 from tests.instances import endless, quick
 from tests.processes import COMMAND, Process, environment, is_gone, run, until
@@ -53,7 +55,11 @@ def test_children_that_die_are_restarted(tmp_path):
         family = service.descendants()
         for process in family:
             process.kill()
-        until(lambda: all(map(is_gone, family)) and api.get("/readyz").is_success)
+        until(lambda: all(map(is_gone, family)))
+        api.headers["Connection"] = "close"
+        with suppress(httpx.TransportError):
+            api.get("/healthz")  # uses up the connection to the dead API
+        until(lambda: api.get("/readyz").is_success)
         assert api.poll(done) == done
         assert api.finish(api.submit(quick("after")))["state"] == "succeeded"
 

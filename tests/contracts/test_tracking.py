@@ -7,7 +7,7 @@ CLEAN = container("C1", "A", lands=3, arrives=9)
 
 
 def track(*containers, ports=(PORT,)):
-    instance = read(part(site("A"), ports=list(ports), containers=list(containers)))
+    instance = read(part(site("A"), site("B"), ports=list(ports), containers=list(containers)))
     return instance.tracking().containers, instance.warnings()
 
 
@@ -40,7 +40,7 @@ def test_a_flaw_is_worked_around_with_a_warning(flaw, code, field, arrives, land
 
 @pytest.mark.parametrize(
     "flaw",
-    [{"id": None}, {"site": None}, {"port_eta": None, "site_eta": None}, {"mode": "barge", "site_eta": None}],
+    [{"id": None}, {"site": None}, {"port_eta": None, "site_eta": None}, {"site": "B", "site_eta": None}],
 )
 def test_a_container_that_cannot_be_placed_is_left_out_with_its_quantity(flaw):
     tracked, warnings = track(CLEAN | flaw)
@@ -51,6 +51,12 @@ def test_a_container_that_cannot_be_placed_is_left_out_with_its_quantity(flaw):
 def test_without_a_port_and_with_several_to_choose_from_it_cannot_be_rerouted():
     [tracked], [warning] = track(CLEAN | {"port": None}, ports=[PORT, PORT | {"id": "Other"}])
     assert (tracked.booking, warning.code) == (None, "port_unresolved")
+
+
+@pytest.mark.parametrize("site_eta", [None, day(1)])
+def test_an_undated_container_on_an_unknown_route_takes_the_slowest_known_one(site_eta):
+    [tracked], _ = track(CLEAN | {"mode": "barge", "site_eta": site_eta})
+    assert (str(tracked.arrive), tracked.booking) == (day(8), None)
 
 
 def test_an_identical_row_counts_once():

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from supplyroute.contracts.kinds import KINDS, ROUTING
+from supplyroute.contracts.kinds import POSTED_KINDS, ROUTING
 from supplyroute.contracts.problems import ProblemError
 from tests.instances import example, read
 
@@ -145,7 +145,7 @@ def test_junk_anywhere_is_either_a_named_fault_or_survives_storage(location, jun
         assert (stored, stored.warnings()) == (instance, instance.warnings())
 
 
-@pytest.mark.parametrize("model", [model for kind in KINDS.values() for model in (kind.input, kind.result)])
+@pytest.mark.parametrize("model", [model for kind in POSTED_KINDS for model in (kind.input, kind.result)])
 def test_every_field_is_described(model):
     schema = model.model_json_schema()
     objects = [schema, *schema["$defs"].values()]

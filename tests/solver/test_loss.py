@@ -32,12 +32,15 @@ def test_the_envelope_is_convex_never_above_the_loss_and_tight_where_refined(
 ):
     one = np.ones((1, 1))
     demand = Demand(one > 0, one * mean, one * mean, one * sigma, one)
-    tangents, supply = Tangents(demand), least + place * width
+    tangents, supply = Tangents(demand, 1), least + place * width
     tangents.refine(one * supply, allowed_error=0)
-    envelope = tangents.envelope(0, 0, least, least + width)
+    envelopes = tangents.envelopes(one * least, one * (least + width))
+    corners = least + np.r_[0, envelopes.widths[0].cumsum()]
+    heights = envelopes.at_least[0] + np.r_[0, (envelopes.widths[0] * envelopes.slopes[0]).cumsum()]
 
-    levels = np.r_[supply, envelope.levels, np.linspace(least, least + width, 200)]
-    error = demand.shortage(levels[None])[0] - np.interp(levels, envelope.levels, envelope.shortage)
+    levels = np.r_[supply, corners, np.linspace(least, least + width, 200)]
+    error = demand.shortage(levels[None])[0] - np.interp(levels, corners, heights)
+    assert corners[-1] == pytest.approx(least + width)
     assert error.min() >= -1e-7
     assert error[0] <= 1e-3
-    assert (np.diff(envelope.slopes) >= -1e-5).all()
+    assert (np.diff(envelopes.slopes[0]) >= 0).all()

@@ -8,7 +8,7 @@ from supplyroute.api.errors import add_error_handlers
 from supplyroute.api.jobs import job_routes
 from supplyroute.api.schema import PROBLEMS, add_body_schemas
 from supplyroute.api.submissions import submission_routes
-from supplyroute.contracts.kinds import KINDS
+from supplyroute.contracts.kinds import POSTED_KINDS
 from supplyroute.contracts.settings import Settings
 from supplyroute.store.broker import celery_app
 from supplyroute.store.connection import Connection
@@ -19,7 +19,7 @@ def create_app(settings: Settings) -> FastAPI:
     connection = Connection(settings)
     jobs, broker = Jobs(connection), celery_app(settings)
     app = FastAPI(title="supplyroute", version=version("supplyroute"), redoc_url=None, responses=PROBLEMS)
-    for kind in KINDS.values():
+    for kind in POSTED_KINDS:
         app.include_router(submission_routes(kind, jobs, broker, settings))
     app.include_router(job_routes(jobs))
 

@@ -10,7 +10,7 @@ from pydantic.json_schema import models_json_schema
 
 from supplyroute.api.errors import MEDIA_TYPE
 from supplyroute.contracts.jobs import JobSummary
-from supplyroute.contracts.kinds import KINDS
+from supplyroute.contracts.kinds import KINDS, POSTED_KINDS
 from supplyroute.contracts.problems import Problem
 
 REFERENCE = "#/components/schemas/{model}"
@@ -43,7 +43,7 @@ def add_body_schemas(app: FastAPI) -> None:
 
     def openapi() -> dict[str, Any]:
         if app.openapi_schema is None:
-            models: list[type[BaseModel]] = [Problem, *(kind.input for kind in KINDS.values())]
+            models: list[type[BaseModel]] = [Problem, *(kind.input for kind in POSTED_KINDS)]
             _, bodies = models_json_schema(
                 [(model, "validation") for model in models], ref_template=REFERENCE
             )

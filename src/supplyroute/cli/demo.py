@@ -21,12 +21,12 @@ def run_demo() -> None:
     with (
         tempfile.TemporaryDirectory(prefix="supplyroute-") as data_dir,
         running_stack(settings, "127.0.0.1", 0, Path(data_dir), workers=1) as (url, _),
-        closing(RemoteSolver(url)) as service,
+        closing(RemoteSolver(url, threading.Event())) as service,
     ):
         print(f"Started the API, a Celery worker and Valkey at {url}", flush=True)
         job = service.submit(ROUTING, instance)
         print(f"POST /v1/routing -> {job['state']}", flush=True)
-        job = service.wait(job, threading.Event())
+        job = service.wait(job, lambda *_: None)
         print(f"GET /v1/jobs/{job['id']} -> {job['state']}\n", flush=True)
     if job["error"]:
         raise ProblemError(Problem.model_validate(job["error"]))

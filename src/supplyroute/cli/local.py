@@ -1,33 +1,73 @@
 """Solves on this machine, with no server."""
 
+import json
 import queue
 import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 
+from supplyroute.cli.progress import Tally
+from supplyroute.contracts.jobs import ChildJob
 from supplyroute.contracts.kinds import Kind
+from supplyroute.contracts.problems import ProblemError
 from supplyroute.contracts.validation import JobInput
-from supplyroute.worker.solve_process import SolveProcess
+from supplyroute.worker.solve_process import Solved, SolveProcess
 
 
 class LocalSolver:
-    """Safe to call from as many threads as it has processes."""
+    """Safe to call from many threads. Processes are started as they are needed."""
 
-    def __init__(self, processes: int) -> None:
-        self._processes = [SolveProcess() for _ in range(processes)]
-        self._idle: queue.SimpleQueue[SolveProcess] = queue.SimpleQueue()
-        for process in self._processes:
-            self._idle.put(process)
+    def __init__(self, processes: int, interrupted: threading.Event) -> None:
+        self._interrupted = interrupted
+        self._started: list[SolveProcess] = []
+        self._idle: queue.LifoQueue[SolveProcess | None] = queue.LifoQueue()
+        for _ in range(processes):
+            self._idle.put(None)
+        self._children = ThreadPoolExecutor(processes)
 
-    def solve(self, kind: Kind, instance: JobInput, interrupted: threading.Event) -> str | None:
-        process = self._idle.get()
-        try:
-            if interrupted.is_set():
-                return None
-            return process.solve(
-                kind.name, instance.model_dump_json(exclude_none=True), lambda _: interrupted.is_set()
-            )
-        finally:
-            self._idle.put(process)
+    def solve(self, kind: Kind, instance: JobInput, tally: Tally) -> str | None:
+        text, best = instance.json_text(), list[str]()
+        outcomes: dict[str, str] = {}
+        while isinstance(answer := self._run(kind.name, text, outcomes, best), list):
+            total = len(outcomes) + len(answer)
+            futures = {self._children.submit(self._outcome, child): child for child in answer}
+            for future in as_completed(futures):
+                outcomes[futures[future].input_hash] = future.result()
+                tally(len(outcomes), total)
+        if answer is None:
+            return json.dumps(json.loads(best[0]) | {"stop_reason": "cancelled"}) if best else None
+        return answer.result
 
     def close(self) -> None:
-        for process in self._processes:
+        self._children.shutdown()
+        for process in self._started:
             process.close()
+
+    def _outcome(self, child: ChildJob) -> str:
+        try:
+            answer = self._run(child.kind, child.input, {}, [])
+        except ProblemError as error:
+            return f'{{"error":{error.problem.model_dump_json()}}}'
+        return f'{{"result":{answer.result}}}' if isinstance(answer, Solved) else ""
+
+    def _run(
+        self, kind: str, text: str, outcomes: dict[str, str], best: list[str]
+    ) -> Solved | list[ChildJob] | None:
+        """None once interrupted. `best` is left holding the best result so far."""
+
+        def watch(news: str | None) -> bool:
+            best[:] = [news] if news else best
+            return self._interrupted.is_set()
+
+        with self._process() as process:
+            return None if self._interrupted.is_set() else process.solve(kind, text, outcomes, watch)
+
+    @contextmanager
+    def _process(self) -> Iterator[SolveProcess]:
+        if (process := self._idle.get()) is None:
+            self._started.append(process := SolveProcess())
+        try:
+            yield process
+        finally:
+            self._idle.put(process)

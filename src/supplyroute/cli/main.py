@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from supplyroute.cli.terminal import print_problem
-from supplyroute.contracts.kinds import ROUTING, Kind
+from supplyroute.contracts.kinds import ALLOCATION, PRIORITIZATION, ROUTING, Kind
 from supplyroute.contracts.options import SolverName
 from supplyroute.contracts.problems import ProblemError
 from supplyroute.contracts.settings import read_settings
@@ -42,7 +42,7 @@ def commands(
 
 
 def _add_solve_command(name: str, kind: Kind) -> None:
-    @app.command(name, help=f"{kind.summary} for each file, here or on a service.")
+    @app.command(name, help=f"{kind.summary}, here or on a service.")
     def solve(
         files: Annotated[
             list[Path], typer.Argument(help="JSON inputs; - reads standard input.", readable=False)
@@ -65,6 +65,8 @@ def _add_solve_command(name: str, kind: Kind) -> None:
 
 
 _add_solve_command("route", ROUTING)
+_add_solve_command("allocate", ALLOCATION)
+_add_solve_command("prioritize", PRIORITIZATION)
 
 
 @app.command()

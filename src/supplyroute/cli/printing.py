@@ -11,7 +11,9 @@ from rich.table import Table
 from rich.text import Text
 
 from supplyroute.cli.terminal import console, printable
+from supplyroute.contracts.allocation_result import AllocationResult, Shipment
 from supplyroute.contracts.fields import Output
+from supplyroute.contracts.prioritization_result import PrioritizationResult, RankedShipment
 from supplyroute.contracts.problems import InputWarning
 from supplyroute.contracts.results import PlanResult
 from supplyroute.contracts.routing_result import Decision, MilkRunTransfer, Reroute, RoutingResult
@@ -22,7 +24,22 @@ STOPPED = {
     "cancelled": "Cancelled",
     None: "Still running",
 }
-NUMERIC_HEADINGS = {"Units", "Cost", "Plan", "Do nothing", "Saving", "Lowest stock", "Unit-days short"}
+MOVE = ["Move", "Units", "Arrives", "Cost"]
+NUMERIC_HEADINGS = {
+    "Transport",
+    "Shortage",
+    "Total",
+    "Rank",
+    "Granted",
+    "Shortage cut a load",
+    "Units",
+    "Cost",
+    "Plan",
+    "Do nothing",
+    "Saving",
+    "Lowest stock",
+    "Unit-days short",
+}
 
 
 def print_result(result: Output) -> None:
@@ -38,17 +55,63 @@ def sections(result: Output) -> Iterator[RenderableType]:
 
 @sections.register
 def _routing(result: RoutingResult) -> Iterator[RenderableType]:
-    headings = ["Move", "Units", "Arrives", "Cost"]
     rows = [
         (move.act_by, [_in_words(move), f"{move.quantity:,}", day(move.arrive), money(move.cost)])
         for move in result.decisions
     ]
-    yield from plan_sections(result, headings, rows)
+    yield from plan_sections(result, rows)
 
 
-def plan_sections(
-    result: PlanResult, headings: list[str], rows: list[tuple[date, list[str]]]
-) -> Iterator[RenderableType]:
+@sections.register
+def _allocation(result: AllocationResult) -> Iterator[RenderableType]:
+    rows = [(shipment.act_by, _booking(shipment)) for shipment in result.shipments]
+    yield from plan_sections(result, rows)
+    if moves := result.assumed_moves:
+        spent = money(sum(move.cost for move in moves))
+        yield Text(
+            f"The costs assume that the regions make {len(moves)} move(s) of their own, for {spent}.\n"
+        )
+
+
+@sections.register
+def _prioritization(result: PrioritizationResult) -> Iterator[RenderableType]:
+    yield Text(
+        f"{len(result.plans)} part(s), as of {day(result.as_of)} {result.as_of.year}", style="bold underline"
+    )
+    for failure in result.failures:
+        yield Text(
+            printable(f"Part {failure.part} failed and is left out: {failure.error.detail}"), style="bold red"
+        )
+    plans = [plan for plan in result.plans if plan]
+    today = [
+        [plan.part, *_booking(each)] for plan in plans for each in plan.shipments if not each.days_to_act
+    ]
+    yield heading("Book today")
+    yield table(["Part", *MOVE], today) if today else Text("Nothing is due today.")
+    yield heading("Expected cost")
+    costs = {"Plans": result.cost, "Ranking alone": result.ranked_cost, "Do nothing": result.do_nothing}
+    rows = [[name, *map(money, (cost.transport, cost.shortage, cost.total))] for name, cost in costs.items()]
+    yield table(["", "Transport", "Shortage", "Total"], rows)
+    yield Text(_room_left(result.cost.total, result.lower_bound, result.gap))
+    yield heading("Ranking, where capacity runs out")
+    full = {(each.pool, each.depart) for each in result.ranking if each.loads_granted < each.loads}
+    contested = [_claim(each) for each in result.ranking if (each.pool, each.depart) in full]
+    headings = ["Pool", "Leaves", "Rank", "Part", "Site", "Granted", "Shortage cut a load"]
+    yield table(headings, contested) if contested else Text("Every shipment fits.")
+    yield from warning_sections(result.warnings)
+
+
+def _booking(shipment: Shipment) -> list[str]:
+    words = f"Book {shipment.loads} x {shipment.mode} to {shipment.site}, leaving {day(shipment.depart)}"
+    return [words, f"{shipment.quantity:,}", day(shipment.arrive), money(shipment.cost)]
+
+
+def _claim(each: RankedShipment) -> list[str]:
+    granted, worth = f"{each.loads_granted} of {each.loads}", money(each.shortage_reduction_per_load)
+    return [each.pool, day(each.depart), str(each.rank), each.part, each.site, granted, worth]
+
+
+def plan_sections(result: PlanResult, rows: list[tuple[date, list[str]]]) -> Iterator[RenderableType]:
     """`rows` are the things to do, each with the date it is due."""
     yield Text(
         printable(f"Part {result.part}, as of {day(result.as_of)} {result.as_of.year}"),
@@ -58,7 +121,7 @@ def plan_sections(
     later = [[day(due), *cells] for due, cells in rows if due != result.as_of]
     yield heading("Do today")
     yield (
-        table(headings, today)
+        table(MOVE, today)
         if today
         else Text("Nothing is due today." if later else "Nothing: no move is recommended.")
     )
@@ -67,7 +130,7 @@ def plan_sections(
     yield Text(_assurance(result))
     if later:
         yield heading("Coming up (solve again with fresh data before acting)")
-        yield table(["Act by", *headings], later)
+        yield table(["Act by", *MOVE], later)
     yield heading("Sites, with the plan (and doing nothing)")
     yield _sites(result)
     yield from warning_sections(result.warnings)
@@ -130,8 +193,11 @@ def _assurance(result: PlanResult) -> str:
     text = f"{verb} after {result.seconds:.1f} s with {result.solver}."
     if result.lower_bound is None or result.gap is None:
         return text
-    room = money(result.cost.total - result.lower_bound)
-    return f"{text} No plan can save more than a further {room} ({result.gap:.1%})."
+    return f"{text} {_room_left(result.cost.total, result.lower_bound, result.gap)}"
+
+
+def _room_left(total: float, bound: float, gap: float) -> str:
+    return f"No plan can save more than a further {money(total - bound)} ({gap:.1%})."
 
 
 def _sites(result: PlanResult) -> Table:

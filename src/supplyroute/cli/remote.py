@@ -8,6 +8,7 @@ from typing import Any
 import httpx
 from pydantic import ValidationError
 
+from supplyroute.cli.progress import Tally
 from supplyroute.contracts.jobs import ENDED
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.problems import Problem, ProblemError, problem
@@ -19,7 +20,8 @@ OUTAGE_SECONDS = 60
 
 
 class RemoteSolver:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, interrupted: threading.Event) -> None:
+        self._interrupted = interrupted
         try:
             self._client = httpx.Client(base_url=url, timeout=30)
         except httpx.InvalidURL:
@@ -27,11 +29,11 @@ class RemoteSolver:
         if self._client.base_url.scheme not in ("http", "https"):
             raise _bad_url(url)
 
-    def solve(self, kind: Kind, instance: JobInput, interrupted: threading.Event) -> str | None:
+    def solve(self, kind: Kind, instance: JobInput, tally: Tally) -> str | None:
         """An interrupt gives the best result so far and leaves the job running: others may share it."""
-        if interrupted.is_set():
+        if self._interrupted.is_set():
             return None
-        job = self.wait(self.submit(kind, instance), interrupted)
+        job = self.wait(self.submit(kind, instance), tally)
         if job["error"]:
             raise ProblemError(Problem.model_validate(job["error"]))
         if job["result"] is None and job["state"] == "cancelled":
@@ -41,19 +43,21 @@ class RemoteSolver:
         return json.dumps(job["result"]) if job["result"] else None
 
     def submit(self, kind: Kind, instance: JobInput) -> dict[str, Any]:
-        body, headers = instance.model_dump_json(exclude_none=True), {"Content-Type": "application/json"}
+        body, headers = instance.json_text(), {"Content-Type": "application/json"}
         return self._job("POST", f"/v1/{kind.name}", content=body, headers=headers)
 
-    def wait(self, job: dict[str, Any], interrupted: threading.Event) -> dict[str, Any]:
+    def wait(self, job: dict[str, Any], tally: Tally) -> dict[str, Any]:
         heard = time.monotonic()
-        while job["state"] not in ENDED and not interrupted.is_set():
+        while job["state"] not in ENDED and not self._interrupted.is_set():
             try:
                 job = self._job("GET", f"/v1/jobs/{job['id']}", params={"wait": POLL_SECONDS})
                 heard = time.monotonic()
+                if job["progress"]:
+                    tally(job["progress"]["done"], job["progress"]["total"])
             except ProblemError as error:
                 if error.problem.status < 500 or time.monotonic() - heard > OUTAGE_SECONDS:
                     raise
-                interrupted.wait(POLL_SECONDS)
+                self._interrupted.wait(POLL_SECONDS)
         return job
 
     def close(self) -> None:
@@ -71,7 +75,7 @@ class RemoteSolver:
             if not response.is_success:
                 raise ProblemError(Problem.model_validate_json(response.content))
             job = dict(response.json())
-            return {key: job[key] for key in ("id", "state", "result", "error")}
+            return {key: job[key] for key in ("id", "state", "progress", "result", "error")}
         except (ValidationError, ValueError, TypeError, KeyError):
             detail = f"{where} answered {response.status_code}, but not as supplyroute does."
             raise ProblemError(problem("unexpected-answer", 502, detail)) from None

@@ -23,6 +23,11 @@ class Output(BaseModel):
 
     model_config = ConfigDict(frozen=True, serialize_by_alias=True, validate_by_name=True)
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether a result may answer the same input again."""
+        return True
+
 
 class Unordered:
     """Marks a list whose order has no meaning, so that the hash ignores it."""
@@ -81,6 +86,7 @@ Date = Annotated[date, BeforeValidator(read_date)]
 Dates = Annotated[list[Date], AfterValidator(_in_date_order)]
 Weekdays = Annotated[list[Weekday], AfterValidator(_in_week_order)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER), UnsignedZero]
+Fraction = Annotated[float, Field(strict=True, ge=0, le=1), UnsignedZero]
 Count = Annotated[int, Field(strict=True, ge=0, le=LARGEST_NUMBER), FromWholeFloat]
 Size = Annotated[int, Field(strict=True, ge=1, le=LARGEST_NUMBER), FromWholeFloat]
 Days = Annotated[int, Field(strict=True, ge=0, le=LONGEST_LEAD_DAYS), FromWholeFloat]

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from supplyroute.contracts.cross_checks import Row, names
 from supplyroute.contracts.fields import Amount, Date, FromWholeFloat, Input, Name, Size, Unordered
+from supplyroute.contracts.moves import PlannedMove, move_faults
 from supplyroute.contracts.options import SolveOptions
 from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.sites import Calendar, Site, dates_from, forecast_warnings, site_faults
@@ -53,6 +54,9 @@ class PartInstance(JobInput):
     )
     transfers: Annotated[list[Transfer], Unordered] = Field([], description="Transfers already committed.")
     planner: Calendar = Field(Calendar(), description="The calendar of the people who act on the plan.")
+    start: list[PlannedMove] = Field(
+        [], description="A plan to start from, such as yesterday's. What no longer fits is dropped."
+    )
     options: SolveOptions = Field(SolveOptions(), description="When to stop, and with which solver.")
 
     @classmethod
@@ -61,6 +65,7 @@ class PartInstance(JobInput):
         yield from site_faults(sites)
         yield from inbound_faults(document, names(sites))
         yield from committed_transfer_faults(document.rows("transfers"), names(sites))
+        yield from move_faults(document.rows("start"))
 
     def model_post_init(self, context: object) -> None:
         """Fills in the defaults that come from other fields, so that spelling them out changes no hash."""

@@ -1,6 +1,7 @@
 """A job as the service shows it."""
 
 from datetime import datetime
+from enum import IntEnum
 from typing import Literal
 
 from pydantic import Field
@@ -10,6 +11,29 @@ from supplyroute.contracts.problems import InputWarning, Problem
 
 JobState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 ENDED: frozenset[JobState] = frozenset({"succeeded", "failed", "cancelled"})
+
+
+class Priority(IntEnum):
+    """Lower goes first. The gaps leave room for more."""
+
+    POSTED = 10
+    CHILD = 30
+
+
+class ChildJob(Output):
+    """A job that another job needs."""
+
+    kind: str
+    label: str
+    input_hash: str
+    input: str
+
+
+class JobProgress(Output):
+    """How far a job made of jobs has got."""
+
+    done: int = Field(description="Child jobs that have ended.")
+    total: int = Field(description="Child jobs so far; it grows as each wave's results call for the next.")
 
 
 class JobSummary(Output):
@@ -25,8 +49,9 @@ class JobSummary(Output):
     cached: bool = Field(description="Whether the result is that of an earlier job with the same hash.")
     attempts: int = Field(description="Times a worker has started it.")
     created_at: datetime = Field(description="When it was accepted, in UTC.")
-    started_at: datetime | None = Field(description="When a worker last started it, in UTC.")
+    started_at: datetime | None = Field(description="When a worker first started it, in UTC.")
     finished_at: datetime | None = Field(description="When it ended, in UTC.")
+    progress: JobProgress | None = Field(description="Null unless it is made of child jobs.")
     error: Problem | None = Field(description="Why it failed.")
 
 

@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
+from supplyroute.contracts.allocation import AllocationInstance
+from supplyroute.contracts.allocation_result import AllocationResult
 from supplyroute.contracts.fields import Output
-from supplyroute.contracts.hashing import digest
+from supplyroute.contracts.hashing import Memo, digest
 from supplyroute.contracts.json_text import read_json
+from supplyroute.contracts.prioritization import JointPlanInput, PrioritizationInput, RerunInput
+from supplyroute.contracts.prioritization_result import BriefResult, PrioritizationResult
 from supplyroute.contracts.routing import RoutingInstance
 from supplyroute.contracts.routing_result import RoutingResult
 from supplyroute.contracts.validation import JobInput, validate
@@ -17,13 +21,33 @@ class Kind:
     input: type[JobInput]
     result: type[Output]
     model_version: int  # raise it when the same input should get another answer
+    can_be_posted: bool = True
 
     def read(self, data: bytes) -> JobInput:
         return validate(self.input, *read_json(data))
 
-    def input_hash(self, instance: JobInput) -> str:
-        return digest(self.name, self.model_version, instance)
+    def input_hash(self, instance: JobInput, memo: Memo | None = None) -> str:
+        return digest(self.name, self.model_version, instance, memo=memo)
 
 
 ROUTING = Kind("routing", "Route one part", RoutingInstance, RoutingResult, model_version=1)
-KINDS = {kind.name: kind for kind in [ROUTING]}
+ALLOCATION = Kind(
+    "allocation",
+    "Allocate one part from the warehouse",
+    AllocationInstance,
+    AllocationResult,
+    model_version=1,
+)
+PRIORITIZATION = Kind(
+    "prioritization",
+    "Prioritize shipments that share capacity",
+    PrioritizationInput,
+    PrioritizationResult,
+    model_version=1,
+)
+RERUN = Kind("rerun", "Value given shipments", RerunInput, BriefResult, model_version=1, can_be_posted=False)
+JOINT_PLAN = Kind(
+    "joint-plan", "Plan parts together", JointPlanInput, BriefResult, model_version=1, can_be_posted=False
+)
+KINDS = {kind.name: kind for kind in [ROUTING, ALLOCATION, PRIORITIZATION, RERUN, JOINT_PLAN]}
+POSTED_KINDS = [kind for kind in KINDS.values() if kind.can_be_posted]

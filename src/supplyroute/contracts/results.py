@@ -8,6 +8,7 @@ from pydantic import Field
 from supplyroute.contracts.fields import Output
 from supplyroute.contracts.problems import InputWarning
 
+BackendName = Literal["highs", "gurobi"]
 StopReason = Literal["gap_reached", "time_limit", "work_limit", "cancelled"]
 
 
@@ -67,7 +68,7 @@ class PlanResult(Output):
     objective: Literal["total"] = Field(
         "total", description="The cost that `lower_bound` and `gap` refer to."
     )
-    solver: Literal["highs", "gurobi"] = Field(description="The MIP solver used.")
+    solver: BackendName = Field(description="The MIP solver used.")
     cost: Cost = Field(description="The exact cost of the plan.")
     do_nothing: Cost = Field(description="The exact cost of changing nothing.")
     lower_bound: float | None = Field(

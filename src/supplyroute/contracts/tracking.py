@@ -63,14 +63,14 @@ class Tracking:
 
         port = self._port(entry)
         route = self._route(entry, port) if port else None
-        site_eta = self._site_eta(entry, route)
+        site_eta = self._site_eta(entry, route or _slowest(port, row.site))
         if site_eta is None:
-            entry.leave_out("site_eta", "has no site_eta, nor a known route to work it out from")
+            entry.leave_out("site_eta", "has no usable site_eta, nor a route to work it out from")
             return None
         booking = self._booking(entry, port, route, site_eta) if port and route else None
         arrive = expected_arrival(site_eta, self._as_of)
         if arrive != site_eta:
-            entry.warn("container_overdue", "site_eta", _overdue(site_eta, arrive, row.quantity))
+            entry.warn("container_overdue", "site_eta", overdue(site_eta, arrive, row.quantity))
         return TrackedContainer(row.id, row.bol, row.quantity, row.site, arrive, booking)
 
     def _port(self, entry: "_Entry") -> Port | None:
@@ -105,16 +105,18 @@ class Tracking:
         port_eta, site_eta = entry.row.port_eta, entry.row.site_eta
         if port_eta is None or (site_eta is not None and site_eta >= port_eta):
             return site_eta
-        arrive = port_eta + timedelta(days=route.lead_days if route else 0)
+        if route is None:
+            return None
+        arrive = port_eta + timedelta(days=route.lead_days)
         if site_eta is not None:
             text = (
                 f"is due at its site on {site_eta}, before its port on {port_eta}; {arrive} is used instead"
             )
             entry.warn("site_eta_stale", "site_eta", text)
-        elif route is None:
-            return None
         else:
-            entry.warn("site_eta_missing", "site_eta", f"has no site_eta; its route gives {arrive}")
+            entry.warn(
+                "site_eta_missing", "site_eta", f"has no site_eta; going by {route.mode} gives {arrive}"
+            )
         return arrive
 
     def _booking(self, entry: "_Entry", port: Port, route: PortRoute, site_eta: date) -> Booking | None:
@@ -151,8 +153,13 @@ class _Entry:
         self.warn("container_left_out", field, f"{reason}; its {self.row.quantity} units are left out")
 
 
-def _overdue(due: date, arrive: date, quantity: int) -> str:
-    caution = f"its {quantity} units may already be counted in stock"
+def _slowest(port: Port | None, site: str) -> PortRoute | None:
+    routes = [route for route in port.routes if route.site == site] if port else []
+    return max(routes, key=lambda route: (route.lead_days, route.mode), default=None)
+
+
+def overdue(due: date, arrive: date, quantity: float) -> str:
+    caution = f"its {quantity:.0f} units may already be counted in stock"
     return f"was due on {due} and is taken to arrive on {arrive}; {caution}"
 
 
@@ -160,5 +167,5 @@ def transfer_warnings(transfers: list[Transfer], as_of: date) -> Iterator[InputW
     for index, transfer in enumerate(transfers):
         if (arrive := expected_arrival(transfer.arrive, as_of)) != transfer.arrive:
             subject = f"Transfer {transfer.id}" if transfer.id else f"A transfer to {transfer.to}"
-            message = f"{subject} {_overdue(transfer.arrive, arrive, transfer.quantity)}."
+            message = f"{subject} {overdue(transfer.arrive, arrive, transfer.quantity)}."
             yield InputWarning(code="transfer_overdue", path=f"transfers[{index}].arrive", message=message)

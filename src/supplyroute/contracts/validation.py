@@ -23,6 +23,16 @@ class JobInput(Input):
         """Flaws that do not stop a solve, with paths into this very input."""
         return []
 
+    def point_warnings_here(self, result: dict[str, Any]) -> None:
+        """Gives the result of an input with the same hash this input's warnings, and keeps the solve's."""
+        own = [warning.model_dump() for warning in self.warnings()]
+        codes = {warning["code"] for warning in own}
+        result["warnings"] = own + [warning for warning in result["warnings"] if warning["code"] not in codes]
+
+    def json_text(self) -> str:
+        """On one line, with defaults filled in."""
+        return self.model_dump_json(exclude_none=True)
+
     @property
     def label(self) -> str:
         """What a person would call this job."""

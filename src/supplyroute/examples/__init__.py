@@ -3,7 +3,7 @@
 from importlib.resources import files
 from typing import Literal
 
-ExampleName = Literal["routing"]
+ExampleName = Literal["routing", "allocation", "prioritization"]
 
 
 def example_text(kind: ExampleName) -> str:

@@ -1,4 +1,4 @@
-"""How a running solve is told to stop, and how it shows what it has so far."""
+"""A running solve's ties to the outside: its clock, its cancel, its pollers and its children."""
 
 import threading
 import time
@@ -6,12 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from supplyroute.contracts.fields import Output
+from supplyroute.solver.children import Children
 
 
 @dataclass
 class Control:
     publish: Callable[[Output], None] | None = None
     cancelled: threading.Event = field(default_factory=threading.Event)
+    children: Children = field(default_factory=lambda: Children({}))
     started: float = field(default_factory=time.monotonic)
 
     @property

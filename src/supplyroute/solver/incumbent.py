@@ -6,7 +6,7 @@ from typing import Generic, TypedDict, TypeVar
 
 from supplyroute.contracts.fields import Output
 from supplyroute.contracts.options import SolveOptions
-from supplyroute.contracts.results import ProgressPoint, StopReason
+from supplyroute.contracts.results import BackendName, ProgressPoint, StopReason
 from supplyroute.solver.control import Control
 
 PlanT = TypeVar("PlanT")
@@ -21,6 +21,8 @@ SECONDS_BETWEEN_REPORTS = 0.25
 
 
 class Standing(TypedDict):
+    stop_reason: StopReason | None
+    solver: BackendName
     lower_bound: float | None
     gap: float | None
     seconds: float
@@ -44,7 +46,7 @@ class Incumbent(Generic[PlanT]):
         self.steps = 0
         self.progress: list[ProgressPoint] = []
         self._next_report = SECONDS_TO_FIRST_REPORT
-        self._reported = False
+        self._reported, self._report_seconds = False, 0.0
         self._note()
 
     def offer(self, plan: PlanT) -> bool:
@@ -71,13 +73,19 @@ class Incumbent(Generic[PlanT]):
         return max(self.options.absolute_gap or 0.0, relative * self.total, SMALLEST_GAP) - 2 * TIE
 
     @property
+    def cutoff(self) -> float:
+        """The bound that would end the solve."""
+        return self.total - self.tolerance
+
+    @property
     def seconds_left(self) -> float:
-        return self.options.time_limit_seconds - self.control.seconds
+        """Less the time that writing the result may take."""
+        return self.options.time_limit_seconds - 1.5 * self._report_seconds - self.control.seconds
 
     @property
     def interruption(self) -> StopReason | None:
         """A reason to stop in the middle of a step."""
-        if self.bound is not None and self.total - self.bound <= self.tolerance:
+        if self.bound is not None and self.bound >= self.cutoff:
             return "gap_reached"
         if self.control.cancelled.is_set():
             return "cancelled"
@@ -97,12 +105,13 @@ class Incumbent(Generic[PlanT]):
         if self.control.publish and not self._reported and (now or began >= self._next_report):
             self.control.publish(self._report(self))
             self._reported = True
-            self._next_report = began + max(SECONDS_BETWEEN_REPORTS, 20 * (self.control.seconds - began))
+            self._report_seconds = self.control.seconds - began
+            self._next_report = began + max(SECONDS_BETWEEN_REPORTS, 20 * self._report_seconds)
 
-    def standing(self, total: float) -> Standing:
+    def standing(self, total: float, solver: BackendName, stop_reason: StopReason | None) -> Standing:
         """The result's account of the solve. `total` is the plan's cost after ties are broken."""
         bound = None if self.bound is None else min(self.bound, total)
-        gap = None if bound is None else (total - bound) / total if total else 0.0
+        gap = None if bound is None else relative_gap(total, bound)
         seconds = self.control.seconds
         progress = [
             point.model_copy(
@@ -111,7 +120,14 @@ class Incumbent(Generic[PlanT]):
             for point in self.progress
         ]
         progress.append(ProgressPoint(seconds=seconds, total=total, lower_bound=bound))
-        return Standing(lower_bound=bound, gap=gap, seconds=seconds, progress=progress)
+        return Standing(
+            stop_reason=stop_reason,
+            solver=solver,
+            lower_bound=bound,
+            gap=gap,
+            seconds=seconds,
+            progress=progress,
+        )
 
     def _note(self) -> None:
         point = ProgressPoint(seconds=self.control.seconds, total=self.total, lower_bound=self.bound)
@@ -121,6 +137,10 @@ class Incumbent(Generic[PlanT]):
             self.progress.pop()
         self.progress.append(point)
         self._reported = False
+
+
+def relative_gap(total: float, bound: float) -> float:
+    return (total - bound) / total if total else 0.0
 
 
 def _at_most(earlier: float | None, bound: float | None) -> float | None:

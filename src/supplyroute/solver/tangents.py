@@ -3,78 +3,85 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.demand import Demand
 from supplyroute.solver.loss import expected_shortage, shortage_probability
 
-# Positions are in standard deviations of excess demand.
-FIRST_POINTS = (-3.0, -2.4, -1.9, -1.5, -1.1, -0.7, -0.35, 0.0, 0.35, 0.7, 1.1, 1.6, 2.3)
-AROUND = (-0.15, 0.0, 0.15)
-FURTHEST = 5.5  # beyond it the asymptotes are within 4e-9 deviations
+# Points of tangency are in standard deviations of excess demand.
+FEWEST, MOST = 4, 14
+AROUND = (0.0, -0.15, 0.15)
+FURTHEST = 6.5  # beyond it the asymptotes are within 1e-11 deviations
 CLOSEST = 1e-4
+UNUSED = 40.0  # its tangent is the asymptote
 
 
 @dataclass(frozen=True)
-class Envelope:
-    """Expected shortage at one site and day as a falling, convex, piecewise linear function of supply."""
+class Envelopes:
+    """Shortage cost by cell, as a falling, convex, piecewise linear function of supply above its least."""
 
-    levels: Floats  # supply at the corners, rising
-    shortage: Floats  # at the corners
-
-    @property
-    def slopes(self) -> Floats:
-        return np.diff(self.shortage) / np.diff(self.levels)
+    at_least: Floats  # [cell]
+    widths: Floats  # [cell, segment], in order of supply; many are zero
+    slopes: Floats  # [cell, segment]
 
 
 class Tangents:
-    """The points of tangency of every site and day, which grow in number where solutions land."""
+    """A cell is a site and day on which shortage costs money. Each gains tangents where solutions land."""
 
-    def __init__(self, demand: Demand) -> None:
-        self._demand = demand
-        self._points: dict[tuple[int, int], list[float]] = {}
+    def __init__(self, demand: Demand, allowed_error: float) -> None:
+        """`allowed_error` is the money by which the first tangents should understate a typical plan."""
+        self.cells = np.nonzero(demand.rate > 0)
+        self._mean, self._sigma, self._rate = (
+            array[self.cells] for array in (demand.mean, demand.sigma, demand.rate)
+        )
+        # The error between tangents grows with curvature times spacing squared. It is even when their
+        # density follows the root of the normal density, and then it is 0.63 rate sigma / count^2.
+        count = np.sqrt(0.63 * self._rate * self._sigma * len(self._rate) / max(allowed_error, 1e-9))
+        count = np.ceil(count).clip(FEWEST, MOST)[:, None]
+        quantiles = (np.arange(MOST) + 0.5) / count
+        self._points = np.where(quantiles < 1, np.sqrt(2) * ndtri(quantiles.clip(max=1)), UNUSED)
 
-    def envelope(self, site: int, day: int, least: float, most: float) -> Envelope:
-        """The envelope for supply between `least` and `most`."""
-        mean, sigma = self._demand.mean[site, day], self._demand.sigma[site, day]
-        slope, intercept = self._lines(site, day)
-        crossings = (intercept[:-1] - intercept[1:]) / (slope[1:] - slope[:-1])
-        corners = mean - sigma * crossings
-        levels = np.unique(np.r_[least, most, corners[(corners > least) & (corners < most)]])
-        return Envelope(levels, self._height(site, day, levels))
+    def envelopes(self, least: Floats, most: Floats) -> Envelopes:
+        """For supply between `least` and `most`, which are indexed [site, day]."""
+        slope, intercept = self._lines()
+        rise = np.diff(slope, axis=1)
+        crossings = np.where(rise > 0, -np.diff(intercept, axis=1) / np.maximum(rise, 1e-300), UNUSED)
+        corners = (self._mean[:, None] - self._sigma[:, None] * crossings)[:, ::-1]
+        low, high = least[self.cells][:, None], most[self.cells][:, None]
+        levels = np.maximum.accumulate(np.hstack([low, corners.clip(low, high), high]), axis=1)
+        return Envelopes(self._cost(least), np.diff(levels, axis=1), -self._rate[:, None] * slope[:, ::-1])
+
+    def error(self, supply: Floats) -> Floats:
+        """By how much money each cell's envelope understates the cost of this supply."""
+        return self._rate * expected_shortage(self._mean - supply[self.cells], self._sigma) - self._cost(
+            supply
+        )
 
     def refine(self, supply: Floats, allowed_error: float) -> bool:
-        """Adds tangents so that the cost of this supply is understated by less than `allowed_error` money.
-
-        Says whether it added any.
-        """
-        demand = self._demand
-        exact = demand.shortage(supply)
-        cells = [(int(site), int(day)) for site, day in np.argwhere(demand.rate * demand.sigma > 0)]
-        errors = np.array(
-            [demand.rate[cell] * (exact[cell] - self._height(*cell, supply[cell][None])[0]) for cell in cells]
-        )
+        """Adds tangents until this supply's cost is understated by less than `allowed_error`, if it can."""
+        errors = self.error(supply)
         order = np.argsort(errors, kind="stable")
+        loose = np.zeros(len(errors), dtype=bool)
+        loose[order] = np.cumsum(errors[order]) > allowed_error
+        position = (self._mean - supply[self.cells]) / np.maximum(self._sigma, 1e-200)
         added = False
-        for index in order[np.cumsum(errors[order]) > allowed_error]:
-            cell = cells[index]
-            position = (demand.mean[cell] - supply[cell]) / demand.sigma[cell]
-            points = self._points.setdefault(cell, list(FIRST_POINTS))
-            for point in (position + offset for offset in AROUND):
-                if abs(point) < FURTHEST and min(abs(point - known) for known in points) > CLOSEST:
-                    points.append(point)
-                    added = True
+        for offset in AROUND:
+            nearest = np.abs(self._points - (position + offset)[:, None]).min(axis=1)
+            new = loose & (np.abs(position + offset) < FURTHEST) & (nearest > max(CLOSEST, abs(offset) / 2))
+            self._points = np.sort(np.c_[self._points, np.where(new, position + offset, UNUSED)], axis=1)
+            added |= bool(new.any())
+        self._points = self._points[:, : 1 + (self._points < UNUSED).sum(axis=1).max(initial=0)]
         return added
 
-    def _lines(self, site: int, day: int) -> tuple[Floats, Floats]:
+    def _lines(self) -> tuple[Floats, Floats]:
         """Slopes and intercepts for a standard deviation of one, the two asymptotes included."""
-        points = np.sort(self._points.get((site, day), FIRST_POINTS))
+        points = np.pad(self._points, [(0, 0), (1, 1)], constant_values=(-UNUSED, UNUSED))
         slope = shortage_probability(points, np.ones(1))
-        intercept = expected_shortage(points, np.ones(1)) - slope * points
-        return np.r_[0.0, slope, 1.0], np.r_[0.0, intercept, 0.0]
+        return slope, expected_shortage(points, np.ones(1)) - slope * points
 
-    def _height(self, site: int, day: int, levels: Floats) -> Floats:
-        slope, intercept = self._lines(site, day)
-        excess = self._demand.mean[site, day] - levels
-        heights: Floats = (excess[:, None] * slope + self._demand.sigma[site, day] * intercept).max(axis=1)
-        return heights
+    def _cost(self, supply: Floats) -> Floats:
+        slope, intercept = self._lines()
+        heights = (self._mean - supply[self.cells])[:, None] * slope + self._sigma[:, None] * intercept
+        cost: Floats = self._rate * heights.max(axis=1)
+        return cost

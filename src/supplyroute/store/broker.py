@@ -1,4 +1,4 @@
-"""The Celery queue. A message names no job: it only wakes a worker, which claims the first one waiting."""
+"""The Celery queue. A message names no job: it only wakes a worker, which claims those waiting."""
 
 import logging
 import ssl
@@ -10,7 +10,7 @@ from redis import RedisError
 from supplyroute.contracts.settings import Settings
 from supplyroute.store.connection import PREFIX, TIMEOUT_SECONDS, redis_url
 
-TASK = "supplyroute.run_next_job"
+TASK = "supplyroute.run_waiting_jobs"
 QUEUE = f"{PREFIX}wakeups"
 
 logger = logging.getLogger(__name__)

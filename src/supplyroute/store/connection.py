@@ -14,6 +14,7 @@ from supplyroute.contracts.settings import Settings
 
 PREFIX = "supplyroute:"
 TIMEOUT_SECONDS = 5
+CHILD_CANCELLED = problem("job-cancelled", 409, "A job that this one was waiting for was cancelled.")
 
 
 def redis_url(settings: Settings) -> str:
@@ -45,6 +46,7 @@ class Connection:
             "job_ttl": settings.job_ttl_seconds,
             "cache_ttl": settings.cache_ttl_seconds,
             "lease_ms": round(settings.lease_seconds * 1000),
+            "child_cancelled": CHILD_CANCELLED.model_dump_json(),
             "max_attempts": settings.max_attempts,
         }
 

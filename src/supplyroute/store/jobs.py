@@ -5,13 +5,17 @@ import uuid
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from supplyroute.contracts.jobs import ENDED, JobPage, JobSummary
+from supplyroute.contracts.jobs import ENDED, JobPage, JobSummary, Priority
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.problems import ProblemError, problem
 from supplyroute.contracts.validation import JobInput
 from supplyroute.store.connection import PREFIX, Connection
 
-SUMMARY_FIELDS = list(JobSummary.model_fields)
+SUMMARY_FIELDS = [
+    *(name for name in JobSummary.model_fields if name != "progress"),
+    "children_done",
+    "children_total",
+]
 MOST_SCANNED = 5000
 
 
@@ -31,10 +35,10 @@ class Jobs:
 
     def submit(self, kind: Kind, instance: JobInput) -> tuple[StoredJob, bool]:
         """The job for this input, and whether it is new work for a worker."""
-        text = instance.model_dump_json(exclude_none=True)
+        text = instance.json_text()
         job = {"id": uuid.uuid4().hex, "kind": kind.name, "label": instance.label}
         job["input_hash"] = kind.input_hash(instance)
-        outcome, value = self._connection.run("submit", text, **job)
+        outcome, value = self._connection.run("submit", text, priority=Priority.POSTED, **job)
         if outcome == "cached":
             self._connection.run("record_cached", text, _with_own_warnings(value, instance), **job)
             return self.get(job["id"]), False
@@ -101,18 +105,19 @@ def _summary(values: list[str | None]) -> JobSummary | None:
         for name, value in record.items()
         if name.endswith("_at") and value
     }
-    return JobSummary.model_validate(
-        record | times | {"error": record["error"] and json.loads(record["error"])}
-    )
+    progress = record["children_total"] and {
+        "done": record["children_done"] or 0,
+        "total": record["children_total"],
+    }
+    error = record["error"] and json.loads(record["error"])
+    return JobSummary.model_validate(record | times | {"progress": progress, "error": error})
 
 
 def _with_own_warnings(result: str, instance: JobInput) -> str:
     """The same hash means the same flaws, but they may sit in other rows of this input."""
-    if not (own := instance.warnings()):
+    if not instance.warnings():
         return result
-    document, codes = json.loads(result), {warning.code for warning in own}
-    from_solve = [warning for warning in document["warnings"] if warning["code"] not in codes]
-    document["warnings"] = [warning.model_dump() for warning in own] + from_solve
+    instance.point_warnings_here(document := json.loads(result))
     return json.dumps(document)
 
 

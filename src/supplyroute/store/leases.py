@@ -1,8 +1,10 @@
 """Jobs as workers see them. A write counts only while its claim holds the job's fencing token."""
 
+import uuid
 from dataclasses import dataclass
 from typing import Literal, cast
 
+from supplyroute.contracts.jobs import ChildJob, Priority
 from supplyroute.contracts.problems import Problem, problem
 from supplyroute.store.connection import Connection
 
@@ -16,6 +18,7 @@ class Claim:
     token: int
     kind: str
     input: str
+    outcomes: dict[str, str]  # of its children, by input hash
 
 
 class Leases:
@@ -23,18 +26,35 @@ class Leases:
         self._connection = connection
 
     def claim(self) -> Claim | None:
-        fields = self._connection.run("claim")
-        return Claim(*fields) if fields else None
+        if not (fields := self._connection.run("claim")):
+            return None
+        job_id, token, kind, text, pairs = fields
+        return Claim(job_id, token, kind, text, dict(zip(pairs[::2], pairs[1::2], strict=True)))
 
     def heartbeat(self, claim: Claim, best_so_far: str | None = None) -> Hold:
         texts = [] if best_so_far is None else [best_so_far]
         return cast(Hold, self._connection.run("heartbeat", *texts, id=claim.id, token=claim.token))
 
-    def complete(self, claim: Claim, outcome: str | Problem) -> bool:
-        """Ends the job with a result, or with a problem that another attempt would meet too."""
-        failed = isinstance(outcome, Problem)
-        text = outcome.model_dump_json() if isinstance(outcome, Problem) else outcome
-        return bool(self._connection.run("complete", text, id=claim.id, token=claim.token, failed=failed))
+    def succeed(self, claim: Claim, result: str, *, reusable: bool) -> bool:
+        return bool(
+            self._connection.run("complete", result, id=claim.id, token=claim.token, reusable=reusable)
+        )
+
+    def fail(self, claim: Claim, error: Problem) -> bool:
+        """For a problem that another attempt would meet too."""
+        return bool(
+            self._connection.run(
+                "complete", error.model_dump_json(), id=claim.id, token=claim.token, failed=True
+            )
+        )
+
+    def await_children(self, claim: Claim, children: list[ChildJob]) -> bool:
+        """Gives up the lease. The job is queued again when the last child has ended."""
+        jobs = [child.model_dump(exclude={"input"}) | {"id": uuid.uuid4().hex} for child in children]
+        inputs, held = [child.input for child in children], {"id": claim.id, "token": claim.token}
+        return bool(
+            self._connection.run("await_children", *inputs, children=jobs, priority=Priority.CHILD, **held)
+        )
 
     def release(self, claim: Claim, mishap: Problem | None = None) -> bool:
         """Gives the job back. With a mishap the attempt counts, and the last attempt fails the job."""

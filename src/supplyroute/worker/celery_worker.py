@@ -32,9 +32,9 @@ def run_worker(settings: Settings, slots: int) -> int:
     def slot() -> Slot:
         return Slot(Leases(Connection(settings)), shutting_down=lambda: bool(stopping[0]))
 
-    def run_next_job() -> None:
+    def run_waiting_jobs() -> None:
         try:
-            slot().run_next_job()
+            slot().run_waiting_jobs()
         except RedisError as error:
             logger.warning("Could not claim a job: %s", error)
 
@@ -48,7 +48,7 @@ def run_worker(settings: Settings, slots: int) -> int:
         stopping[0] = 1
         stopped.set()
 
-    app.task(name=TASK, shared=False)(run_next_job)
+    app.task(name=TASK, shared=False)(run_waiting_jobs)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps the command's own logging
     signals.worker_process_init.connect(lambda **_: slot(), weak=False)
     signals.worker_ready.connect(start_reconciler, weak=False)

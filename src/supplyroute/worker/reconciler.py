@@ -11,7 +11,8 @@ from supplyroute.store.connection import Connection
 from supplyroute.store.leases import Leases
 
 INTERVAL_SECONDS = 0.5
-MOST_WAKEUPS = 1000
+# A slot that wakes works until the queue is empty, so one message for each idle slot is enough.
+MOST_WAKEUPS = 100
 
 logger = logging.getLogger(__name__)
 

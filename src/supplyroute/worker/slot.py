@@ -26,21 +26,32 @@ class Slot:
         self._process = SolveProcess()
         self._unsent: str | None = None
 
-    def run_next_job(self) -> None:
-        if self._shutting_down() or (claim := self._leases.claim()) is None:
-            return
+    def run_waiting_jobs(self) -> None:
+        while not self._shutting_down() and (claim := self._leases.claim()):
+            self._run(claim)
+
+    def _run(self, claim: Claim) -> None:
         logger.info("Job %s started", claim.id)
         self._unsent = None
         try:
-            result = self._process.solve(claim.kind, claim.input, partial(self._watch, claim))
+            answer = self._process.solve(claim.kind, claim.input, claim.outcomes, partial(self._watch, claim))
         except _GiveUp:
             self._record(claim, "handed back", partial(self._leases.release, claim))
         except SolveCrashed as crash:
             self._record(claim, f"crashed: {crash}", partial(self._leases.release, claim, crash.problem))
         except ProblemError as error:
-            self._record(claim, f"failed: {error}", partial(self._leases.complete, claim, error.problem))
+            self._record(claim, f"failed: {error}", partial(self._leases.fail, claim, error.problem))
         else:
-            self._record(claim, "ended", partial(self._leases.complete, claim, result))
+            if isinstance(answer, list):
+                self._record(
+                    claim, f"awaits {len(answer)} jobs", partial(self._leases.await_children, claim, answer)
+                )
+            else:
+                self._record(
+                    claim,
+                    "ended",
+                    partial(self._leases.succeed, claim, answer.result, reusable=answer.reusable),
+                )
 
     def _watch(self, claim: Claim, best_so_far: str | None) -> bool:
         self._unsent = best_so_far or self._unsent

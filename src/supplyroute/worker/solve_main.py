@@ -1,5 +1,6 @@
 """The solve process. It stays warm between jobs, and exits the moment its parent is gone."""
 
+import json
 import os
 import queue
 import sys
@@ -10,6 +11,7 @@ from multiprocessing.connection import Connection
 from supplyroute.contracts.fields import Output
 from supplyroute.contracts.kinds import KINDS
 from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.solver.children import Children, Waiting
 from supplyroute.solver.control import Control
 from supplyroute.solver.kinds import SOLVERS
 from supplyroute.worker import messages
@@ -35,12 +37,19 @@ def solve(parent: Connection, request: bytes, cancelled: threading.Event) -> Non
     def send(tag: bytes, content: Output) -> None:
         parent.send_bytes(tag + content.model_dump_json().encode())
 
-    name, _, text = request.partition(b"\n")
+    name, text, outcomes = request.split(b"\n")
     try:
         instance = KINDS[name.decode()].read(text)
         parent.send_bytes(messages.STARTED + str(instance.time_limit_seconds).encode())
-        control = Control(lambda best: send(messages.BEST_SO_FAR, best), cancelled)
-        send(messages.RESULT, SOLVERS[name.decode()](instance, control))
+        control = Control(
+            lambda best: send(messages.BEST_SO_FAR, best), cancelled, Children(json.loads(outcomes))
+        )
+        result = SOLVERS[name.decode()](instance, control)
+        send(messages.RESULT if result.is_complete else messages.INCOMPLETE_RESULT, result)
+    except Waiting as waiting:
+        parent.send_bytes(
+            messages.WAITING + "\n".join(child.model_dump_json() for child in waiting.children).encode()
+        )
     except ProblemError as error:
         send(messages.PROBLEM, error.problem)
     except (BrokenPipeError, ConnectionResetError):

@@ -9,9 +9,11 @@ import struct
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
+from supplyroute.contracts.jobs import ChildJob
 from supplyroute.contracts.problems import Problem, ProblemError, problem
 from supplyroute.contracts.results import StopReason
 from supplyroute.worker import messages
@@ -26,6 +28,12 @@ STALL_SECONDS = 30
 Watcher = Callable[[str | None], bool]
 
 
+@dataclass(frozen=True)
+class Solved:
+    result: str  # JSON
+    reusable: bool
+
+
 class SolveCrashed(ProblemError):
     """The process died. Another attempt may fare better."""
 
@@ -34,12 +42,15 @@ class SolveProcess:
     def __init__(self) -> None:
         self._start()
 
-    def solve(self, kind: str, text: str, watcher: Watcher) -> str:
-        """The result as JSON. Raises ProblemError if there is none."""
+    def solve(
+        self, kind: str, text: str, outcomes: Mapping[str, str], watcher: Watcher
+    ) -> Solved | list[ChildJob]:
+        """The result, or the children it needs besides `outcomes`. Raises ProblemError on failure."""
+        ended = ",".join(f'"{key}":{outcome}' for key, outcome in outcomes.items())
         if self._process.poll() is not None:
             self._restart()
         try:
-            self._child.send_bytes(messages.SOLVE + f"{kind}\n{text}".encode())
+            self._child.send_bytes(messages.SOLVE + f"{kind}\n{text}\n{{{ended}}}".encode())
             answer = self._await(watcher)
         except (EOFError, OSError):
             cause = _cause_of_death(self._process)
@@ -77,14 +88,16 @@ class SolveProcess:
         self.close()
         self._start()
 
-    def _await(self, watcher: Watcher) -> str | Problem:
+    def _await(self, watcher: Watcher) -> Solved | list[ChildJob] | Problem:
         started, limit, cancelled_at = time.monotonic(), 0.0, math.inf
         best = None
         while True:
             message = self._child.recv_bytes() if self._child.poll(TICK_SECONDS) else b""
             tag, content = message[:1], message[1:].decode()
-            if tag == messages.RESULT:
-                return content
+            if tag in (messages.RESULT, messages.INCOMPLETE_RESULT):
+                return Solved(content, reusable=tag == messages.RESULT)
+            if tag == messages.WAITING:
+                return [ChildJob.model_validate_json(line) for line in content.split("\n")]
             if tag == messages.PROBLEM:
                 return Problem.model_validate_json(content)
             if tag == messages.STARTED:
@@ -102,12 +115,13 @@ class SolveProcess:
                 return _cut_short(best, reason, time.monotonic() - started)
 
 
-def _cut_short(best: str | None, reason: StopReason, seconds: float) -> str | Problem:
+def _cut_short(best: str | None, reason: StopReason, seconds: float) -> Solved | Problem:
     if best is None:
         return problem(
             "solver-unresponsive", 500, f"The solve gave no plan in {seconds:.0f} seconds and was stopped."
         )
-    return json.dumps(json.loads(best) | {"stop_reason": reason, "seconds": seconds})
+    # The solver may have held a better plan than it had shown, so the next request gets a solve of its own.
+    return Solved(json.dumps(json.loads(best) | {"stop_reason": reason, "seconds": seconds}), reusable=False)
 
 
 def _cause_of_death(process: subprocess.Popen[bytes]) -> str:

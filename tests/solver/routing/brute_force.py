@@ -62,7 +62,7 @@ def tiny(seed):
                 draw.choice([0, 1]),
             )
         ],
-        transfers=[transfer(*draw.sample(names, 2), 1, leaves := draw.randint(-2, 3), leaves + 1)][
+        transfers=[transfer(*draw.sample(names, 2), 1, leaves := draw.randint(-2, DAYS + 1), leaves + 1)][
             : draw.randint(0, 1)
         ],
     )

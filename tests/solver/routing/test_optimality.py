@@ -3,15 +3,17 @@ import random
 import pytest
 
 from benchmarks import referee
+from benchmarks.synthetic import routing
 from supplyroute.solver.mip.backend import Request, Status
 from supplyroute.solver.mip.choice import choose_backend
-from supplyroute.solver.routing.evaluator import evaluate
-from supplyroute.solver.routing.formulation import Formulation
-from supplyroute.solver.routing.network import RoutingNetwork
+from supplyroute.solver.network.evaluator import evaluate
+from supplyroute.solver.network.formulation import Formulation
+from supplyroute.solver.network.reach import plain_bound
+from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.tangents import Tangents
 from tests.instances import read, solve
+from tests.solver.plans import as_plan, tree_alone
 from tests.solver.routing.brute_force import optimum, tiny, valid_plans
-from tests.solver.routing.plans import as_plan
 
 SEEDS = range(40)
 on_both_solvers = pytest.mark.parametrize("solver", ["highs", "gurobi"])
@@ -34,11 +36,11 @@ def test_the_solve_finds_and_proves_the_brute_force_optimum(seed, solver):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_mip_alone_never_overstates_the_optimum_and_closes_on_it(seed, solver):
     """A solve caps its bound at its best plan, which would hide a formulation that cuts off valid plans."""
-    network = RoutingNetwork(read(tiny(seed)))
-    tangents, backend = Tangents(network.demand), choose_backend(solver)
+    network = routing_network(read(tiny(seed)))
+    tangents, backend = Tangents(network.demand, 1), choose_backend(solver)
     while True:
         formulation = Formulation(network, tangents, whole_units=True)
-        outcome = backend.solve(formulation.model.matrices(), Request())
+        outcome = backend.solve(formulation.model.matrices().plain(), Request())
         assert outcome.status is Status.SOLVED
         assert outcome.bound <= optimum(seed) + 1e-5
         if not tangents.refine(formulation.supply(outcome.values), allowed_error=1e-4):
@@ -46,9 +48,31 @@ def test_the_mip_alone_never_overstates_the_optimum_and_closes_on_it(seed, solve
     assert evaluate(network, formulation.plan(outcome.values)).price == pytest.approx(optimum(seed), abs=1e-3)
 
 
+def test_the_tree_and_its_cuts_alone_reach_the_optimum_and_no_further():
+    cuts_made = 0
+    for seed in SEEDS:
+        network = routing_network(read(tiny(seed)))
+        bound, best, cuts = tree_alone(network, cutoff=optimum(seed) + 0.5)
+        assert plain_bound(network) <= optimum(seed) + 1e-9
+        assert bound <= optimum(seed) + 1e-5
+        assert best == pytest.approx(optimum(seed), abs=1e-3)
+        cuts_made += cuts
+    assert cuts_made > len(SEEDS)
+
+
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_on_parts_of_real_shape_the_tree_alone_never_bounds_above_the_searchs_plan(seed):
+    document = routing(seed, sites=3, days=21) | {"options": {"work_limit": 3}}
+    total = referee.price(referee.read(document), solve(document)["decisions"])["total"]
+    assert (
+        tree_alone(routing_network(read(document)), total + 1, whole_units=False, error=5, work=20_000)[0]
+        <= total + 1e-4
+    )
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_evaluator_prices_every_valid_plan_as_the_referee_does(seed):
-    network, plans = RoutingNetwork(read(tiny(seed))), valid_plans(seed)
+    network, plans = routing_network(read(tiny(seed))), valid_plans(seed)
     for total, decisions in random.Random(seed).sample(plans, min(len(plans), 100)):
         assert evaluate(network, as_plan(network, decisions)).price == pytest.approx(total)
 

@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from benchmarks.synthetic import routing
 from supplyroute.contracts.problems import ProblemError
 from supplyroute.solver.control import Control
 from tests.instances import container, day, endless, example, part, port, quick, site, solve, transfer
@@ -147,3 +148,32 @@ def test_asking_for_gurobi_where_it_is_not_installed_says_so(monkeypatch):
     monkeypatch.setitem(sys.modules, "gurobipy", None)
     with pytest.raises(ProblemError, match="not installed"):
         solve(quick() | {"options": {"solver": "gurobi"}})
+
+
+def test_a_transfer_promised_beyond_the_horizon_is_still_kept_back():
+    assert solve(quick() | {"transfers": [transfer("A", "B", 70, 30, 31)]})["decisions"][0]["quantity"] == 30
+
+
+def test_yesterdays_plan_is_a_start_and_what_no_longer_fits_is_dropped():
+    yesterday = solve(example())
+    today = example(work_limit=0) | {"as_of": day(1), "start": yesterday["decisions"]}
+    today["containers"] = [box for box in today["containers"] if box["id"] != "BOX-107"]
+    today["sites"][1]["on_hand"] = 3800
+    result = solve(today)
+
+    kept, before = ({move["id"] for move in each["decisions"]} for each in (result, yesterday))
+    assert kept & before
+    assert not kept & {move["id"] for move in yesterday["decisions"] if move["act_by"] == day(0)}
+    assert result["cost"]["total"] < result["do_nothing"]["total"]
+
+
+def test_a_valid_start_is_never_made_worse():
+    good = solve(endless() | {"options": {"work_limit": 4}})
+    again = solve(endless() | {"start": good["decisions"], "options": {"work_limit": 1, "seed": 5}})
+    assert again["cost"]["total"] <= good["cost"]["total"] + 0.001
+
+
+def test_the_proof_is_as_repeatable_as_the_search():
+    first, second = (solve(routing(3) | {"options": {"work_limit": 7, "relative_gap": 0}}) for _ in range(2))
+    assert first["stop_reason"] == "work_limit"
+    assert (first["decisions"], first["lower_bound"]) == (second["decisions"], second["lower_bound"])

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Literal, Protocol
+from typing import Protocol
 
+from supplyroute.contracts.results import BackendName
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.mip.model import Matrices
 
@@ -23,10 +24,10 @@ class Request:
     absolute_gap: float = 0.0
     node_limit: int | None = None
     seed: int = 0
-    start: Floats | None = None  # a value for every column
+    bound_only: bool = False  # spend nothing on finding solutions
     on_solution: Callable[[Floats], None] | None = None
     on_bound: Callable[[float], None] | None = None
-    should_stop: Callable[[], bool] | None = None
+    should_stop: Callable[[], bool] = lambda: False
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,6 @@ class Outcome:
 
 class Backend(Protocol):
     @property
-    def name(self) -> Literal["highs", "gurobi"]: ...
+    def name(self) -> BackendName: ...
 
     def solve(self, model: Matrices, request: Request) -> Outcome: ...

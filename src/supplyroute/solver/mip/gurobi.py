@@ -84,8 +84,8 @@ def _load(native: Any, model: Matrices, request: Request) -> Any:
     native.Params.DualReductions = 0  # so that infeasible is told from unbounded
     if request.node_limit is not None:
         native.Params.NodeLimit = request.node_limit
-    if request.start is not None:
-        columns.Start = request.start
+    if request.bound_only:
+        native.Params.Heuristics = 0
     return columns
 
 
@@ -100,7 +100,7 @@ def _optimize(native: Any, columns: Any, request: Request) -> None:
                 bound = running.cbGet(GRB.Callback.MIP_OBJBND)
                 if abs(bound) < GRB.INFINITY:
                     request.on_bound(bound)
-            if request.should_stop and request.should_stop():
+            if request.should_stop():
                 running.terminate()
         except BaseException as error:
             errors.append(error)

@@ -17,6 +17,15 @@ STATUSES = {
     _Native.kSolutionLimit: Status.STOPPED,
     _Native.kInterrupt: Status.STOPPED,
 }
+BOUND_ONLY = {
+    "presolve": "off",  # it folds away the rows that give the best cuts
+    "mip_detect_symmetry": False,
+    "mip_heuristic_effort": 0.0,
+    **{
+        f"mip_heuristic_run_{name}": False
+        for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+    },
+}
 
 
 class Highs:
@@ -40,19 +49,9 @@ class Highs:
         )
 
 
-def _load(model: Matrices, request: Request) -> Any:
+def load(model: Matrices, options: dict[str, Any]) -> Any:
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    options = {
-        "output_flag": False,
-        "threads": 1,
-        "random_seed": request.seed,
-        "time_limit": max(request.seconds, 0.0),
-        "mip_abs_gap": request.absolute_gap,
-        "mip_rel_gap": 0.0,
-    }
-    if request.node_limit is not None:
-        options["mip_max_nodes"] = request.node_limit
-    for name, value in options.items():
+    for name, value in ({"output_flag": False, "threads": 1} | options).items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS refuses the option {name}={value}")
     matrix = model.matrix
@@ -62,9 +61,19 @@ def _load(model: Matrices, request: Request) -> Any:
         *(model.cost, model.lower, model.upper, model.row_lower, model.row_upper),
         *(matrix.indptr, matrix.indices, matrix.data, model.whole.astype(np.int32)),
     )
-    if request.start is not None:
-        highs.setSolution(len(request.start), np.arange(len(request.start), dtype=np.int32), request.start)
     return highs
+
+
+def _load(model: Matrices, request: Request) -> Any:
+    options: dict[str, Any] = {
+        "random_seed": request.seed,
+        "time_limit": max(request.seconds, 0.0),
+        "mip_abs_gap": request.absolute_gap,
+        "mip_rel_gap": 0.0,
+    }
+    if request.node_limit is not None:
+        options["mip_max_nodes"] = request.node_limit
+    return load(model, options | (BOUND_ONLY if request.bound_only else {}))
 
 
 def _subscribe(highs: Any, request: Request) -> list[BaseException]:
@@ -82,7 +91,7 @@ def _subscribe(highs: Any, request: Request) -> list[BaseException]:
         try:
             if request.on_bound and math.isfinite(bound := event.data_out.mip_dual_bound):
                 request.on_bound(bound)
-            if errors or (request.should_stop and request.should_stop()):
+            if errors or request.should_stop():
                 event.interrupt()
         except BaseException as error:
             errors.append(error)

@@ -1,7 +1,9 @@
 -- Takes the first pending job, with a lease and a new fencing token.
 local id = redis.call('ZPOPMIN', PENDING)[1]
 if not id then return nil end
-set(id, 'state', 'running', 'started_at', now)
-redis.call('HINCRBY', job_key(id), 'attempts', 1)
+set(id, 'state', 'running')
+redis.call('HSETNX', job_key(id), 'started_at', now)
+-- A parent that goes on after its children is still on the same attempt.
+if redis.call('HDEL', job_key(id), 'paused') == 0 then add(id, 'attempts', 1) end
 redis.call('ZADD', LEASES, now + args.lease_ms, id)
-return {id, redis.call('HINCRBY', job_key(id), 'token', 1), get(id, 'kind'), get(id, 'input')}
+return {id, add(id, 'token', 1), get(id, 'kind'), get(id, 'input'), redis.call('HGETALL', outcomes_key(id))}

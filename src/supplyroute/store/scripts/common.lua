@@ -9,30 +9,78 @@ local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
 local function job_key(id) return PREFIX .. 'job:' .. id end
+local function cache_key(hash) return PREFIX .. 'cache:' .. hash end
+local function active_key(hash) return PREFIX .. 'active:' .. hash end
+-- A parent's children still to end, the outcomes of those that have (by input hash), and a child's parents.
+local function awaited_key(id) return PREFIX .. 'awaited:' .. id end
+local function outcomes_key(id) return PREFIX .. 'outcomes:' .. id end
+local function parents_key(id) return PREFIX .. 'parents:' .. id end
+
 local function get(id, field) return redis.call('HGET', job_key(id), field) end
 local function set(id, ...) redis.call('HSET', job_key(id), ...) end
+local function add(id, field, amount) return redis.call('HINCRBY', job_key(id), field, amount) end
 
-local function create(job, input)
+local function create(job, input, priority)
   local number = redis.call('INCR', PREFIX .. 'sequence')
   set(job.id, 'format', FORMAT, 'id', job.id, 'number', number, 'kind', job.kind, 'label', job.label,
-    'input_hash', job.input_hash, 'input', input, 'cached', 0, 'attempts', 0, 'token', 0, 'created_at', now)
+    'input_hash', job.input_hash, 'input', input, 'priority', priority, 'state', 'queued', 'cached', 0,
+    'attempts', 0, 'token', 0, 'created_at', now)
   redis.call('ZADD', INDEX, number, job.id)
 end
 
--- A job that comes back keeps its place in the queue.
+-- By priority, 0 first, and then by age: a job that comes back keeps its place.
 local function enqueue(id)
-  set(id, 'state', 'queued')
   redis.call('ZREM', LEASES, id)
-  redis.call('ZADD', PENDING, get(id, 'number'), id)
+  redis.call('ZADD', PENDING, get(id, 'priority') * 1e12 + get(id, 'number'), id)
 end
 
-local function holds_lease(id, token)
-  return get(id, 'state') == 'running' and tonumber(get(id, 'token')) == token
+-- Gives the id of the identical job in flight, which is then at least as urgent, or else of a new one.
+local function join_or_create(job, input, priority)
+  local id = redis.call('GET', active_key(job.input_hash))
+  if not id then
+    id = job.id
+    create(job, input, priority)
+    redis.call('SET', active_key(job.input_hash), id)
+    enqueue(id)
+  elseif priority < tonumber(get(id, 'priority')) then
+    set(id, 'priority', priority)
+    if redis.call('ZSCORE', PENDING, id) then enqueue(id) end
+  end
+  return id
 end
+
+local function is_leased(id) return redis.call('ZSCORE', LEASES, id) end
+local function holds_lease(id, token) return is_leased(id) and tonumber(get(id, 'token')) == token end
 
 local function stop_sharing(id)
-  local key = PREFIX .. 'active:' .. get(id, 'input_hash')
+  local key = active_key(get(id, 'input_hash'))
   if redis.call('GET', key) == id then redis.call('DEL', key) end
+end
+
+local function record_outcome(parent, hash, outcome)
+  redis.call('HSET', outcomes_key(parent), hash, outcome)
+  add(parent, 'children_done', 1)
+end
+
+local function tell_parents(id, state)
+  for _, parent in ipairs(redis.call('SMEMBERS', parents_key(id))) do
+    local outcome = state == 'succeeded' and '{"result":' .. get(id, 'result') .. '}'
+      or '{"error":' .. (get(id, 'error') or args.child_cancelled) .. '}'
+    record_outcome(parent, get(id, 'input_hash'), outcome)
+    redis.call('SREM', awaited_key(parent), id)
+    if redis.call('SCARD', awaited_key(parent)) == 0 then enqueue(parent) end
+  end
+  redis.call('DEL', parents_key(id))
+end
+
+local cancel
+
+local function abandon_children(id)
+  for _, child in ipairs(redis.call('SMEMBERS', awaited_key(id))) do
+    redis.call('SREM', parents_key(child), id)
+    if redis.call('SCARD', parents_key(child)) == 0 and not get(child, 'posted') then cancel(child) end
+  end
+  redis.call('DEL', awaited_key(id), outcomes_key(id))
 end
 
 local function finish(id, state)
@@ -40,11 +88,23 @@ local function finish(id, state)
   stop_sharing(id)
   redis.call('ZREM', PENDING, id)
   redis.call('ZREM', LEASES, id)
+  tell_parents(id, state)
+  abandon_children(id)
   redis.call('EXPIRE', job_key(id), args.job_ttl)
   redis.call('ZADD', EXPIRING, now + args.job_ttl * 1000, id)
 end
 
--- For a running job whose attempt came to nothing.
+-- A job that a worker holds is only flagged: the worker ends it, with the best plan it has.
+function cancel(id)
+  if is_leased(id) then
+    set(id, 'cancel', 1)
+    stop_sharing(id)
+  elseif get(id, 'state') and not get(id, 'finished_at') then
+    finish(id, 'cancelled')
+  end
+end
+
+-- For a job whose attempt came to nothing.
 local function retry_or_end(id, failure)
   if get(id, 'cancel') then
     finish(id, 'cancelled')
@@ -52,6 +112,7 @@ local function retry_or_end(id, failure)
     set(id, 'error', failure)
     finish(id, 'failed')
   else
+    set(id, 'state', 'queued')
     enqueue(id)
   end
 end

@@ -9,7 +9,7 @@ elseif get(args.id, 'cancel') then
   finish(args.id, 'cancelled')
 else
   set(args.id, 'result', ARGV[2])
-  redis.call('SET', PREFIX .. 'cache:' .. get(args.id, 'input_hash'), ARGV[2], 'EX', args.cache_ttl)
+  if args.reusable then redis.call('SET', cache_key(get(args.id, 'input_hash')), ARGV[2], 'EX', args.cache_ttl) end
   finish(args.id, 'succeeded')
 end
 return 1

@@ -1,0 +1,1 @@
+"""Shipments from the global warehouse for one part."""

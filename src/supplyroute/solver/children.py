@@ -1,0 +1,49 @@
+"""Jobs made of jobs.
+
+A parent's function is run from the top again each time its children have ended, so it waits in no process.
+It must ask for the same children whenever it is given the same results.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from supplyroute.contracts.fields import Output
+from supplyroute.contracts.hashing import Memo
+from supplyroute.contracts.jobs import ChildJob
+from supplyroute.contracts.kinds import Kind
+from supplyroute.contracts.problems import Problem
+from supplyroute.contracts.validation import JobInput
+
+
+class Waiting(Exception):
+    """The parent needs these children before it can go on."""
+
+    def __init__(self, children: list[ChildJob]) -> None:
+        self.children = children
+
+
+class Children:
+    def __init__(self, ended: Mapping[str, Mapping[str, Any]]) -> None:
+        """`ended` maps an input hash to its `result` or its `error`."""
+        self._ended = ended
+
+    def gather(self, kind: Kind, inputs: Sequence[JobInput]) -> list[Any]:
+        """The result or the problem of each input. Raises Waiting unless all have ended."""
+        memo: Memo = {}
+        hashes = [kind.input_hash(each, memo) for each in inputs]
+        if missing := {key: each for key, each in zip(hashes, inputs, strict=True) if key not in self._ended}:
+            raise Waiting(
+                [
+                    ChildJob(kind=kind.name, label=each.label, input_hash=key, input=each.json_text())
+                    for key, each in missing.items()
+                ]
+            )
+        return [_read(kind, self._ended[key]) for key in hashes]
+
+
+def _read(kind: Kind, outcome: Mapping[str, Any]) -> Output:
+    return (
+        Problem.model_validate(outcome["error"])
+        if "error" in outcome
+        else kind.result.model_validate(outcome["result"])
+    )

@@ -1,0 +1,1 @@
+"""Stock moving through sites over days: the model that routing and allocation are both cases of."""

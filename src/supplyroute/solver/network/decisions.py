@@ -1,0 +1,134 @@
+"""Between plans and the user's terms: dated moves with ids, costs and deadlines."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+from typing import TypedDict
+
+from supplyroute.contracts.hashing import digest
+from supplyroute.contracts.instance import PartInstance
+from supplyroute.contracts.moves import PlannedMove
+from supplyroute.contracts.routing_result import Reroute
+from supplyroute.solver.network.network import Network
+from supplyroute.solver.network.plan import Departure, Plan
+
+
+class Due(TypedDict):
+    act_by: date
+    days_to_act: int
+
+
+class Haul(TypedDict):
+    id: str
+    origin: str
+    to: str
+    quantity: int
+    depart: date
+    arrive: date
+    cost: float
+
+
+def deadline(instance: PartInstance, last_chance: date) -> Due:
+    day = last_chance if instance.planner.working_days else instance.as_of
+    while day > instance.as_of and not instance.planner.works_on(day):
+        day -= timedelta(days=1)
+    return Due(act_by=day, days_to_act=(day - instance.as_of).days)
+
+
+def decision_id(instance: PartInstance, *identity: str | date | None) -> str:
+    return digest(instance.part.id, *identity)[:16]
+
+
+def haul(instance: PartInstance, network: Network, departure: Departure, quantity: int) -> Haul:
+    lane, depart = network.lanes[departure.lane], network.date_of(departure.day)
+    origin, to = network.sites[lane.origin], network.sites[lane.to]
+    return Haul(
+        id=decision_id(instance, lane.type, origin, to, lane.name, depart),
+        origin=origin,
+        to=to,
+        quantity=quantity,
+        depart=depart,
+        arrive=network.date_of(departure.day + lane.lead),
+        cost=lane.cost * lane.vehicles(quantity),
+    )
+
+
+def reroutes(instance: PartInstance, network: Network, plan: Plan) -> Iterator[Reroute]:
+    by_fee = defaultdict(list)
+    for index, number in sorted(plan.reroutes.items()):
+        container = network.containers[index]
+        by_fee[container.routes[number].fee].append((container, container.routes[number]))
+    for sharing in by_fee.values():
+        for (container, route), share in zip(sharing, _split(network.fee, len(sharing)), strict=True):
+            yield Reroute(
+                id=decision_id(instance, "reroute", container.id),
+                container=container.id,
+                bol=container.bol,
+                origin=network.sites[container.routes[0].site],
+                to=network.sites[route.site],
+                mode=route.mode,
+                quantity=container.quantity,
+                arrive=network.date_of(route.arrive),
+                cost=route.cost + share,
+                cutoff=container.cutoff,
+                **deadline(instance, container.cutoff),
+            )
+
+
+def _split(fee: float, count: int) -> list[float]:
+    """Shares in whole cents; the first takes what is left over."""
+    share = int(fee * 100 / count) / 100
+    return [round(fee - share * (count - 1), 9)] + [share] * (count - 1)
+
+
+def plan_of(network: Network, moves: Iterable[PlannedMove]) -> Plan:
+    """The plan of those moves that name a container or a departure the network has. It may break rules."""
+    containers = {container.id: index for index, container in enumerate(network.containers)}
+    lanes = defaultdict(list)
+    for index, lane in enumerate(network.lanes):
+        leg = (
+            (None, None) if lane.type == "shipment" else (network.sites[lane.origin], network.sites[lane.to])
+        )
+        lanes[lane.type, *leg, lane.name].append(index)
+
+    chosen: dict[int, int] = {}
+    sent: dict[Departure, int] = defaultdict(int)
+    for move in moves:
+        if move.type == "reroute" and move.container in containers:
+            routes = network.containers[index := containers[move.container]].routes
+            for number, route in enumerate(routes):
+                if number and (network.sites[route.site], route.mode) == (move.to, move.mode):
+                    chosen[index] = number
+        elif move.depart and 0 <= (day := network.day(move.depart)) < network.days:
+            for index in lanes[move.type, move.origin, move.to, move.route or move.mode]:
+                if network.lanes[index].runs[day] and (move.quantity or move.loads):
+                    sent[Departure(index, day)] += (
+                        move.quantity or (move.loads or 0) * network.lanes[index].size
+                    )
+    return Plan(chosen, dict(sent))
+
+
+def moves_of(network: Network, plan: Plan) -> list[PlannedMove]:
+    """The inverse of `plan_of`."""
+    moves: list[dict[str, object]] = []
+    for index, number in sorted(plan.reroutes.items()):
+        container, route = network.containers[index], network.containers[index].routes[number]
+        moves.append(
+            {
+                "type": "reroute",
+                "container": container.id,
+                "to": network.sites[route.site],
+                "mode": route.mode,
+            }
+        )
+    for (index, day), quantity in sorted(plan.transfers.items()):
+        lane = network.lanes[index]
+        leg = {
+            "from": network.sites[lane.origin],
+            "to": network.sites[lane.to],
+            "mode": lane.name,
+            "route": lane.name,
+        }
+        amounts = {"quantity": quantity, "loads": lane.vehicles(quantity)}
+        moves.append({"type": lane.type, "depart": network.date_of(day), **leg, **amounts})
+    return [PlannedMove.model_validate(move) for move in moves]

@@ -1,0 +1,143 @@
+"""Prices and checks any plan. Every cost that a user sees comes from here."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from supplyroute.contracts.results import Cost
+from supplyroute.solver.arrays import Floats
+from supplyroute.solver.demand import total_before
+from supplyroute.solver.network.network import NONE, ROUNDING, Network
+from supplyroute.solver.network.plan import Departure, Plan
+
+
+@dataclass(frozen=True)
+class Violation:
+    departure: Departure
+    message: str
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Arrays are indexed [site, day]."""
+
+    cost: Cost
+    arrivals: Floats
+    departures: Floats
+    supply: Floats
+    shortage: Floats
+    violations: list[Violation]
+
+    @property
+    def price(self) -> float:
+        """The total, or infinity for a plan that cannot be carried out."""
+        return math.inf if self.violations else self.cost.total
+
+
+def evaluate(network: Network, plan: Plan) -> Evaluation:
+    received, sent = _flows(network, plan)
+    moved = total_before(received - sent)
+    supply = network.supply + moved
+    shortage = network.demand.shortage(supply)
+    transport, shortage_cost = transport_cost(network, plan), float((shortage * network.demand.rate).sum())
+    cost = Cost(
+        transport=transport,
+        shortage=shortage_cost,
+        total=transport + shortage_cost,
+        shortage_unit_days=float(shortage.sum()),
+    )
+    violations = [
+        *_unavailable(network, plan),
+        *_overdrawn(network, plan, sent, network.spare + moved),
+        *_over_limits(network, plan),
+    ]
+    return Evaluation(
+        cost, network.arrivals + received, network.departures + sent, supply, shortage, violations
+    )
+
+
+def transport_cost(network: Network, plan: Plan) -> float:
+    routes = [network.containers[container].routes[route] for container, route in plan.reroutes.items()]
+    hired = [(network.lanes[lane], quantity) for (lane, _), quantity in plan.transfers.items()]
+    fees = network.fee * len({route.fee for route in routes})
+    return math.fsum(
+        [
+            network.sunk_cost,
+            fees,
+            *(route.cost for route in routes),
+            *(lane.cost * lane.vehicles(units) for lane, units in hired),
+        ]
+    )
+
+
+def _flows(network: Network, plan: Plan) -> tuple[Floats, Floats]:
+    """What the plan adds to each day's arrivals and departures."""
+    received, sent = np.zeros((2, *network.supply.shape))
+
+    def receive(site: int, day: int, quantity: int) -> None:
+        if day < network.days:
+            received[site, day] += quantity
+
+    for index, route in plan.reroutes.items():
+        container = network.containers[index]
+        old, new = container.routes[0], container.routes[route]
+        receive(old.site, old.arrive, -container.quantity)
+        receive(new.site, new.arrive, container.quantity)
+    for (index, day), quantity in plan.transfers.items():
+        lane = network.lanes[index]
+        sent[lane.origin, day] += quantity
+        receive(lane.to, day + lane.lead, quantity)
+    return received, sent
+
+
+def _unavailable(network: Network, plan: Plan) -> Iterator[Violation]:
+    for departure, quantity in plan.transfers.items():
+        lane = network.lanes[departure.lane]
+        if not lane.runs[departure.day]:
+            yield Violation(departure, f"Nothing leaves on this lane on {network.date_of(departure.day)}.")
+        if quantity <= 0 or quantity % lane.step:
+            yield Violation(departure, f"The quantity must be a positive multiple of {lane.step}.")
+        if quantity > lane.most:
+            yield Violation(departure, f"The run takes at most {lane.most:.0f} units.")
+
+
+def _overdrawn(network: Network, plan: Plan, sent: Floats, spare: Floats) -> Iterator[Violation]:
+    overdrawn = sent > np.maximum(spare, 0)
+    for departure in plan.transfers if overdrawn.any() else ():
+        cell = network.lanes[departure.lane].origin, departure.day
+        if overdrawn[cell]:
+            sender = network.sites[cell[0]] or "The warehouse"
+            yield Violation(
+                departure,
+                f"{sender} sends {sent[cell]:.0f} units on {network.date_of(departure.day)} "
+                f"and can spare {max(spare[cell], 0):.0f}.",
+            )
+
+
+def limits_used(network: Network, plan: Plan) -> tuple[Floats, Floats]:
+    """[quota, day] units sent through the day, and [pool, day] space taken on it."""
+    units, space = np.zeros((len(network.quotas), network.days)), np.zeros((len(network.pools), network.days))
+    for (index, day), quantity in plan.transfers.items():
+        lane = network.lanes[index]
+        if lane.quota != NONE:
+            units[lane.quota, day] += quantity
+        if lane.pool != NONE:
+            space[lane.pool, day] += lane.space * lane.vehicles(quantity)
+    return units.cumsum(axis=1), space
+
+
+def _over_limits(network: Network, plan: Plan) -> Iterator[Violation]:
+    if not (network.quotas or network.pools):
+        return
+    units, space = limits_used(network, plan)
+    for departure in plan.transfers:
+        lane, day = network.lanes[departure.lane], departure.day
+        if lane.quota != NONE and units[lane.quota, day] > (quota := network.quotas[lane.quota]).by_day[day]:
+            yield Violation(departure, f"{quota.name} is over its cap by {network.date_of(day)}.")
+        if (
+            lane.pool != NONE
+            and space[lane.pool, day] > (pool := network.pools[lane.pool]).by_day[day] + ROUNDING
+        ):
+            yield Violation(departure, f"{pool.name} is over its capacity on {network.date_of(day)}.")

@@ -1,0 +1,166 @@
+"""The choices open to a plan, and the supply and demand they act on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from supplyroute.solver.arrays import Flags, Floats
+from supplyroute.solver.demand import Demand, total_before
+
+# Sums of fractions may fall a hair short of the whole number they stand for.
+ROUNDING = 5e-7
+NONE = -1
+
+
+@dataclass(frozen=True)
+class Route:
+    """One way for a container to go inland."""
+
+    site: int
+    mode: str
+    cost: float  # beyond the route it holds now
+    arrive: int
+    fee: int  # routes that share a fee have the same number; NONE for staying put
+
+
+@dataclass(frozen=True)
+class Routable:
+    """A container before its cutoff."""
+
+    id: str
+    bol: str | None
+    bill: int
+    quantity: int
+    cutoff: date
+    routes: tuple[Route, ...]  # staying put comes first
+
+
+@dataclass(frozen=True, eq=False)
+class Lane:
+    """A way to send stock, charged by the vehicle: a truck, a pallet, a warehouse's load or a single unit."""
+
+    type: Literal["truck", "milk_run", "transfer", "shipment"]
+    origin: int
+    to: int
+    name: str | None  # a truck's mode, or a shipping route's id
+    lead: int
+    cost: float  # per vehicle
+    size: int  # units per vehicle
+    runs: Flags  # by day
+    most: float = np.inf  # units per departure
+    quota: int = NONE
+    pool: int = NONE
+    space: float = 0.0  # of the pool, per vehicle
+
+    @property
+    def step(self) -> int:
+        """Loads are multiples of this. Only a truck leaves part full."""
+        return 1 if self.type == "truck" else self.size
+
+    def vehicles(self, quantity: int) -> int:
+        return -(-quantity // self.size)
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """A quota limits the units its lanes send through each day; a pool, the space they take on each day."""
+
+    name: str
+    by_day: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Arrays are indexed [site, day] and describe doing nothing. A warehouse is a site with no demand."""
+
+    as_of: date
+    sites: list[str]
+    demand: Demand
+    stock: Floats  # one column
+    arrivals: Floats
+    departures: Floats
+    promised: Floats  # one column: committed departures, those after the horizon too
+    containers: list[Routable]  # in order of bill
+    fee: float = 0.0
+    lanes: tuple[Lane, ...] = ()
+    quotas: tuple[Limit, ...] = ()
+    pools: tuple[Limit, ...] = ()
+    sunk_cost: float = 0.0
+
+    @property
+    def days(self) -> int:
+        return int(self.arrivals.shape[1])
+
+    def day(self, when: date) -> int:
+        return (when - self.as_of).days
+
+    def date_of(self, day: int) -> date:
+        return self.as_of + timedelta(days=day)
+
+    @cached_property
+    def site_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.sites)}
+
+    @cached_property
+    def fee_count(self) -> int:
+        return 1 + max(
+            (route.fee for container in self.containers for route in container.routes), default=NONE
+        )
+
+    @cached_property
+    def supply(self) -> Floats:
+        """At the start of each day, before any demand."""
+        supply: Floats = self.stock + total_before(self.arrivals - self.departures)
+        return supply
+
+    @cached_property
+    def spare(self) -> Floats:
+        """Expected opening stock less what is promised to other sites, in whole units. May be negative."""
+        promised = self.promised - total_before(self.departures)
+        spare: Floats = np.floor(self.supply - self.demand.before - promised + ROUNDING)
+        return spare
+
+    @cached_property
+    def useful_days(self) -> Flags:
+        """[lane, day]: departures whose load can be used within the horizon. No other lowers the cost."""
+        runs = np.array([lane.runs & (lane.most > 0) for lane in self.lanes], dtype=bool).reshape(
+            -1, self.days
+        )
+        leads = np.array([lane.lead for lane in self.lanes]).reshape(-1, 1)
+        useful: Flags = runs & (np.arange(self.days) + leads + 1 < self.days)
+        return useful
+
+    @cached_property
+    def regions(self) -> list[int]:
+        """For each site, the first site that it can trade stock or containers with, however indirectly."""
+        links = {(lane.origin, lane.to) for lane in self.lanes if lane.type != "shipment"}
+        links |= {
+            (container.routes[0].site, route.site)
+            for container in self.containers
+            for route in container.routes
+        }
+        return connected(len(self.sites), links)
+
+    @cached_property
+    def choices(self) -> int:
+        """Departures and routes."""
+        return int(self.useful_days.sum()) + sum(len(container.routes) for container in self.containers)
+
+    def is_useful(self, container: Routable, route: Route) -> bool:
+        """Whether a route brings stock anywhere sooner than staying put. No other lowers the cost."""
+        present = container.routes[0]
+        return route.arrive + 1 < self.days and (route.site != present.site or route.arrive < present.arrive)
+
+
+def connected(count: int, links: Iterable[tuple[int, int]]) -> list[int]:
+    """For each of `count` things, the first that it is linked with, however indirectly."""
+    labels = list(range(count))
+    for ends in links:
+        first, second = sorted(labels[end] for end in ends)
+        if first != second:
+            labels = [first if label == second else label for label in labels]
+    return labels

@@ -1,0 +1,95 @@
+"""Finds a cheap plan for a network, and proves how cheap it is."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from supplyroute.contracts.fields import Output
+from supplyroute.contracts.options import SolveOptions
+from supplyroute.contracts.results import StopReason
+from supplyroute.solver.control import Control
+from supplyroute.solver.incumbent import Incumbent, Standing
+from supplyroute.solver.mip.choice import choose_backend
+from supplyroute.solver.network.evaluator import evaluate
+from supplyroute.solver.network.network import Network
+from supplyroute.solver.network.plan import Plan
+from supplyroute.solver.network.proof import Proof
+from supplyroute.solver.network.reach import plain_bound
+from supplyroute.solver.network.search import Search
+from supplyroute.solver.network.single_relaxation import SingleRelaxation
+from supplyroute.solver.network.ties import break_ties
+
+Result = TypeVar("Result", bound=Output)
+
+# Site-days with a shortage cost.
+MOST_CELLS_FOR_A_TREE = 2000
+FIRST_ANNEALS = (1, 2, 4)
+# The length of the proof's turns. A unit of work is about one simplex iteration on a usual part.
+FIRST_WORK, MOST_WORK = 1500, 8000
+# So many moves take about as long as one unit of work.
+MOVES_PER_WORK = 35
+# The search's effort, as a multiple of the proof's.
+ROOT_SHARE, LEAST_SHARE, MOST_SHARE = 0.08, 0.2, 4.0
+
+
+def optimise(
+    network: Network,
+    options: SolveOptions,
+    control: Control,
+    present: Callable[[Plan, Standing], Result],
+    start: Plan | None = None,
+    known_bound: float = 0.0,
+) -> Result:
+    """`present` makes a result of a plan whose ties are broken: now and then for pollers, and at the end."""
+    backend = choose_backend(options.solver)
+    tidied = Plan(), Plan()
+
+    def report(incumbent: Incumbent[Plan], stop_reason: StopReason | None = None) -> Result:
+        nonlocal tidied
+        if tidied[0] is not incumbent.plan:
+            plan = break_ties(network, incumbent.plan)
+            # The tie pass checks its changes piecemeal; the evaluator has the last word.
+            tidied = incumbent.plan, incumbent.plan if evaluate(network, plan).violations else plan
+        total = evaluate(network, tidied[1]).cost.total
+        return present(tidied[1], incumbent.standing(total, backend.name, stop_reason))
+
+    incumbent = Incumbent(Plan(), lambda plan: evaluate(network, plan).price, report, options, control)
+    search = Search(network, incumbent)
+    is_small = np.count_nonzero(network.demand.rate) <= MOST_CELLS_FOR_A_TREE
+    if start:
+        incumbent.offer(start)
+        search.adopt(start)
+    for length in FIRST_ANNEALS if is_small else FIRST_ANNEALS[:1]:
+        if incumbent.take_step():
+            search.anneal(length)
+    incumbent.raise_bound(max(known_bound, plain_bound(network)))
+    proof = (
+        Proof(network, incumbent, search, backend)
+        if is_small
+        else SingleRelaxation(network, incumbent, backend)
+    )
+    _take_turns(incumbent, search, proof)
+    return report(incumbent, incumbent.interruption or "work_limit")
+
+
+def _take_turns(incumbent: Incumbent[Plan], search: Search, proof: Proof | SingleRelaxation) -> None:
+    """Gives more to whichever of the proof and the search has lately closed more of the gap.
+
+    Turns are measured in work and moves, never in seconds, so that a solve can be repeated.
+    """
+    work, proof_rate, search_rate = FIRST_WORK, 0.0, 0.0
+    while incumbent.take_step():
+        bound = incumbent.bound or 0.0
+        spent = max(work, proof.advance(work))
+        if incumbent.interruption:
+            return
+        proof_rate = (proof_rate + ((incumbent.bound or 0.0) - bound) / spent) / 2
+        share = (search_rate + 1e-9) / (proof_rate + 1e-9) if proof.can_go_on else MOST_SHARE
+        effort = spent * (ROOT_SHARE if proof.is_at_root else min(max(share, LEAST_SHARE), MOST_SHARE))
+        total = incumbent.total
+        search.improve(int(effort * MOVES_PER_WORK), proof.relaxed_plan())
+        search_rate = (search_rate + (total - incumbent.total) / effort) / 2
+        if proof.is_at_root:
+            proof_rate = 0.0  # the root's leap says nothing about the tree
+        work = min(work * 3 // 2, MOST_WORK)

@@ -1,0 +1,1 @@
+"""Shipments of many parts that share capacity."""

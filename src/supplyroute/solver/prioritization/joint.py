@@ -1,0 +1,28 @@
+"""Plans all the parts together, as one network whose pools they share."""
+
+from supplyroute.contracts.prioritization import JointPlanInput
+from supplyroute.contracts.prioritization_result import BriefResult
+from supplyroute.solver.allocation.network import allocation_network
+from supplyroute.solver.control import Control
+from supplyroute.solver.incumbent import Standing
+from supplyroute.solver.network.decisions import moves_of, plan_of
+from supplyroute.solver.network.evaluator import evaluate
+from supplyroute.solver.network.optimise import optimise
+from supplyroute.solver.network.plan import Plan
+from supplyroute.solver.network.union import Union
+from supplyroute.solver.prioritization.capacity import Capacities
+
+
+def solve_joint_plan(joint: JointPlanInput, control: Control) -> BriefResult:
+    pools = Capacities(joint.capacities).limits(max((part.horizon() for part in joint.parts), key=len))
+    networks = [allocation_network(part, pools) for part in joint.parts]
+    union = Union(networks)
+    start = union.join(
+        [plan_of(network, part.start) for network, part in zip(networks, joint.parts, strict=True)]
+    )
+
+    def present(plan: Plan, standing: Standing) -> BriefResult:
+        moves = [moves_of(network, union.part(plan, number)) for number, network in enumerate(networks)]
+        return BriefResult(cost=evaluate(union.network, plan).cost, moves=moves, **standing)
+
+    return optimise(union.network, joint.options, control, present, start, joint.known_bound)
