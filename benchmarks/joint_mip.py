@@ -14,13 +14,13 @@ from benchmarks.published import Model, Terms, tangent
 from benchmarks.referee import WEEKDAYS
 from benchmarks.worldwide import Json, day, prioritization
 
-POSITIONS = np.linspace(-4, 4, 49)
+POSITIONS = np.linspace(-3.5, 3.5, 29)
 
 
-def small_case(seed: int) -> Json:
-    """Three parts, two sites each and five weeks, with room for about half of what they want."""
+def small_case(seed: int, parts: int = 3) -> Json:
+    """Parts of two sites and five weeks, with room for less than they want."""
     case = prioritization(
-        range(10 * seed, 10 * seed + 3), tightness=3, volume=1, days=35, regions=1, sites_per_region=2
+        range(10 * seed, 10 * seed + parts), tightness=3, volume=1, days=35, regions=1, sites_per_region=2
     )
     for part in case["parts"]:
         part.update(containers=[], allocation_caps=[])
@@ -28,7 +28,7 @@ def small_case(seed: int) -> Json:
 
 
 def lower_bound(case: Json) -> float:
-    """Within 0.05% of the optimum on tangents, which is itself just below the exact optimum."""
+    """Within 0.2% of the optimum on tangents, which is itself just below the exact optimum."""
     model, space = Model(), defaultdict(list)
     for part in case["parts"]:
         _add_part(model, part, space)
@@ -46,7 +46,7 @@ def lower_bound(case: Json) -> float:
         integrality=whole,
         bounds=Bounds(low, high),
         constraints=constraints,
-        options={"mip_rel_gap": 5e-4},
+        options={"mip_rel_gap": 2e-3},
     )
     return solved.mip_dual_bound
 

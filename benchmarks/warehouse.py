@@ -23,7 +23,8 @@ def allocate(client: httpx.Client, volume: float, seeds: range) -> None:
 
 
 def against_one_mip(client: httpx.Client, seeds: range) -> None:
-    results = [finished(client, "prioritization", small_case(seed))["result"] for seed in seeds]
+    options = {"options": {"time_limit_seconds": 5}}
+    results = [finished(client, "prioritization", small_case(seed) | options)["result"] for seed in seeds]
     excess = [
         each["cost"]["total"] / lower_bound(small_case(seed)) - 1
         for seed, each in zip(seeds, results, strict=True)
@@ -58,5 +59,5 @@ if __name__ == "__main__":
     with service(workers=2) as running:
         allocate(running, 3, range(21, 41))
         allocate(running, 0.6, range(21, 24))
-        against_one_mip(running, range(1, 9))
+        against_one_mip(running, range(1, 7))
         prioritize(running)

@@ -1,5 +1,6 @@
 """The solve process. It stays warm between jobs, and exits the moment its parent is gone."""
 
+import gc
 import json
 import os
 import queue
@@ -60,6 +61,7 @@ def solve(parent: Connection, request: bytes, cancelled: threading.Event) -> Non
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # a large part makes a million small objects, and no cycles
     parent = Connection(int(sys.argv[1]))
     requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
     threading.Thread(target=listen, args=(parent, requests), daemon=True).start()

@@ -98,7 +98,7 @@ def test_the_evaluator_names_a_broken_cap_or_an_empty_warehouse(loads, words):
 
 
 def test_a_worldwide_result_adds_up_and_its_moves_start_the_next_solve():
-    document = allocation(2) | {"options": {"work_limit": 4}}
+    document = allocation(2) | {"options": {"work_limit": 2}}
     result = solve(document, kind=ALLOCATION)
     moves = result["shipments"] + result["assumed_moves"]
     assert sum(move["cost"] for move in moves) == pytest.approx(result["cost"]["transport"])

@@ -62,7 +62,7 @@ def test_the_tree_and_its_cuts_alone_reach_the_optimum_and_no_further():
 
 @pytest.mark.parametrize("seed", range(1, 7))
 def test_on_parts_of_real_shape_the_tree_alone_never_bounds_above_the_searchs_plan(seed):
-    document = routing(seed, sites=3, days=21) | {"options": {"work_limit": 3}}
+    document = routing(seed, sites=3, days=21) | {"options": {"work_limit": 1}}
     total = referee.price(referee.read(document), solve(document)["decisions"])["total"]
     assert (
         tree_alone(routing_network(read(document)), total + 1, whole_units=False, error=5, work=20_000)[0]

@@ -113,7 +113,7 @@ def test_the_same_seed_and_work_limit_give_the_same_plan_whatever_the_order_of_r
     for name in ("sites", "truck_lanes"):
         random.Random(0).shuffle(shuffled[name])
     first, second, reseeded = (
-        solve(each | {"options": {"work_limit": 2, "seed": seed}})
+        solve(each | {"options": {"work_limit": 1, "seed": seed}})
         for each, seed in ((document, 1), (shuffled, 1), (document, 2))
     )
     assert first["stop_reason"] == "work_limit"
@@ -168,12 +168,12 @@ def test_yesterdays_plan_is_a_start_and_what_no_longer_fits_is_dropped():
 
 
 def test_a_valid_start_is_never_made_worse():
-    good = solve(endless() | {"options": {"work_limit": 4}})
+    good = solve(endless() | {"options": {"work_limit": 2}})
     again = solve(endless() | {"start": good["decisions"], "options": {"work_limit": 1, "seed": 5}})
     assert again["cost"]["total"] <= good["cost"]["total"] + 0.001
 
 
 def test_the_proof_is_as_repeatable_as_the_search():
-    first, second = (solve(routing(3) | {"options": {"work_limit": 7, "relative_gap": 0}}) for _ in range(2))
+    first, second = (solve(routing(3) | {"options": {"work_limit": 4, "relative_gap": 0}}) for _ in range(2))
     assert first["stop_reason"] == "work_limit"
     assert (first["decisions"], first["lower_bound"]) == (second["decisions"], second["lower_bound"])

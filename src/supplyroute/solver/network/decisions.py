@@ -9,7 +9,7 @@ from supplyroute.contracts.hashing import digest
 from supplyroute.contracts.instance import PartInstance
 from supplyroute.contracts.moves import PlannedMove
 from supplyroute.contracts.routing_result import Reroute
-from supplyroute.solver.network.network import Network
+from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.plan import Departure, Plan
 
 
@@ -95,10 +95,9 @@ def plan_of(network: Network, moves: Iterable[PlannedMove]) -> Plan:
     sent: dict[Departure, int] = defaultdict(int)
     for move in moves:
         if move.type == "reroute" and move.container in containers:
-            routes = network.containers[index := containers[move.container]].routes
-            for number, route in enumerate(routes):
-                if number and (network.sites[route.site], route.mode) == (move.to, move.mode):
-                    chosen[index] = number
+            way = network.site_index.get(move.to or "", NONE), move.mode or ""
+            if number := network.containers[index := containers[move.container]].route_numbers.get(way):
+                chosen[index] = number
         elif move.depart and 0 <= (day := network.day(move.depart)) < network.days:
             for index in lanes[move.type, move.origin, move.to, move.route or move.mode]:
                 if network.lanes[index].runs[day] and (move.quantity or move.loads):

@@ -19,7 +19,7 @@ class FreeChanges:
     """All the changes taken add no more than TIE to the cost."""
 
     def __init__(self, network: Network, plan: Plan) -> None:
-        self.network, self.count = network, 0
+        self.network, self.count, self.tried = network, 0, 0
         self.reroutes, self.transfers = dict(plan.reroutes), dict(plan.transfers)
         now = evaluate(network, plan)
         self._moved, self._sent = np.rint(now.supply - network.supply), now.departures - network.departures
@@ -36,6 +36,7 @@ class FreeChanges:
         return self.network.containers[index].routes[self.reroutes.get(index, 0)]
 
     def reroute(self, changes: Mapping[int, int]) -> bool:
+        self.tried += 1
         transport, flows = 0.0, list[Flow]()
         on_fee: Counter[int] = Counter()
         for index, number in changes.items():
@@ -82,6 +83,7 @@ class FreeChanges:
         return self._take(*self._effect(changes), only_price=True)
 
     def _effect(self, changes: Mapping[Departure, int]) -> tuple[float, list[Flow]]:
+        self.tried += 1
         transport, flows = 0.0, list[Flow]()
         for departure, units in changes.items():
             lane, old = self.network.lanes[departure.lane], self.transfers.get(departure, 0)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ ROUNDING = 5e-7
 NONE = -1
 
 
-@dataclass(frozen=True)
-class Route:
+class Route(NamedTuple):
     """One way for a container to go inland."""
 
     site: int
@@ -37,6 +36,11 @@ class Routable:
     quantity: int
     cutoff: date
     routes: tuple[Route, ...]  # staying put comes first
+
+    @cached_property
+    def route_numbers(self) -> dict[tuple[int, str], int]:
+        """By site and mode."""
+        return {(route.site, route.mode): number for number, route in enumerate(self.routes)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,6 @@ Result = TypeVar("Result", bound=Output)
 
 # Site-days with a shortage cost.
 MOST_CELLS_FOR_A_TREE = 2000
-FIRST_ANNEALS = (1, 2, 4)
 # The length of the proof's turns. A unit of work is about one simplex iteration on a usual part.
 FIRST_WORK, MOST_WORK = 1500, 8000
 # So many moves take about as long as one unit of work.
@@ -60,9 +59,8 @@ def optimise(
     if start:
         incumbent.offer(start)
         search.adopt(start)
-    for length in FIRST_ANNEALS if is_small else FIRST_ANNEALS[:1]:
-        if incumbent.take_step():
-            search.anneal(length)
+    if incumbent.take_step():
+        search.open()
     incumbent.raise_bound(max(known_bound, plain_bound(network)))
     proof = (
         Proof(network, incumbent, search, backend)

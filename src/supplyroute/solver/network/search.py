@@ -18,6 +18,8 @@ FIRST_MOVES_PER_CELL = 25
 REHEAT_MOVES_PER_CELL = 150
 SETTLING_MOVES_PER_CELL = 100
 LONGEST_ANNEAL = 128
+LONGEST_OPENING = 250_000  # moves
+WORTHWHILE = 0.01  # of the cost
 
 
 class Search:
@@ -31,7 +33,17 @@ class Search:
         self._saved, self._next_length = 0, 8
         self._neighbours = _neighbours(network)
 
-    def anneal(self, length: int) -> None:
+    def open(self) -> None:
+        """Ever longer anneals, until two in a row gain little."""
+        incumbent, length, fruitless = self._incumbent, 1, 0
+        while fruitless < 2 and not incumbent.interruption:
+            enough = incumbent.total - max(incumbent.tolerance, WORTHWHILE * incumbent.total) / 2
+            self._anneal(length)
+            fruitless, length = 0 if incumbent.total < enough else fruitless + 1, 2 * length
+            if length * self._shortest_anneal > LONGEST_OPENING:
+                break
+
+    def _anneal(self, length: int) -> None:
         """Anneals the whole of the best plan. `length` is a multiple of the shortest useful run."""
         self._annealer.restart(self._incumbent.plan)
         self._cool(length * self._shortest_anneal, HOT)
@@ -44,7 +56,7 @@ class Search:
         self._saved += moves // 3
         if self._saved >= self._next_length * self._shortest_anneal:
             self._saved -= self._next_length * self._shortest_anneal
-            self.anneal(self._next_length)
+            self._anneal(self._next_length)
             self._next_length = min(2 * self._next_length, LONGEST_ANNEAL)
 
     def _reheat(self, moves: int) -> None:

@@ -1,7 +1,9 @@
 """Among plans of equal cost, picks the one with fewer diversions, then fewer moves, then later deadlines."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from operator import attrgetter
 
 from supplyroute.solver.network.free_changes import FreeChanges
 from supplyroute.solver.network.network import NONE, Network, Route
@@ -9,6 +11,8 @@ from supplyroute.solver.network.plan import Departure, Plan
 
 # How many bundles on each side, in order of cutoff, are tried as stand-ins for a rerouted one.
 STAND_INS = 12
+# After so many, the pass only drops moves. A plan of thousands would otherwise take minutes.
+MOST_TRIES = 20_000
 
 Reroutes = Mapping[int, int]
 
@@ -34,7 +38,11 @@ def break_ties(network: Network, plan: Plan) -> Plan:
             trial.plan().transfers, key=lambda departure: (-departure.day, departure.lane)
         ):
             lane = network.lanes[departure.lane]
-            if (stirred[lane.origin] or stirred[lane.to]) and not trial.send({departure: 0}):
+            if (
+                (stirred[lane.origin] or stirred[lane.to])
+                and not trial.send({departure: 0})
+                and trial.tried < MOST_TRIES
+            ):
                 _lighten(trial, departure)
                 _postpone(trial, departure, lanes_on_leg[lane.origin, lane.to])
     return trial.plan()
@@ -52,9 +60,13 @@ def _simpler_routes(trial: FreeChanges, bundle: list[int], others: list[list[int
     chosen, fee = trial.reroutes, trial.route(bundle[0]).fee
     if fee == NONE:
         return
-    yield {index: 0 for index in list(chosen) if trial.route(index).fee == fee}
+    containers, bill = trial.network.containers, attrgetter("bill")
+    on_bill = range(
+        *(find(containers, containers[bundle[0]].bill, key=bill) for find in (bisect_left, bisect_right))
+    )
+    yield {index: 0 for index in on_bill if trial.route(index).fee == fee}
     yield {bundle[0]: 0}
-    for changes in _alternatives(trial, bundle, others):
+    for changes in _alternatives(trial, bundle, others) if trial.tried < MOST_TRIES else ():
         present = {index: chosen.get(index, 0) for index in changes}
         if _burden(trial.network, changes) < _burden(trial.network, present):
             yield changes
@@ -65,12 +77,8 @@ def _alternatives(trial: FreeChanges, bundle: list[int], others: list[list[int]]
     containers = trial.network.containers
 
     def sent(indices: list[int], way: Route) -> dict[int, int]:
-        return {
-            index: number
-            for index in indices
-            for number, route in enumerate(containers[index].routes)
-            if route.site == way.site and route.mode == way.mode
-        }
+        numbers = {index: containers[index].route_numbers.get((way.site, way.mode)) for index in indices}
+        return {index: number for index, number in numbers.items() if number is not None}
 
     home, *routes = containers[bundle[0]].routes
     yield from (sent(bundle, route) for route in routes if route.site == home.site)

@@ -96,7 +96,7 @@ def _starts(counts: Iterable[int]) -> list[int]:
 
 def _moved(container: Routable, first_site: int, first_bill: int, first_fee: int) -> Routable:
     routes = tuple(
-        replace(route, site=first_site + route.site, fee=NONE if route.fee == NONE else first_fee + route.fee)
+        route._replace(site=first_site + route.site, fee=NONE if route.fee == NONE else first_fee + route.fee)
         for route in container.routes
     )
     return replace(container, bill=first_bill + container.bill, routes=routes)
