@@ -25,7 +25,7 @@ test-install: setup
 
 bench: setup
 	$(UV) sync --quiet --frozen --python .tools/bin/python --group bench
-	$(BIN)/python -m benchmarks.routing 16 docs/race.svg
+	$(BIN)/python -m benchmarks.routing 12 docs/race.svg
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.warehouse
 
@@ -34,3 +34,4 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only $(dir $(ANNEALER))*.c

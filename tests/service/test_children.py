@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from benchmarks.joint_mip import small_case
 from benchmarks.worldwide import allocation
 from tests.instances import quick, two_parts
 from tests.processes import run, until
@@ -120,3 +121,16 @@ def test_the_command_gives_the_same_ranking_here_and_on_the_service(api):
         for url in ([], ["--url", api.base_url])
     )
     assert (here["ranking"], here["cost"]) == (there["ranking"], there["cost"])
+
+
+def test_a_cancel_during_the_joint_plan_keeps_that_plan(api):
+    document = small_case(1) | {"options": {"relative_gap": 0, "time_limit_seconds": 100}}
+    parent = api.submit(document, "prioritization")
+    [joint] = until(lambda: listed(api, kind="joint-plan"))
+    by_rank = api.poll(parent)["result"]["cost"]["total"]
+    until(lambda: api.first_plan(joint)["cost"]["total"] < 0.99 * by_rank)
+
+    job = api.cancel(parent)
+    assert (job["state"], job["result"]["stop_reason"]) == ("cancelled", "cancelled")
+    assert job["result"]["cost"]["total"] == pytest.approx(api.poll(joint)["result"]["cost"]["total"])
+    assert job["result"]["ranked_cost"]["total"] == by_rank

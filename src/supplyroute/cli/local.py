@@ -30,14 +30,15 @@ class LocalSolver:
         text, best = instance.json_text(), list[str]()
         outcomes: dict[str, str] = {}
         while isinstance(answer := self._run(kind.name, text, outcomes, best), list):
+            if self._interrupted.is_set():
+                return json.dumps(json.loads(best[0]) | {"stop_reason": "cancelled"}) if best else None
             total = len(outcomes) + len(answer)
             futures = {self._children.submit(self._outcome, child): child for child in answer}
             for future in as_completed(futures):
-                outcomes[futures[future].input_hash] = future.result()
-                tally(len(outcomes), total)
-        if answer is None:
-            return json.dumps(json.loads(best[0]) | {"stop_reason": "cancelled"}) if best else None
-        return answer.result
+                if outcome := future.result():
+                    outcomes[futures[future].input_hash] = outcome
+                    tally(len(outcomes), total)
+        return answer.result if answer else None
 
     def close(self) -> None:
         self._children.shutdown()
@@ -54,14 +55,15 @@ class LocalSolver:
     def _run(
         self, kind: str, text: str, outcomes: dict[str, str], best: list[str]
     ) -> Solved | list[ChildJob] | None:
-        """None once interrupted. `best` is left holding the best result so far."""
+        """Once interrupted, only a parent still runs, on its children's best plans. `best` gets its own."""
 
         def watch(news: str | None) -> bool:
             best[:] = [news] if news else best
             return self._interrupted.is_set()
 
         with self._process() as process:
-            return None if self._interrupted.is_set() else process.solve(kind, text, outcomes, watch)
+            skip = self._interrupted.is_set() and not outcomes
+            return None if skip else process.solve(kind, text, outcomes, watch)
 
     @contextmanager
     def _process(self) -> Iterator[SolveProcess]:

@@ -1,15 +1,15 @@
 """Results for people: what to do today, then what it costs and saves, then the rest."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from functools import singledispatch
 from itertools import groupby
 
-from rich import box
-from rich.console import JustifyMethod, RenderableType
+from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from supplyroute.cli.tables import day, heading, money, table
 from supplyroute.cli.terminal import console, printable
 from supplyroute.contracts.allocation_result import AllocationResult, Shipment
 from supplyroute.contracts.fields import Output
@@ -25,21 +25,6 @@ STOPPED = {
     None: "Still running",
 }
 MOVE = ["Move", "Units", "Arrives", "Cost"]
-NUMERIC_HEADINGS = {
-    "Transport",
-    "Shortage",
-    "Total",
-    "Rank",
-    "Granted",
-    "Shortage cut a load",
-    "Units",
-    "Cost",
-    "Plan",
-    "Do nothing",
-    "Saving",
-    "Lowest stock",
-    "Unit-days short",
-}
 
 
 def print_result(result: Output) -> None:
@@ -141,29 +126,6 @@ def warning_sections(warnings: list[InputWarning]) -> Iterator[RenderableType]:
         yield heading("Check the data")
         yield from (Text(printable(f"{warning.path}: {warning.message}")) for warning in warnings)
     yield Text()
-
-
-def heading(text: str) -> Text:
-    return Text(f"\n{printable(text)}", style="bold")
-
-
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name in headings:
-        # Only words wrap: a number or a container's id is never cut short.
-        justify: JustifyMethod = "right" if name in NUMERIC_HEADINGS else "left"
-        grid.add_column(name, justify=justify, no_wrap=name not in ("Move", "Site"), overflow="fold")
-    for row in rows:
-        grid.add_row(*(Text(printable(cell)) for cell in row))
-    return grid
-
-
-def day(when: date) -> str:
-    return f"{when:%a} {when.day} {when:%b}"
-
-
-def money(amount: float) -> str:
-    return f"{amount:z,.2f}"
 
 
 def _in_words(move: Decision) -> str:

@@ -77,3 +77,9 @@ def test_a_container_of_another_size_is_expedited_rather_than_one_diverted():
 def test_a_truck_carries_no_more_than_saves_something():
     document = part(site("A", 100), site("B", daily=[0, 0, 10]), truck_lanes=[lane("A", "B")])
     assert [move["quantity"] for move in tidied(document, truck(99, depart=0))] == [10]
+
+
+def test_stock_that_only_goes_there_and_back_on_free_lanes_stays_put():
+    lanes = [lane("A", "B", cost=0, lead_days=0), lane("B", "A", cost=0, lead_days=0)]
+    document = part(*(site(name, 100, daily=[0, 100]) for name in "AB"), truck_lanes=lanes)
+    assert tidied(document, truck(60, 0), truck(60, 0) | {"from": "B", "to": "A"}) == []

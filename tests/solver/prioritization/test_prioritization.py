@@ -128,3 +128,12 @@ def test_the_plans_fit_and_are_within_one_percent_of_one_joint_mip(seed):
     assert result["lower_bound"] <= 1.004 * bound
     assert result["cost"]["total"] == pytest.approx(sum(plan["cost"]["total"] for plan in result["plans"]))
     assert result["cost"]["total"] < result["ranked_cost"]["total"]
+
+
+def test_capacity_in_kilograms_does_not_blur_the_ranking():
+    document = two_parts(loads=400_000)
+    for part in document["parts"]:
+        part["shipping_routes"][0]["capacity_per_load"] = 200_000
+    document["parts"][0]["shipping_routes"][0]["cost_per_load"] = 90
+    document["parts"][1]["shortage_cost"] = 8
+    assert column(prioritize(document), "part", "shortage_reduction_per_load") == [("A", 650), ("B", 640)]

@@ -3,10 +3,13 @@ import sys
 
 import pytest
 
+from benchmarks import referee
 from benchmarks.synthetic import routing
 from supplyroute.contracts.problems import ProblemError
 from supplyroute.solver.control import Control
-from tests.instances import container, day, endless, example, part, port, quick, site, solve, transfer
+from supplyroute.solver.network.reach import plain_bound
+from supplyroute.solver.routing.network import routing_network
+from tests.instances import container, day, endless, example, part, port, quick, read, site, solve, transfer
 
 DIVERSION = port(("A", "rail", 30, 5), ("B", "rail", 0, 5), ("B", "truck", 50, 1))
 
@@ -177,3 +180,11 @@ def test_the_proof_is_as_repeatable_as_the_search():
     first, second = (solve(routing(3) | {"options": {"work_limit": 4, "relative_gap": 0}}) for _ in range(2))
     assert first["stop_reason"] == "work_limit"
     assert (first["decisions"], first["lower_bound"]) == (second["decisions"], second["lower_bound"])
+
+
+def test_a_part_too_large_to_branch_on_gets_the_bound_of_one_lp():
+    document = routing(2, sites=12, days=240, boxes_per_week=0.2) | {"options": {"work_limit": 2}}
+    document["truck_lanes"] = document["truck_lanes"][::10]
+    result = solve(document)
+    assert plain_bound(routing_network(read(document))) < result["lower_bound"] < result["cost"]["total"]
+    assert result["cost"] == pytest.approx(referee.price(referee.read(document), result["decisions"]))

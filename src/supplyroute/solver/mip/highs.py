@@ -33,7 +33,7 @@ class Highs:
 
     def solve(self, model: Matrices, request: Request) -> Outcome:
         highs = _load(model, request)
-        errors = _subscribe(highs, request)
+        errors = _subscribe(highs, request, is_linear=not model.whole.any())
         highs.run()
         if errors:
             raise errors[0]
@@ -76,7 +76,7 @@ def _load(model: Matrices, request: Request) -> Any:
     return load(model, options | (BOUND_ONLY if request.bound_only else {}))
 
 
-def _subscribe(highs: Any, request: Request) -> list[BaseException]:
+def _subscribe(highs: Any, request: Request, *, is_linear: bool) -> list[BaseException]:
     """Wires the callbacks. HiGHS would swallow their exceptions, so they are collected for the caller."""
     errors: list[BaseException] = []
 
@@ -99,4 +99,6 @@ def _subscribe(highs: Any, request: Request) -> list[BaseException]:
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_poll)
+    if is_linear:
+        highs.cbSimplexInterrupt.subscribe(lambda event: request.should_stop() and event.interrupt())
     return errors

@@ -53,7 +53,7 @@ class StockBalance:
         site: Ints,
         day: Ints,
         column: Ints,
-        units: Floats,
+        units: Floats | Ints,
         whole: Flags | bool,
         empty: Ints | int = NONE,
     ) -> None:

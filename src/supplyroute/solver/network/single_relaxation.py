@@ -38,7 +38,12 @@ class SingleRelaxation:
         tangents.refine(evaluate(network, incumbent.plan).supply, REFINED_ERROR * incumbent.total)
         formulation = Formulation(network, tangents, whole_units=False, hints=False)
         model = formulation.model.matrices().relaxed()
-        outcome = self._backend.solve(model, Request(seconds=TIME_SHARE * incumbent.seconds_left))
+        # Under a work limit, the clock may decide nothing but the end of the solve.
+        share = TIME_SHARE if incumbent.options.work_limit is None else 1.0
+        request = Request(
+            seconds=share * incumbent.seconds_left, should_stop=incumbent.control.cancelled.is_set
+        )
+        outcome = self._backend.solve(model, request)
         if outcome.status is Status.SOLVED and outcome.values is not None:
             incumbent.raise_bound(outcome.bound)
             self._relaxed = formulation.plan(outcome.values)

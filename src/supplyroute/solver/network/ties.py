@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import product
 from operator import attrgetter
 
 from supplyroute.solver.network.free_changes import FreeChanges
@@ -13,6 +14,8 @@ from supplyroute.solver.network.plan import Departure, Plan
 STAND_INS = 12
 # After so many, the pass only drops moves. A plan of thousands would otherwise take minutes.
 MOST_TRIES = 20_000
+# Loads that hold each other up can otherwise shed a few units a sweep for ever.
+MOST_SWEEPS = 5
 
 Reroutes = Mapping[int, int]
 
@@ -24,7 +27,9 @@ def break_ties(network: Network, plan: Plan) -> Plan:
     for index, lane in enumerate(network.lanes):
         lanes_on_leg[lane.origin, lane.to].append(index)
     before = -1
-    while trial.count > before:
+    for _ in range(MOST_SWEEPS):
+        if trial.count == before:
+            break
         # After the first sweep, only moves at sites that the last one changed can have become free.
         stirred, before = trial.changed_at > before, trial.count
         bundles = _bundles(trial)
@@ -39,12 +44,15 @@ def break_ties(network: Network, plan: Plan) -> Plan:
         ):
             lane = network.lanes[departure.lane]
             if (
-                (stirred[lane.origin] or stirred[lane.to])
+                trial.transfers[departure]
+                and (stirred[lane.origin] or stirred[lane.to])
                 and not trial.send({departure: 0})
                 and trial.tried < MOST_TRIES
             ):
-                _lighten(trial, departure)
-                _postpone(trial, departure, lanes_on_leg[lane.origin, lane.to])
+                _net_off(trial, departure, lanes_on_leg[lane.to, lane.origin])
+                if trial.transfers[departure]:
+                    _lighten(trial, departure)
+                    _postpone(trial, departure, lanes_on_leg[lane.origin, lane.to])
     return trial.plan()
 
 
@@ -95,6 +103,14 @@ def _burden(network: Network, choices: Reroutes) -> tuple[int, int, int]:
     moved = [(network.containers[index], route) for index, route in choices.items() if route]
     diversions = sum(container.routes[route].site != container.routes[0].site for container, route in moved)
     return diversions, len(moved), -sum(container.cutoff.toordinal() for container, _ in moved)
+
+
+def _net_off(trial: FreeChanges, departure: Departure, lanes_back: list[int]) -> None:
+    """Takes out stock that only goes there and back. Neither half of such a trip can be dropped alone."""
+    for day, lane in product(range(departure.day, -1, -1), lanes_back):
+        back = Departure(lane, day)
+        if units := min(trial.transfers[departure], trial.transfers.get(back, 0)):
+            trial.send({each: trial.transfers[each] - units for each in (departure, back)})
 
 
 def _lighten(trial: FreeChanges, departure: Departure) -> None:

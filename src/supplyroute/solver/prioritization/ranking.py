@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from fractions import Fraction
 from itertools import groupby
 
 from supplyroute.contracts.allocation import AllocationInstance
@@ -45,6 +46,8 @@ def ranked(shipments: Iterable[RankedShipment], capacities: Capacities) -> list[
 
 def _place(shipment: RankedShipment) -> tuple[object, ...]:
     # In cents, so that rounding noise does not decide a tie.
-    reduction = round(shipment.shortage_reduction_per_load / shipment.capacity_per_load, 2)
+    reduction = Fraction(round(100 * shipment.shortage_reduction_per_load)) / Fraction(
+        str(shipment.capacity_per_load)
+    )
     saving = round(shipment.net_saving_per_load, 2)
     return shipment.pool, shipment.depart, -reduction, -saving, shipment.part, shipment.route

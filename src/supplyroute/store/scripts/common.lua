@@ -64,7 +64,8 @@ end
 
 local function tell_parents(id, state)
   for _, parent in ipairs(redis.call('SMEMBERS', parents_key(id))) do
-    local outcome = state == 'succeeded' and '{"result":' .. get(id, 'result') .. '}'
+    local usable = state == 'succeeded' or get(parent, 'cancel') and get(id, 'result')
+    local outcome = usable and '{"result":' .. get(id, 'result') .. '}'
       or '{"error":' .. (get(id, 'error') or args.child_cancelled) .. '}'
     record_outcome(parent, get(id, 'input_hash'), outcome)
     redis.call('SREM', awaited_key(parent), id)
@@ -75,12 +76,16 @@ end
 
 local cancel
 
-local function abandon_children(id)
+-- Cancels the children that no one else wants. With `hear_out`, it still awaits those that a worker is stopping.
+local function abandon_children(id, hear_out)
   for _, child in ipairs(redis.call('SMEMBERS', awaited_key(id))) do
-    redis.call('SREM', parents_key(child), id)
-    if redis.call('SCARD', parents_key(child)) == 0 and not get(child, 'posted') then cancel(child) end
+    local unwanted = redis.call('SCARD', parents_key(child)) == 1 and not get(child, 'posted')
+    if not (hear_out and unwanted and is_leased(child)) then
+      redis.call('SREM', parents_key(child), id)
+      redis.call('SREM', awaited_key(id), child)
+    end
+    if unwanted then cancel(child) end
   end
-  redis.call('DEL', awaited_key(id), outcomes_key(id))
 end
 
 local function finish(id, state)
@@ -90,18 +95,19 @@ local function finish(id, state)
   redis.call('ZREM', LEASES, id)
   tell_parents(id, state)
   abandon_children(id)
+  redis.call('DEL', outcomes_key(id))
   redis.call('EXPIRE', job_key(id), args.job_ttl)
   redis.call('ZADD', EXPIRING, now + args.job_ttl * 1000, id)
 end
 
--- A job that a worker holds is only flagged: the worker ends it, with the best plan it has.
+-- A job that a worker holds is only flagged: the worker ends it, with the best plan it has. So is a parent
+-- whose children are being stopped: it runs once more, on their best plans.
 function cancel(id)
-  if is_leased(id) then
-    set(id, 'cancel', 1)
-    stop_sharing(id)
-  elseif get(id, 'state') and not get(id, 'finished_at') then
-    finish(id, 'cancelled')
-  end
+  if not get(id, 'state') or get(id, 'finished_at') or get(id, 'cancel') then return end
+  set(id, 'cancel', 1)
+  stop_sharing(id)
+  abandon_children(id, true)
+  if not is_leased(id) and redis.call('SCARD', awaited_key(id)) == 0 then finish(id, 'cancelled') end
 end
 
 -- For a job whose attempt came to nothing.
