@@ -38,7 +38,7 @@ class PrioritizationOptions(SolveOptions):
     rerun_loads: Literal["fixed", "free"] = Field(
         "fixed", description="Whether a shipment keeps its size when it is valued alone, or may grow."
     )
-    rerun_work_limit: Size = Field(2, description="The `work_limit` of each solve that values a shipment.")
+    rerun_work_limit: Size = Field(2, description="The `work_limit` of each solve whose shipments are given.")
 
 
 class PrioritizationInput(JobInput):

@@ -44,6 +44,7 @@ class Incumbent(Generic[PlanT]):
         self.plan, self.total = plan, price(plan)
         self.bound: float | None = None
         self.steps = 0
+        self.reserved_seconds = 0.0  # for what the last report does and earlier ones do not
         self.progress: list[ProgressPoint] = []
         self._next_report = SECONDS_TO_FIRST_REPORT
         self._reported, self._report_seconds = False, 0.0
@@ -80,7 +81,8 @@ class Incumbent(Generic[PlanT]):
     @property
     def seconds_left(self) -> float:
         """Less the time that writing the result may take."""
-        return self.options.time_limit_seconds - 1.5 * self._report_seconds - self.control.seconds
+        writing = 1.5 * self._report_seconds + self.reserved_seconds
+        return self.options.time_limit_seconds - writing - self.control.seconds
 
     @property
     def interruption(self) -> StopReason | None:

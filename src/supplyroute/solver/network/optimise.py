@@ -24,6 +24,8 @@ Result = TypeVar("Result", bound=Output)
 
 # Site-days with a shortage cost.
 MOST_CELLS_FOR_A_TREE = 2000
+# A longer plan is shown to pollers with its ties unbroken, and time is kept back to break them at the end.
+MOST_MOVES_TIDIED_EARLY, TIE_SECONDS_PER_MOVE, LONGEST_TIE_SECONDS = 300, 0.0015, 3.0
 # The length of the proof's turns. A unit of work is about one simplex iteration on a usual part.
 FIRST_WORK, MOST_WORK = 1500, 8000
 # So many moves take about as long as one unit of work.
@@ -40,18 +42,23 @@ def optimise(
     start: Plan | None = None,
     known_bound: float = 0.0,
 ) -> Result:
-    """`present` makes a result of a plan whose ties are broken: now and then for pollers, and at the end."""
+    """`present` makes a result of a plan: now and then for pollers, and at the end."""
     backend = choose_backend(options.solver)
     tidied = Plan(), Plan()
 
     def report(incumbent: Incumbent[Plan], stop_reason: StopReason | None = None) -> Result:
         nonlocal tidied
-        if tidied[0] is not incumbent.plan:
-            plan = break_ties(network, incumbent.plan)
+        plan, moves = incumbent.plan, len(incumbent.plan.reroutes) + len(incumbent.plan.transfers)
+        if stop_reason is None and moves > MOST_MOVES_TIDIED_EARLY:
+            incumbent.reserved_seconds = min(moves * TIE_SECONDS_PER_MOVE, LONGEST_TIE_SECONDS)
+        else:
+            if tidied[0] is not plan:
+                tidied = plan, break_ties(network, plan)
             # The tie pass checks its changes piecemeal; the evaluator has the last word.
-            tidied = incumbent.plan, incumbent.plan if evaluate(network, plan).violations else plan
-        total = evaluate(network, tidied[1]).cost.total
-        return present(tidied[1], incumbent.standing(total, backend.name, stop_reason))
+            plan = plan if evaluate(network, tidied[1]).violations else tidied[1]
+        return present(
+            plan, incumbent.standing(evaluate(network, plan).cost.total, backend.name, stop_reason)
+        )
 
     incumbent = Incumbent(Plan(), lambda plan: evaluate(network, plan).price, report, options, control)
     search = Search(network, incumbent)

@@ -10,9 +10,9 @@ from supplyroute.solver.network.proof import MOST_CHOICES
 from supplyroute.solver.tangents import Tangents
 
 # What the tangents may understate, as shares of the best plan's cost: anywhere, and at that plan.
-FIRST_ERROR, REFINED_ERROR = 0.15, 0.002
+FIRST_ERROR, REFINED_ERROR = 0.3, 0.003
 # Of the time left. The search needs the rest.
-TIME_SHARE = 0.6
+TIME_SHARE = 0.8
 
 
 class SingleRelaxation:

@@ -107,7 +107,10 @@ class _Prioritization:
             loads = [(each, grants[name, each.route, each.depart]) for each in part.alone.shipments]
             if any(granted < each.loads for each, granted in loads):
                 shipments = [as_move(each, granted) for each, granted in loads if granted]
-                instance = part.instance.model_copy(update={"start": moves[name]})
+                options = part.instance.options.model_copy(
+                    update={"work_limit": self._job.options.rerun_work_limit}
+                )
+                instance = part.instance.model_copy(update={"start": moves[name], "options": options})
                 reruns[name] = RerunInput.model_construct(part=instance, shipments=shipments, keep_moves=True)
         for name, result in zip(
             reruns, self._control.children.gather(RERUN, list(reruns.values())), strict=True
