@@ -25,7 +25,7 @@ test-install: setup
 
 bench: setup
 	$(UV) sync --quiet --frozen --python .tools/bin/python --group bench
-	$(BIN)/python -m benchmarks.routing 12 docs/race.svg
+	$(BIN)/python -m benchmarks.routing 8 docs/race.svg
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.warehouse
 

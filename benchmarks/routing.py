@@ -57,7 +57,7 @@ def race(seed: int) -> Json:
     }
 
 
-def main(parts: str = "12", plot: str | None = None) -> None:
+def main(parts: str = "8", plot: str | None = None) -> None:
     print("part   baseline     at 1 s    at 30 s      bound  match: b     ours finish: b    ours")
     races = [race(seed) for seed in range(1, int(parts) + 1)]
     baseline, quick = (sum(each[run]["cost"]["total"] for each in races) for run in ("theirs", "quick"))

@@ -25,7 +25,7 @@ Result = TypeVar("Result", bound=Output)
 # Site-days with a shortage cost.
 MOST_CELLS_FOR_A_TREE = 2000
 # A longer plan is shown to pollers with its ties unbroken, and time is kept back to break them at the end.
-MOST_MOVES_TIDIED_EARLY, TIE_SECONDS_PER_MOVE, LONGEST_TIE_SECONDS = 300, 0.0015, 3.0
+MOST_MOVES_TIDIED_EARLY, TIE_SECONDS_PER_MOVE = 300, 0.002
 # The length of the proof's turns. A unit of work is about one simplex iteration on a usual part.
 FIRST_WORK, MOST_WORK = 1500, 8000
 # So many moves take about as long as one unit of work.
@@ -50,7 +50,7 @@ def optimise(
         nonlocal tidied
         plan, moves = incumbent.plan, len(incumbent.plan.reroutes) + len(incumbent.plan.transfers)
         if stop_reason is None and moves > MOST_MOVES_TIDIED_EARLY:
-            incumbent.reserved_seconds = min(moves * TIE_SECONDS_PER_MOVE, LONGEST_TIE_SECONDS)
+            incumbent.reserved_seconds = moves * TIE_SECONDS_PER_MOVE
         else:
             if tidied[0] is not plan:
                 tidied = plan, break_ties(network, plan)
@@ -66,9 +66,9 @@ def optimise(
     if start:
         incumbent.offer(start)
         search.adopt(start)
+    incumbent.raise_bound(max(known_bound, plain_bound(network)))
     if incumbent.take_step():
         search.open()
-    incumbent.raise_bound(max(known_bound, plain_bound(network)))
     proof = (
         Proof(network, incumbent, search, backend)
         if is_small
