@@ -64,7 +64,6 @@ def optimise(
     search = Search(network, incumbent)
     is_small = np.count_nonzero(network.demand.rate) <= MOST_CELLS_FOR_A_TREE
     if start:
-        incumbent.offer(start)
         search.adopt(start)
     incumbent.raise_bound(max(known_bound, plain_bound(network)))
     if incumbent.take_step():

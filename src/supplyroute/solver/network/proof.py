@@ -109,9 +109,7 @@ class Proof:
         return model.with_cuts(found) if any(len(cuts.lower) for cuts in found) else None
 
     def _take(self, solution: Floats) -> None:
-        plan = self._formulation.plan(solution)
-        self._incumbent.offer(plan)
-        self._search.adopt(plan)
+        self._search.adopt(self._formulation.plan(solution))
 
     def _tighten(self, solution: Floats) -> None:
         """The model prices a solution too low: because of its tangents, or else of its split units."""

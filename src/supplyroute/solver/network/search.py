@@ -76,7 +76,8 @@ class Search:
         self._offer_best()
 
     def adopt(self, plan: Plan) -> None:
-        """Offers a plan made elsewhere, less whatever breaks a rule."""
+        """Offers a plan made elsewhere: as it is, and then less whatever breaks a rule."""
+        self._incumbent.offer(plan)
         self._annealer.restart(plan)
         self._offer_best()
 

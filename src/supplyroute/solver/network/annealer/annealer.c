@@ -149,7 +149,6 @@ EXPORT void annealer_tune(Annealer *a) {
     }
 }
 
-EXPORT double annealer_best_cost(const Annealer *a) { return a->best_cost; }
 EXPORT int32_t annealer_best_count(const Annealer *a) { return a->best_count; }
 
 EXPORT void annealer_best(const Annealer *a, int32_t *routes, int32_t *departures, double *loads) {

@@ -22,7 +22,6 @@ for _function, _returns, _takes in (
     (_library.annealer_run, None, [c_int64, c_double, c_double]),
     (_library.annealer_reheat, None, [_INTS, c_int32, c_int32, c_int32, c_int64, c_double, c_double]),
     (_library.annealer_tune, None, []),
-    (_library.annealer_best_cost, c_double, []),
     (_library.annealer_best_count, c_int32, []),
     (_library.annealer_best, None, [_INTS, _INTS, _DOUBLES]),
 ):
@@ -63,11 +62,6 @@ class Annealer:
 
     def tune_loads(self) -> None:
         _library.annealer_tune(self._handle)
-
-    @property
-    def best_cost(self) -> float:
-        """Close to the exact cost of `best`."""
-        return float(_library.annealer_best_cost(self._handle))
 
     def best(self) -> Plan:
         """The cheapest plan since the last restart."""
