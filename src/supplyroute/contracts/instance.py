@@ -8,6 +8,7 @@ from pydantic import Field
 
 from supplyroute.contracts.cross_checks import Row, names
 from supplyroute.contracts.fields import Amount, Date, FromWholeFloat, Input, Name, Size, Unordered
+from supplyroute.contracts.inbound import inbound_faults
 from supplyroute.contracts.moves import PlannedMove, move_faults
 from supplyroute.contracts.options import SolveOptions
 from supplyroute.contracts.problems import Fault, InputWarning
@@ -19,7 +20,6 @@ from supplyroute.contracts.transport import (
     Port,
     Transfer,
     committed_transfer_faults,
-    inbound_faults,
 )
 from supplyroute.contracts.validation import JobInput
 

@@ -1,11 +1,11 @@
 """Ports, containers, lanes and the transfers already agreed."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from supplyroute.contracts.cross_checks import Row, bad_legs, duplicates, names, unknown
+from supplyroute.contracts.cross_checks import Row, bad_legs, duplicates
 from supplyroute.contracts.fields import (
     WEEKDAYS,
     Amount,
@@ -89,24 +89,6 @@ class Transfer(Leg):
     quantity: Count = Field(description="Units.")
     depart: Date = Field(description="The date it leaves; if before `as_of`, it is already out of `on_hand`.")
     arrive: Date = Field(description="The date it arrives.")
-
-
-def inbound_faults(document: Row, sites: set[str]) -> Iterator[Fault]:
-    ports, containers = document.rows("ports"), document.rows("containers")
-    yield from duplicates(ports, "id")
-    for port in ports:
-        yield from unknown(port.rows("routes"), "site", sites, "site")
-        yield from duplicates(port.rows("routes"), "site", "mode")
-    yield from unknown(containers, "site", sites, "site")
-    yield from unknown(containers, "port", names(ports), "port")
-    first: dict[str, Row] = {}
-    for row in containers:
-        if (name := row.text("id")) and _given(earlier := first.setdefault(name, row)) != _given(row):
-            yield row.fault("id", f"duplicate id: {earlier.path} has the same id and different details")
-
-
-def _given(row: Row) -> dict[str, Any]:
-    return {key: value for key, value in row.fields.items() if value is not None and str(value).strip()}
 
 
 def committed_transfer_faults(transfers: list[Row], sites: set[str]) -> Iterator[Fault]:

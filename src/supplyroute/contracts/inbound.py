@@ -1,0 +1,25 @@
+"""Checks the ports and containers of an input against each other and its sites."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from supplyroute.contracts.cross_checks import Row, duplicates, names, unknown
+from supplyroute.contracts.problems import Fault
+
+
+def inbound_faults(document: Row, sites: set[str]) -> Iterator[Fault]:
+    ports, containers = document.rows("ports"), document.rows("containers")
+    yield from duplicates(ports, "id")
+    for port in ports:
+        yield from unknown(port.rows("routes"), "site", sites, "site")
+        yield from duplicates(port.rows("routes"), "site", "mode")
+    yield from unknown(containers, "site", sites, "site")
+    yield from unknown(containers, "port", names(ports), "port")
+    first: dict[str, Row] = {}
+    for row in containers:
+        if (name := row.text("id")) and _given(earlier := first.setdefault(name, row)) != _given(row):
+            yield row.fault("id", f"duplicate id: {earlier.path} has the same id and different details")
+
+
+def _given(row: Row) -> dict[str, Any]:
+    return {key: value for key, value in row.fields.items() if value is not None and str(value).strip()}
