@@ -19,6 +19,17 @@ class Spell(Output):
     cost: float = Field(description="The same in money.")
 
 
+class Swap(Output):
+    """Moves that make up for each other, so that they are worth judging and enacting only as one."""
+
+    id: str = Field(description="The same in every run in which these decisions make a swap.")
+    decision_ids: list[str] = Field(description="All the decisions in it.")
+    cost_if_left_out: float | None = Field(
+        description="Money by which the total would rise without them all; null if other moves need them."
+    )
+    message: str = Field(description="In words.")
+
+
 class Reason(Output):
     """What would be lost by leaving a decision out and keeping the rest of the plan."""
 
@@ -29,6 +40,9 @@ class Reason(Output):
         description="Money by which the total would rise; null if other moves need this one."
     )
     needed_by: list[str] = Field(description="The decisions that could not leave without its stock.")
+    swap: Swap | None = Field(
+        None, description="The swap it is part of. Judge it by the swap's worth, not by its own figures."
+    )
 
 
 class Cure(Output):
