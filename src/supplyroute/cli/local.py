@@ -33,6 +33,7 @@ class LocalSolver:
             if self._interrupted.is_set():
                 return json.dumps(json.loads(best[0]) | {"stop_reason": "cancelled"}) if best else None
             total = len(outcomes) + len(answer)
+            tally(len(outcomes), total)  # the first child may take minutes
             futures = {self._children.submit(self._outcome, child): child for child in answer}
             for future in as_completed(futures):
                 if outcome := future.result():
