@@ -31,7 +31,7 @@ class Batches:
             for job_id in ids:
                 transaction.hmget(job_key(job_id), [*SUMMARY_FIELDS, "worklist"])
             *jobs, finished_at = transaction.hget(_key(batch_id), "finished_at").execute()
-        summaries = [summary for *fields, _ in jobs if (summary := job_summary(fields))]
+        summaries = [summary for *fields, _ in jobs if (summary := job_summary(self._connection, fields))]
         if len(summaries) < len(jobs):  # it expired between the two reads
             raise _not_found()
 

@@ -2,7 +2,9 @@
 
 import json
 from dataclasses import dataclass
+from typing import Any
 
+from supplyroute.contracts.headline import result_texts
 from supplyroute.contracts.jobs import ENDED, JobPage, JobSummary
 from supplyroute.contracts.problems import ProblemError, problem
 from supplyroute.store.connection import PREFIX, Connection, with_times
@@ -32,7 +34,7 @@ class Jobs:
 
     def get(self, job_id: str) -> StoredJob:
         *fields, result = self._redis.hmget(job_key(job_id), [*SUMMARY_FIELDS, "result"])
-        if (summary := job_summary(fields)) is None:
+        if (summary := job_summary(self._connection, fields)) is None:
             raise _not_found()
         if summary.state == "cancelled" and result is not None:
             result = _as_cancelled(result)
@@ -65,7 +67,7 @@ class Jobs:
             with self._redis.pipeline(transaction=False) as pipeline:
                 for job_id, _number in batch:
                     pipeline.hmget(job_key(job_id), SUMMARY_FIELDS)
-                summaries = map(job_summary, pipeline.execute())
+                summaries = (job_summary(self._connection, fields) for fields in pipeline.execute())
             for (_job_id, number), summary in zip(batch, summaries, strict=True):
                 if summary and all(getattr(summary, name) == value for name, value in filters.items()):
                     if len(found) == limit:
@@ -85,7 +87,7 @@ def _not_found() -> ProblemError:
     )
 
 
-def job_summary(values: list[str | None]) -> JobSummary | None:
+def job_summary(connection: Connection, values: list[str | None]) -> JobSummary | None:
     record = dict(zip(SUMMARY_FIELDS, values, strict=True))
     if record["id"] is None:
         return None
@@ -94,12 +96,24 @@ def job_summary(values: list[str | None]) -> JobSummary | None:
         "total": record["children_total"],
     }
     error, headline = (record[name] and json.loads(record[name] or "") for name in ("error", "headline"))
+    if headline and "warning_count" not in headline:
+        headline = _renewed_headline(connection, record) or headline
     if headline and record["state"] == "cancelled":
         headline["stop_reason"] = headline["stop_reason"] or "cancelled"
     return JobSummary.model_validate(
         with_times(record)
         | {"posted": bool(record["posted"]), "progress": progress, "error": error, "headline": headline}
     )
+
+
+def _renewed_headline(connection: Connection, record: dict[str, Any]) -> Any:
+    """Earlier releases stored no warnings in a headline. It is made again from the result, once."""
+    if (result := connection.redis.hget(job_key(record["id"]), "result")) is None:
+        return None
+    headline = result_texts(result).headline
+    if record["finished_at"]:  # or its worker may be writing a better one
+        connection.run("amend", headline, ids=[record["id"]], field="headline")
+    return json.loads(headline)
 
 
 def _as_cancelled(result: str) -> str:

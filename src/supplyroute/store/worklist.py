@@ -31,7 +31,9 @@ def latest_worklist(connection: Connection, kind: str) -> Worklist:
         for label in sorted(latest):
             pipeline.hmget(job_key(latest[label]), [*SUMMARY_FIELDS, "worklist"])
         found = [
-            (job, decisions) for *fields, decisions in pipeline.execute() if (job := job_summary(fields))
+            (job, decisions)
+            for *fields, decisions in pipeline.execute()
+            if (job := job_summary(connection, fields))
         ]
     planned = [(job, decisions) for job, decisions in found if decisions and job.state in ENDED - {"failed"}]
     return Worklist(jobs=[job for job, _ in found], worklist=worklist_of(planned))
