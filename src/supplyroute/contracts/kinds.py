@@ -43,67 +43,67 @@ class Kind:
         return Validation(input_hash=self.input_hash(instance), warnings=instance.warnings())
 
 
-ROUTING = Kind("routing", "Route one part", RoutingInstance, RoutingResult, model_version=1)
+ROUTING = Kind("routing", "Route one part", RoutingInstance, RoutingResult, model_version=2)
 ALLOCATION = Kind(
     "allocation",
     "Allocate one part from the warehouse",
     AllocationInstance,
     AllocationResult,
-    model_version=1,
+    model_version=2,
 )
 PRIORITIZATION = Kind(
     "prioritization",
     "Prioritize shipments that share capacity",
     PrioritizationInput,
     PrioritizationResult,
-    model_version=1,
+    model_version=2,
 )
-BEAT_PLAN = Kind("beat-plan", "Beat a plan at its own shortage", GivenPlan, BeatPlanResult, model_version=1)
+BEAT_PLAN = Kind("beat-plan", "Beat a plan at its own shortage", GivenPlan, BeatPlanResult, model_version=2)
 FRONTIER = Kind(
-    "frontier", "Trace transport cost against shortage", FrontierInput, FrontierResult, model_version=1
+    "frontier", "Trace transport cost against shortage", FrontierInput, FrontierResult, model_version=2
 )
-RERUN = Kind("rerun", "Value given shipments", RerunInput, BriefResult, model_version=1, can_be_posted=False)
+RERUN = Kind("rerun", "Value given shipments", RerunInput, BriefResult, model_version=2, can_be_posted=False)
 JOINT_PLAN = Kind(
-    "joint-plan", "Plan parts together", JointPlanInput, BriefResult, model_version=1, can_be_posted=False
+    "joint-plan", "Plan parts together", JointPlanInput, BriefResult, model_version=2, can_be_posted=False
 )
 STOCK_TARGET = Kind(
     "stock-target",
     "Set a part's stock target at a supplier hub",
     StockTargetInput,
     StockTargetResult,
-    model_version=1,
+    model_version=2,
 )
 SERVICE_PARTS = Kind(
     "service-parts",
     "Set stock levels for service parts",
     ServicePartsInput,
     ServicePartsResult,
-    model_version=1,
+    model_version=2,
 )
 FORECAST_FIT = Kind(
     "fit-forecast-error",
     "Fit the forecast error to history",
     ForecastFitInput,
     ForecastFitResult,
-    model_version=1,
+    model_version=2,
 )
 SHORTAGE_FIT = Kind(
     "fit-shortage-cost",
     "Fit the shortage cost to past spending",
     ShortageFitInput,
     ShortageFitResult,
-    model_version=1,
+    model_version=2,
 )
 RATE_RANGE = Kind(
     "rate-range",
     "Match an analyst's spending",
     RateRangeInput,
     RateRange,
-    model_version=1,
+    model_version=2,
     can_be_posted=False,
 )
-BACKTEST = Kind("backtest", "Replay a demand history", BacktestInput, BacktestResult, model_version=1)
-REPLAY = Kind("replay", "Replay one policy", ReplayInput, Replay, model_version=1, can_be_posted=False)
+BACKTEST = Kind("backtest", "Replay a demand history", BacktestInput, BacktestResult, model_version=2)
+REPLAY = Kind("replay", "Replay one policy", ReplayInput, Replay, model_version=2, can_be_posted=False)
 KINDS = {
     kind.name: kind
     for kind in (
