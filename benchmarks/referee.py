@@ -61,7 +61,7 @@ class Part:
         arrives = self.day(container["site_eta"])
         if arrives < docks:
             raise ValueError(f"{container['id']} reaches its site before its port: not a clean instance")
-        in_sight = arrives + 1 < self.days
+        in_sight = self.working[self.sites.index(now[0]), arrives + 1 :].any()
         return [(*now, 0.0, arrives)] + [
             (r["site"], r["mode"], max(r["cost"] - paid, 0), docks + r["lead_days"])
             for r in port["routes"]

@@ -104,7 +104,8 @@ class PartInstance(JobInput):
         return self.transfers
 
     def tracking(self) -> Tracking:
-        return Tracking(self.containers, self.ports, self.as_of, self.horizon_days)
+        calendars = {site.id: site for site in self.sites}
+        return Tracking(self.containers, self.ports, self.as_of, self.horizon_days, calendars=calendars)
 
     def warnings(self) -> list[InputWarning]:
         return [

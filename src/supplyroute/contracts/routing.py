@@ -102,7 +102,8 @@ class RoutingInstance(PartInstance):
 
     def tracking(self) -> Tracking:
         supply = self.supply()
-        return Tracking(supply.containers, self.ports, self.as_of, self.horizon_days, supply.held)
+        calendars = {site.id: site for site in self.sites}
+        return Tracking(supply.containers, self.ports, self.as_of, self.horizon_days, supply.held, calendars)
 
     def warnings(self) -> list[InputWarning]:
         tolerance, is_replaced = self.options.forecast_tolerance, self.options.replace_forecast

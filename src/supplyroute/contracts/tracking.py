@@ -1,11 +1,16 @@
 """Makes sense of container tracking, which is never clean, and says what it assumed."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
+from supplyroute.contracts.fields import WEEKDAYS
 from supplyroute.contracts.problems import InputWarning
+from supplyroute.contracts.sites import Calendar
+from supplyroute.contracts.size import LONGEST_HORIZON_DAYS
 from supplyroute.contracts.transport import Container, Port, PortRoute, Transfer
+
+EVERY_DAY = Calendar(working_days=list(WEEKDAYS))
 
 
 @dataclass(frozen=True)
@@ -15,6 +20,7 @@ class Booking:
     port: Port
     route: PortRoute
     port_eta: date
+    may_divert: bool = True  # only if the horizon shows what its site would lose
 
     @property
     def cutoff(self) -> date:
@@ -46,8 +52,13 @@ class Tracking:
         as_of: date,
         horizon_days: int,
         held: Collection[str] = (),
+        calendars: Mapping[str, Calendar] | None = None,
     ) -> None:
-        """Rows that are None are passed over, and `held` containers cannot be rerouted."""
+        """Rows that are None are passed over, and `held` containers cannot be rerouted.
+
+        `calendars` is by site. A site that has none works every day.
+        """
+        self._calendars = calendars or {}
         self._held = held
         self.missed_cutoffs: dict[str | None, date] = {}
         self._ports = {port.id: port for port in ports}
@@ -142,15 +153,28 @@ class Tracking:
         if booking.cutoff < self._as_of:
             self.missed_cutoffs[entry.row.id] = booking.cutoff
             return None
-        # It is first usable the day after it arrives, and that day must be in sight.
-        needed = (site_eta - self._as_of).days + 2
-        if needed > self._horizon_days:
-            text = (
-                f"arrives on {site_eta}, too late to be used within the horizon, so it can be expedited "
-                f"but not diverted; horizon_days of {needed} would see it"
-            )
-            entry.warn("container_beyond_horizon", "site_eta", text)
-        return booking
+        needed = self._horizon_to_see(route.site, site_eta)
+        if needed is not None and needed <= self._horizon_days:
+            return booking
+        remedy = (
+            f"horizon_days of {needed} would see it"
+            if needed
+            else f"{route.site} works no later day in the longest horizon, of {LONGEST_HORIZON_DAYS} days"
+        )
+        text = (
+            f"arrives on {site_eta}, too late to be used within the horizon, so it can be expedited "
+            f"but not diverted; {remedy}"
+        )
+        entry.warn("container_beyond_horizon", "site_eta", text)
+        return replace(booking, may_divert=False)
+
+    def _horizon_to_see(self, site: str, arrive: date) -> int | None:
+        """The shortest horizon that holds the site's first working day after an arrival, if any does."""
+        calendar = self._calendars.get(site, EVERY_DAY)
+        for day in range((arrive - self._as_of).days + 1, LONGEST_HORIZON_DAYS):
+            if calendar.works_on(self._as_of + timedelta(days=day)):
+                return day + 1
+        return None
 
 
 @dataclass(frozen=True)

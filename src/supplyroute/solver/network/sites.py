@@ -55,11 +55,9 @@ def _routable(
             continue
         bill = bills.setdefault(_bill_name(container), len(bills))
         arrives, lands = ((when - instance.as_of).days for when in (container.arrive, booking.port_eta))
-        # Out of sight, the model cannot tell what the container's site would lose.
-        may_divert = arrives + 1 < instance.horizon_days
         routes = [Route(index[container.site], booking.route.mode, 0.0, arrives, NONE)]
         for other in ways[booking.port.id]:
-            if other is not booking.route and (may_divert or other.site == container.site):
+            if other is not booking.route and (booking.may_divert or other.site == container.site):
                 fee = fees.setdefault((bill, other.site, other.mode), len(fees))
                 extra = max(other.cost - booking.route.cost, 0.0)
                 routes.append(Route(index[other.site], other.mode, extra, lands + other.lead_days, fee))

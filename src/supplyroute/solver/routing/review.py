@@ -100,8 +100,10 @@ class Review:
             raise _Unknown(f"{name} already goes to {move.to} by {move.mode}.")
         if number is None:
             home = container.routes[0]
-            if home.arrive + 1 >= network.days and move.to != network.sites[home.site]:
-                raise _Unknown(f"{name} arrives too late in the horizon to be diverted.")
+            site = network.sites[home.site]
+            if move.to != site and not network.demand.working[home.site, home.arrive + 1 :].any():
+                why = f"{site} works no day of it after {network.date_of(home.arrive)}"
+                raise _Unknown(f"{name} arrives too late in the horizon to be diverted: {why}.")
             raise _Unknown(f"The port of {name} has no route to {move.to} by {move.mode}.")
         self._reroutes[index] = number
         return index
