@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks import referee
-from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN
+from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN, FRONTIER, PRIORITIZATION, ROUTING
 from supplyroute.contracts.problems import ProblemError
 from supplyroute.solver.routing.review import evaluate_plan
 from tests.instances import EVERY_DAY, container, day, part, port, read, site, solve
@@ -80,9 +80,33 @@ def test_the_diversion_cannot_be_pinned():
 
 
 def allocation(document):
-    del document["bol_fee"]
-    return solve(document | {"warehouse": {"on_hand": 0}}, kind=ALLOCATION)
+    return {key: value for key, value in document.items() if key != "bol_fee"} | {"warehouse": {"on_hand": 0}}
 
 
 def test_allocation_does_not_assume_the_diversion():
-    assert allocation(due_on(25))["assumed_moves"] == []
+    assert solve(allocation(due_on(25)), kind=ALLOCATION)["assumed_moves"] == []
+
+
+@pytest.mark.parametrize(("horizon_days", "count"), [(29, 1), (32, 1), (33, 0)])
+def test_a_diversion_is_questioned_until_its_loser_is_in_sight_for_a_week(horizon_days, count):
+    warnings = evaluation(due_on(25, horizon_days)).warnings
+    assert [each.code for each in warnings] == ["diversion_near_horizon_end"] * count
+    assert all("A loses C1" in each.message and "horizon_days of 33 " in each.message for each in warnings)
+
+
+@pytest.mark.parametrize(
+    ("kind", "posted", "path"),
+    [
+        (ROUTING, lambda document: document, "horizon_days"),
+        (
+            FRONTIER,
+            lambda document: {"instance": document, "shortage_costs": [5, 6]},
+            "instance.horizon_days",
+        ),
+        (ALLOCATION, allocation, "horizon_days"),
+        (PRIORITIZATION, lambda document: {"parts": [allocation(document)]}, "parts[0].horizon_days"),
+    ],
+)
+def test_every_kind_that_plans_such_a_diversion_warns_of_it(kind, posted, path):
+    warnings = solve(posted(due_on(25, 29, on_hand=9000)), kind=kind)["warnings"]
+    assert [(each["code"], each["path"]) for each in warnings] == [("diversion_near_horizon_end", path)]

@@ -9,6 +9,7 @@ from supplyroute.contracts.instance import PartInstance
 from supplyroute.contracts.problems import InputWarning
 from supplyroute.contracts.results import Balance, Cost, ProjectionRow
 from supplyroute.solver.network.evaluator import Evaluation, evaluate
+from supplyroute.solver.network.horizon_end import horizon_end_warnings
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 
@@ -40,7 +41,7 @@ def outlook(instance: PartInstance, network: Network, plan: Plan) -> Outlook:
             )
             for (site, day), units, sd, with_plan, without in columns
         ],
-        warnings=instance.warnings(),
+        warnings=[*instance.warnings(), *horizon_end_warnings(network, plan)],
     )
 
 

@@ -22,6 +22,7 @@ from supplyroute.contracts.results import Cost, StopReason
 from supplyroute.solver.children import Waiting
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import relative_gap
+from supplyroute.solver.network.horizon_end import NEAR_HORIZON_END
 from supplyroute.solver.prioritization.capacity import Capacities
 from supplyroute.solver.prioritization.part import SolvedPart
 from supplyroute.solver.prioritization.ranking import ranked, valued
@@ -174,8 +175,19 @@ class _Prioritization:
             ranking=ranking,
             plans=[plans.get(part.part.id) for part in self._job.parts],
             failures=[PartFailure(part=name, error=error) for name, error in self._failures.items()],
-            warnings=[*self._job.warnings(), *cautions, *self._unlisted_dates(ranking, plans.values())],
+            warnings=[
+                *self._job.warnings(),
+                *cautions,
+                *self._unlisted_dates(ranking, plans.values()),
+                *self._near_horizon_end(plans),
+            ],
         )
+
+    def _near_horizon_end(self, plans: dict[str, AllocationResult]) -> Iterator[InputWarning]:
+        for index, part in enumerate(self._job.parts):
+            for warning in plans[part.label].warnings if part.label in plans else ():
+                if warning.code == NEAR_HORIZON_END:
+                    yield warning.model_copy(update={"path": f"parts[{index}].{warning.path}"})
 
     def _unlisted_dates(
         self, ranking: list[RankedShipment], plans: Iterable[AllocationResult]

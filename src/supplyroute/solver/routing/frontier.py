@@ -3,13 +3,14 @@
 from supplyroute.contracts.kinds import ROUTING
 from supplyroute.contracts.moves import PlannedMove
 from supplyroute.contracts.problems import InputWarning, Problem, ProblemError
-from supplyroute.contracts.reviews import FrontierInput, FrontierPoint, FrontierResult
+from supplyroute.contracts.reviews import FrontierInput, FrontierPoint, FrontierResult, under_instance
 from supplyroute.contracts.routing import RoutingInstance
 from supplyroute.contracts.routing_result import RoutingResult
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import relative_gap
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
+from supplyroute.solver.network.horizon_end import horizon_end_warnings
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.rates import at_rate, least_proved
@@ -28,12 +29,15 @@ def solve_frontier(job: FrontierInput, control: Control) -> FrontierResult:
             warnings.append(InputWarning(code="rate_unsolved", path="shortage_costs", message=message))
         else:
             points.append(_point(variant, own, solved))
+    network = routing_network(job.instance)
+    plans = [plan_of(network, map(PlannedMove.copied_from, point.decisions)) for point in points]
+    warnings += under_instance(list(horizon_end_warnings(network, *plans)))
     return FrontierResult(
         part=job.instance.part.id,
         as_of=job.instance.as_of,
         stop_reason=least_proved(each.stop_reason or "time_limit" for each in solved),
         seconds=sum(each.seconds for each in solved),
-        do_nothing=evaluate(routing_network(job.instance), Plan()).cost,
+        do_nothing=evaluate(network, Plan()).cost,
         points=points,
         ledger_entries=solved[0].ledger_entries,
         warnings=warnings,
