@@ -4,6 +4,7 @@ import json
 from datetime import UTC, datetime
 from typing import Any
 
+from supplyroute.contracts.container_numbers import container_key
 from supplyroute.contracts.kinds import KINDS
 from supplyroute.contracts.ledger import Enactment, LedgerEntry, LoggedMove
 from supplyroute.contracts.moves import PlannedMove
@@ -73,9 +74,11 @@ def _completed(instance: RoutingInstance, request: Enactment, faults: list[Fault
                 )
                 faults.append(fault(["decisions", index, "arrive"], str(move.arrive), message))
             move = move.model_copy(
-                update=priced.model_dump(include={"origin", "quantity", "arrive"}, by_alias=False)
+                update=priced.model_dump(
+                    include={"container", "origin", "quantity", "arrive"}, by_alias=False
+                )
             )
-        if move.container and move.container not in boxes:
+        if move.container and container_key(move.container) not in map(container_key, boxes):
             message = f"unknown container; {suggestion(move.container, boxes)}"
             faults.append(fault(["decisions", index, "container"], move.container, message))
         for key, site in (("from", move.origin), ("to", move.to)):

@@ -27,3 +27,7 @@ def container_key(name: str) -> str:
 def _check_digit(serial: str) -> str:
     values = [LETTER_VALUES.get(character) or int(character) for character in serial]
     return str(sum(value * 2**place for place, value in enumerate(values)) % 11 % 10)
+
+
+def is_same_container(one: str | None, other: str | None) -> bool:
+    return one is not None and other is not None and container_key(one) == container_key(other)

@@ -5,6 +5,7 @@ from datetime import date
 
 from pydantic import Field
 
+from supplyroute.contracts.container_numbers import container_key, is_same_container
 from supplyroute.contracts.cross_checks import Row, names, unknown
 from supplyroute.contracts.fields import Date, Name
 from supplyroute.contracts.moves import CopiedMove, RoutingMoveType
@@ -25,12 +26,16 @@ class Bar(CopiedMove):
     depart: Date | None = Field(None, description="The date a transfer leaves.")
 
     def covers(self, **move: str | date | None) -> bool:
+        if isinstance(box := move.get("container"), str) and is_same_container(box, self.container):
+            move["container"] = self.container
         return all(wanted is None or move.get(name) == wanted for name, wanted in self)
 
 
 def bar_faults(document: Row) -> Iterator[Fault]:
     """A misspelt name would bar nothing, so it is an error."""
     bars, containers = document.rows("barred"), document.rows("containers")
+    listed = set(map(container_key, names(containers)))
+    respelt = {name for name in names(bars, "container") if container_key(name) in listed}
     ways = document.rows("truck_lanes") + [
         way for port in document.rows("ports") for way in port.rows("routes")
     ]
@@ -39,7 +44,7 @@ def bar_faults(document: Row) -> Iterator[Fault]:
             ("from", names(document.rows("sites")), "site"),
             ("to", names(document.rows("sites")), "site"),
             ("mode", names(ways, "mode"), "mode"),
-            ("container", names(containers), "container"),
+            ("container", names(containers) | respelt, "container"),
             ("bol", names(containers, "bol"), "bill of lading"),
         )
         if bars

@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import date, timedelta
 from typing import Literal
 
+from supplyroute.contracts.container_numbers import container_key, is_same_container
 from supplyroute.contracts.instance import PartInstance
 from supplyroute.contracts.ledger import VOYAGE_DAYS, AppliedEntry, EnactedMove
 from supplyroute.contracts.matching import Matching
@@ -18,7 +19,7 @@ class Supply:
         self._instance, self._as_of = instance, instance.as_of
         self.containers: list[Container | None] = list(instance.containers)
         self.transfers: list[Transfer | None] = list(instance.transfers)
-        self.held: set[str] = set()  # containers whose route is settled
+        self.held: set[str] = set()  # the keys of containers whose route is settled
         self.applied: list[AppliedEntry] = []
         self.warnings: list[InputWarning] = []
         self._paths = {move.id: f"enacted[{index}]" for index, move in enumerate(enacted)}
@@ -41,7 +42,7 @@ class Supply:
         places = [
             place
             for place, row in enumerate(self._instance.containers)
-            if row.id == move.container
+            if is_same_container(row.id, move.container)
             and _days_apart(row.site_eta or row.port_eta, move.arrive) <= VOYAGE_DAYS
         ]
         if not places:
@@ -51,12 +52,12 @@ class Supply:
                 )
                 self._warn(move, "enacted_container_missing", text)
             return
-        row = self._instance.containers[places[0]]
+        row = min((self._instance.containers[place] for place in places), key=lambda row: str(row.id))
         if move.origin and row.site not in (None, move.origin, move.to):
             text = f"sends {move.container} to {move.to}, but tracking now says {row.site}, which is used"
             self._warn(move, "enacted_overruled", text)
             return
-        self.held.add(str(move.container))
+        self.held.add(container_key(str(row.id)))
         is_diversion = move.origin not in (None, move.to)
         is_shown = row.site == move.to and (row.mode == move.mode or (row.mode is None and is_diversion))
         is_shown = is_shown and not self._has_old_date(move, row)
@@ -74,7 +75,8 @@ class Supply:
             planned = row.model_copy(update={"site": move.to, "mode": move.mode, "site_eta": arrive})
             self._note(move, "rerouted", f"{row.id} goes to {move.to} by {move.mode}, arriving on {arrive}.")
         for place in places:
-            self.containers[place] = planned
+            spelling = self._instance.containers[place].id
+            self.containers[place] = planned and planned.model_copy(update={"id": spelling})
 
     def _has_old_date(self, move: EnactedMove, row: Container) -> bool:
         """Tracking may show the new route before it shows that route's date."""

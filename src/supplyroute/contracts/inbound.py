@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from supplyroute.contracts.container_numbers import container_key
 from supplyroute.contracts.cross_checks import Row, duplicates, names, unknown
 from supplyroute.contracts.problems import Fault
 
@@ -17,9 +18,16 @@ def inbound_faults(document: Row, sites: set[str]) -> Iterator[Fault]:
     yield from unknown(containers, "port", names(ports), "port")
     first: dict[str, Row] = {}
     for row in containers:
-        if (name := row.text("id")) and _given(earlier := first.setdefault(name, row)) != _given(row):
-            yield row.fault("id", f"duplicate id: {earlier.path} has the same id and different details")
+        if not (name := row.text("id")):
+            continue
+        earlier = first.setdefault(container_key(name), row)
+        if _details(earlier) != _details(row):
+            spelt = "" if earlier.text("id") == name else f", spelt {earlier.text('id')},"
+            yield row.fault(
+                "id", f"duplicate id: {earlier.path} has the same id{spelt} and different details"
+            )
 
 
-def _given(row: Row) -> dict[str, Any]:
-    return {key: value for key, value in row.fields.items() if value is not None and str(value).strip()}
+def _details(row: Row) -> dict[str, Any]:
+    given = {key: value for key, value in row.fields.items() if value is not None and str(value).strip()}
+    return given | {"id": None}

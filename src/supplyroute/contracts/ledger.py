@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, Field
 
+from supplyroute.contracts.container_numbers import container_key, is_same_container
 from supplyroute.contracts.cross_checks import Row, duplicates
 from supplyroute.contracts.fields import Count, Date, Name, Output, Unordered
 from supplyroute.contracts.hashing import digest
@@ -42,10 +43,16 @@ class LoggedMove(CopiedMove):
         mode = self.mode if self.type == "truck" else None
         return decision_id(part, self.type, self.origin, self.to, mode, self.depart)
 
+    def subject(self, part: str) -> str:
+        """The same for all moves of one container, however it is spelt, or of one lane and day."""
+        if self.type == "reroute":
+            return decision_id(part, self.type, container_key(str(self.container)))
+        return self.decision_id(part)
+
     def does_the_same(self, other: "LoggedMove") -> bool:
-        fields = (
-            ("container", "mode") if self.type == "reroute" else ("origin", "depart", "quantity", "arrive")
-        )
+        if self.type == "reroute" and not is_same_container(self.container, other.container):
+            return False
+        fields = ("mode",) if self.type == "reroute" else ("origin", "depart", "quantity", "arrive")
         return all(getattr(self, name) == getattr(other, name) for name in ("type", "to", *fields))
 
 

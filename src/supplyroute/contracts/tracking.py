@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
+from supplyroute.contracts.container_numbers import container_key
 from supplyroute.contracts.fields import WEEKDAYS
 from supplyroute.contracts.problems import InputWarning
 from supplyroute.contracts.sites import Calendar
@@ -59,11 +60,12 @@ class Tracking:
         `calendars` is by site. A site that has none works every day.
         """
         self._calendars = calendars or {}
-        self._held = held
+        self._held = set(map(container_key, held))
         self.missed_cutoffs: dict[str | None, date] = {}
         self._ports = {port.id: port for port in ports}
         self._as_of = as_of
         self._horizon_days = horizon_days
+        self._spellings = _spellings(rows)
         self._seen: set[str] = set()
         self.warnings: list[InputWarning] = []
         tracked = [self._read(_Entry(index, row, self.warnings)) for index, row in enumerate(rows) if row]
@@ -74,6 +76,11 @@ class Tracking:
         if row.id is None or row.site is None or (row.port_eta is None and row.site_eta is None):
             field = "id" if row.id is None else "site" if row.site is None else "site_eta"
             entry.leave_out(field, "has neither date" if field == "site_eta" else f"has no {field}")
+            return None
+        key = container_key(row.id)
+        if row.id != self._spellings[key]:
+            text = f"is listed twice, also as {self._spellings[key]}, and is counted once"
+            entry.warn("container_duplicate", "id", text)
             return None
         if row.id in self._seen:
             entry.warn("container_duplicate", "id", "is listed twice and is counted once")
@@ -89,9 +96,7 @@ class Tracking:
             entry.leave_out("site_eta", "has no usable site_eta, nor a route to work it out from")
             return None
         booking = (
-            self._booking(entry, port, route, site_eta)
-            if port and route and row.id not in self._held
-            else None
+            self._booking(entry, port, route, site_eta) if port and route and key not in self._held else None
         )
         arrive = expected_arrival(site_eta, self._as_of)
         if arrive != site_eta:
@@ -190,6 +195,15 @@ class _Entry:
 
     def leave_out(self, field: str, reason: str) -> None:
         self.warn("container_left_out", field, f"{reason}; its {self.row.quantity} units are left out")
+
+
+def _spellings(rows: Sequence[Container | None]) -> dict[str, str]:
+    """The one name that each container goes by, whatever the order of rows: its ISO form if given."""
+    names = {row.id for row in rows if row and row.id}
+    chosen: dict[str, str] = {}
+    for name in sorted(names, key=lambda name: (name != container_key(name), name)):
+        chosen.setdefault(container_key(name), name)
+    return chosen
 
 
 def _slowest(port: Port | None, site: str) -> PortRoute | None:

@@ -88,14 +88,13 @@ def lanes_by_leg(network: Network) -> dict[tuple[str | None, ...], list[int]]:
 
 def plan_of(network: Network, moves: Iterable[PlannedMove]) -> Plan:
     """The plan of those moves that name a container or a departure the network has. It may break rules."""
-    containers = {container.id: index for index, container in enumerate(network.containers)}
     lanes = lanes_by_leg(network)
     chosen: dict[int, int] = {}
     sent: dict[Departure, int] = defaultdict(int)
     for move in moves:
-        if move.type == "reroute" and move.container in containers:
+        if move.type == "reroute" and (index := network.container_index(move.container or "")) is not None:
             way = network.site_index.get(move.to or "", NONE), move.mode or ""
-            if number := network.containers[index := containers[move.container]].route_numbers.get(way):
+            if number := network.containers[index].route_numbers.get(way):
                 chosen[index] = number
         elif move.depart and 0 <= (day := network.day(move.depart)) < network.days:
             for index in lanes[move.type, move.origin, move.to, move.route or move.mode]:

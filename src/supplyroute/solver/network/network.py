@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from supplyroute.contracts.container_numbers import container_key
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.demand import Demand, total_before
 from supplyroute.solver.network.plan import Plan
@@ -113,6 +114,14 @@ class Network:
     @cached_property
     def site_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.sites)}
+
+    def container_index(self, name: str) -> int | None:
+        """By any spelling of its number."""
+        return self._container_keys.get(container_key(name))
+
+    @cached_property
+    def _container_keys(self) -> dict[str, int]:
+        return {container_key(container.id): index for index, container in enumerate(self.containers)}
 
     @cached_property
     def fee_count(self) -> int:

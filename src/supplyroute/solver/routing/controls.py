@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from supplyroute.contracts.container_numbers import is_same_container
 from supplyroute.contracts.controls import Bar
 from supplyroute.contracts.moves import PlannedMove
 from supplyroute.contracts.problems import Location
@@ -49,8 +50,12 @@ def controlled(instance: RoutingInstance, network: Network) -> Network:
 
 def _is_enacted(instance: RoutingInstance, pin: PlannedMove) -> bool:
     """A pin that has been carried out is met, and must not be sent again."""
-    fields = {name: value for name, value in pin if value is not None}
-    return any(fields.items() <= dict(move).items() for move in instance.enacted)
+    fields = {name: value for name, value in pin if value is not None and name != "container"}
+    return any(
+        fields.items() <= dict(move).items()
+        and (pin.container is None or is_same_container(pin.container, move.container))
+        for move in instance.enacted
+    )
 
 
 def _open_routes(network: Network, container: Routable, bars: list[Bar]) -> Routable:

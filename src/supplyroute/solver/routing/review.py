@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
+from supplyroute.contracts.container_numbers import container_key, is_same_container
 from supplyroute.contracts.moves import PlannedMove
 from supplyroute.contracts.problems import Fault, Location, ProblemError, json_path, problem, suggestion
 from supplyroute.contracts.results import Cost
@@ -30,7 +31,6 @@ class Review:
 
     def __init__(self, instance: RoutingInstance, network: Network, moves: list[PlannedMove]) -> None:
         self._instance, self._moves, self._lanes = instance, moves, lanes_by_leg(network)
-        self._containers = {container.id: index for index, container in enumerate(network.containers)}
         self.network = network
         self._reroutes: dict[int, int] = {}
         self._placed: dict[int, int | Departure] = {}  # a container or a departure, by the move's index
@@ -90,7 +90,7 @@ class Review:
 
     def _reroute(self, move: PlannedMove) -> int:
         network, name = self.network, move.container or ""
-        if (index := self._containers.get(name)) is None:
+        if (index := network.container_index(name)) is None:
             raise _Unknown(self._why_fixed(name))
         container = network.containers[index]
         number = container.route_numbers.get((network.site_index.get(move.to or "", NONE), move.mode or ""))
@@ -110,12 +110,14 @@ class Review:
 
     def _why_fixed(self, name: str) -> str:
         listed = {row.id for row in self._instance.containers if row.id}
-        if name not in listed:
+        key = container_key(name)
+        if key not in map(container_key, listed):
             return f"There is no container {name}; {suggestion(name, listed).rstrip('?')}."
-        if name in self._instance.supply().held:
+        if key in self._instance.supply().held:
             return f"{name} has an enacted reroute; take that back first."
-        if cutoff := self._instance.tracking().missed_cutoffs.get(name):
-            return f"{name} is past its cutoff, {cutoff}."
+        for tracked, cutoff in self._instance.tracking().missed_cutoffs.items():
+            if is_same_container(tracked, name):
+                return f"{name} is past its cutoff, {cutoff}."
         return f"{name} cannot be rerouted, because tracking gives no known port and route for it."
 
     def _departure(self, move: PlannedMove) -> Departure:
