@@ -264,3 +264,19 @@ def test_an_analysts_day_by_command(api, tmp_path):
         json.dumps([manual(depart=9, to="Tucson", arrive=None) | {"from": "Memphis", "to": "Columbus"}])
     )
     assert "2027-03-12" in command("ledger", "log", "own", "--job", job).stdout
+
+
+def test_a_container_is_entered_once_however_it_is_spelt(api):
+    def log(*moves):
+        return api.post("/v1/ledger", json={"part": "spelt", "decisions": list(moves)})
+
+    move = {"type": "reroute", "container": "CSQU 305438-3", "to": "B", "mode": "rail", "arrive": day(5)}
+    respelt = move | {"container": "CSQU3054383"}
+    problem_in(log(move, respelt), 409)
+    [entry] = log(move).json()["entries"]
+    assert log(respelt).json() == {"entries": [entry], "added": 0}
+    problem_in(log(respelt | {"to": "C"}), 409)
+
+    copy = entry | respelt | {"id": "respelt"}
+    problem_in(api.post("/v1/ledger/import", json={"entries": [copy | {"to": "C"}]}), 409)
+    assert api.post("/v1/ledger/import", json={"entries": [copy]}).json()["added"] == 1

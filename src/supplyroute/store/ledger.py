@@ -47,11 +47,12 @@ class Ledger:
             stored = self._by_decision([draft.entry for draft in drafts])
             for draft in drafts:
                 entry, base = draft.entry, draft.entry.id
+                subject = entry.subject(entry.part)
                 if entry.type == "reroute" and any(
-                    each.decision_id(each.part) == base for each, _ in placed.values()
+                    each.subject(each.part) == subject for each, _ in placed.values()
                 ):
                     raise _rerouted_twice(entry)
-                if old := _recorded(draft, [each for each in stored[base] if each.id not in placed]):
+                if old := _recorded(draft, [each for each in stored[subject] if each.id not in placed]):
                     placed[old.id] = old, False
                     continue
                 ids = (base if number == 1 else f"{base}-{number}" for number in count(1))
@@ -71,8 +72,8 @@ class Ledger:
                 if old and not (old.part == entry.part and old.does_the_same(entry)):
                     raise _conflict(old)
                 if old is None and entry.type == "reroute":
-                    others = stored[entry.decision_id(entry.part)]
-                    if not all(_is_another_voyage(entry, other) for other in others):
+                    others = stored[entry.subject(entry.part)]
+                    if not all(_is_another_voyage(entry, old) or _is_respelt(entry, old) for old in others):
                         raise _rerouted_twice(entry)
                     others.append(entry)
             return [(old or entry, old is None) for entry, old in pairs]
@@ -87,7 +88,7 @@ class Ledger:
         )
         for part in {entry.part for entry in entries}:
             for old in self._since(part, since):
-                found[old.decision_id(part)].append(old)
+                found[old.subject(part)].append(old)
         return found
 
     def _since(self, part: str, since: date) -> list[LedgerEntry]:
@@ -154,6 +155,11 @@ def _is_another_move(draft: Draft, old: LedgerEntry) -> bool:
 
 def _is_another_voyage(entry: LedgerEntry, old: LedgerEntry) -> bool:
     return abs((entry.arrive - old.arrive).days) > VOYAGE_DAYS
+
+
+def _is_respelt(entry: LedgerEntry, old: LedgerEntry) -> bool:
+    """An export may hold one reroute under two spellings. It counts once."""
+    return entry.container != old.container and entry.does_the_same(old)
 
 
 def _rerouted_twice(entry: LedgerEntry) -> ProblemError:
