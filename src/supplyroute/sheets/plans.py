@@ -10,6 +10,9 @@ from supplyroute.sheets.values import Values
 def read_decisions(file: File, most_bytes: int) -> list[tuple[str | None, Record]]:
     """Each decision, with its part if the sheet names one."""
     table = read_table(file, DECISIONS, most_bytes)
-    records = list(records_of(table, Values(Habits([table]))))
+    # An export has a row for a part that has a warning and no move.
+    records = [
+        each for each in records_of(table, Values(Habits([table]))) if each.faults or each.keys() - {"part"}
+    ]
     refuse([fault for record in records for fault in record.faults])
     return [(record.get("part"), record.nested(DECISIONS.columns)) for record in records]
