@@ -64,7 +64,8 @@ def _completed(instance: RoutingInstance, request: Enactment, faults: list[Fault
     review = Review(
         instance, routing_network(instance), list(map(PlannedMove.copied_from, request.decisions))
     )
-    sites, moves = {site.id for site in instance.sites}, []
+    sites = {site.id for site in instance.sites}
+    moves: list[LoggedMove] = []
     boxes = {container.id for container in instance.containers if container.id}
     for index, (move, priced) in enumerate(zip(request.decisions, review.decisions(), strict=True)):
         if priced:

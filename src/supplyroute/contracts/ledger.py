@@ -1,10 +1,11 @@
 """The ledger: decisions that have been carried out, which the ERP's data may not show yet."""
 
+import re
 from collections.abc import Callable, Iterator
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import AwareDatetime, Field
+from pydantic import AwareDatetime, Field, model_validator
 
 from supplyroute.contracts.container_numbers import container_key, is_same_container
 from supplyroute.contracts.cross_checks import Row, duplicates
@@ -56,6 +57,23 @@ class LoggedMove(CopiedMove):
         return all(getattr(self, name) == getattr(other, name) for name in ("type", "to", *fields))
 
 
+class OwnMove(LoggedMove):
+    """A move that a job did not recommend, or not quite so."""
+
+    replaces: Name | None = Field(
+        None, description="The decision that it was edited from; by default the `id` copied with it."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _replaces_its_original(cls, given: Any) -> Any:
+        if isinstance(given, LoggedMove):
+            return given.model_dump()
+        if isinstance(given, dict) and re.fullmatch(r"[0-9a-f]{16}", str(given.get("id"))):
+            return {"replaces": str(given["id"])} | given
+        return given
+
+
 class EnactedMove(LoggedMove):
     """What a solve needs of a ledger entry."""
 
@@ -72,6 +90,7 @@ class LedgerEntry(EnactedMove):
     part: Name = Field(description="The part number.")
     enacted_at: AwareDatetime = Field(description="When it was entered.")
     job_id: Name | None = Field(None, description="The job it came from; null for one logged by hand.")
+    replaces: Name | None = Field(None, description="The decision that it was edited from, if any.")
     note: Note | None = Field(None, description="Your own words, such as who did it.")
 
     def move(self) -> EnactedMove:
@@ -90,7 +109,7 @@ class Enactment(JobInput):
     decision_ids: list[Name] = Field(
         [], max_length=MOST_ENACTED_AT_ONCE, description="Decisions of that job, as it recommends them."
     )
-    decisions: list[LoggedMove] = Field(
+    decisions: list[OwnMove] = Field(
         [], max_length=MOST_ENACTED_AT_ONCE, description="Other moves, or edited ones."
     )
     note: Note | None = Field(None, description="Your own words, such as who did it.")
