@@ -113,3 +113,59 @@ def test_enacted_pallets_take_up_room_on_their_run():
     document = part(*sites, milk_runs=[milk_run("A", "B", ["mon"], max_pallets=8)])
     result = solve(document | {"enacted": [truck(quantity=50, type="milk_run", mode=None, arrive=day(1))]})
     assert [(move["depart"], move["pallets"]) for move in result["decisions"]] == [(day(0), 3), (day(7), 8)]
+
+
+DIFFERS, OVERDUE = "enacted_quantity_differs", "transfer_overdue"
+
+
+def sent(depart=-2, **fields):
+    return truck(quantity=500, depart=depart, **fields)
+
+
+@pytest.mark.parametrize(
+    ("enacted", "rows", "units", "said"),
+    [
+        ([sent(-3, reference="TO1")], [row(300, -3, "TO1")], 300, [OVERDUE, DIFFERS]),
+        ([sent(-3)], [row(300, -3)], 300, [OVERDUE, DIFFERS]),
+        ([sent(reference="TO1")], [row(300, -1, "TO1-2")], 300, [DIFFERS]),
+        ([sent(reference="TO1")], [row(300, 5, "TO1B")], 300, [DIFFERS]),
+        ([sent(reference="TO1")], [row(200, -2, "TO1"), row(300, 4, "TO1/2")], 500, []),
+        ([sent(-3, reference="TO1")], [row(50, -3, "TO1-1"), row(300, 0, "TO1-2")], 350, [OVERDUE, DIFFERS]),
+        ([sent(-3, reference="TO1")], [row(200, -3, "TO1-1"), row(300, 0, "TO1-2")], 300, ["arrived"]),
+        ([sent(reference="TO1")], [row(300, 5, "TO12")], 800, ["committed"]),  # another order
+        ([sent()], [row(300, -1)], 300, [DIFFERS]),
+        ([sent()], [row(200, -1), row(100, -1)], 300, [DIFFERS]),
+        # Nothing can have been received of a move that is a week away.
+        ([sent(arrive=day(7))], [row(300, -1)], 800, ["committed", "enacted_maybe_twice"]),
+        # One row for two moves
+        ([sent(), truck("u", 200, -2)], [row(300, -2)], 300, [DIFFERS, DIFFERS]),
+        ([sent(0, reference="TO1"), truck("u", 200, 1, reference="TO1")], [row(700, 0, "TO1")], 700, []),
+        # A line for each, of which the ERP has only the first
+        (
+            [sent(0, reference="TO1"), truck("u", 200, 1, reference="TO1")],
+            [row(500, 0, "TO1-1")],
+            700,
+            ["committed"],
+        ),
+        # It is an older transfer that was partly received.
+        ([sent(other_transfers=[row(400, -2)])], [row(300, -2)], 800, ["committed"]),
+        ([sent(other_transfers=[row(400, -2, "TO0")])], [row(300, -1, "TO0-2")], 800, ["committed"]),
+    ],
+)
+def test_what_is_still_open_of_a_partly_received_transfer_counts_once(enacted, rows, units, said):
+    for order in (1, -1):
+        arrivals, found = planned(enacted[::order], transfers=rows[::order])
+        assert (sum(each[2] for each in arrivals), found) == (units, said)
+
+
+@pytest.mark.parametrize(
+    ("tracked", "said"),
+    [
+        (container("C1", "B", -6, -1, quantity=40), ["container_overdue", DIFFERS]),
+        (container("C1", "A", -6, 0, quantity=40), ["rerouted", "container_overdue", DIFFERS]),
+    ],
+)
+def test_what_is_still_open_of_a_rerouted_container_goes_to_its_new_site(tracked, said):
+    entry = DIVERSION | {"quantity": 100, "arrive": day(-1)}
+    assert planned([entry], containers=[tracked]) == ([("B", 1, 40)], said)
+    assert planned([entry], containers=[tracked | {"quantity": 100}]) == ([], ["arrived"])

@@ -62,11 +62,18 @@ class Supply:
         is_shown = row.site == move.to and (row.mode == move.mode or (row.mode is None and is_diversion))
         is_shown = is_shown and not self._has_old_date(move, row)
         arrive = (is_shown and row.site_eta) or self._arrival(move, row)
-        if arrive < self._as_of <= self._arrival(move, row):
+        is_partly_received = arrive < self._as_of and 0 < row.quantity < (move.quantity or 0)
+        if is_partly_received:
+            text = (
+                f"is for {move.quantity} units in {row.id}; tracking's {row.quantity} are taken to be "
+                "what is still open of them, and are used"
+            )
+            self._warn(move, "enacted_quantity_differs", text)
+        elif arrive < self._as_of <= self._arrival(move, row):
             text = f"has {row.id} due later than tracking's {arrive}; check that its units are in stock"
             self._warn(move, "enacted_arrived_early", text)
         planned: Container | None = row
-        if arrive < self._as_of:
+        if arrive < self._as_of and not is_partly_received:
             planned = None
             self._note(
                 move, "arrived", f"{row.id} was due at {move.to} on {arrive} and is taken to be in stock."
@@ -100,33 +107,41 @@ class Supply:
         return row.port_eta + timedelta(days=leads[0]) if row.port_eta and len(leads) == 1 else move.arrive
 
     def _commit(self, moves: list[EnactedMove], rows: dict[int, Transfer]) -> None:
-        matching = Matching(moves, rows)
-        shown = matching.shown
+        matching = Matching(moves, rows, self._as_of)
         for move in moves:
-            what = f"{move.quantity} units from {move.origin} to {move.to}"
-            if move.id not in shown and move.arrive >= self._as_of:
-                fields = {
-                    name: getattr(move, name)
-                    for name in ("id", "origin", "to", "quantity", "depart", "arrive")
-                }
-                self.transfers.append(Transfer.model_construct(**fields))
-                self._note(move, "committed", f"{what} leave on {move.depart} and arrive on {move.arrive}.")
-                for row in matching.lookalikes(move)[:1]:
-                    text = (
-                        f"is for {what}, and is counted as well as the ERP's transfer of {row.quantity} on "
-                        f"{row.depart}; if they are one move, take the entry back"
-                    )
-                    self._warn(move, "enacted_maybe_twice", text)
-            if overdue := [place for place in shown.get(move.id, ()) if rows[place].arrive < self._as_of]:
-                for place in overdue:
-                    self.transfers[place] = None
-                self._note(move, "arrived", f"{what} were due by now and are taken to be in stock.")
-            elif places := shown.get(move.id):
-                theirs = sum(rows[place].quantity for place in places)
-                ours = sum(other.quantity or 0 for other in moves if shown.get(other.id) == places)
-                if theirs != ours:
-                    text = f"is for {what}; the ERP's transfer of {theirs} is taken to be it, and is used"
-                    self._warn(move, "enacted_quantity_differs", text)
+            if move.id in matching.shown:
+                self._follow_erp(
+                    move, {at: rows[at] for at in matching.shown[move.id]}, *matching.quantities(move)
+                )
+            elif move.arrive >= self._as_of:
+                self._add_transfer(move, matching.lookalikes(move))
+
+    def _add_transfer(self, move: EnactedMove, lookalikes: list[Transfer]) -> None:
+        fields = {
+            name: getattr(move, name) for name in ("id", "origin", "to", "quantity", "depart", "arrive")
+        }
+        self.transfers.append(Transfer.model_construct(**fields))
+        self._note(move, "committed", f"{_load(move)} leave on {move.depart} and arrive on {move.arrive}.")
+        for row in lookalikes[:1]:
+            text = (
+                f"is for {_load(move)}, and is counted as well as the ERP's transfer of {row.quantity} on "
+                f"{row.depart}; if they are one move, take the entry back"
+            )
+            self._warn(move, "enacted_maybe_twice", text)
+
+    def _follow_erp(self, move: EnactedMove, rows: dict[int, Transfer], theirs: int, ours: int) -> None:
+        """An overdue row is a receipt not yet booked. But one that has shrunk is what is still to come."""
+        overdue = [at for at, row in rows.items() if row.arrive < self._as_of]
+        if overdue and theirs >= ours:
+            for at in overdue:
+                self.transfers[at] = None
+            self._note(move, "arrived", f"{_load(move)} were due by now and are taken to be in stock.")
+        elif theirs != ours:
+            is_remainder = theirs < ours and all(row.depart < self._as_of for row in rows.values())
+            taken_for = "what is still open of it" if is_remainder else "it"
+            erp = f"the ERP's transfer of {theirs}"
+            text = f"is for {_load(move)}; {erp} is taken to be {taken_for}, and is used"
+            self._warn(move, "enacted_quantity_differs", text)
 
     def _note(
         self, move: EnactedMove, effect: Literal["rerouted", "committed", "arrived"], text: str
@@ -136,6 +151,10 @@ class Supply:
     def _warn(self, move: EnactedMove, code: str, text: str) -> None:
         message = f"Ledger entry {move.id} {text}."
         self.warnings.append(InputWarning(code=code, path=self._paths[move.id], message=message))
+
+
+def _load(move: EnactedMove) -> str:
+    return f"{move.quantity} units from {move.origin} to {move.to}"
 
 
 def _days_apart(one: date | None, other: date | None) -> int:
