@@ -20,6 +20,7 @@ class Supply:
         self.containers: list[Container | None] = list(instance.containers)
         self.transfers: list[Transfer | None] = list(instance.transfers)
         self.held: set[str] = set()  # the keys of containers whose route is settled
+        self.paid_fees: set[tuple[str, str, str | None]] = set()  # by bill, new site and mode
         self.applied: list[AppliedEntry] = []
         self.warnings: list[InputWarning] = []
         self._paths = {move.id: f"enacted[{index}]" for index, move in enumerate(enacted)}
@@ -58,6 +59,8 @@ class Supply:
             self._warn(move, "enacted_overruled", text)
             return
         self.held.add(container_key(str(row.id)))
+        if row.bol:
+            self.paid_fees.add((row.bol, move.to, move.mode))
         is_diversion = move.origin not in (None, move.to)
         is_shown = row.site == move.to and (row.mode == move.mode or (row.mode is None and is_diversion))
         is_shown = is_shown and not self._has_old_date(move, row)

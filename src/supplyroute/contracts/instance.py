@@ -1,6 +1,6 @@
 """What every model of one part starts from: its sites and the supply on its way to them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from typing import Annotated
 
@@ -92,6 +92,10 @@ class PartInstance(JobInput):
     @property
     def time_limit_seconds(self) -> float:
         return self.options.time_limit_seconds
+
+    def paid_fees(self) -> Collection[tuple[str, str, str | None]]:
+        """Each bill, site and mode whose fee an earlier reroute has paid."""
+        return ()
 
     def horizon(self) -> list[date]:
         return dates_from(self.as_of, self.horizon_days)

@@ -1,6 +1,6 @@
 """The routing instance."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import timedelta
 from itertools import product
 from typing import Annotated, Any, Literal, Self
@@ -116,6 +116,9 @@ class RoutingInstance(PartInstance):
     @property
     def fee(self) -> float:
         return self.bol_fee
+
+    def paid_fees(self) -> Collection[tuple[str, str, str | None]]:
+        return self.supply().paid_fees
 
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:

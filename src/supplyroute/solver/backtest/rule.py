@@ -83,7 +83,7 @@ class _Rule:
                 continue
             for number, route in ways:
                 helped = shortfall[route.arrive + 1 : home.arrive + 1 if home.site == site else None]
-                cost = route.cost + network.fee * (route.fee not in paid)
+                cost = route.cost + network.fee_due(route.fee) * (route.fee not in paid)
                 yield Move(cost, helped.clip(max=units).sum(), Plan({index: number}))
 
     def _transfers(self, site: int, day: int, shortfall: Floats) -> Iterator[Move]:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from statistics import fmean
 
 from supplyroute.contracts.backtest import History
+from supplyroute.contracts.ledger import EnactedMove
 from supplyroute.contracts.routing import RoutingInstance
 from supplyroute.contracts.routing_result import Decision, Reroute
 from supplyroute.contracts.tracking import expected_arrival
@@ -34,6 +35,8 @@ class World:
         self._stock = {site.id: site.on_hand - site.backlog for site in self._sites}
         self._forecasters = {site.id: Forecaster(history, site) for site in self._sites}
         self._containers = _tracked(instance)
+        # Tracking shows them at once. They are kept for the fees that they paid.
+        self._reroutes: dict[str, EnactedMove] = {}
         self._transfers = [
             row.model_copy(update={"arrive": expected_arrival(row.arrive, self.today)})
             for row in instance.transfers
@@ -59,7 +62,11 @@ class World:
                 "consumption": forecaster.seen if instance.options.replace_forecast else None,
             }
             sites.append(site.model_copy(update=now))
-        supply = {"containers": self._known_containers(), "transfers": list(self._transfers)}
+        supply = {
+            "containers": self._known_containers(),
+            "transfers": list(self._transfers),
+            "enacted": [move for name, move in self._reroutes.items() if name in self._containers],
+        }
         return instance.model_copy(
             update={"as_of": self.today, "horizon_days": days, "sites": sites} | supply
         )
@@ -69,6 +76,7 @@ class World:
             if isinstance(move, Reroute):
                 route = {"site": move.to, "mode": move.mode, "site_eta": move.arrive}
                 self._containers[move.container] = self._containers[move.container].model_copy(update=route)
+                self._reroutes[move.container] = EnactedMove.model_validate(move.model_dump())
             else:
                 fields = move.model_dump(include={"origin", "to", "quantity", "depart", "arrive"})
                 self._transfers.append(Transfer.model_validate(fields))

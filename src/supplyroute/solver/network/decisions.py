@@ -54,8 +54,9 @@ def reroutes(instance: PartInstance, network: Network, plan: Plan) -> Iterator[R
     for index, number in sorted(plan.reroutes.items()):
         container = network.containers[index]
         by_fee[container.routes[number].fee].append((container, container.routes[number]))
-    for sharing in by_fee.values():
-        for (container, route), share in zip(sharing, _split(network.fee, len(sharing)), strict=True):
+    for fee, sharing in by_fee.items():
+        shares = _split(network.fee_due(fee), len(sharing))
+        for (container, route), share in zip(sharing, shares, strict=True):
             yield Reroute(
                 id=decision_id(instance.part.id, "reroute", container.id),
                 container=container.id,

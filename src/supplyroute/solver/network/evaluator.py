@@ -77,7 +77,7 @@ def _price(network: Network, plan: Plan, cost: Cost) -> float:
 def transport_cost(network: Network, plan: Plan) -> float:
     routes = [network.containers[container].routes[route] for container, route in plan.reroutes.items()]
     hired = [(network.lanes[lane], quantity) for (lane, _), quantity in plan.transfers.items()]
-    fees = network.fee * len({route.fee for route in routes})
+    fees = network.fee * len({route.fee for route in routes if route.fee > NONE})
     return math.fsum(
         [
             network.sunk_cost,

@@ -48,8 +48,8 @@ class FreeChanges:
                 on_fee[route.fee] += sign
                 flows.append((route.site, route.arrive, sign * container.quantity, 0))
         for fee, change in on_fee.items():
-            if fee != NONE:
-                transport += self.network.fee * ((self._on_fee[fee] + change > 0) - (self._on_fee[fee] > 0))
+            before, after = self._on_fee[fee], self._on_fee[fee] + change
+            transport += self.network.fee_due(fee) * ((after > 0) - (before > 0))
         if transport > TIE or not self._take(transport, flows):
             return False
         self.reroutes.update(changes)

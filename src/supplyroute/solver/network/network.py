@@ -25,7 +25,8 @@ class Route(NamedTuple):
     mode: str
     cost: float  # beyond the route it holds now
     arrive: int
-    fee: int  # routes that share a fee have the same number; NONE for staying put
+    # Routes that share a fee have the same number. It is NONE for staying put, and lower if the fee is paid.
+    fee: int
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,10 @@ class Network:
     @cached_property
     def _container_keys(self) -> dict[str, int]:
         return {container_key(container.id): index for index, container in enumerate(self.containers)}
+
+    def fee_due(self, fee: int) -> float:
+        """Money for the first container that takes a route with this fee number."""
+        return self.fee if fee > NONE else 0.0
 
     @cached_property
     def fee_count(self) -> int:

@@ -9,7 +9,7 @@ from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.mip.model import Model, Role
 from supplyroute.solver.network.balance import StockBalance
 from supplyroute.solver.network.hints import RunningTotals
-from supplyroute.solver.network.network import Network
+from supplyroute.solver.network.network import NONE, Network
 
 # A route that a group of identical containers could take.
 _WHOLE_FIELDS = ("group", "number", "members", "quantity", "old_site", "old_day", "site", "day", "fee")
@@ -70,7 +70,7 @@ class RerouteColumns:
 
     def _new_route_on_a_bill_pays_a_fee(self, model: Model, fee: float) -> Ints:
         used, shared = np.unique(self._choices["fee"], return_inverse=True)
-        fees = model.columns(len(used), cost=fee, upper=1, whole=True)
+        fees = model.columns(len(used), cost=fee * (used > NONE), upper=1, whole=True)
         rows = model.rows(len(self._counts), upper=0, role=Role.SELDOM_BINDS)
         model.add(rows, self._counts)
         model.add(rows, fees[shared], -self._choices["members"])

@@ -47,6 +47,7 @@ def _routable(
 ) -> Iterator[Routable]:
     bills: dict[tuple[str, str], int] = {}
     fees: dict[tuple[int, str, str], int] = {}
+    paid = instance.paid_fees()
     ways = {
         port.id: sorted(port.routes, key=lambda route: (route.site, route.mode)) for port in instance.ports
     }
@@ -59,6 +60,8 @@ def _routable(
         for other in ways[booking.port.id]:
             if other is not booking.route and (booking.may_divert or other.site == container.site):
                 fee = fees.setdefault((bill, other.site, other.mode), len(fees))
+                if (container.bol, other.site, other.mode) in paid:
+                    fee = NONE - 1 - fee
                 extra = max(other.cost - booking.route.cost, 0.0)
                 routes.append(Route(index[other.site], other.mode, extra, lands + other.lead_days, fee))
         yield Routable(container.id, container.bol, bill, container.quantity, booking.cutoff, tuple(routes))

@@ -92,7 +92,7 @@ class Cures:
             can_go = self._room[home.site, min(home.arrive, network.days - 1)] >= container.quantity
             for number, way in enumerate(() if index in self._plan.reroutes else container.routes):
                 if way.arrive < home.arrive if way.site == home.site else can_go:
-                    cost = way.cost + network.fee * (way.fee not in self._paid)
+                    cost = way.cost + network.fee_due(way.fee) * (way.fee not in self._paid)
                     found[way.site].append(
                         _Trial(way.arrive, home.site, home.arrive, container.quantity, cost, index, number)
                     )

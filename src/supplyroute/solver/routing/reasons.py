@@ -71,7 +71,7 @@ class _Without:
             lane = self._network.lanes[move.lane]
             return lane.cost * lane.vehicles(self._plan.transfers[move])
         route = self._network.containers[move].routes[self._plan.reroutes[move]]
-        return route.cost + self._network.fee * (self._on_fee[route.fee] == 1)
+        return route.cost + self._network.fee_due(route.fee) * (self._on_fee[route.fee] == 1)
 
     def shortage_change(self, move: Move) -> tuple[dict[int, Floats], list[Departure]]:
         """By site, units and money a day, without the move and the loads that then lack stock; and those."""
