@@ -81,7 +81,7 @@ def test_another_sheet_settles_it_with_a_warning():
         ("inventory", 2, "on_hand", "#N/A", "C (on_hand): is an error in the workbook"),
         ("inventory", 2, "backlog", "=1+1", "D (backlog): is a formula that was never calculated"),
         ("inventory", 2, "on_hand", "12,50,0", "C (on_hand): should be a number"),
-        ("inventory", 2, "on_hand", "5%", "C (on_hand): should be a number, not a percentage"),
+        ("inventory", 2, "on_hand", "5%", "C (on_hand): is in %, which cannot be converted"),
         ("inventory", 2, "on_hand", -5, "C (on_hand): should be greater than or equal to 0"),
         ("inventory", 2, "on_hand", None, "C (on_hand): is required"),
         ("sites", 2, "cv", -1, "B (cv): should be greater than or equal to 0"),
@@ -101,7 +101,7 @@ def test_another_sheet_settles_it_with_a_warning():
         ("forecasts", 3, "quantity", -1, "D (quantity): should be greater than or equal to 0"),
         ("forecasts", 3, "site", "Reno", "B (site): unknown site: 0112233 has no row in inventory for it"),
         ("inventory", 1, "backlog", "Backlgo", "D (Backlgo): is close to `backlog`"),
-        ("containers", 1, "quantity", "Quantity (pallets)", "D (Quantity (pallets)): is close to `quantity`"),
+        ("containers", 1, "quantity", "Quantity (pallets)", "D (Quantity (pallets)): is in pallets"),
     ],
 )
 def test_a_bad_cell_is_named(sheet, row, heading, value, expected):

@@ -23,7 +23,19 @@ class Padded:
     shown: str
 
 
-Value = str | int | float | bool | date | Padded | Flawed | None
+@dataclass(frozen=True)
+class Formatted:
+    """A number that its format shows as a percentage or as money."""
+
+    number: int | float
+    unit: str
+
+    @property
+    def shown(self) -> str:
+        return str(self.number)
+
+
+Value = str | int | float | bool | date | Padded | Formatted | Flawed | None
 
 
 @dataclass
@@ -61,7 +73,7 @@ def malformed(name: str, reason: str) -> ProblemError:
 
 
 def shown(value: Value) -> str:
-    if isinstance(value, Flawed | Padded):
+    if isinstance(value, Flawed | Padded | Formatted):
         return value.shown
     return "" if value is None else str(value)
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, lru_cache
 from types import NoneType, UnionType
@@ -12,11 +12,15 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 
 from supplyroute.contracts.fields import WEEKDAYS
+from supplyroute.sheets.units import EACH, Dimension, Unit, dimension_of, read_unit
 
 Content = Literal["text", "word", "number", "whole", "date", "flag", "weekday", "json", "any"]
 CONTENTS: dict[Any, Content] = {str: "text", float: "number", int: "whole", date: "date", bool: "flag"}
-# Only units that change nothing. `Quantity (pallets)` must not pass for `quantity`.
-UNIT = re.compile(r"[(\[] *(?:units?|pcs|pieces|ea|each|days|usd|eur|gbp|[$€£]) *[)\]]")
+BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# Where the name in a heading may end, and a unit begin.
+NAME_END = re.compile(r"(?<=\w)(?=[^\w]|_)")
+# `Stock days` and `Forecast month` are other things than stock and a forecast.
+SPAN_OF_TIME = re.compile(r"(?i) (?:day|week|month|year)s?")
 SYNONYMS = {
     "part": ("part_id", "part_number", "part_no", "item", "sku", "material"),
     "site": ("site_id", "plant", "location"),
@@ -32,7 +36,12 @@ SYNONYMS = {
 
 @lru_cache(maxsize=4096)
 def folded_heading(text: str) -> str:
-    return re.sub(r"[\W_]+", "", UNIT.sub("", unicodedata.normalize("NFKC", text[:200]).casefold()))
+    """Without its case, its punctuation, or a unit in brackets."""
+    return _letters(BRACKETS.sub(lambda found: "" if read_unit(found[1]) else found[0], text[:200]))
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 @dataclass(frozen=True)
@@ -44,6 +53,34 @@ class Column:
     is_required: bool = False
     description: str = ""
     synonyms: tuple[str, ...] = ()
+    is_zero_by_default: bool = False
+    counts_working_days: bool = False
+    unit: Unit | None = None  # that its heading states, in one sheet
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return self.content in ("number", "whole")
+
+    @cached_property
+    def dimension(self) -> Dimension:
+        dimension = dimension_of(self.name)
+        is_working_days = dimension is Dimension.DAYS and self.counts_working_days
+        return Dimension.WORKING_DAYS if is_working_days else dimension
+
+    def takes(self, unit: Unit) -> bool:
+        """A rate may be per anything that the column's name or description speaks of."""
+        if self.dimension is Dimension.MONEY and unit.dimensions == EACH.dimensions:
+            return unit.factor == 1 and "unit" in self._words  # Price (each)
+        return self.dimension in unit.dimensions and all(word in self._words for word in unit.per)
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return set(re.findall(r"[a-z]+", f"{self.name} {self.description}".lower()))
+
+    def misfit(self, unit: Unit) -> str:
+        is_rate = self.dimension in unit.dimensions
+        wanted = self.description.rstrip(".").lower() if is_rate else self.dimension.value
+        return f"is in {unit.text}, which cannot be converted; give `{self.name}` as {wanted}"
 
 
 @dataclass(frozen=True)
@@ -71,6 +108,22 @@ class Layout:
     def by_name(self) -> dict[str, Column]:
         return {column.name: column for column in self.columns}
 
+    def column_headed(self, heading: str) -> Column | None:
+        """With the unit that the heading states, as in `Stock (EUR)`, `cv %` or `Lead time in weeks`."""
+        heading = heading[:200]
+        if column := self.by_heading.get(_letters(heading)):
+            signs = re.sub(r"[^%$€£¥₹]", "", heading)
+            return replace(column, unit=read_unit(signs)) if signs and column.is_numeric else column
+        for end in reversed([found.start() for found in NAME_END.finditer(heading)]):
+            name, rest = _letters(heading[:end]), heading[end:].replace("_", " ")
+            if (unit := read_unit(re.sub(r"[()\[\]]", " ", rest).strip(" ,:-"))) is None:
+                continue
+            is_time = unit.dimensions & {Dimension.DAYS, Dimension.WORKING_DAYS}
+            column = self.by_heading.get(name) or (self.by_heading.get(f"{name}days") if is_time else None)
+            if column and column.is_numeric and (column.takes(unit) or not SPAN_OF_TIME.fullmatch(rest)):
+                return replace(column, unit=unit)
+        return self.by_heading.get(folded_heading(heading))
+
 
 def columns_of(
     model: type[BaseModel], names: Mapping[str, str | None] | None = None, within: tuple[str, ...] = ()
@@ -88,7 +141,16 @@ def columns_of(
         elif get_origin(annotation) is not dict:
             content = CONTENTS.get(annotation) or ("weekday" if get_args(annotation) == WEEKDAYS else "word")
             synonyms = ("id",) if path[-1] == "id" else ()
-            yield Column(name, path, content, is_list, field.is_required(), field.description or "", synonyms)
+            yield Column(
+                name,
+                path,
+                content,
+                is_list,
+                field.is_required(),
+                field.description or "",
+                synonyms,
+                is_zero_by_default=field.default in (0, [0]),
+            )
 
 
 def _plain(annotation: Any) -> Any:

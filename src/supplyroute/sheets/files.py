@@ -13,7 +13,8 @@ from supplyroute.sheets.cells import Budget, Sheet, malformed, shown
 from supplyroute.sheets.columns import Layout, folded_heading
 from supplyroute.sheets.csv_reading import read_csv
 from supplyroute.sheets.layouts import ABOUT, SETTINGS, by_sheet_key, sheet_key
-from supplyroute.sheets.tables import Table, find_table
+from supplyroute.sheets.table_finding import find_table
+from supplyroute.sheets.tables import Table
 
 File = tuple[str, bytes]
 

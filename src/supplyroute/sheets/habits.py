@@ -34,6 +34,11 @@ class Habits:
         self._lacks_decimals = cache(_lacks_decimals)
         self._is_swapped, self._years_scatter = cache(_is_swapped), cache(_years_scatter)
 
+    def warn(self, place: Place, code: str, message: str) -> None:
+        """Once for each sheet."""
+        if (place.table, code) not in self.warnings:
+            self.warnings[place.table, code] = place.warning(code, message)
+
     def number(self, text: str, place: Place) -> int | float:
         if not (readings := number_readings(text)):
             raise Unreadable("should be a number")
@@ -104,12 +109,11 @@ class Habits:
         witnesses = [table for table in self._tables if shown_in(table)]
         if len(others := set().union(*map(shown_in, witnesses))) != 1:
             return None
-        if (place.table, setting) not in self.warnings:
-            message = (
-                f"{place.table.sheet.name} is read with {WORDS[min(others)]}, as {witnesses[0].sheet.name} "
-                f"is written. `{setting}` in settings would settle it."
-            )
-            self.warnings[place.table, setting] = place.warning(f"{setting}_assumed", message)
+        message = (
+            f"{place.table.sheet.name} is read with {WORDS[min(others)]}, as {witnesses[0].sheet.name} "
+            f"is written. `{setting}` in settings would settle it."
+        )
+        self.warn(place, f"{setting}_assumed", message)
         return min(others)
 
 
@@ -130,8 +134,7 @@ def _marks_in(table: Table) -> set[str]:
 
 
 def _lacks_decimals(table: Table, index: int | str | None) -> bool:
-    columns = {at: table.layout.by_name[name] for name, at in table.at.items()}
-    if not isinstance(index, int) or index not in columns or columns[index].is_list:
+    if not isinstance(index, int) or index not in table.columns or table.columns[index].is_list:
         return False
     texts = {cells[index] for _, cells in table.rows}
     return not any(marks_shown(text, is_whole=False) for text in texts if isinstance(text, str))

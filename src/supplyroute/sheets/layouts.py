@@ -215,9 +215,6 @@ NAMED_THINGS = {
     )
 }
 NAMED_THINGS |= {"aliases": "part", "from": "site", "to": "site", "pool": "mode"}
-FRACTIONS = {"cv", "bias", "share", "relative_gap", "prioritization_relative_gap", "forecast_tolerance"}
-FRACTIONS |= {"target", "curve_targets", "service_level", "lost_share", "expedite_share"}
-FRACTIONS |= {"capital_rate", "price_erosion_rate", "discount_rate", "held_back_share", "spend_tolerance"}
 
 
 def sheet_key(name: str) -> str:

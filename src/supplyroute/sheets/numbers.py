@@ -1,14 +1,15 @@
-"""Numbers typed as text, with either decimal mark and any grouping."""
+"""Numbers typed as text: with either decimal mark, any grouping, a sign at either end, and a unit."""
 
 import re
-from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 from supplyroute.sheets.cells import Unreadable
+from supplyroute.sheets.units import Unit, read_unit
 
-CURRENCY = r"(?:[$€£¥₹]|USD|EUR|GBP|CHF)"
-DRESSED = re.compile(rf"([-+]?)\s*{CURRENCY}?\s*([-+]?)([\d.,' ]+?)([eE][-+]?\d{{1,3}})?\s*(%|{CURRENCY})?")
-SPELLING = str.maketrans({"\u2212": "-", "\u2019": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"})
+SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009", " "))
+FIGURE = re.compile(r"([^\d]*?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)([eE][-+]?\d{1,3})?(.*)")
 # By decimal mark. Groups are of three digits, or of two before the last as in India.
 FORMS = {
     mark: re.compile(
@@ -17,31 +18,60 @@ FORMS = {
     )
     for mark, other in (".,", ",.")
 }
-LONGEST = 60
+MAX_LENGTH = 60
+
+
+class TypedNumber(NamedTuple):
+    readings: dict[str, int | float]  # its worth under each decimal mark that can read it, before its unit
+    unit: Unit | None = None
+
+
+NO_NUMBER = TypedNumber({})
 
 
 @lru_cache(maxsize=65536)
-def number_readings(text: str) -> dict[str, int | float]:
-    """What the text is worth under each decimal mark that can read it."""
-    text = text.translate(SPELLING)
-    if text.startswith("(") and text.endswith(")"):
-        text = f"-{text[1:-1]}"
-    if len(text) > LONGEST or not (dressed := DRESSED.fullmatch(text)):
-        return {}
-    outer, inner, digits, exponent, unit = dressed.groups("")
-    readings: dict[str, int | float] = {}
-    for mark, form in FORMS.items() if not (outer and inner) else ():
-        if (parts := form.fullmatch(digits)) and (parts[1] or parts[3]):
+def typed_number(text: str) -> TypedNumber:
+    if len(text) > MAX_LENGTH or not (found := FIGURE.fullmatch(text.translate(SIGNS).translate(SPACES))):
+        return NO_NUMBER
+    before, digits, exponent, after = found.groups("")
+
+    # Accountants put a negative figure in brackets, and SAP puts its minus last.
+    signs = "".join(re.findall(r"[-+()]", before + after))
+    if signs not in ("", "+", "-", "()"):
+        return NO_NUMBER
+    sign = "-" if signs in ("-", "()") else ""
+
+    prefix, suffix = (re.sub(r"[-+()]", " ", words).strip() for words in (before, after))
+    unit = read_unit(f"{prefix} {suffix}".strip())
+    if (prefix or suffix) and (unit is None or (prefix and not unit.currency)):
+        return NO_NUMBER
+    if signs == "()" and "(" not in before:  # 300 (EA)
+        sign = ""
+
+    readings = {}
+    for mark, form in FORMS.items():
+        if parts := form.fullmatch(digits):
             whole = re.sub(r"\D", "", parts[1])
-            exact = Decimal(f"{outer or inner}{whole or 0}.{parts[3] or 0}{exponent}")
-            value = float(exact / 100 if unit == "%" else exact)
+            value = float(f"{sign}{whole or 0}.{parts[3] or 0}{exponent}")
             readings[mark] = int(value) if value.is_integer() and abs(value) < 2**53 else value
-    return readings
+    return TypedNumber(readings, unit)
+
+
+def number_readings(text: str) -> dict[str, int | float]:
+    return typed_number(text).readings
+
+
+def is_dash(text: str) -> bool:
+    """How the accounting format shows zero, with or without a currency."""
+    before, dash, after = text.translate(SIGNS).partition("-")
+    rest = (before + after.lstrip("-")).strip()
+    return bool(dash) and (not rest or bool((unit := read_unit(rest)) and unit.currency))
 
 
 def marks_shown(text: str, *, is_whole: bool) -> set[str]:
     """The decimal mark that the text gives away, if it does."""
-    readings = number_readings(text)
+    readings, unit = typed_number(text)
+    is_whole = is_whole and (unit is None or unit.factor == 1)
     marks = {mark for mark, value in readings.items() if not is_whole or isinstance(value, int)}
     return marks if len(marks) == 1 else set()
 

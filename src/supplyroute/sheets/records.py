@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from supplyroute.contracts.problems import Fault, Problem
-from supplyroute.sheets.cells import Unreadable, Value
+from supplyroute.sheets.cells import Unreadable, Value, shown
 from supplyroute.sheets.columns import Column
+from supplyroute.sheets.figures import Figures
 from supplyroute.sheets.tables import Place, Table
+from supplyroute.sheets.units import read_unit
 from supplyroute.sheets.values import Values
 
 STEP = re.compile(r'\[(\d+)\]|\[("(?:[^"\\]|\\.)*")\]|([\w-]+)')
@@ -73,12 +75,29 @@ class Record(dict[str, Any]):
 def records_of(table: Table | None, values: Values) -> Iterator[Record]:
     if table is None:
         return
-    columns = [(table.layout.by_name[name], index) for name, index in table.at.items()]
     for number, cells in table.rows:
         record = Record(Place(table, number))
-        for column, index in columns:
+        for index, column in table.columns.items():
             record.read(values, cells[index], column, Place(table, number, index))
+        _check_units(record, cells, values.figures)
         yield record
+
+
+def _check_units(record: Record, cells: list[Value], figures: Figures) -> None:
+    """For the columns that say what the rest of a row is counted or priced in."""
+    table, row, _ = record.home
+    for index in (table.unit_column, table.currency_column):
+        if index is None or not (written := shown(cells[index])):
+            continue
+        place = Place(table, row, index)
+        try:
+            if index == table.unit_column:
+                figures.check_part_unit(record.get("part", ""), written, place)
+            else:
+                unit = read_unit(written)
+                figures.check_currency((unit and unit.currency) or written.casefold(), place)
+        except Unreadable as error:
+            record.faults.append(place.fault(written, str(error)))
 
 
 def with_cells(details: Problem, document: Any) -> Problem:

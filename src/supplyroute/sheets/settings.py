@@ -1,10 +1,11 @@
 """The settings sheet."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from supplyroute.contracts.problems import suggestion
 from supplyroute.sheets.cells import Sheet, Value, shown
-from supplyroute.sheets.columns import Column, Layout, folded_heading
+from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.layouts import FILE_SETTINGS, SETTINGS
 from supplyroute.sheets.records import Record
 from supplyroute.sheets.tables import Place, Table
@@ -20,24 +21,35 @@ CHOICES = {
 }
 
 
+class _Setting(NamedTuple):
+    column: Column
+    value: Value
+    place: Place
+
+
 def read_settings(tables: Sequence[Table | None], values: Values, names: Layout) -> Record:
     """A later table overrides an earlier. Also tells `values` how the file writes dates and numbers."""
     settings = Record(Place(tables[0] or Table(Sheet(SETTINGS.name), SETTINGS)))
-    given: dict[Column, tuple[Value, Place]] = {}
+    given: dict[str, _Setting] = {}
     for table in filter(None, tables):
         for number, cells in table.rows:
             name, value = shown(cells[table.at["setting"]]), cells[table.at["value"]]
-            column, place = names.by_heading.get(folded_heading(name)), _place(table, number, "setting", name)
+            column = names.column_headed(name)
+            place = _place(table, number, "setting", name)
             if column is None:
                 settings.faults.append(
                     place.fault(name, f"unknown setting; {suggestion(name, names.by_name)}")
                 )
-            elif column in given and given[column][1].table is table:
+            elif column.unit and not column.takes(column.unit):
+                settings.faults.append(place.fault(name, column.misfit(column.unit)))
+            elif column.name in given and given[column.name].place.table is table:
                 settings.faults.append(place.fault(name, "is given twice; keep one"))
             else:
-                given[column] = (value, _place(table, number, "value", name))
-    for column in sorted(given, key=lambda column: column not in FILE_SETTINGS):
-        settings.read(values, given[column][0], column, given[column][1])
+                given[column.name] = _Setting(column, value, _place(table, number, "value", name))
+
+    # Those that say how to read values come first.
+    for column, value, place in sorted(given.values(), key=lambda each: each.column not in FILE_SETTINGS):
+        settings.read(values, value, column, place)
         if (choices := CHOICES.get(column.name)) and column.name in settings:
             if (choice := choices.get(settings[column.name].casefold())) is None:
                 words = " or ".join(list(choices)[:2])

@@ -7,11 +7,12 @@ from datetime import date
 from typing import Any
 
 from supplyroute.contracts.fields import WEEKDAYS
-from supplyroute.sheets.cells import Flawed, Padded, Unreadable, Value, shown
+from supplyroute.sheets.cells import Flawed, Formatted, Unreadable, Value, shown
 from supplyroute.sheets.columns import Column
 from supplyroute.sheets.dates import date_readings
+from supplyroute.sheets.figures import EXCEL_DIGITS, Figures
 from supplyroute.sheets.habits import Habits
-from supplyroute.sheets.layouts import FRACTIONS, NAMED_THINGS
+from supplyroute.sheets.layouts import NAMED_THINGS
 from supplyroute.sheets.numbers import number_readings
 from supplyroute.sheets.tables import Place
 
@@ -21,7 +22,6 @@ DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
 SHORTENED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 AS_TEXT = "format the column as Text and type it again"
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
-EXCEL_DIGITS = 15
 
 
 def folded_name(name: str) -> str:
@@ -31,6 +31,7 @@ def folded_name(name: str) -> str:
 class Values:
     def __init__(self, habits: Habits) -> None:
         self.habits = habits
+        self.figures = Figures(habits)
         self._spellings: dict[tuple[str, str], str] = {}
 
     def read(self, value: Value, column: Column, place: Place) -> Any:
@@ -51,7 +52,7 @@ class Values:
     def _one(self, value: Value, column: Column, place: Place) -> Any:
         match column.content:
             case "number" | "whole":
-                return self._number(value, column, place)
+                return self.figures.read(value, column, place)
             case "date":
                 return self._date(value, place).isoformat()
             case "text":
@@ -69,19 +70,6 @@ class Values:
                 return _json(shown(value))
         return value
 
-    def _number(self, value: Value, column: Column, place: Place) -> int | float:
-        if isinstance(value, str):
-            if value.endswith("%") and column.name not in FRACTIONS:
-                raise Unreadable("should be a number, not a percentage")
-            return self.habits.number(value, place)
-        if isinstance(value, Padded):
-            return value.number
-        if isinstance(value, bool) or not isinstance(value, int | float):
-            hint = "; Excel may have taken it for a date" if isinstance(value, date) else ""
-            raise Unreadable(f"should be a number{hint}")
-        # A formula's 1199.9999999999998 is the 1200 that Excel shows.
-        return float(f"{value:.{EXCEL_DIGITS}g}") if column.content == "whole" and value % 1 else value
-
     def _date(self, value: Value, place: Place) -> date:
         if isinstance(value, date):
             self.habits.check_date_cell(value, place)
@@ -92,6 +80,8 @@ class Values:
 
 
 def _text(value: Value) -> str:
+    if isinstance(value, Formatted):
+        value = value.number
     if isinstance(value, date):
         raise Unreadable(f"is a date, which Excel may have made of a name; {AS_TEXT}")
     if isinstance(value, int | float) and not isinstance(value, bool):

@@ -13,7 +13,7 @@ from openpyxl.utils.cell import range_boundaries
 
 from supplyroute.contracts.problems import ProblemError
 from supplyroute.sheets.archive import pack
-from supplyroute.sheets.cells import Budget, Flawed, Padded, Sheet, Value, malformed
+from supplyroute.sheets.cells import Budget, Flawed, Formatted, Padded, Sheet, Value, malformed, shown
 
 # They are about styles and extensions that it would drop on saving, which is never done here.
 warnings.filterwarnings("ignore", module="openpyxl")
@@ -86,15 +86,15 @@ class _Workbook:
         if len(rows.get(top, ())) < left:
             return
         value = rows[top][left - 1]
-        if isinstance(value, int | float):
+        if isinstance(value, int | float | Formatted):
             value = _merged_number(value)
         for cells in (rows[number] for number in range(top + 1, bottom + 1) if number in rows):
             cells.extend([None] * (left - len(cells)))
             cells[left - 1] = value
 
 
-def _merged_number(value: float) -> Flawed:
-    return Flawed(str(value), "is merged with the cell above; unmerge them and give each row its own value")
+def _merged_number(value: Value) -> Flawed:
+    return Flawed(shown(value), "is merged with the cell above; unmerge them and give each row its own value")
 
 
 def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
@@ -111,6 +111,16 @@ def _padding(number_format: str) -> str | None:
     return pattern if re.fullmatch(r"0[0\- ]*0", pattern) else None
 
 
+@lru_cache(maxsize=256)
+def _unit_shown(number_format: str) -> str | None:
+    # [$€-407] is a currency and a locale, and _€ is a space as wide as the sign.
+    section = re.sub(r"_.|\[\$-\w+\]", "", number_format.partition(";")[0])
+    if "%" in re.sub(r'".*?"|\\.', "", section):  # a quoted sign does not multiply by 100
+        return "%"
+    sign = re.search(r"[$€£¥₹]", section.replace("[$", ""))
+    return sign[0] if sign else None
+
+
 def _value(cell: Any) -> Value:
     value = cell.value
     if value is None:
@@ -123,6 +133,8 @@ def _value(cell: Any) -> Value:
         digits = f"{value:0{pattern.count('0')}}"
         extra = len(digits) - pattern.count("0")
         return Padded(value, digits[:extra] + pattern.replace("0", "{}").format(*digits[extra:]))
+    if type(value) in (int, float) and (unit := _unit_shown(cell.number_format)):
+        return Formatted(value, unit)
     if isinstance(value, datetime):
         return value.date()
     return value if isinstance(value, int | float | date) else Flawed(str(value), "is a time of day")

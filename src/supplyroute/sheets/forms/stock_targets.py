@@ -1,18 +1,26 @@
 """Stock targets: a row for each part, and their daily history."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 from supplyroute.contracts.batches import Draft, DraftBatch
 from supplyroute.contracts.kinds import STOCK_TARGET
 from supplyroute.contracts.problems import suggestion
 from supplyroute.contracts.stock_targets import HistoryDay, Scenario, StockTargetInput, Supplier
 from supplyroute.sheets.book_reader import BookReader
-from supplyroute.sheets.columns import columns_of
+from supplyroute.sheets.columns import Column, columns_of
 from supplyroute.sheets.files import refuse
 from supplyroute.sheets.forms.form import Form, optional_columns, table
 from supplyroute.sheets.layouts import PART, SHARED
 from supplyroute.sheets.parts import Parts
 from supplyroute.sheets.records import Record
 
-COLUMNS = optional_columns(StockTargetInput, {"part.id": "part"})
+
+def _in_working_days(columns: Iterable[Column]) -> tuple[Column, ...]:
+    return tuple(replace(column, counts_working_days=True) for column in columns)
+
+
+COLUMNS = _in_working_days(optional_columns(StockTargetInput, {"part.id": "part"}))
 PARTS = table("parts", "A row for each part.", COLUMNS, "part", "items")
 HISTORY = table(
     "history", "A row for each supplier and working day.", (PART, *columns_of(HistoryDay)), "date forecast"
@@ -20,7 +28,7 @@ HISTORY = table(
 SUPPLIERS = table(
     "suppliers",
     "Suppliers with terms of their own.",
-    (SHARED, *columns_of(Supplier, {"id": "supplier"})),
+    (SHARED, *_in_working_days(columns_of(Supplier, {"id": "supplier"}))),
     "supplier",
 )
 SCENARIOS = table("scenarios", "Improvements to price.", (SHARED, *columns_of(Scenario)), "name")

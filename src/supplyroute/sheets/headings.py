@@ -1,0 +1,96 @@
+"""Tells which column each of a table's headings names."""
+
+import re
+from collections import defaultdict
+from datetime import date
+from difflib import get_close_matches
+
+from supplyroute.sheets.cells import Flawed, Value, column_letters, shown
+from supplyroute.sheets.columns import Column, folded_heading
+from supplyroute.sheets.dates import MONTHS, date_readings
+from supplyroute.sheets.tables import Place, Table
+from supplyroute.sheets.units import Dimension
+
+# A heading that is meant as a date must be read as one or refused, or its column's demand would be lost.
+DATE_LIKE = re.compile(
+    rf"(?i)\d|(?:{'|'.join(month[:3] for month in MONTHS)}|mon|tue|wed|thu|fri|sat|sun|wk|week|[ck]?w|day)"
+    r"[a-z]*\W*\d"
+)
+UNIT_HEADING = re.compile(r"(?:base|stock|order)?(?:uom|um|unit|unitofmeasure(?:ment)?)|bun|meins")
+CURRENCY_HEADING = re.compile(r"currency(?:code)?|curr|crcy|ccy|waers")
+# Beside `Plant` or `Material`, these are a bin, an order's line and a unit of measure.
+WEAK_SYNONYMS = ("location", "item", "units")
+MIN_LIKENESS = 0.82
+
+
+def name_columns(table: Table) -> None:
+    candidates: dict[str, list[tuple[int, Column]]] = defaultdict(list)
+    for index, heading in enumerate(table.headings):
+        column = table.layout.column_headed(shown(heading))
+        if column and (column.unit is None or column.takes(column.unit)):
+            candidates[column.name].append((index, column))
+    for rivals in candidates.values():
+        index, column = _best_of(rivals, table)
+        table.at[column.name] = index
+        table.columns[index] = column
+
+    has_dates_across = table.layout.takes_dates_across and not {"date", "week"} & table.at.keys()
+    dimensions = {column.dimension for column in table.columns.values()}
+    has_quantities = Dimension.UNITS in dimensions or table.layout.takes_dates_across
+    for index, heading in enumerate(table.headings):
+        if heading is None or index in table.columns:
+            continue
+        name = folded_heading(shown(heading))
+        if has_quantities and table.unit_column is None and UNIT_HEADING.fullmatch(name):
+            table.unit_column = index
+        elif Dimension.MONEY in dimensions and CURRENCY_HEADING.fullmatch(name):
+            table.currency_column = index
+        elif has_dates_across and _is_meant_as_date(heading):
+            table.dated.append(index)
+        else:
+            table.others.append(index)
+
+
+def _best_of(rivals: list[tuple[int, Column]], table: Table) -> tuple[int, Column]:
+    """A column's own name goes before a synonym. Two headings that are as good are a fault."""
+
+    def rank(rival: tuple[int, Column]) -> int:
+        heading = folded_heading(shown(table.headings[rival[0]]))
+        if heading == folded_heading(rival[1].name):
+            return 0
+        return 2 if heading in WEAK_SYNONYMS else 1
+
+    best, *others = sorted(rivals, key=rank)
+    for index, column in (other for other in others if rank(other) == rank(best)):
+        message = f"gives `{column.name}` again, after column {column_letters(best[0])}; keep one"
+        table.faults.append(Place(table, table.header_row, index).fault(table.headings[index], message))
+    return best
+
+
+def _is_meant_as_date(heading: Value) -> bool:
+    text = shown(heading)
+    return isinstance(heading, date | Flawed) or bool(DATE_LIKE.match(text) or date_readings(text))
+
+
+def check_columns(table: Table) -> None:
+    """A heading with a slip or a wrong unit is an error, since passing over it would leave a default."""
+    absent = {key: column for key, column in table.layout.by_heading.items() if column.name not in table.at}
+    meant = set()
+    for index in table.others:
+        heading = shown(table.headings[index])
+        column = table.layout.column_headed(heading)
+        bare = folded_heading(re.sub(r"[(\[].*", "", heading))
+        if column and column.unit and column.name not in table.at:
+            message = column.misfit(column.unit)
+        elif near := get_close_matches(bare, absent, n=1, cutoff=MIN_LIKENESS):
+            column = absent[near[0]]
+            message = (
+                f"is close to `{column.name}`; name it that to have it read, or something unlike it if not"
+            )
+        else:
+            continue
+        meant.add(column.name)
+        table.faults.append(Place(table, table.header_row, index).fault(heading, message))
+    for name in table.layout.needed:
+        if name not in table.at and name not in meant:
+            table.faults.append(Place(table, table.header_row).fault(None, f"has no column `{name}`"))
