@@ -50,6 +50,10 @@ class Unreadable(ValueError):
     """Says what is wrong with one value, and how to put it right."""
 
 
+class NoValue(Unreadable):
+    """The cell stands for a blank, which is a fault only where a value is required."""
+
+
 class Budget:
     """How much more of one upload may be unpacked and read."""
 

@@ -34,14 +34,14 @@ ISO_WEEK = re.compile(r"(\d{4})-?w(\d\d)")
 LONGEST = 60
 
 
-def _bare(text: str) -> str:
+def without_time(text: str) -> str:
     return TIME.sub("", WEEKDAY.sub("", " ".join(text[:LONGEST].lower().split())))
 
 
 @lru_cache(maxsize=65536)
 def date_readings(text: str) -> dict[str, date]:
     """The date under each order of day and month that can read the text."""
-    text = _bare(text)
+    text = without_time(text)
     if found := YEAR_LAST.fullmatch(text):
         first, second, year = int(found[1]), int(found[3]), _year(found[4])
         readings = {DAY_FIRST: _date(year, second, first), MONTH_FIRST: _date(year, first, second)}
@@ -60,11 +60,11 @@ def date_readings(text: str) -> dict[str, date]:
 
 def is_dotted(text: str) -> bool:
     """Where dates are written with dots, the day comes first."""
-    return bool((found := YEAR_LAST.fullmatch(_bare(text))) and found[2] == ".")
+    return bool((found := YEAR_LAST.fullmatch(without_time(text))) and found[2] == ".")
 
 
 def short_year(text: str) -> int | None:
-    found = YEAR_LAST.fullmatch(_bare(text))
+    found = YEAR_LAST.fullmatch(without_time(text))
     return int(found[4]) if found and len(found[4]) == 2 else None
 
 

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cache
 
-from supplyroute.sheets.cells import Formatted, Padded, Unreadable, Value
+from supplyroute.sheets.cells import Formatted, NoValue, Padded, Unreadable, Value
 from supplyroute.sheets.columns import Column
 from supplyroute.sheets.habits import Habits
 from supplyroute.sheets.numbers import is_dash, number_readings, typed_number
+from supplyroute.sheets.placeholders import is_null
 from supplyroute.sheets.tables import Place, Table
 from supplyroute.sheets.units import EACH, Dimension, Unit, is_same_currency, read_unit
 
@@ -49,6 +50,8 @@ class Figures:
         if isinstance(value, str):
             if not number_readings(value) and is_dash(value):
                 return _dash_as_zero(column), None
+            if is_null(value):
+                raise NoValue("should be a number")
             return self._habits.number(value, place), typed_number(value).unit
         if isinstance(value, Padded | Formatted):
             return value.number, None

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from supplyroute.contracts.problems import Fault, Problem
-from supplyroute.sheets.cells import Unreadable, Value, shown
+from supplyroute.sheets.cells import NoValue, Unreadable, Value, shown
 from supplyroute.sheets.columns import Column
 from supplyroute.sheets.figures import Figures
 from supplyroute.sheets.tables import Place, Table
@@ -32,7 +32,8 @@ class Record(dict[str, Any]):
             try:
                 self.put(column.name, values.read(value, column, place), place)
             except Unreadable as error:
-                self.faults.append(place.fault(value, str(error)))
+                if column.is_required or column.is_list or not isinstance(error, NoValue):
+                    self.faults.append(place.fault(value, str(error)))
 
     def place(self, key: str) -> Place:
         """Where the value is, or where it should be."""

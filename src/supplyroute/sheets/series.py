@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from supplyroute.contracts.problems import InputWarning
-from supplyroute.sheets.cells import Unreadable, Value, shown
+from supplyroute.sheets.cells import NoValue, Unreadable, Value, shown
 from supplyroute.sheets.dates import ISO_WEEK
 from supplyroute.sheets.layouts import (
     ACTUAL_DEMAND,
@@ -111,6 +111,8 @@ class SeriesReader:
                 return part.faults.append(place.fault(cells[index], message))
             try:
                 series.put(when, self._values.read(cells[index], QUANTITY, place), place)
+            except NoValue:
+                continue
             except Unreadable as error:
                 part.faults.append(place.fault(cells[index], str(error)))
         return None

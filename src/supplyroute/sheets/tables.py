@@ -7,6 +7,7 @@ from typing import NamedTuple
 from supplyroute.contracts.problems import Cell, Fault, InputWarning, fault
 from supplyroute.sheets.cells import Sheet, Value, column_letters, shown
 from supplyroute.sheets.columns import Column, Content, Layout
+from supplyroute.sheets.placeholders import is_no_date
 
 
 class Place(NamedTuple):
@@ -58,7 +59,8 @@ class Table:
             yield from (self.headings[index] for index in self.dated)
         elif content == "number" and self.layout.takes_dates_across and "quantity" not in self.at:
             indexes += self.dated or self.others
-        yield from (cells[index] for _, cells in self.rows for index in indexes)
+        values = {cells[index] for _, cells in self.rows for index in indexes}
+        yield from (value for value in values if content != "date" or not is_no_date(value))
 
     def unused_columns(self) -> Iterator[InputWarning]:
         if names := [shown(self.headings[index])[:60] for index in self.others]:

@@ -7,16 +7,18 @@ from datetime import date
 from typing import Any
 
 from supplyroute.contracts.fields import WEEKDAYS
-from supplyroute.sheets.cells import Flawed, Formatted, Unreadable, Value, shown
+from supplyroute.sheets.cells import Flawed, Formatted, NoValue, Unreadable, Value, shown
 from supplyroute.sheets.columns import Column
 from supplyroute.sheets.dates import date_readings
 from supplyroute.sheets.figures import EXCEL_DIGITS, Figures
 from supplyroute.sheets.habits import Habits
 from supplyroute.sheets.layouts import NAMED_THINGS
 from supplyroute.sheets.numbers import number_readings
+from supplyroute.sheets.placeholders import is_no_date, is_placeholder, is_remark
 from supplyroute.sheets.tables import Place
 
 NO_ITEMS = "none"
+TRACKING_SHEETS = ("containers", "transfers")
 FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SHORTENED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
@@ -54,11 +56,11 @@ class Values:
             case "number" | "whole":
                 return self.figures.read(value, column, place)
             case "date":
-                return self._date(value, place).isoformat()
+                if column.name.endswith("_eta") and is_remark(value):
+                    raise NoValue("should be a date")
+                return self.day(value, place).isoformat()
             case "text":
-                text = _text(value)
-                thing = NAMED_THINGS.get(column.name)
-                return self._spellings.setdefault((thing, folded_name(text)), text) if thing else text
+                return self._name(_text(value), column, place)
             case "word":
                 word = shown(value).casefold()
                 return word if column.name == "kind" else re.sub(r"[\s-]+", "_", word)
@@ -70,7 +72,17 @@ class Values:
                 return _json(shown(value))
         return value
 
-    def _date(self, value: Value, place: Place) -> date:
+    def _name(self, text: str, column: Column, place: Place) -> str:
+        """In the spelling that the file first gave it."""
+        thing = NAMED_THINGS.get(column.name, "")
+        is_tracked = place.table.layout.name in TRACKING_SHEETS and column.name != "part"
+        if is_tracked and is_placeholder(text) and not self.spelling(thing, text):
+            raise NoValue("should be a name")
+        return self._spellings.setdefault((thing, folded_name(text)), text) if thing else text
+
+    def day(self, value: Value, place: Place) -> date:
+        if is_no_date(value):
+            raise NoValue("stands for no date, and one is required here")
         if isinstance(value, date):
             self.habits.check_date_cell(value, place)
             return value

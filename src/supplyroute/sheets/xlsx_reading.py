@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from datetime import date, datetime
+from datetime import date, datetime, time
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -21,6 +21,7 @@ warnings.filterwarnings("ignore", module="openpyxl")
 FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 RECALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+DAY_ZERO = date(1899, 12, 30)
 UNCALCULATED = "is a formula that was never calculated; open the workbook in Excel and save it"
 
 
@@ -137,4 +138,6 @@ def _value(cell: Any) -> Value:
         return Formatted(value, unit)
     if isinstance(value, datetime):
         return value.date()
+    if value == time():  # a date cell that holds 0
+        return DAY_ZERO
     return value if isinstance(value, int | float | date) else Flawed(str(value), "is a time of day")

@@ -8,7 +8,7 @@ from supplyroute.contracts.kinds import SERVICE_PARTS
 from supplyroute.contracts.problems import Fault, suggestion
 from supplyroute.contracts.service_parts import ServicePartsInput
 from supplyroute.sheets.book_reader import BookReader
-from supplyroute.sheets.cells import Unreadable, Value
+from supplyroute.sheets.cells import NoValue, Unreadable, Value
 from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.files import refuse
 from supplyroute.sheets.forms.form import Form, optional_columns, table
@@ -90,6 +90,8 @@ class _Reader:
             units = None if value is None else self._reader.values.read(value, RATE, place)
             if units and units < 0:
                 raise Unreadable("should not be negative; leave returns out")
+        except NoValue:
+            return None
         except Unreadable as error:
             self._faults.append(place.fault(value, str(error)))
             return 0
