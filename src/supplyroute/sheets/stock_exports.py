@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from supplyroute.sheets.pages import Row, flat, notes_page, page_of
+from supplyroute.sheets.pages import Row, flat, notes_page, page_of, with_warnings
 from supplyroute.sheets.saving import Page
 
 
@@ -11,8 +11,11 @@ def stock_target_pages(results: Sequence[Row]) -> list[Page]:
     suppliers = [
         ({"part": each["part"], "supplier": own["id"]}, own) for each in results for own in each["suppliers"]
     ]
+    targets = [
+        row for each in results for row in with_warnings(each, [{"part": each["part"]} | _policy(each)])
+    ]
     return [
-        page_of("targets", [{"part": each["part"]} | _policy(each) for each in results]),
+        page_of("targets", targets),
         page_of("suppliers", [names | _policy(own) for names, own in suppliers]),
         page_of(
             "days", [names | flat(day) | day["breakdown"] for names, own in suppliers for day in own["days"]]
@@ -39,8 +42,12 @@ def service_parts_pages(results: Sequence[Row]) -> list[Page]:
         for names, store in stores
         for name, rate in store["fill_rates"].items()
     ]
+    stock = list[Row]()
+    for result in results:
+        levels = [{"store": store["id"]} | part for store in result["stores"] for part in store["parts"]]
+        stock += with_warnings(result, levels)
     return [
-        page_of("stock", [names | part for names, store in stores for part in store["parts"]]),
+        page_of("stock", stock),
         page_of("stores", [names | flat(store) | {"id": None} for names, store in stores]),
         page_of("classes", classes),
         page_of(
