@@ -159,3 +159,21 @@ def solve(document, control=None, kind=ROUTING):
         except Waiting as waiting:
             for child in waiting.children:
                 ended[child.input_hash] = {"result": solve(json.loads(child.input), kind=KINDS[child.kind])}
+
+
+def sharing_a_box(name, number="MSKU1234565", *, diverts):
+    """Its box is bound for A. With `diverts` only B needs it, from day 6; otherwise only A does."""
+    need = [0] * 6 + [100] + [0] * 14
+    sites = (site(each, daily=need if (each == "B") == diverts else 0, days=21) for each in "AB")
+    document = part(*sites, horizon_days=21, containers=[container(number, "A", 4, 5)])
+    document["ports"] = [port(("A", "rail", 10, 1), ("B", "rail", 20, 1))]
+    document["part"]["id"] = name
+    return document
+
+
+def sharing_a_run(name):
+    """It puts 7 pallets on Monday's milk run, which takes 10."""
+    sites = site("A", on_hand=70), site("B", daily=[0, 0, 70] + [0] * 11)
+    document = part(*sites, milk_runs=[milk_run("A", "B", ["mon"], max_pallets=10)])
+    document["part"]["id"] = name
+    return document
