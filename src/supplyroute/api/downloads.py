@@ -6,14 +6,16 @@ from typing import Any, Literal
 
 from fastapi import APIRouter, Response
 
-from supplyroute.api.enacted_marks import marked_plan, marked_worklist
+from supplyroute.api.enacted_marks import marked_result
+from supplyroute.api.worklist_exports import batch_pages
 from supplyroute.contracts.problems import ProblemError, problem
-from supplyroute.sheets.exports import result_pages, worklist_pages
+from supplyroute.sheets.exports import result_pages
 from supplyroute.sheets.saving import XLSX_TYPE, Page, csv_bytes, xlsx_bytes
 from supplyroute.sheets.template import TemplateKind, template
 from supplyroute.store.batches import Batches
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
+from supplyroute.store.worklist import Worklists
 
 FileFormat = Literal["xlsx", "csv"]
 DOWNLOAD: dict[int | str, dict[str, Any]] = {
@@ -32,6 +34,7 @@ def _attachment(name: str, file_format: FileFormat, content: bytes) -> Response:
 
 
 def download_routes(jobs: Jobs, batches: Batches, ledger: Ledger) -> APIRouter:
+    worklists = Worklists(ledger)
     router = APIRouter(
         prefix="/v1", tags=["spreadsheets"], default_response_class=Response, responses=DOWNLOAD
     )
@@ -44,13 +47,11 @@ def download_routes(jobs: Jobs, batches: Batches, ledger: Ledger) -> APIRouter:
     def export_job(id: str, format: FileFormat = "xlsx") -> Response:
         if (job := jobs.get(id)).result is None:
             raise ProblemError(problem("no-plan", 409, f"The job has no plan: it is {job.summary.state}."))
-        plan = marked_plan(json.loads(job.result), ledger)
+        plan = marked_result(json.loads(job.result), ledger, worklists.of_job(id))
         return download(f"plan-{job.summary.label}", result_pages([plan]), format)
 
     @router.get("/batches/{id}/export", summary="Get a batch's worklist", operation_id="export_batch")
     def export_batch(id: str, format: FileFormat = "xlsx") -> Response:
-        batch = batches.get(id)
-        rows = marked_worklist(batch.worklist, (item.job for item in batch.items if item.job), ledger)
-        return download("worklist", worklist_pages(rows), format)
+        return download("worklist", batch_pages(batches.get(id), jobs), format)
 
     return router

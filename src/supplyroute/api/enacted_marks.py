@@ -1,32 +1,65 @@
-"""Marks the decisions of an export that are already in the ledger, so that no one books them twice."""
+"""Puts a plan's standing on it before it is exported, so that no one books a move twice or too late."""
 
 from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
-from supplyroute.contracts.batches import WorklistEntry
 from supplyroute.contracts.jobs import JobSummary
 from supplyroute.contracts.ledger import LoggedMove
+from supplyroute.contracts.worklist import Worklist, WorklistEntry
+from supplyroute.sheets.exports import marked_decision
 from supplyroute.store.ledger import Ledger
 
 
-def marked_plan(plan: dict[str, Any], ledger: Ledger) -> dict[str, Any]:
-    if "decisions" in plan:
-        applied = [each["id"] for each in plan["ledger_entries"]]
-        _mark(list(filter(None, plan["decisions"])), plan["part"], applied, ledger)
-    return plan
+def marked_result(result: dict[str, Any], ledger: Ledger, standing: Worklist) -> dict[str, Any]:
+    """A job's own plan, by that job's worklist."""
+    if not standing.parts:  # it is still being solved, or has no decisions by its kind
+        return marked_plan(result, ledger)
+    key = "shipments" if "shipments" in result else "decisions"
+    decisions = [marked_decision(entry.model_dump(mode="json")) for entry in standing.worklist]
+    return result | standing.parts[0].model_dump(mode="json", exclude={"job_id"}) | {key: decisions}
 
 
 def marked_worklist(worklist: list[WorklistEntry], jobs: Iterable[JobSummary], ledger: Ledger) -> list[Any]:
+    """For entries that were listed with no regard to the ledger."""
     rows = [entry.model_dump(mode="json") for entry in worklist]
     for job in {job.id: job for job in jobs}.values():
         if job.headline and job.kind != "allocation":
             decisions = [row["decision"] for row in rows if row["job_id"] == job.id]
-            _mark(decisions, job.label, job.headline.ledger_entry_ids, ledger)
+            _mark_enacted(decisions, job.label, job.headline.ledger_entry_ids, ledger)
     return rows
 
 
-def _mark(decisions: list[dict[str, Any]], part: str, applied: Collection[str], ledger: Ledger) -> None:
+def marked_plan(plan: dict[str, Any], ledger: Ledger, standing: Worklist | None = None) -> dict[str, Any]:
+    """A plan that was priced. `standing` is that of the job it was edited from, if there is one."""
+    if "decisions" not in plan:
+        return plan
+    decisions = list(filter(None, plan["decisions"]))
+    _mark_enacted(decisions, plan["part"], [each["id"] for each in plan["ledger_entries"]], ledger)
+    if standing and standing.parts and standing.as_of:
+        _mark_as_its_job(plan, decisions, standing, standing.as_of)
+    return plan
+
+
+def _mark_as_its_job(
+    plan: dict[str, Any], decisions: list[dict[str, Any]], standing: Worklist, today: date
+) -> None:
+    # The plan was priced on the ledger as it is now.
+    is_stale = bool(set(standing.parts[0].stale_reasons) - {"ledger_changed"})
+    conflicts = {entry.decision.id: entry.conflicts for entry in standing.worklist}
+    plan["conflicts"] = [conflict.model_dump() for conflict in standing.warnings]
+    for decision in decisions:
+        decision["days_left"] = (date.fromisoformat(decision["act_by"]) - today).days
+        decision["conflicts"] = [conflict.model_dump() for conflict in conflicts.get(decision["id"], ())]
+        if decision["days_left"] < 0:
+            decision.setdefault("status", "expired")
+        elif is_stale:
+            decision.setdefault("status", "stale")
+
+
+def _mark_enacted(
+    decisions: list[dict[str, Any]], part: str, applied: Collection[str], ledger: Ledger
+) -> None:
     """An entry that the plan comes on top of is another move, however alike they are."""
     if not decisions:
         return

@@ -1,6 +1,8 @@
 """The route that prices a plan at once."""
 
-from fastapi import APIRouter, Request, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from supplyroute.api.body import read_body
@@ -15,9 +17,13 @@ from supplyroute.examples import example
 from supplyroute.sheets.exports import result_pages
 from supplyroute.solver.routing.review import evaluate_plan
 from supplyroute.store.ledger import Ledger
+from supplyroute.store.worklist import Worklists
+
+EditedJob = Annotated[str | None, Query(description="The job whose plan was edited, for its marks.")]
 
 
 def evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
+    worklists = Worklists(ledger)
     router = APIRouter(tags=["routing"])
 
     def evaluation(body: bytes) -> PlanEvaluation:
@@ -26,8 +32,9 @@ def evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
     def price(body: bytes) -> Response:
         return Response(evaluation(body).model_dump_json(), media_type="application/json")
 
-    def save(body: bytes, file_format: FileFormat) -> Response:
-        plan = marked_plan(evaluation(body).model_dump(mode="json"), ledger)
+    def save(body: bytes, file_format: FileFormat, job_id: str | None) -> Response:
+        standing = worklists.of_job(job_id) if job_id else None
+        plan = marked_plan(evaluation(body).model_dump(mode="json"), ledger, standing)
         return download(f"plan-{plan['part']}", result_pages([plan]), file_format)
 
     @router.post(
@@ -48,7 +55,9 @@ def evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
         responses=DOWNLOAD,
         openapi_extra=takes(GivenPlan, example("beat-plan")),
     )
-    async def export(request: Request, format: FileFormat = "xlsx") -> Response:
-        return await run_in_threadpool(save, await read_body(request, settings.max_body_bytes), format)
+    async def export(request: Request, format: FileFormat = "xlsx", job_id: EditedJob = None) -> Response:
+        return await run_in_threadpool(
+            save, await read_body(request, settings.max_body_bytes), format, job_id
+        )
 
     return router

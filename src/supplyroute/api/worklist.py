@@ -5,34 +5,41 @@ from typing import Literal
 from fastapi import APIRouter, Response
 
 from supplyroute.api.downloads import DOWNLOAD, FileFormat, download
-from supplyroute.api.enacted_marks import marked_worklist
-from supplyroute.contracts.batches import Worklist
-from supplyroute.sheets.exports import worklist_pages
+from supplyroute.api.worklist_exports import latest_pages
+from supplyroute.contracts.worklist import JobWorklist, Worklist
 from supplyroute.store.connection import Connection
+from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
-from supplyroute.store.worklist import latest_worklist
+from supplyroute.store.worklist import Worklists
 
 PartKind = Literal["routing", "allocation"]
 
 
 def worklist_routes(connection: Connection, ledger: Ledger) -> APIRouter:
-    router = APIRouter(prefix="/v1/worklist", tags=["worklist"])
-
-    @router.get("", summary="Get each part's latest job, and their decisions", operation_id="get_worklist")
-    def get_worklist(kind: PartKind = "routing") -> Worklist:
-        return latest_worklist(connection, kind)
+    worklists = Worklists(ledger)
+    jobs = Jobs(connection)
+    router = APIRouter(prefix="/v1", tags=["worklist"])
 
     @router.get(
-        "/export",
+        "/worklist", summary="Get each part's latest job, and their decisions", operation_id="get_worklist"
+    )
+    def get_worklist(kind: PartKind = "routing") -> Worklist:
+        return worklists.latest(kind)
+
+    @router.get(
+        "/worklist/export",
         summary="Get those decisions as a spreadsheet",
         operation_id="export_worklist",
         response_class=Response,
         responses=DOWNLOAD,
     )
     def export_worklist(kind: PartKind = "routing", format: FileFormat = "xlsx") -> Response:
-        latest = latest_worklist(connection, kind)
-        return download(
-            "worklist", worklist_pages(marked_worklist(latest.worklist, latest.jobs, ledger)), format
-        )
+        return download("worklist", latest_pages(worklists.latest(kind), jobs), format)
+
+    @router.get(
+        "/jobs/{id}/worklist", summary="Get where one job's plan stands", operation_id="get_job_worklist"
+    )
+    def get_job_worklist(id: str) -> JobWorklist:
+        return worklists.of_job(id)
 
     return router

@@ -3,12 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from datetime import date, datetime
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
-from supplyroute.contracts.allocation_result import Shipment
 from supplyroute.contracts.cross_checks import Row
 from supplyroute.contracts.fields import Name, Output
 from supplyroute.contracts.jobs import JobSummary, Validation
@@ -26,8 +25,9 @@ from supplyroute.contracts.kinds import (
     Kind,
 )
 from supplyroute.contracts.problems import Fault, InputWarning, Problem, ProblemError, invalid_input, problem
-from supplyroute.contracts.routing_result import MilkRunTransfer, Reroute, TruckTransfer
 from supplyroute.contracts.validation import JobInput, validate
+from supplyroute.contracts.worklist import PartStanding, WorklistEntry
+from supplyroute.contracts.worklist import Worklist as Worklist  # released under this module's name
 
 BatchPriority = Literal["high", "normal", "low"]
 KindName = str if TYPE_CHECKING else Literal[tuple(kind.name for kind in POSTED_KINDS)]
@@ -106,16 +106,6 @@ class BatchItem(Output):
     error: Problem | None = Field(description="Why it was refused. Paths start at the instance.")
 
 
-class WorklistEntry(Output):
-    """One thing to do."""
-
-    part: str = Field(description="The part number.")
-    job_id: str = Field(description="The job that recommends it.")
-    decision: Annotated[Reroute | TruckTransfer | MilkRunTransfer | Shipment, Field(discriminator="type")] = (
-        Field(description="The decision or shipment, as in that job's result.")
-    )
-
-
 class BatchSummary(Output):
     """A batch without its contents."""
 
@@ -135,16 +125,13 @@ class Batch(BatchSummary):
     worklist: list[WorklistEntry] = Field(
         description="The decisions of the jobs that have succeeded, by `act_by` and then by part."
     )
-    warnings: list[InputWarning] = Field(description="What was assumed or passed over in reading sheets.")
-
-
-class Worklist(Output):
-    """Where each part stands, by its latest job."""
-
-    jobs: list[JobSummary] = Field(
-        description="Each part's latest job, unless cancelled before it had a plan."
+    warnings: list[InputWarning] = Field(
+        description="What was assumed or passed over in reading sheets, and where the parts' plans clash."
     )
-    worklist: list[WorklistEntry] = Field(description="The decisions of those that have ended, by `act_by`.")
+    as_of: date | None = Field(
+        None, description="The day that counts as today: that of its newest plan, or of one posted since."
+    )
+    parts: list[PartStanding] = Field([], description="One for each job whose decisions are listed.")
 
 
 class BatchPage(Output):

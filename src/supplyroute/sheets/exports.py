@@ -1,18 +1,16 @@
 """Results and worklists as tables. The first table is what a CSV file holds."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
+from supplyroute.sheets.decision_rows import DECISION_COLUMNS, advice_row, decisions_page
 from supplyroute.sheets.history_exports import backtest_pages, forecast_fit_pages, shortage_fit_pages
-from supplyroute.sheets.pages import Row, notes_page, page_of
+from supplyroute.sheets.pages import Row, notes_page, page_of, with_warnings
 from supplyroute.sheets.saving import Page
 from supplyroute.sheets.stock_exports import service_parts_pages, stock_target_pages
 
-DECISION_COLUMNS = (
-    "part status act_by days_to_act type container bol route from to mode quantity trucks pallets loads "
-    "depart arrive cutoff cost reason id job_id"
-)
 PAGES_BY_FIELD = {
     "safety_stock": stock_target_pages,
     "stores": service_parts_pages,
@@ -22,9 +20,24 @@ PAGES_BY_FIELD = {
 }
 
 
-def worklist_pages(entries: Iterable[Row]) -> list[Page]:
-    rows = [_decision(entry["part"], entry["decision"]) | {"job_id": entry["job_id"]} for entry in entries]
-    return [page_of("decisions", rows, DECISION_COLUMNS.split())]
+def worklist_pages(
+    entries: Iterable[Row], parts: Iterable[Row] = (), file_warnings: Sequence[Row] = ()
+) -> list[Page]:
+    """`parts` are plans without their decisions, which `entries` hold."""
+    decisions = defaultdict(list)
+    for entry in entries:
+        decisions[entry["part"], entry["job_id"]].append(marked_decision(entry))
+
+    plans = [{**each, "decisions": decisions.pop((each["part"], each.get("job_id")), [])} for each in parts]
+    plans += [{"part": part, "job_id": job_id, "decisions": own} for (part, job_id), own in decisions.items()]
+    notes = notes_page([{"warnings": file_warnings}, *plans])
+    return [decisions_page(plans), notes] if notes.rows else [decisions_page(plans)]
+
+
+def marked_decision(entry: Row) -> dict[str, Any]:
+    """A worklist entry's decision, with the entry's marks among its fields."""
+    marks = {key: value for key, value in entry.items() if key != "decision"}
+    return marks | dict(entry["decision"])
 
 
 def result_pages(results: Sequence[Row]) -> list[Page]:
@@ -38,29 +51,15 @@ def _plan_pages(results: Sequence[Row]) -> list[Page]:
     plans = [
         plan for result in results for plan in result.get("plans", [result]) if plan and "projection" in plan
     ]
-    decisions = [row for plan in plans for row in _decisions(plan)]
-    decisions.sort(key=lambda row: (row["act_by"], row["part"]))
-    frontier = [
-        {
-            "part": result["part"],
-            "shortage_cost": point["shortage_cost"],
-            **point["cost"],
-            "gap": point["gap"],
-        }
-        for result in results
-        for point in result.get("points", ())
-    ]
-    assumed = [_decision(plan["part"], move) for plan in plans for move in plan.get("assumed_moves", ())]
+    frontier = [row for result in results if "points" in result for row in _frontier(result)]
+    assumed = [advice_row(plan["part"], move) for plan in plans for move in plan.get("assumed_moves", ())]
     shortages = [
         {"part": plan["part"]} | {key: value for key, value in each.items() if key != "cure"}
         for plan in plans
         for each in plan.get("shortages", ())
     ]
-    first = (
-        page_of("frontier", frontier)
-        if frontier
-        else page_of("decisions", decisions, DECISION_COLUMNS.split())
-    )
+    unplanned = [each for result in results if "plans" in result for each in _besides_plans(result)]
+    first = page_of("frontier", frontier) if frontier else decisions_page([*plans, *unplanned])
     others = (
         page_of("ranking", [row for result in results for row in result.get("ranking", ())]),
         page_of("summary", list(map(_summary, plans))),
@@ -73,16 +72,32 @@ def _plan_pages(results: Sequence[Row]) -> list[Page]:
     return [first, *others]
 
 
-def _decisions(plan: Row) -> Iterator[dict[str, Any]]:
-    broken = {each["index"]: f"breaks a rule: {each['message']}" for each in plan.get("violations", ())}
-    for index, decision in enumerate(plan.get("decisions") or plan.get("shipments") or ()):
-        if decision:
-            yield {"status": broken.get(index)} | _decision(plan["part"], decision)
+def _frontier(result: Row) -> list[Row]:
+    points = [
+        {
+            "part": result["part"],
+            "shortage_cost": point["shortage_cost"],
+            **point["cost"],
+            "gap": point["gap"],
+        }
+        for point in result["points"]
+    ]
+    return with_warnings(result, points)
 
 
-def _decision(part: str, decision: Row) -> dict[str, Any]:
-    reason = (decision.get("reason") or {}).get("message")
-    return {"part": part, "to": decision.get("site"), **decision, "reason": reason}
+def _besides_plans(result: Row) -> Iterator[Row]:
+    """A prioritization's parts that failed, and its warnings that no one plan has."""
+    for failure in result["failures"]:
+        yield unplanned_part(failure["part"], "failed", failure["error"])
+    told = {warning["message"] for plan in result["plans"] if plan for warning in plan["warnings"]}
+    if untold := [warning for warning in result["warnings"] if warning["message"] not in told]:
+        yield {"part": None, "status": "warning", "warnings": untold}
+
+
+def unplanned_part(part: str | None, status: str, error: Row | None) -> dict[str, Any]:
+    """A part that a list of decisions would otherwise pass over, as if it needed nothing."""
+    warnings = [{"code": status, "message": error["detail"]}] if error else []
+    return {"part": part, "status": status, "warnings": warnings}
 
 
 def _summary(plan: Row) -> dict[str, Any]:
@@ -91,6 +106,7 @@ def _summary(plan: Row) -> dict[str, Any]:
         {"part": plan["part"], "as_of": plan["as_of"], **plan["cost"]}
         | {"do_nothing": idle, "saving": idle - plan["cost"]["total"]}
         | {key: plan.get(key) for key in ("objective", "lower_bound", "gap", "stop_reason")}
+        | {"warning_count": len(plan["warnings"]), "stale": ", ".join(plan.get("stale_reasons", ())) or None}
     )
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from supplyroute.contracts.batches import (
@@ -12,9 +13,12 @@ from supplyroute.contracts.batches import (
     BatchSummary,
 )
 from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.standing import ListedJob, standing_of
+from supplyroute.contracts.worklist import Worklist
 from supplyroute.store.connection import PREFIX, Connection, with_times
-from supplyroute.store.jobs import SUMMARY_FIELDS, job_key, job_summary
-from supplyroute.store.worklist import worklist_of
+from supplyroute.store.ledger import Ledger
+from supplyroute.store.posts import Posts
+from supplyroute.store.worklist import KINDS_WITH_DECISIONS, Worklists
 
 BATCH_FIELDS = list(BatchSummary.model_fields)
 
@@ -22,37 +26,51 @@ BATCH_FIELDS = list(BatchSummary.model_fields)
 class Batches:
     def __init__(self, connection: Connection) -> None:
         self._connection, self._redis = connection, connection.redis
+        self._worklists = Worklists(Ledger(connection))
 
     def get(self, batch_id: str) -> Batch:
         if not (record := self._redis.hgetall(_key(batch_id))):
             raise _not_found()
+        # The record is read first, so a batch that has ended never shows a job that has not.
         ids, refusals = record["jobs"].split(), json.loads(record["refusals"])
-        with self._redis.pipeline() as transaction:
-            for job_id in ids:
-                transaction.hmget(job_key(job_id), [*SUMMARY_FIELDS, "worklist"])
-            *jobs, finished_at = transaction.hget(_key(batch_id), "finished_at").execute()
-        summaries = [summary for *fields, _ in jobs if (summary := job_summary(self._connection, fields))]
-        if len(summaries) < len(jobs):  # it expired between the two reads
+        listed = self._worklists.listed(ids)
+        if len(listed) < len(ids):  # it expired between the two reads
             raise _not_found()
+        jobs = [each.job for each in listed]
+        if not record.get("finished_at") and all(job.finished_at for job in jobs):
+            record["finished_at"] = self._redis.hget(_key(batch_id), "finished_at")
 
-        items = [BatchItem(label=job.label, job=job, error=None) for job in summaries]
+        items = [BatchItem(label=job.label, job=job, error=None) for job in jobs]
         for index, refusal in refusals.items():
             items.insert(int(index), BatchItem(job=None, **refusal))
-        # Identical instances share a job, or a cached result, and their decisions are to be carried out once.
-        solved = {
-            job.input_hash: (job, fields[-1])
-            for job, fields in zip(summaries, jobs, strict=True)
-            if job.state == "succeeded"
-        }
+        standing = self._standing(record, listed)
         return Batch(
-            **_summary(record | {"finished_at": finished_at}).model_dump(),
+            **_summary({"finished_at": None} | record).model_dump(),
             counts=BatchCounts(
-                total=len(items), refused=len(refusals), **Counter(str(job.state) for job in summaries)
+                total=len(items), refused=len(refusals), **Counter(str(job.state) for job in jobs)
             ),
             items=items,
-            worklist=worklist_of(solved.values()),
-            warnings=json.loads(record["warnings"]),
+            worklist=standing.worklist,
+            warnings=[*json.loads(record["warnings"]), *standing.warnings],
+            as_of=standing.as_of,
+            parts=standing.parts,
         )
+
+    def _standing(self, record: dict[str, Any], listed: list[ListedJob]) -> Worklist:
+        if record["kind"] not in KINDS_WITH_DECISIONS:
+            return standing_of([])
+        own_ids = {each.job.id for each in listed}
+        later = Posts(self._connection, record["kind"], after=int(record["number"]), besides=own_ids)
+        # Identical instances share a job, or a cached result, and their decisions are to be carried out once.
+        distinct = {
+            each.job.input_hash: replace(
+                each,
+                decisions=each.decisions if each.job.state == "succeeded" else None,
+                successor=later.successor(each.job),
+            )
+            for each in listed
+        }
+        return standing_of(list(distinct.values()), later.newest_day())
 
     def has_ended(self, batch_id: str) -> bool:
         exists, finished_at = self._redis.hmget(_key(batch_id), ["id", "finished_at"])

@@ -35,19 +35,19 @@ class Jobs:
     def get(self, job_id: str) -> StoredJob:
         *fields, result = self._redis.hmget(job_key(job_id), [*SUMMARY_FIELDS, "result"])
         if (summary := job_summary(self._connection, fields)) is None:
-            raise _not_found()
+            raise job_not_found()
         if summary.state == "cancelled" and result is not None:
             result = _as_cancelled(result)
         return StoredJob(summary, result)
 
     def has_ended(self, job_id: str) -> bool:
         if (state := self._redis.hget(job_key(job_id), "state")) is None:
-            raise _not_found()
+            raise job_not_found()
         return state in ENDED
 
     def input(self, job_id: str) -> str:
         if (text := self._redis.hget(job_key(job_id), "input")) is None:
-            raise _not_found()
+            raise job_not_found()
         return str(text)
 
     def cancel(self, job_id: str) -> None:
@@ -81,7 +81,7 @@ def job_key(job_id: str) -> str:
     return f"{PREFIX}job:{job_id}"
 
 
-def _not_found() -> ProblemError:
+def job_not_found() -> ProblemError:
     return ProblemError(
         problem("job-not-found", 404, "There is no such job. Jobs expire some time after they end.")
     )

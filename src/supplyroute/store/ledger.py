@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from supplyroute.contracts.hashing import digest
@@ -28,10 +28,24 @@ class Draft:
 
 class Ledger:
     def __init__(self, connection: Connection) -> None:
+        self.connection = connection
         self._redis = connection.redis
 
     def moves(self, part: str, since: date) -> list[EnactedMove]:
         return [entry.move() for entry in self._since(part, since)]
+
+    def entries_since(self, asked: Sequence[tuple[str, date]]) -> list[list[LedgerEntry]]:
+        """For each part and date, the entries that arrive then or later. Two round trips serve them all."""
+        with self._redis.pipeline(transaction=False) as pipeline:
+            for part, since in asked:
+                pipeline.zrangebylex(_index(part), f"[{since}", "+")
+            found = pipeline.execute()
+        entries = {_place(entry): entry for entry in self._read(list(chain.from_iterable(found)))}
+        return [[entries[place] for place in places if place in entries] for places in found]
+
+    def lacking(self, entry_ids: Sequence[str]) -> list[str]:
+        texts = self._redis.hmget(ENTRIES, entry_ids) if entry_ids else []
+        return [entry_id for entry_id, text in zip(entry_ids, texts, strict=True) if text is None]
 
     def page(self, part: str | None, limit: int, cursor: str | None) -> LedgerPage:
         places = self._redis.zrevrangebylex(_index(part), f"({cursor}" if cursor else "+", "-", 0, limit + 1)

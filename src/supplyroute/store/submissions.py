@@ -9,6 +9,7 @@ from typing import Any
 from celery import Celery
 
 from supplyroute.contracts.batches import BatchRequest, Refusal
+from supplyroute.contracts.footprint import footprint_of
 from supplyroute.contracts.headline import result_texts
 from supplyroute.contracts.jobs import Priority
 from supplyroute.contracts.kinds import Kind
@@ -17,6 +18,7 @@ from supplyroute.contracts.settings import Settings
 from supplyroute.contracts.validation import JobInput
 from supplyroute.store.broker import MOST_WAKEUPS, QUEUE, wake_workers
 from supplyroute.store.connection import Connection
+from supplyroute.store.ledger import Ledger
 
 logger = logging.getLogger(__name__)
 
@@ -61,6 +63,7 @@ class Submissions:
                 "kind": kind.name,
                 "label": each.label,
                 "input_hash": kind.input_hash(each),
+                "footprint": self._footprint(each),
             }
             for each in instances
         ]
@@ -84,6 +87,12 @@ class Submissions:
         ids, new_work, unread_wakeups = value
         wake_workers(self._broker, min(new_work, MOST_WAKEUPS) - unread_wakeups)
         return list(ids)
+
+    def _footprint(self, instance: JobInput) -> str:
+        if (footprint := footprint_of(instance)) is None:
+            return ""
+        given_ids = Ledger(self._connection).lacking([move.id for move in footprint.enacted])
+        return footprint.model_copy(update={"given_ids": given_ids}).model_dump_json(exclude_defaults=True)
 
 
 def _with_own_warnings(result: str, instance: JobInput) -> str:

@@ -1,39 +1,115 @@
-"""The decisions of many jobs, as one list by deadline."""
+"""Reads what it takes to say where plans stand: their decisions, their footprints and the ledger."""
 
-import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
 
-from supplyroute.contracts.batches import Worklist, WorklistEntry
+from pydantic import TypeAdapter
+
+from supplyroute.contracts.allocation_result import Shipment
+from supplyroute.contracts.enacted_since import enacted_since
+from supplyroute.contracts.footprint import Footprint, footprint_of
 from supplyroute.contracts.jobs import ENDED, JobSummary
+from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN, KINDS, ROUTING
+from supplyroute.contracts.ledger import KEPT_DAYS
+from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.standing import ListedJob, standing_of
+from supplyroute.contracts.worklist import Advice, JobWorklist, Worklist, WorklistEntry
 from supplyroute.store.connection import Connection
-from supplyroute.store.jobs import MOST_SCANNED, POSTED, SUMMARY_FIELDS, job_key, job_summary
+from supplyroute.store.jobs import SUMMARY_FIELDS, Jobs, job_key, job_not_found, job_summary
+from supplyroute.store.ledger import Ledger
+from supplyroute.store.posts import Posts
+
+DECISIONS = TypeAdapter(list[Advice])
+ROUTING_PLANS = (ROUTING.name, BEAT_PLAN.name)
+KINDS_WITH_DECISIONS = (*ROUTING_PLANS, ALLOCATION.name)
 
 
-def worklist_of(jobs: Iterable[tuple[JobSummary, str]]) -> list[WorklistEntry]:
-    entries = [
-        WorklistEntry(part=job.label, job_id=job.id, decision=decision)
-        for job, decisions in jobs
-        for decision in json.loads(decisions)
-    ]
-    return sorted(entries, key=lambda entry: (entry.decision.act_by, entry.part))
+class Worklists:
+    def __init__(self, ledger: Ledger) -> None:
+        self._connection = ledger.connection
+        self._ledger = ledger
+
+    def latest(self, kind: str) -> Worklist:
+        posts = Posts(self._connection, kind)
+        return standing_of(self.listed([post.job_id for post in posts.latest().values()]))
+
+    def of_job(self, job_id: str) -> JobWorklist:
+        """As the latest list would have it, were this job its part's latest."""
+        if not (found := self.listed([job_id])):
+            raise job_not_found()
+        own = found[0]
+        job = own.job
+        posts = Posts(self._connection, ROUTING.name if job.kind in ROUTING_PLANS else job.kind)
+        successor = posts.successor(job)
+        # A plan to beat is no part's latest, so only newer data outdates it.
+        is_older = successor and successor.as_of and own.as_of and successor.as_of > own.as_of
+        if is_older or job.kind != BEAT_PLAN.name:
+            own = replace(own, successor=successor)
+
+        other_ids = [post.job_id for part, post in posts.latest().items() if part != job.label]
+        others = self.listed(other_ids) if own.footprint else []
+        whole = standing_of([*others, own], posts.newest_day())
+        parts = [standing for standing in whole.parts if standing.job_id == job.id]
+        return JobWorklist(
+            jobs=[job],
+            worklist=[entry for entry in whole.worklist if entry.job_id == job.id],
+            as_of=whole.as_of,
+            parts=parts,
+            warnings=parts[0].conflicts if parts else [],
+            ledger=self._ledger.moves(job.label, _oldest_applied(own.footprint)) if own.footprint else [],
+        )
+
+    def listed(self, ids: Sequence[str]) -> list[ListedJob]:
+        """The jobs that have not expired, in the order given."""
+        with self._connection.redis.pipeline(transaction=False) as pipeline:
+            for job_id in ids:
+                pipeline.hmget(job_key(job_id), [*SUMMARY_FIELDS, "worklist", "footprint"])
+            records = pipeline.execute()
+
+        listed = []
+        for *fields, decisions, footprint in records:
+            if job := job_summary(self._connection, fields):
+                has_plan = job.kind in KINDS_WITH_DECISIONS and decisions and job.state in ENDED - {"failed"}
+                advice = DECISIONS.validate_json(decisions) if has_plan else None
+                listed.append(ListedJob(job, self._footprint(job, footprint), advice))
+        return self._with_ledger(listed)
+
+    def _with_ledger(self, listed: list[ListedJob]) -> list[ListedJob]:
+        routed = {place: each.footprint for place, each in enumerate(listed) if each.footprint}
+        asked = [(listed[place].job.label, _oldest_applied(footprint)) for place, footprint in routed.items()]
+        for (place, footprint), entries in zip(
+            routed.items(), self._ledger.entries_since(asked), strict=True
+        ):
+            each = listed[place]
+            decisions = [move for move in each.decisions or () if not isinstance(move, Shipment)]
+            listed[place] = replace(each, enacted=enacted_since(each.job, footprint, decisions, entries))
+        return listed
+
+    def _footprint(self, job: JobSummary, stored: str | None) -> Footprint | None:
+        """Earlier releases stored none. It is then made from the input, once."""
+        if stored:
+            return Footprint.model_validate_json(stored)
+        if job.kind not in ROUTING_PLANS:
+            return None
+        try:
+            text = Jobs(self._connection).input(job.id)
+        except ProblemError:  # it has just expired
+            return None
+        if footprint := footprint_of(KINDS[job.kind].input.model_validate_json(text)):
+            self._connection.run("amend", footprint.model_dump_json(), ids=[job.id], field="footprint")
+        return footprint
 
 
 def latest_worklist(connection: Connection, kind: str) -> Worklist:
-    redis = connection.redis
-    ids = redis.zrevrange(POSTED, 0, MOST_SCANNED - 1)
-    with redis.pipeline(transaction=False) as pipeline:
-        for job_id in ids:
-            pipeline.hmget(job_key(job_id), ["kind", "label", "state", "headline"])
-        latest: dict[str, str] = {}
-        for job_id, (its_kind, label, state, headline) in zip(ids, pipeline.execute(), strict=True):
-            if its_kind == kind and (headline or state != "cancelled"):
-                latest.setdefault(label, job_id)
-        for label in sorted(latest):
-            pipeline.hmget(job_key(latest[label]), [*SUMMARY_FIELDS, "worklist"])
-        found = [
-            (job, decisions)
-            for *fields, decisions in pipeline.execute()
-            if (job := job_summary(connection, fields))
-        ]
-    planned = [(job, decisions) for job, decisions in found if decisions and job.state in ENDED - {"failed"}]
-    return Worklist(jobs=[job for job, _ in found], worklist=worklist_of(planned))
+    return Worklists(Ledger(connection)).latest(kind)
+
+
+def worklist_of(jobs: Iterable[tuple[JobSummary, str]]) -> list[WorklistEntry]:
+    """For jobs and their decisions as JSON, with no regard to the ledger."""
+    listed = [ListedJob(job, None, DECISIONS.validate_json(decisions)) for job, decisions in jobs]
+    return standing_of(listed).worklist
+
+
+def _oldest_applied(footprint: Footprint) -> date:
+    return footprint.as_of - timedelta(KEPT_DAYS)

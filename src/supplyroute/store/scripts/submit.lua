@@ -31,6 +31,7 @@ for place, job in ipairs(args.jobs) do
     set(ids[place], 'posted', 1)
     if not args.use_cache then set(ids[place], 'skip_cache', 1) end
   end
+  if job.footprint ~= '' then set(ids[place], 'footprint', job.footprint) end
   redis.call('ZADD', POSTED, next_number(), ids[place])
 end
 if args.batch then open_batch(args.batch, ids) end

@@ -1,0 +1,56 @@
+"""The jobs that clients have posted, read just far enough to tell which is each part's latest."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+
+from pydantic_core import from_json
+
+from supplyroute.contracts.jobs import JobSummary
+from supplyroute.contracts.standing import Successor
+from supplyroute.store.connection import Connection
+from supplyroute.store.jobs import MOST_SCANNED, POSTED, job_key
+
+POST_FIELDS = ["kind", "label", "state", "input_hash", "headline"]
+
+
+@dataclass(frozen=True)
+class Post:
+    job_id: str
+    state: str
+    input_hash: str
+    as_of: date | None  # None while it has no plan
+
+
+class Posts:
+    def __init__(
+        self, connection: Connection, kind: str, after: int = 0, besides: Collection[str] = ()
+    ) -> None:
+        """Those of one kind that came `after` a number in the store's sequence."""
+        found = connection.redis.zrevrangebyscore(POSTED, "+inf", f"({after}", 0, MOST_SCANNED)
+        ids = [job_id for job_id in found if job_id not in besides]
+        with connection.redis.pipeline(transaction=False) as pipeline:
+            for job_id in ids:
+                pipeline.hmget(job_key(job_id), POST_FIELDS)
+            records = pipeline.execute()
+
+        self.by_part: dict[str, list[Post]] = {}  # newest first
+        for job_id, (its_kind, part, state, input_hash, headline) in zip(ids, records, strict=True):
+            if its_kind == kind and (headline or state != "cancelled"):
+                as_of = from_json(headline)["as_of"] if headline else None
+                post = Post(job_id, state, input_hash, date.fromisoformat(as_of) if as_of else None)
+                self.by_part.setdefault(part, []).append(post)
+
+    def latest(self) -> dict[str, Post]:
+        return {part: posts[0] for part, posts in sorted(self.by_part.items())}
+
+    def newest_day(self) -> date | None:
+        return max((post.as_of for post in self.latest().values() if post.as_of), default=None)
+
+    def successor(self, job: JobSummary) -> Successor | None:
+        """The part's latest job that has a plan, unless that is this job or its twin."""
+        planned = (post for post in self.by_part.get(job.label, ()) if post.as_of and post.state != "failed")
+        latest = next(planned, None)
+        if latest is None or latest.input_hash == job.input_hash:
+            return None
+        return Successor(latest.job_id, latest.as_of)
