@@ -97,15 +97,3 @@ export async function finished(id, signal, watch) {
   if (!job.result) throw new Error("The job was cancelled before it had a plan.");
   return job;
 }
-
-/** Ledger entries that arrive on a date or later. */
-export async function ledgerSince(date, part, signal) {
-  const entries = [];
-  for (let cursor = ""; cursor !== null; ) {
-    const query = new URLSearchParams({ limit: 500, ...(part && { part }), ...(cursor && { cursor }) });
-    const page = await get(`ledger?${query}`, signal);
-    entries.push(...page.entries.filter((entry) => entry.arrive >= date));
-    cursor = page.entries.at(-1)?.arrive >= date ? page.next_cursor : null;
-  }
-  return entries;
-}

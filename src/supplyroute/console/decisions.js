@@ -1,18 +1,25 @@
 // The decisions of one part, and what an analyst can do with each.
 
 import { h } from "./dom.js";
-import { amount, count, deadline, moveDetails, moveTitle, prose } from "./format.js";
+import { amount, count, daysBetween, deadline, moveDetails, moveTitle, prose } from "./format.js";
 import { askForBar, askForMove, barText } from "./forms.js";
 import { identity } from "./moves.js";
+import { conflictLines } from "./standing.js";
 import { action, badge, card, toast } from "./widgets.js";
 
 const small = (key, text, work, attributes) => action("button.small", { key, ...attributes }, text, work);
-const due = (move) => move.act_by && badge(move.days_to_act === 0 ? "Act today" : `By ${deadline(move)}`, move.days_to_act === 0 ? "due" : "plain");
 const group = (title, items) => items.length > 0 && [h("h3", title), h("ul.moves", items)];
+
+function due(move, today) {
+  if (!move.act_by) return null;
+  const days = daysBetween(today, move.act_by);
+  if (days < 0) return badge("Expired", "warn");
+  return days === 0 ? badge("Act today", "due") : badge(`By ${deadline({ ...move, days_to_act: days })}`);
+}
 
 export function decisionPanel(plan) {
   const enacted = plan.enacted;
-  const dueToday = plan.chosen.filter((row) => !enacted.has(row) && plan.details(row).days_to_act === 0);
+  const dueToday = plan.chosen.filter((row) => !enacted.has(row) && plan.details(row).act_by === plan.today);
   async function add() {
     const move = await askForMove(plan.instance, null);
     if (move) await plan.add(move);
@@ -62,9 +69,10 @@ function item(plan, row, entry) {
     h("p.muted", moveDetails(move)),
     !isOwn && row.advice.reason && h("p.reason", prose(row.advice.reason.message)),
     plan.violations(row).map((message) => h("p.broken", { role: "alert" }, message)),
+    isOn && conflictLines(plan.listed(row)?.conflicts ?? []),
     h(
       "div.row",
-      h("span", entry ? badge("Enacted", "good") : due(move), isOwn && badge(row.advice ? "Edited" : "Yours", "busy")),
+      h("span", entry ? badge("Enacted", "good") : due(move, plan.today), isOwn && badge(row.advice ? "Edited" : "Yours", "busy")),
       h("div.tools", entry ? takeBack(plan, entry, row.key) : buttons(plan, row, move)),
     ),
   );
@@ -89,9 +97,9 @@ function buttons(plan, row, move) {
   ];
 }
 
-export function shipmentPanel({ shipments, assumed_moves: assumed }) {
+export function shipmentPanel({ shipments, assumed_moves: assumed }, today) {
   const line = (move) =>
-    h("li", h("div.row", h("strong", moveTitle(move)), h("span.number", amount(move.cost))), h("p.muted", moveDetails(move)), h("div.row", due(move)));
+    h("li", h("div.row", h("strong", moveTitle(move)), h("span.number", amount(move.cost))), h("p.muted", moveDetails(move)), h("div.row", due(move, today)));
   const body = [
     shipments.length ? h("ul.moves", shipments.map(line)) : h("p.pad.muted", "Nothing should be shipped."),
     group("What the regions are expected to do", assumed.map(line)),

@@ -1,6 +1,6 @@
 // A part: its cost, its balance, and the decisions that make them.
 
-import { download, post } from "./api.js";
+import { download, get, post } from "./api.js";
 import { stockCharts } from "./charts.js";
 import { decisionPanel, shipmentPanel } from "./decisions.js";
 import { fill, h } from "./dom.js";
@@ -8,6 +8,7 @@ import { amount, dayAndMonth, fullDay, gapText, moveTitle, prose } from "./forma
 import { Grid } from "./grid.js";
 import { Plan } from "./plan.js";
 import { Questions, beatVerdict } from "./questions.js";
+import { conflictList, staleNotices } from "./standing.js";
 import { action, badge, card, figure, problemBox, table, warningList } from "./widgets.js";
 
 export async function showPart({ root, signal }, job, instance) {
@@ -29,9 +30,9 @@ export async function showPart({ root, signal }, job, instance) {
     fill(
       notices,
       error && problemBox(error, " The figures are those of the last plan that was priced. ", action("button", {}, "Try again", () => plan.load())),
-      plan.newer && h("p.notice.bad", "This plan is out of date. ", h("a", { href: `#/job/${plan.newer.id}` }, `Open that of ${fullDay(plan.newer.headline.as_of)}.`)),
+      staleNotices(plan.standing, plan.today),
+      conflictList(plan.standing.conflicts),
       plan.violations(null).map((message) => h("p.notice.bad", message)),
-      plan.isOvertaken && h("p.notice.warn", "The ledger has changed since this plan was solved. The figures allow for that; re-solve for fresh advice."),
       job.result.given && h("p.notice", beatVerdict(job.result)),
     );
     fill(panel, decisionPanel(plan));
@@ -49,13 +50,15 @@ export async function showPart({ root, signal }, job, instance) {
 }
 
 /** There is no what-if and no ledger for allocation, so its plan is shown as it was solved. */
-export function showAllocation({ root }, job, result) {
+export async function showAllocation({ root, signal }, job, result) {
+  const { parts, as_of: today } = await get(`jobs/${job.id}/worklist`, signal);
+  const notices = parts.map((standing) => staleNotices(standing, today));
   const grid = new Grid();
   grid.show(result.projection);
   const exports = exportButtons((format) => download(`jobs/${job.id}/export?format=${format}`));
-  const body = h("div.stack", grid.element, stockCharts(result.projection), warningList("Notes on the data", result.warnings));
+  const body = h("div.stack", notices, grid.element, stockCharts(result.projection), warningList("Notes on the data", result.warnings));
   const bar = h("div.bar", heading(result, badge("Allocation")), costs(result, result, true), h("div.tools", exports));
-  fill(root, bar, h("div.split", body, h("aside", shipmentPanel(result))));
+  fill(root, bar, h("div.split", body, h("aside", shipmentPanel(result, today ?? result.as_of))));
 }
 
 const heading = (result, marks, undo) => h("div.name", h("h1", result.part, marks), h("p.muted.tools", fullDay(result.as_of), undo));
@@ -89,7 +92,7 @@ function tools(plan, questions) {
     action("button.primary", { key: "solve", title: "Solve around the pins and bars" }, "Re-solve", solveAgain),
     action("button", { key: "beat", title: "Look for a cheaper plan that leaves no more shortage" }, "Beat my plan", () => questions.beat()),
     action("button", { key: "frontier", title: "Transport cost against shortage" }, "Frontier", () => questions.frontier()),
-    exportButtons((format) => download(`routing/evaluate/export?format=${format}`, plan.question)),
+    exportButtons((format) => download(`routing/evaluate/export?format=${format}&job_id=${plan.job.id}`, plan.question)),
   );
 }
 

@@ -1,11 +1,7 @@
 // An analyst's working copy of a job's plan. The service prices it; nothing is worked out here.
 
-import { get, ledgerSince, post, remove } from "./api.js";
-import { addDays } from "./format.js";
-import { identity, isBarredBy, isSameDeparture, isSameMove, pick } from "./moves.js";
-
-const KEPT_DAYS = 60; // as long as the service applies an entry
-const ENACTED_FIELDS = ["id", "type", "container", "from", "to", "mode", "quantity", "depart", "arrive", "reference", "other_transfers"];
+import { get, post, remove } from "./api.js";
+import { identity, isBarredBy, isSameDeparture, isSameMove } from "./moves.js";
 
 export class Plan {
   /** Each is {key, move, advice, isTicked, isPinned}. `advice` is the decision as a solve gave it. */
@@ -14,9 +10,8 @@ export class Plan {
   evaluation = null;
   error = null;
   isPricing = false;
-  /** The part's latest job, if its data is of a later day. */
-  newer = null;
-  #entries = [];
+  /** The job's worklist, in which the service says where the plan stands. */
+  #worklist = { worklist: [], parts: [], ledger: [] };
   #priced = [];
   #turn = 0;
 
@@ -26,8 +21,34 @@ export class Plan {
   }
 
   #original() {
-    return { rows: this.job.result.decisions.map((decision) => this.#row(decision)), bars: this.instance.barred };
+    const rows = this.job.result.decisions.map((decision) => this.#row(decision));
+    this.#showAsEnacted(rows);
+    return { rows, bars: this.instance.barred };
   }
+
+  /** A decision may have been edited and enacted in another tab, or by someone else. */
+  #showAsEnacted(rows) {
+    for (const { decision, enacted, edited } of this.#worklist.worklist.filter((each) => each.enacted)) {
+      const row = rows.find((each) => each.key === decision.id);
+      if (row && !rows.some((each) => isSameMove(each.move, enacted))) row.move = identity(edited ? enacted : decision);
+    }
+  }
+
+  get #entries() {
+    return this.#worklist.ledger;
+  }
+
+  get standing() {
+    return this.#worklist.parts[0] ?? { stale_reasons: [], conflicts: [] };
+  }
+
+  /** The day that the service counts deadlines from. */
+  get today() {
+    return this.#worklist.as_of ?? this.instance.as_of;
+  }
+
+  /** The service's entry for the decision that a row came from. */
+  listed = (row) => this.#worklist.worklist.find((each) => each.decision.id === row.advice?.id);
 
   #row(advice) {
     const isPinned = this.instance.pinned.some((pin) => isSameMove(advice, pin));
@@ -40,7 +61,8 @@ export class Plan {
   get enacted() {
     const found = new Map();
     for (const entry of this.#entries.filter((each) => !this.#wasKnown(each))) {
-      const row = this.rows.find((each) => !found.has(each) && isSameMove(each.move, entry));
+      const free = this.rows.filter((each) => !found.has(each));
+      const row = free.find((each) => isSameMove(each.move, entry)) ?? free.find((each) => this.listed(each)?.enacted?.id === entry.id);
       if (row) found.set(row, entry);
     }
     return found;
@@ -53,8 +75,7 @@ export class Plan {
   }
 
   get isOvertaken() {
-    const others = this.otherEntries;
-    return this.instance.options.use_ledger && !(others.every(this.#wasKnown) && others.length === this.instance.enacted.length);
+    return this.standing.stale_reasons.includes("ledger_changed");
   }
 
   get isEdited() {
@@ -85,7 +106,7 @@ export class Plan {
     const instance = {
       ...this.instance,
       options: { ...options, use_ledger: false },
-      enacted: options.use_ledger ? this.otherEntries.map((entry) => pick(entry, ENACTED_FIELDS)) : enacted,
+      enacted: options.use_ledger ? this.otherEntries : enacted,
       pinned: [],
       barred: this.bars,
     };
@@ -106,11 +127,8 @@ export class Plan {
   isAsAdvised = (row) => Boolean(row.advice) && isSameMove(row.move, row.advice);
 
   async load() {
-    const { as_of: asOf, part } = this.instance;
-    const query = new URLSearchParams({ kind: "routing", label: part.id, children: false, state: "succeeded", limit: 1 });
-    const [entries, { jobs }] = await Promise.all([ledgerSince(addDays(asOf, -KEPT_DAYS), part.id), get(`jobs?${query}`)]);
-    this.#entries = entries;
-    this.newer = jobs.find((job) => job.headline.as_of > asOf) ?? null;
+    this.#worklist = await get(`jobs/${this.job.id}/worklist`);
+    this.#showAsEnacted(this.rows);
     await this.#price();
   }
 
@@ -118,7 +136,7 @@ export class Plan {
   async checkIsCurrent() {
     const seen = JSON.stringify(this.#entries);
     await this.load();
-    if (this.newer) throw new Error("This part has a plan from newer data. Open that one.");
+    if (this.standing.stale_reasons.includes("newer_data")) throw new Error("This part has a plan from newer data. Open that one.");
     if (JSON.stringify(this.#entries) !== seen) throw new Error("Someone has changed this part's ledger. The page now shows it; look again first.");
   }
 
@@ -166,7 +184,7 @@ export class Plan {
       post("ledger", {
         job_id: this.job.id,
         decision_ids: rows.filter(advised).map((row) => advised(row).id),
-        decisions: rows.filter((row) => !advised(row)).map((row) => row.move),
+        decisions: rows.filter((row) => !advised(row)).map((row) => ({ ...row.move, replaces: this.listed(row)?.decision.id })),
       }),
     );
   }

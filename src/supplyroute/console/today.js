@@ -1,17 +1,17 @@
 // Every part by money at risk, and the decisions that are due.
 
-import { get, ledgerSince, poll, remove } from "./api.js";
+import { get, poll, remove } from "./api.js";
 import { fill, h, whenChanged } from "./dom.js";
-import { addDays, amount, count, fullDay, gapText, moment, sum } from "./format.js";
+import { amount, count, fullDay, gapText, moment, sum } from "./format.js";
 import { jobLinks } from "./jobs.js";
+import { conflictBadges, conflictList, isConflict, isPending, staleBadges } from "./standing.js";
 import { hasWorklist, uploadButtons } from "./upload.js";
-import { action, badge, card, empty, faultTable, figure, numbers, segments, stateBadge, table, warningList } from "./widgets.js";
-import { Worklist, withLedger } from "./worklist.js";
+import { action, card, empty, faultTable, figure, numbers, segments, stateBadge, table, warningList } from "./widgets.js";
+import { Worklist } from "./worklist.js";
 
 const SHEET_KINDS = ["allocation", "prioritization", "stock-target", "service-parts", "fit-forecast-error", "fit-shortage-cost", "backtest"];
 const BUSY_MS = 700;
 const IDLE_MS = 10_000;
-const LATE_DAYS = 21; // an enacted container may be this late and still count
 
 export async function showToday({ root, signal }, { kind, batchId }) {
   const source = batchId ? `batches/${encodeURIComponent(batchId)}` : "worklist";
@@ -20,30 +20,34 @@ export async function showToday({ root, signal }, { kind, batchId }) {
   const worklist = new Worklist(`${source}/export?${query}`, refresh);
   const heading = h("div");
 
-  const draw = whenChanged(({ data, jobs, entries }) => {
-    const { rows, outdated } = withLedger(data.worklist, jobs, entries, startDates(jobs).at(-1));
+  const draw = whenChanged((data) => {
+    const jobs = jobsOf(data);
     if (!batchId && !jobs.length) return fill(root, nothingYet(kind));
     if (!head.isConnected) fill(head, heading, uploadButtons(kind ?? (SHEET_KINDS.includes(data.kind) ? data.kind : "routing")));
     if (!head.isConnected) fill(root, head, top, parts, worklist.element);
-    fill(heading, h("h1", batchId ? (data.name ?? "Batch") : "Today"), subtitle(data, jobs, batchId));
-    fill(top, batchId && [progress(data, refresh), refusals(data), warningList("Notes on your files", data.warnings)], totals(jobs, rows));
+    fill(heading, h("h1", batchId ? (data.name ?? "Batch") : "Today"), subtitle(data, batchId));
+    const fileNotes = data.warnings.filter((warning) => !isConflict(warning));
+    fill(
+      top,
+      batchId && [progress(data, refresh), refusals(data), warningList("Notes on your files", fileNotes)],
+      conflictList(data.warnings.filter(isConflict)),
+      totals(jobs, data.worklist),
+    );
     const arePlans = !batchId || hasWorklist(data);
-    const list = () => (arePlans ? partCard(jobs, rows, outdated, !batchId && kindSwitch(kind)) : card("Results", null, jobLinks(jobs)));
+    const list = () => (arePlans ? partCard(jobs, data, !batchId && kindSwitch(kind)) : card("Results", null, jobLinks(jobs)));
     fill(parts, jobs.length > 0 && list());
-    worklist.show(rows, jobs.length > 0 && arePlans);
+    worklist.show(data.worklist, jobs.length > 0 && arePlans);
   });
 
   async function refresh() {
     const data = await get(`${source}?${query}`, signal);
-    const jobs = data.jobs ?? [...new Map(data.items.flatMap(({ job }) => (job ? [[job.id, job]] : []))).values()];
-    const [first] = startDates(jobs);
-    draw({ data, jobs, entries: first ? await ledgerSince(addDays(first, -LATE_DAYS), null, signal) : [] });
-    return jobs.every((job) => job.finished_at) ? IDLE_MS : BUSY_MS;
+    draw(data);
+    return jobsOf(data).every((job) => job.finished_at) ? IDLE_MS : BUSY_MS;
   }
   await poll(signal, refresh);
 }
 
-const startDates = (jobs) => [...new Set(jobs.flatMap((job) => job.headline?.as_of ?? []))].sort();
+const jobsOf = (data) => data.jobs ?? [...new Map(data.items.flatMap(({ job }) => (job ? [[job.id, job]] : []))).values()];
 const atRisk = (job) => job.headline?.do_nothing?.shortage;
 
 function kindSwitch(kind) {
@@ -56,9 +60,8 @@ function nothingYet(kind) {
   return [h("div.title", h("h1", "Today"), kindSwitch(kind)), empty("No parts have been planned yet", h("p", hint), uploadButtons(kind))];
 }
 
-function subtitle(data, jobs, batchId) {
-  const dates = startDates(jobs);
-  const asOf = dates.length ? `As of ${fullDay(dates.at(-1))}. ` : "";
+function subtitle(data, batchId) {
+  const asOf = data.as_of ? `As of ${fullDay(data.as_of)}. ` : "";
   if (!batchId) return h("p.muted", asOf, "Each part's latest plan.");
   return h("p.muted", asOf, `Posted ${moment(data.created_at)}. `, hasWorklist(data) && h("a", { href: data.kind === "allocation" ? "#/allocation" : "#/" }, "Each part's latest plan"));
 }
@@ -88,22 +91,23 @@ function refusals({ items, counts }) {
 function totals(jobs, rows) {
   const planned = jobs.filter((job) => job.headline?.cost);
   const total = (value) => amount(sum(planned, (job) => value(job.headline)));
-  const open = rows.filter((row) => !row.entry);
+  const open = rows.filter(isPending);
   return planned.length > 0 && h(
     "dl.figures.card",
     figure("Money at risk", total(({ do_nothing: idle }) => idle.shortage), "expected shortage if nothing is done"),
     figure("Cost with the plans", total(({ cost }) => cost.total), `${total(({ cost }) => cost.transport)} of it transport`),
     figure("Expected saving", total(({ cost, do_nothing: idle }) => idle.total - cost.total), `on ${count(planned.length, "part")}`),
-    figure("Due today", amount(open.filter((row) => row.decision.days_to_act === 0).length), `of ${count(open.length, "open decision")}`),
+    figure("Due today", amount(open.filter((row) => row.days_left === 0).length), `of ${count(open.length, "open decision")}`),
   );
 }
 
-function partCard(jobs, rows, outdated, tools) {
+function partCard(jobs, { worklist, parts }, tools) {
   const ranked = jobs.toSorted((one, other) => (atRisk(other) ?? -1) - (atRisk(one) ?? -1));
-  const newest = startDates(jobs).at(-1);
+  const standings = new Map(parts.map((standing) => [standing.job_id, standing]));
   const line = (job) => {
     const { cost, do_nothing: idle, as_of: asOf } = job.headline ?? {};
-    const due = rows.filter((row) => row.job_id === job.id && !row.entry && row.decision.days_to_act === 0);
+    const due = worklist.filter((row) => row.job_id === job.id && isPending(row) && row.days_left === 0);
+    const standing = standings.get(job.id);
     return h(
       "tr",
       h("th", { scope: "row" }, h("a", { key: job.id, href: `#/job/${job.id}` }, job.label)),
@@ -115,8 +119,7 @@ function partCard(jobs, rows, outdated, tools) {
       h(
         "td",
         stateBadge(job),
-        asOf < newest && badge(`As of ${asOf}`, "warn"),
-        outdated.has(job.id) && badge("Ledger changed: re-solve", "warn"),
+        standing && [staleBadges(standing, asOf), conflictBadges(standing.conflicts)],
         job.error && h("small.block", job.error.detail),
       ),
     );

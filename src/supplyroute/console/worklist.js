@@ -2,34 +2,12 @@
 
 import { download, post, remove } from "./api.js";
 import { fill, h } from "./dom.js";
-import { amount, count, daysBetween, deadline, moveDetails, moveKind, moveTitle } from "./format.js";
-import { isSameMove } from "./moves.js";
+import { amount, count, deadline, moveDetails, moveKind, moveTitle } from "./format.js";
+import { conflictBadges } from "./standing.js";
 import { action, badge, card, field, select, table, toast } from "./widgets.js";
 
 const PAGE = 100;
 const DUE = [["0", "Today"], ["3", "Within 3 days"], ["7", "Within a week"], ["Infinity", "Any time"]];
-
-/** Gives each decision the ledger entry that enacts it, and finds the jobs that the ledger has overtaken. */
-export function withLedger(worklist, jobs, entries, today) {
-  const [rows, outdated] = [worklist.map((row) => ({ ...row })), new Set()];
-  const ids = new Set(entries.map((entry) => entry.id));
-  for (const job of jobs.filter((each) => each.kind === "routing")) {
-    if (job.headline?.ledger_entry_ids.some((id) => !ids.has(id))) outdated.add(job.id);
-    const since = (entry) => entry.job_id === job.id || Date.parse(entry.enacted_at) > Date.parse(job.created_at);
-    for (const entry of entries.filter((each) => each.part === job.label && since(each))) {
-      const row = rows.find((each) => each.job_id === job.id && !each.entry && isSameMove(each.decision, entry));
-      if (row) row.entry = entry;
-      else outdated.add(job.id);
-    }
-  }
-  for (const row of rows) {
-    // A plan of an earlier day counts its deadlines from that day.
-    const days = daysBetween(today, row.decision.act_by);
-    row.isOutdated = outdated.has(row.job_id) || days !== row.decision.days_to_act;
-    row.decision = { ...row.decision, days_to_act: days };
-  }
-  return { rows, outdated };
-}
 
 export class Worklist {
   #filters = { due: "7", kind: "", site: "", text: "" };
@@ -49,7 +27,7 @@ export class Worklist {
   }
 
   show(rows, isWanted) {
-    this.#rows = rows;
+    this.#rows = rows.map((row) => ({ ...row, move: shownMove(row) }));
     this.element.hidden = !isWanted;
     const among = (values) => [["", "All"], ...[...new Set(values.filter(Boolean))].sort().map((each) => [each, each])];
     const choice = (label, name, options) =>
@@ -57,8 +35,8 @@ export class Worklist {
     fill(
       this.#choices,
       choice("Due", "due", DUE),
-      choice("Move", "kind", among([this.#filters.kind, ...rows.map((row) => moveKind(row.decision))])),
-      choice("Site", "site", among([this.#filters.site, ...rows.flatMap((row) => sitesOf(row.decision))])),
+      choice("Move", "kind", among([this.#filters.kind, ...this.#rows.map((row) => moveKind(row.move))])),
+      choice("Site", "site", among([this.#filters.site, ...this.#rows.flatMap((row) => sitesOf(row.move))])),
     );
     this.#draw();
   }
@@ -71,11 +49,11 @@ export class Worklist {
   #draw() {
     const { due, kind, site, text } = this.#filters;
     const found = this.#rows.filter(
-      ({ part, decision }) =>
-        decision.days_to_act <= Number(due) &&
-        (!kind || moveKind(decision) === kind) &&
-        (!site || sitesOf(decision).includes(site)) &&
-        `${part} ${moveTitle(decision)}`.toLowerCase().includes(text.trim().toLowerCase()),
+      ({ part, move, days_left: daysLeft }) =>
+        daysLeft <= Number(due) &&
+        (!kind || moveKind(move) === kind) &&
+        (!site || sitesOf(move).includes(site)) &&
+        `${part} ${moveTitle(move)}`.toLowerCase().includes(text.trim().toLowerCase()),
     );
     const more = () => {
       this.#most += PAGE;
@@ -92,29 +70,38 @@ export class Worklist {
   }
 
   #line = (row) => {
-    const { part, job_id: jobId, decision } = row;
+    const { part, job_id: jobId, decision, move, conflicts } = row;
+    const marks = conflicts.length > 0 && h("span.block", { title: conflicts.map((each) => each.message).join("\n") }, conflictBadges(conflicts));
     return h(
       "tr",
-      h("td.nowrap", decision.days_to_act === 0 ? badge("Today", "due") : deadline(decision)),
+      h("td.nowrap", dueDay(row)),
       h("td", h("a", { key: `open-${jobId}-${decision.id}`, href: `#/job/${jobId}` }, part)),
-      h("td", { title: decision.reason?.message }, moveTitle(decision)),
-      h("td.muted", moveDetails(decision)),
-      h("td.number", amount(decision.cost)),
-      h("td.number.nowrap", decision.type !== "shipment" && this.#button(row)),
+      h("td", { title: move.reason?.message }, moveTitle(move), row.edited && h("small.block", "Edited before it was enacted"), marks),
+      h("td.muted", moveDetails(move)),
+      h("td.number", amount(move.cost)),
+      h("td.number.nowrap", this.#button(row)),
     );
   };
 
-  #button({ job_id: jobId, decision, entry, isOutdated }) {
+  #button({ job_id: jobId, decision, move, status, enacted }) {
     const button = (text, done, work) =>
       action("button.small", { key: `enact-${jobId}-${decision.id}` }, text, async () => {
         await work();
-        toast(`${done}: ${moveTitle(decision)}`);
+        toast(`${done}: ${moveTitle(move)}`);
         await this.refresh();
       });
-    if (entry) return [badge("Enacted", "good"), button("Take back", "Taken back", () => remove(`ledger/${encodeURIComponent(entry.id)}`))];
-    if (isOutdated) return h("a", { href: `#/job/${jobId}` }, "Review first");
-    return button("Enact", "Enacted", () => post("ledger", { job_id: jobId, decision_ids: [decision.id] }));
+    if (enacted) return [badge("Enacted", "good"), button("Take back", "Taken back", () => remove(`ledger/${encodeURIComponent(enacted.id)}`))];
+    if (status === "expired") return badge("Expired", "warn");
+    if (status === "stale") return h("a", { href: `#/job/${jobId}` }, "Review first");
+    return decision.type !== "shipment" && button("Enact", "Enacted", () => post("ledger", { job_id: jobId, decision_ids: [decision.id] }));
   }
 }
 
-const sitesOf = (decision) => [decision.from, decision.to, decision.site];
+/** The advice's cost and load are not those of an edited move. */
+const shownMove = (row) => (row.edited ? row.enacted : row.decision);
+const sitesOf = (move) => [move.from, move.to, move.site];
+
+function dueDay({ decision, move, days_left: daysLeft, enacted }) {
+  if (decision.depart && move.depart !== decision.depart) return "–";
+  return daysLeft === 0 && !enacted ? badge("Today", "due") : deadline({ ...decision, days_to_act: daysLeft });
+}

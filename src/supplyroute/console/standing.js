@@ -1,0 +1,45 @@
+// The service's word on a plan, as badges and notices. Nothing is decided here.
+
+import { h } from "./dom.js";
+import { fullDay, prose } from "./format.js";
+import { badge } from "./widgets.js";
+
+const CONFLICTS = { container_shared: "Shared container", milk_run_overbooked: "Run overbooked" };
+
+export const isPending = (row) => row.status === "open" || row.status === "stale";
+
+export function staleBadges({ stale_reasons: reasons }, asOf) {
+  const texts = {
+    newer_data: "Has newer data",
+    replaced: "Solved again since",
+    earlier_day: `As of ${asOf}`,
+    ledger_changed: "Ledger changed: re-solve",
+  };
+  return reasons.map((reason) => badge(texts[reason], "warn"));
+}
+
+export function staleNotices({ stale_reasons: reasons, newer_job_id: newerId }, today) {
+  const newer = (text) => h("a", { href: `#/job/${newerId}` }, text);
+  const notices = {
+    newer_data: () => h("p.notice.bad", "This plan is out of date. ", newer("Open the one from newer data.")),
+    replaced: () => h("p.notice.warn", "This part has been solved again since. ", newer("Open its latest plan.")),
+    earlier_day: () => h("p.notice.warn", `Other parts are planned as of ${fullDay(today)}. Post fresh data for this one before acting.`),
+    ledger_changed: () => h("p.notice.warn", "The ledger has changed since this plan was solved. The figures allow for that; re-solve for fresh advice."),
+  };
+  return reasons.map((reason) => notices[reason]());
+}
+
+export const isConflict = (warning) => Object.hasOwn(CONFLICTS, warning.code);
+
+export function conflictBadges(conflicts) {
+  const codes = new Set(conflicts.map((conflict) => conflict.code));
+  return [...codes].map((code) => badge(CONFLICTS[code], "bad"));
+}
+
+export const conflictLines = (conflicts) => conflicts.map((conflict) => h("p.broken", prose(conflict.message)));
+
+export function conflictList(conflicts) {
+  const summary = h("summary", { key: "conflicts summary" }, `Plans that cannot all be carried out (${conflicts.length})`);
+  const items = conflicts.map((conflict) => h("li", prose(conflict.message)));
+  return items.length > 0 && h("details.notice.bad", { key: "conflicts", open: items.length <= 3 }, summary, h("ul", items));
+}

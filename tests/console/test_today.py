@@ -1,0 +1,72 @@
+"""Today shows what the service knows of each plan."""
+
+import csv
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.console.test_console import button, ledger, open_job, saved, shows
+from tests.instances import day, quick, sharing_a_box, sharing_a_run
+
+
+@pytest.fixture(autouse=True)
+def no_parts_yet(server):
+    server.redis.delete("supplyroute:posted")
+
+
+def row(page, region, name):
+    return page.get_by_role("region", name=region).get_by_role("row", name=name)
+
+
+def post(page, api, *documents):
+    batch = api.poll_batch(api.submit_batch(list(documents)))
+    page.reload()
+    return batch
+
+
+def test_an_edited_move_shows_as_enacted_on_today_and_in_another_tab(page, api, visit):
+    open_job(page, api, quick("edited"))
+    button(page, "Edit").click()
+    page.get_by_label("Units", exact=True).fill("80")
+    button(page, "Save").click()
+    shows(page, "Total cost", "250")  # 20 short for 12 days
+    button(page, "Enact").click()
+    button(page, "Take back").wait_for()
+    assert ledger(api, "edited")[0]["replaces"]
+
+    with visit(api) as other:
+        expect(row(other, "Decisions", "Send 80 from A to B")).to_contain_text("Enacted")
+        with saved(other, "Export all CSV").open(encoding="utf-8-sig") as file:
+            assert [(each["status"], each["quantity"]) for each in csv.DictReader(file)] == [
+                ("enacted", "80")
+            ]
+        row(other, "Parts", "edited").get_by_role("link").click()
+        shows(other, "Total cost", "250")
+        expect(other.get_by_role("checkbox", name="Send 80 from A to B")).to_be_disabled()
+        expect(button(other, "Enact")).to_have_count(0)
+
+
+def test_a_move_of_an_earlier_day_has_expired(page, api):
+    post(page, api, sharing_a_run("monday"), quick("tuesday") | {"as_of": day(1)})
+    expect(row(page, "Decisions", "monday")).to_contain_text("Expired")
+    shows(page, "Due today", "1")
+
+
+def test_a_container_that_slipped_by_a_month_asks_for_no_re_solve(page, api):
+    reroute = {"type": "reroute", "container": "MSKU1234565", "from": "A", "to": "B", "mode": "rail"}
+    api.post("/v1/ledger", json={"part": "slipped", "decisions": [reroute | {"arrive": day(-30)}]})
+    batch = post(page, api, sharing_a_box("slipped", diverts=True))
+    assert batch["items"][0]["job"]["headline"]["ledger_entry_ids"]
+    expect(row(page, "Parts", "slipped")).to_contain_text("Solved")
+    expect(page.get_by_text("Ledger changed")).to_have_count(0)
+
+
+def test_decisions_that_clash_are_marked(page, api):
+    boxed = sharing_a_box("diverts", diverts=True), sharing_a_box("waits", diverts=False)
+    post(page, api, *boxed, sharing_a_run("first"), sharing_a_run("second"))
+    expect(row(page, "Decisions", "diverts")).to_contain_text("Shared container")
+    expect(row(page, "Decisions", "second")).to_contain_text("Run overbooked")
+    expect(page.get_by_text("takes 10 pallets, but 2 parts put 14 on it")).to_be_visible()
+    expect(row(page, "Parts", "waits")).to_contain_text("Shared container")
+    row(page, "Parts", "diverts").get_by_role("link").click()
+    expect(page.get_by_role("region", name="Decisions")).to_contain_text("still counted on at A")
