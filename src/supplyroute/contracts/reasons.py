@@ -22,7 +22,9 @@ class Spell(Output):
 class Swap(Output):
     """Moves that make up for each other, so that they are worth judging and enacting only as one."""
 
-    id: str = Field(description="The same in every run in which these decisions make a swap.")
+    id: str = Field(
+        description="The same in every run in which these decisions make a swap. It enacts them all."
+    )
     decision_ids: list[str] = Field(description="All the decisions in it.")
     cost_if_left_out: float | None = Field(
         description="Money by which the total would rise without them all; null if other moves need them."

@@ -10,6 +10,9 @@ class Departure(NamedTuple):
     day: int
 
 
+Move = int | Departure  # a rerouted container, or a load
+
+
 @dataclass(frozen=True)
 class Plan:
     """The empty plan does nothing."""
@@ -19,6 +22,18 @@ class Plan:
 
     def __bool__(self) -> bool:
         return bool(self.reroutes or self.transfers)
+
+    def moves(self) -> list[Move]:
+        return [*sorted(self.reroutes), *sorted(self.transfers)]
+
+    def choice(self, move: Move) -> int:
+        """A container's route, or a departure's units; 0 if the plan has no such move."""
+        return self.transfers.get(move, 0) if isinstance(move, Departure) else self.reroutes.get(move, 0)
+
+    def choosing(self, choices: Mapping[Move, int]) -> "Plan":
+        routes = {move: number for move, number in choices.items() if not isinstance(move, Departure)}
+        loads = {move: units for move, units in choices.items() if isinstance(move, Departure)}
+        return self.rerouting(routes).sending(loads)
 
     def rerouting(self, changes: Mapping[int, int]) -> "Plan":
         """This plan with some containers on other routes; route 0 leaves one alone."""

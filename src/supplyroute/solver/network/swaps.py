@@ -1,0 +1,112 @@
+"""Finds the moves of a plan that cross, and so make up for each other.
+
+Leaving out one of them opens a hole that the other dug, so each alone seems to be worth more than both.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from supplyroute.solver.incumbent import TIE
+from supplyroute.solver.network.plan import Departure, Move
+from supplyroute.solver.network.undoing import Leg, Undoing, Undone, leg_of
+
+MAX_MOVES = 5  # in one swap
+MAX_PARTNERS = 6  # tried as a swap's next move, the nearest in time
+MAX_TRIALS = 1500  # beyond one for each move; the most urgent moves get them
+# A site that gets back this share of what it gives has exchanged stock, not passed it on.
+MIN_SHARE_RETURNED = 0.75
+
+
+def find_swaps(undoing: Undoing) -> list[Undone]:
+    """No move is in two of them. The baseline must be empty."""
+    return list(_SwapFinder(undoing).swaps())
+
+
+class _SwapFinder:
+    def __init__(self, undoing: Undoing) -> None:
+        self._undoing = undoing
+        plan = undoing.plan
+        legs = {move: leg_of(undoing.network, move, plan.choice(move)) for move in plan.moves()}
+        self._legs = _on_a_round_trip(legs)
+        self._leaving = defaultdict(list)
+        for move, leg in self._legs.items():
+            self._leaving[leg.origin].append(move)
+
+        self._alone = {move: undoing.undo([move]).total for move in self._legs}
+        self._last_trial = undoing.trial_count + MAX_TRIALS
+        self._taken: set[Move] = set()
+
+    def swaps(self) -> Iterator[Undone]:
+        seeds = sorted(self._legs, key=self._last_day)
+        queue = [(self._rank(swap), at, swap) for at, seed in enumerate(seeds) if (swap := self._grow(seed))]
+        heapq.heapify(queue)
+        while queue:
+            _, at, swap = heapq.heappop(queue)
+            if self._taken.isdisjoint(swap.moves):
+                self._taken.update(swap.moves)
+                yield swap
+            elif seeds[at] not in self._taken and (other := self._grow(seeds[at])):
+                heapq.heappush(queue, (self._rank(other), at, other))
+
+    def _rank(self, swap: Undone) -> tuple[int, int, float]:
+        """Small swaps whose moves are due together tie a planner's hands least."""
+        days = list(map(self._last_day, swap.moves))
+        return len(days), max(days) - min(days), swap.total
+
+    def _last_day(self, move: Move) -> int:
+        network = self._undoing.network
+        return move.day if isinstance(move, Departure) else network.day(network.containers[move].cutoff)
+
+    def _grow(self, seed: Move) -> Undone | None:
+        """Follows the stock on from the seed, by whichever move best makes up for it, until it is back."""
+        moves = [seed]
+        while len(moves) < MAX_MOVES and self._undoing.trial_count < self._last_trial:
+            trials = {partner: self._undoing.undo([*moves, partner]) for partner in self._partners(moves)}
+            if swaps := [trial for trial in trials.values() if self._is_swap(trial)]:
+                return min(swaps, key=self._rank)
+            if not trials:
+                break
+            moves.append(min(trials, key=lambda partner: trials[partner].total))
+        return None
+
+    def _partners(self, moves: list[Move]) -> list[Move]:
+        """Moves out of the sites that these leave better stocked."""
+        gives, gets = self._exchange(moves)
+        arrives = self._legs[moves[0]].arrives
+        free = (
+            move
+            for site in gets - gives
+            for move in self._leaving[site]
+            if move not in moves and move not in self._taken
+        )
+        return heapq.nsmallest(MAX_PARTNERS, free, key=lambda move: abs(self._legs[move].leaves - arrives))
+
+    def _is_swap(self, trial: Undone) -> bool:
+        gives, gets = self._exchange(trial.moves)
+        if gives.keys() != gets.keys():
+            return False
+        alone = [self._alone[move] for move in trial.moves]
+        is_even = all(gets[site] >= MIN_SHARE_RETURNED * gives[site] for site in gives)
+        return trial.total < (max(alone) if is_even else min(alone)) - TIE
+
+    def _exchange(self, moves: list[Move]) -> tuple[Counter[int], Counter[int]]:
+        """The units that each site gives, and gets."""
+        gives: Counter[int] = Counter()
+        gets: Counter[int] = Counter()
+        for leg in map(self._legs.__getitem__, moves):
+            gives[leg.origin] += leg.units
+            gets[leg.to] += leg.units
+        return gives, gets
+
+
+def _on_a_round_trip(legs: dict[Move, Leg]) -> dict[Move, Leg]:
+    """Those between two sites, from whose end other legs lead back to their start."""
+    reaches = defaultdict(set)
+    for leg in legs.values():
+        reaches[leg.origin].add(leg.to)
+    for middle in list(reaches):
+        for onward in reaches.values():
+            if middle in onward:
+                onward |= reaches[middle]
+    return {move: leg for move, leg in legs.items() if leg.origin != leg.to and leg.origin in reaches[leg.to]}
