@@ -10,6 +10,7 @@ from supplyroute.cli.plan_sections import MOVE, cost_table, plan_sections, site_
 from supplyroute.cli.tables import day, heading, money, table
 from supplyroute.cli.terminal import console, printable
 from supplyroute.contracts.ledger import AppliedEntry, LedgerEntry
+from supplyroute.contracts.reasons import Swap
 from supplyroute.contracts.reviews import BeatPlanResult, FrontierResult, PlanEvaluation
 from supplyroute.contracts.routing_result import Decision, MilkRunTransfer, Reroute, RoutingResult
 
@@ -18,7 +19,7 @@ Sections = Iterator[RenderableType]
 
 
 def routing_sections(result: RoutingResult) -> Sections:
-    yield from plan_sections(result, list(map(_row, result.decisions)), [*MOVE, "Id"])
+    yield from plan_sections(result, _rows(result.decisions), [*MOVE, "Id"])
     yield from _reasons(result.decisions)
     if result.shortages:
         yield heading("Shortage that remains")
@@ -54,7 +55,7 @@ def evaluation_sections(result: PlanEvaluation) -> Sections:
         yield Text("The plan keeps every rule.")
     if priced := [move for move in result.decisions if move]:
         yield heading("Moves")
-        yield table(["Act by", *MOVE, "Id"], [[day(due), *cells] for due, cells in map(_row, priced)])
+        yield table(["Act by", *MOVE, "Id"], [[day(due), *cells] for due, cells in _rows(priced)])
     yield heading("Expected cost")
     yield cost_table(result.cost, result.do_nothing)
     yield heading("Sites, with the plan (and doing nothing)")
@@ -102,12 +103,46 @@ def _entry_in_words(entry: LedgerEntry) -> str:
     return f"{entry.origin} to {entry.to} by {entry.mode or 'milk run'}, leaving {entry.depart}"
 
 
-def _row(move: Decision) -> tuple[date, list[str]]:
-    return move.act_by, [_in_words(move), f"{move.quantity:,}", day(move.arrive), money(move.cost), move.id]
+def _swap_of(move: Decision) -> Swap | None:
+    return move.reason.swap if move.reason else None
+
+
+def _steps(moves: Sequence[Decision]) -> list[list[Decision]]:
+    """Each move on its own, but those of a swap together, where the first of them stands."""
+    steps: dict[str | int, list[Decision]] = {}
+    for place, move in enumerate(moves):
+        swap = _swap_of(move)
+        steps.setdefault(swap.id if swap else place, []).append(move)
+    return list(steps.values())
+
+
+def _rows(moves: Sequence[Decision]) -> list[tuple[date, list[str]]]:
+    """Each with the date it is due. A swap is due when its first move is."""
+    rows = []
+    for step in _steps(moves):
+        due = min(move.act_by for move in step)
+        if swap := _swap_of(step[0]):
+            rows.append((due, [_swap_in_words(swap, step), "", "", "", swap.id]))
+        for move in step:
+            words = f"+ {_in_words(move)}" if swap else _in_words(move)
+            rows.append((due, [words, f"{move.quantity:,}", day(move.arrive), money(move.cost), move.id]))
+    return rows
+
+
+def _swap_in_words(swap: Swap, moves: list[Decision]) -> str:
+    text = f"Swap: make these {len(moves)} moves together"
+    if (worth := swap.cost_if_left_out) is None:
+        return text
+    return f"{text}, which {'saves' if worth >= 0 else 'loses'} {money(abs(worth))}"
 
 
 def _reasons(moves: Sequence[Decision]) -> Sections:
-    if rows := [[_in_words(move), move.reason.message] for move in moves if move.reason]:
+    rows = []
+    for step in _steps(moves):
+        if reason := step[0].reason:
+            words = "; ".join(map(_in_words, step))
+            rows.append([f"Swap: {words}", reason.swap.message] if reason.swap else [words, reason.message])
+    if rows:
         yield heading("Why these moves")
         yield table(["Move", "Why"], rows)
 
