@@ -1,20 +1,29 @@
 """Turns a request to enact into ledger entries, with the details that its job knows."""
 
 import json
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
 from supplyroute.contracts.container_numbers import container_key
 from supplyroute.contracts.kinds import KINDS
 from supplyroute.contracts.ledger import Enactment, LedgerEntry, LoggedMove
 from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.problems import Fault, ProblemError, fault, invalid_input, problem, suggestion
+from supplyroute.contracts.problems import (
+    Fault,
+    InputWarning,
+    ProblemError,
+    fault,
+    invalid_input,
+    problem,
+    suggestion,
+)
+from supplyroute.contracts.reasons import Swap
 from supplyroute.contracts.reviews import Question
 from supplyroute.contracts.routing import RoutingInstance
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.review import Review
 from supplyroute.store.jobs import Jobs, StoredJob
-from supplyroute.store.ledger import Draft
+from supplyroute.store.ledger import Draft, Ledger
 
 
 def drafts_of(request: Enactment, jobs: Jobs) -> list[Draft]:
@@ -48,13 +57,45 @@ def _recommended(job: StoredJob, ids: list[str], faults: list[Fault]) -> list[Lo
             "The job is still improving its plan. Wait for it or cancel it, or give the moves themselves."
         )
         raise ProblemError(problem("job-unfinished", 409, detail))
-    offered = {move["id"]: move for move in json.loads(job.result or "{}").get("decisions", [])}
+    offered = {move["id"]: move for move in _decisions(job)}
+    named = {name: [name] for name in offered} | {swap.id: swap.decision_ids for swap in _swaps(job)}
     for index, name in enumerate(ids):
-        if name not in offered:
+        if name not in named:
             faults.append(
-                fault(["decision_ids", index], name, f"unknown decision; {suggestion(name, offered)}")
+                fault(["decision_ids", index], name, f"unknown decision; {suggestion(name, named)}")
             )
-    return [LoggedMove.model_validate(offered[name]) for name in dict.fromkeys(ids) if name in offered]
+    chosen = dict.fromkeys(member for name in ids for member in named.get(name, ()))
+    return [LoggedMove.model_validate(offered[name]) for name in chosen]
+
+
+def split_swaps(job: StoredJob, entries: list[LedgerEntry], ledger: Ledger) -> list[InputWarning]:
+    """The ledger records what was done, so it takes half a swap. But half a swap can lose money."""
+    just_entered = {entry.decision_id(entry.part) for entry in entries}
+    touched = [swap for swap in _swaps(job) if just_entered.intersection(swap.decision_ids)]
+    if not touched:
+        return []
+    result = json.loads(job.result or "{}")
+    moves = ledger.moves(result["part"], date.fromisoformat(result["as_of"]))
+    entered = {move.decision_id(result["part"]) for move in moves}
+    return [
+        InputWarning(
+            code="swap_split",
+            path="decision_ids",
+            message=f"Swap {swap.id} is worth making only whole, and still lacks {', '.join(lacking)}.",
+        )
+        for swap in touched
+        if (lacking := [name for name in swap.decision_ids if name not in entered])
+    ]
+
+
+def _decisions(job: StoredJob) -> list[dict[str, Any]]:
+    decisions: list[dict[str, Any]] = json.loads(job.result or "{}").get("decisions", [])
+    return decisions
+
+
+def _swaps(job: StoredJob) -> list[Swap]:
+    found = filter(None, ((move.get("reason") or {}).get("swap") for move in _decisions(job)))
+    return list({swap["id"]: Swap.model_validate(swap) for swap in found}.values())
 
 
 def _completed(instance: RoutingInstance, request: Enactment, faults: list[Fault]) -> list[LoggedMove]:

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from supplyroute.api.body import read_body
-from supplyroute.api.enacting import drafts_of
+from supplyroute.api.enacting import drafts_of, split_swaps
 from supplyroute.api.schema import PageSize, takes
 from supplyroute.contracts.json_text import read_json
 from supplyroute.contracts.ledger import Enactment, LedgerChange, LedgerEntry, LedgerFile, LedgerPage
@@ -37,7 +37,10 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
         logger.info(
             "Enacted", extra={"job_id": request.job_id, "entries": [each.id for each in change.entries]}
         )
-        return change
+        if request.job_id is None:
+            return change
+        warnings = split_swaps(jobs.get(request.job_id), change.entries, ledger)
+        return change.model_copy(update={"warnings": warnings})
 
     def merge(body: bytes) -> LedgerChange:
         return ledger.merge(validate(LedgerFile, *read_json(body)).entries)

@@ -1,6 +1,7 @@
 """The commands that keep a service's ledger."""
 
 import json
+import sys
 from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,7 +10,7 @@ from urllib.parse import quote
 import typer
 
 from supplyroute.cli.inputs import read_ledger, read_plan
-from supplyroute.cli.terminal import print_json
+from supplyroute.cli.terminal import print_json, printable
 from supplyroute.contracts.ledger import LedgerEntry
 from supplyroute.contracts.problems import ProblemError, problem
 
@@ -26,8 +27,10 @@ commands = typer.Typer(no_args_is_help=True, help="Keep the ledger of decisions 
 @commands.command()
 def enact(
     job: Annotated[str, typer.Argument(help="The job's id, as `route --url` prints it.")],
-    ids: Annotated[list[str] | None, typer.Argument(help="The ids of its decisions.")] = None,
-    due: Annotated[bool, typer.Option("--due", help="All that are due on its first day.")] = False,
+    ids: Annotated[list[str] | None, typer.Argument(help="The ids of its decisions, or of swaps.")] = None,
+    due: Annotated[
+        bool, typer.Option("--due", help="All that are due on its first day, with swaps whole.")
+    ] = False,
     note: Note = None,
     url: Url = DEFAULT_URL,
     as_json: AsJson = False,
@@ -43,7 +46,7 @@ def enact(
                 f"The job has no final routing plan: it is {found['state']}, and of the kind {found['kind']}."
             )
             raise ProblemError(problem("no-plan", 409, detail))
-        chosen += [move["id"] for move in found["result"]["decisions"] if move["days_to_act"] == 0]
+        chosen += [_id_to_enact(move) for move in found["result"]["decisions"] if move["days_to_act"] == 0]
     if chosen:
         answer = _call(
             url, "POST", "/v1/ledger", "added", {"job_id": job, "decision_ids": chosen, "note": note}
@@ -106,6 +109,11 @@ def import_entries(
     )
 
 
+def _id_to_enact(move: dict[str, Any]) -> str:
+    swap = (move.get("reason") or {}).get("swap")
+    return str((swap or move)["id"])
+
+
 def _export(url: str, part: str | None) -> dict[str, Any]:
     return _call(
         url, "GET", "/v1/ledger/export" + (f"?part={quote(part, safe='')}" if part else ""), "entries"
@@ -129,3 +137,5 @@ def _show(answer: dict[str, Any], as_json: bool, title: str = "") -> None:
         print_entries(
             title or f"{answer['added']} new, {len(entries) - answer['added']} already entered", entries
         )
+        for warning in answer.get("warnings", ()):
+            print(printable(f"warning: {warning['message']}"), file=sys.stderr)

@@ -12,7 +12,7 @@ from supplyroute.contracts.cross_checks import Row, duplicates
 from supplyroute.contracts.fields import Count, Date, Name, Output, Unordered
 from supplyroute.contracts.hashing import digest
 from supplyroute.contracts.moves import CopiedMove, RoutingMoveType, move_faults
-from supplyroute.contracts.problems import Fault
+from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.transport import Transfer
 from supplyroute.contracts.validation import JobInput
 
@@ -107,7 +107,9 @@ class Enactment(JobInput):
     job_id: Name | None = Field(None, description="The job whose plan they belong to.")
     part: Name | None = Field(None, description="The part number, for moves made without a job.")
     decision_ids: list[Name] = Field(
-        [], max_length=MOST_ENACTED_AT_ONCE, description="Decisions of that job, as it recommends them."
+        [],
+        max_length=MOST_ENACTED_AT_ONCE,
+        description="Decisions of that job, or whole swaps, as it recommends them.",
     )
     decisions: list[OwnMove] = Field(
         [], max_length=MOST_ENACTED_AT_ONCE, description="Other moves, or edited ones."
@@ -155,6 +157,11 @@ class LedgerChange(Output):
 
     entries: list[LedgerEntry] = Field(description="An entry for each move given.")
     added: int = Field(description="How many of them are new.")
+    warnings: list[InputWarning] = Field(
+        [],
+        exclude_if=lambda warnings: not warnings,
+        description="Swaps that are now entered in part, if any.",
+    )
 
 
 class AppliedEntry(Output):
