@@ -4,7 +4,7 @@ import { download, fetchFile, post } from "./api.js";
 import { h } from "./dom.js";
 import { action, dialog, problemBox, toast } from "./widgets.js";
 
-const ENDINGS = ".xlsx,.xlsm,.csv,.tsv,.txt,.zip,.json";
+const ENDINGS = ".xlsx,.xlsm,.xls,.ods,.html,.htm,.mht,.mhtml,.csv,.tsv,.txt,.zip,.json";
 
 export const hasWorklist = ({ kind }) => kind === "routing" || kind === "allocation";
 
