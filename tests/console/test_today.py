@@ -70,3 +70,16 @@ def test_decisions_that_clash_are_marked(page, api):
     expect(row(page, "Parts", "waits")).to_contain_text("Shared container")
     row(page, "Parts", "diverts").get_by_role("link").click()
     expect(page.get_by_role("region", name="Decisions")).to_contain_text("still counted on at A")
+
+
+def test_a_part_with_warnings_is_never_green(page, api):
+    post(page, api, quick("sound"), quick("flawed") | {"containers": [{"quantity": 5}]})
+    [warning] = api.get("/v1/jobs?label=flawed").json()["jobs"][0]["headline"]["warnings"]
+    expect(row(page, "Decisions", "flawed")).to_contain_text("1 warning")
+    for view, region in (("Today", "Parts"), ("Jobs", "Newest first")):
+        page.get_by_role("link", name=view, exact=True).click()
+        expect(row(page, region, "sound").locator(".badge.good")).to_have_text("Solved")
+        expect(row(page, region, "flawed")).to_contain_text(warning["message"].replace("`", ""))
+        expect(row(page, region, "flawed").locator(".badge.good")).to_have_count(0)
+    page.get_by_role("link", name="flawed").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("1 warning")

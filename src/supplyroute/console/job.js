@@ -9,7 +9,7 @@ import { showAllocation, showPart } from "./part.js";
 import { showPrioritization } from "./prioritization.js";
 import { showServiceParts } from "./service_parts.js";
 import { showStockTarget } from "./stock_target.js";
-import { action, card, empty, loading } from "./widgets.js";
+import { action, card, empty, loading, warningList } from "./widgets.js";
 
 const VIEWS = {
   "stock-target": showStockTarget,
@@ -29,7 +29,8 @@ export async function showJob(page, id, partNumber) {
   if (job.kind === "prioritization") return showPrioritization(page, job, input);
   if (job.result.decisions) return showPart(page, job, input.instance ?? input);
   if (job.kind !== "frontier") throw new Error("This job is one step of another, and has no view of its own.");
-  return fill(page.root, h("div.title", h("h1", job.label)), card("Frontier", null, frontierView(job.result)));
+  const notes = warningList("Notes on the data", job.result.warnings);
+  return fill(page.root, h("div.title", h("h1", job.label)), notes, card("Frontier", null, frontierView(job.result)));
 }
 
 function waiting(job) {

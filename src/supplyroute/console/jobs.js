@@ -3,7 +3,7 @@
 import { get, poll, remove } from "./api.js";
 import { fill, h, whenChanged } from "./dom.js";
 import { amount, duration, gapText, moment, spaced } from "./format.js";
-import { action, card, field, select, stateBadge, stateChoices, table } from "./widgets.js";
+import { action, card, field, jobNotes, select, stateBadge, stateChoices, table } from "./widgets.js";
 
 const REFRESH_MS = 1500;
 const ALL = ["", "All"];
@@ -57,7 +57,7 @@ export function jobLinks(jobs) {
       "tr",
       h("th", { scope: "row" }, h("a", { key: job.id, href: `#/job/${job.id}` }, job.label)),
       h("td.muted", moment(job.created_at)),
-      h("td", stateBadge(job), job.error && h("small.block", job.error.detail)),
+      h("td", stateBadge(job), jobNotes(job)),
     );
   return h("div.capped", table(["Job", "Posted", "State"], jobs.map(row)));
 }
@@ -70,7 +70,7 @@ function line(job, refresh) {
     "tr",
     h("th", { scope: "row" }, h("a", { key: job.id, href: `#/job/${job.id}` }, job.label)),
     h("td", job.kind, !job.posted && h("span.muted", " (a step)")),
-    h("td", stateBadge(job), job.progress && !job.finished_at && `${job.progress.done} of ${job.progress.total}`),
+    h("td", stateBadge(job), job.progress && !job.finished_at && `${job.progress.done} of ${job.progress.total}`, !job.error && jobNotes(job)),
     h("td.muted.nowrap", moment(job.created_at)),
     h("td.number", job.cached ? "cached" : duration(seconds)),
     h("td.number", amount(job.headline?.cost?.total)),

@@ -9,7 +9,7 @@ import { Grid } from "./grid.js";
 import { Plan } from "./plan.js";
 import { Questions, beatVerdict } from "./questions.js";
 import { conflictList, staleNotices } from "./standing.js";
-import { action, badge, card, figure, problemBox, table, warningList } from "./widgets.js";
+import { action, badge, card, figure, problemBox, table, warningBadge, warningList } from "./widgets.js";
 
 export async function showPart({ root, signal }, job, instance) {
   const [bar, notices, charts, rest, panel] = [h("div.bar"), h("div.stack"), h("div"), h("div.stack"), h("aside")];
@@ -24,7 +24,13 @@ export async function showPart({ root, signal }, job, instance) {
     root.ariaBusy = String(plan.isPricing);
     root.classList.toggle("unpriced", Boolean(error));
     const isAsSolved = !plan.isEdited && !plan.isOvertaken;
-    const marks = [plan.isEdited && badge("Edited", "busy"), evaluation.violations.length > 0 && badge("Breaks a rule", "bad")];
+    // Some warnings are of the solve itself, which pricing knows nothing of.
+    const { warnings } = isAsSolved ? job.result : evaluation;
+    const marks = [
+      plan.isEdited && badge("Edited", "busy"),
+      evaluation.violations.length > 0 && badge("Breaks a rule", "bad"),
+      warningBadge(warnings.length),
+    ];
     const undo = plan.isEdited && action("button.small", { key: "reset" }, "Undo edits", plan.reset);
     fill(bar, heading(evaluation, marks, undo), costs(evaluation, job.result, isAsSolved), tools(plan, questions));
     fill(
@@ -32,11 +38,12 @@ export async function showPart({ root, signal }, job, instance) {
       error && problemBox(error, " The figures are those of the last plan that was priced. ", action("button", {}, "Try again", () => plan.load())),
       staleNotices(plan.standing, plan.today),
       conflictList(plan.standing.conflicts),
+      warningList("Notes on the data", warnings),
       plan.violations(null).map((message) => h("p.notice.bad", message)),
       job.result.given && h("p.notice", beatVerdict(job.result)),
     );
     fill(panel, decisionPanel(plan));
-    fill(rest, isAsSolved && shortages(job.result.shortages, plan), warningList("Notes on the data", evaluation.warnings));
+    fill(rest, isAsSolved && shortages(job.result.shortages, plan));
     if (drawn !== evaluation) {
       grid.show(evaluation.projection);
       fill(charts, stockCharts(evaluation.projection));
@@ -56,8 +63,8 @@ export async function showAllocation({ root, signal }, job, result) {
   const grid = new Grid();
   grid.show(result.projection);
   const exports = exportButtons((format) => download(`jobs/${job.id}/export?format=${format}`));
-  const body = h("div.stack", notices, grid.element, stockCharts(result.projection), warningList("Notes on the data", result.warnings));
-  const bar = h("div.bar", heading(result, badge("Allocation")), costs(result, result, true), h("div.tools", exports));
+  const body = h("div.stack", notices, warningList("Notes on the data", result.warnings), grid.element, stockCharts(result.projection));
+  const bar = h("div.bar", heading(result, [badge("Allocation"), warningBadge(result.warnings.length)]), costs(result, result, true), h("div.tools", exports));
   fill(root, bar, h("div.split", body, h("aside", shipmentPanel(result, today ?? result.as_of))));
 }
 

@@ -4,7 +4,7 @@ import { download, get } from "./api.js";
 import { fill, h } from "./dom.js";
 import { amount, count, day, fullDay, gapText, sum } from "./format.js";
 import { uploadButtons } from "./upload.js";
-import { action, badge, card, empty, field, figure, select, table, warningList } from "./widgets.js";
+import { action, badge, card, empty, field, figure, select, table, warningBadge, warningList } from "./widgets.js";
 
 const load = (value) => Number(value.toFixed(2)).toLocaleString("en");
 
@@ -33,7 +33,7 @@ export function showPrioritization({ root }, job, input) {
     return field(label, select({ onchange }, options, filters[name]));
   };
   const pools = [...new Set(departures.map((each) => each.pool))].map((pool) => [pool, pool]);
-  const partLinks = result.plans.map((plan, at) => plan && h("a", { href: `#/job/${job.id}/${at}` }, plan.part));
+  const partLinks = result.plans.map((plan, at) => plan && h("span", h("a", { href: `#/job/${job.id}/${at}` }, plan.part), warningBadge(plan.warnings.length)));
   document.querySelector("nav a[href='#/prioritization']").ariaCurrent = "page";
   draw();
   fill(
@@ -81,7 +81,7 @@ function departureCard({ pool, depart, rows, capacity, wanted, isOver }, job) {
     return h(
       row.loads_granted ? "tr" : "tr.muted",
       h("td.number", row.rank),
-      h("th", { scope: "row" }, at < 0 ? row.part : h("a", { href: `#/job/${job.id}/${at}` }, row.part)),
+      h("th", { scope: "row" }, at < 0 ? row.part : h("a", { href: `#/job/${job.id}/${at}` }, row.part), warningBadge(job.result.plans[at]?.warnings.length)),
       h("td", row.site),
       [row.shortage_reduction_per_load, row.net_saving_per_load, row.loads, row.loads_granted, sum(planned, (each) => each.loads)].map(
         (value) => h("td.number", amount(value)),

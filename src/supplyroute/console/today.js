@@ -6,7 +6,7 @@ import { amount, count, fullDay, gapText, moment, sum } from "./format.js";
 import { jobLinks } from "./jobs.js";
 import { conflictBadges, conflictList, isConflict, isPending, staleBadges } from "./standing.js";
 import { hasWorklist, uploadButtons } from "./upload.js";
-import { action, card, empty, faultTable, figure, numbers, segments, stateBadge, table, warningList } from "./widgets.js";
+import { action, card, empty, faultTable, figure, jobNotes, numbers, segments, stateBadge, table, warningList } from "./widgets.js";
 import { Worklist } from "./worklist.js";
 
 const SHEET_KINDS = ["allocation", "prioritization", "stock-target", "service-parts", "fit-forecast-error", "fit-shortage-cost", "backtest"];
@@ -36,7 +36,7 @@ export async function showToday({ root, signal }, { kind, batchId }) {
     const arePlans = !batchId || hasWorklist(data);
     const list = () => (arePlans ? partCard(jobs, data, !batchId && kindSwitch(kind)) : card("Results", null, jobLinks(jobs)));
     fill(parts, jobs.length > 0 && list());
-    worklist.show(data.worklist, jobs.length > 0 && arePlans);
+    worklist.show(data.worklist, jobs, jobs.length > 0 && arePlans);
   });
 
   async function refresh() {
@@ -120,7 +120,7 @@ function partCard(jobs, { worklist, parts }, tools) {
         "td",
         stateBadge(job),
         standing && [staleBadges(standing, asOf), conflictBadges(standing.conflicts)],
-        job.error && h("small.block", job.error.detail),
+        jobNotes(job),
       ),
     );
   };

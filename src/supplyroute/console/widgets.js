@@ -111,8 +111,10 @@ function cellName({ sheet, row, column, heading }) {
   return [h("strong", sheet), place, heading && h("span.muted", ` (${heading})`)];
 }
 
+const warningText = (warning) => warning.message.replaceAll("`", "");
+
 export function warningList(title, warnings) {
-  const items = warnings.map((warning) => h("li", warning.message.replaceAll("`", "")));
+  const items = warnings.map((warning) => h("li", warningText(warning)));
   const summary = h("summary", { key: `${title} summary` }, `${title} (${items.length})`);
   return items.length > 0 && h("details.notice.warn", { key: title, open: items.length <= 3 }, summary, h("ul", items));
 }
@@ -124,5 +126,29 @@ const STATES = {
   failed: ["Failed", "bad"],
   cancelled: ["Cancelled", "warn"],
 };
-export const stateBadge = (job) => badge(...STATES[job.state]);
+export const warningBadge = (number) => number > 0 && badge(count(number, "warning"), "warn");
+
+/** A result that has warnings is never green. */
+export function stateBadge({ state, headline }) {
+  const [text, tone] = STATES[state];
+  const warnings = warningBadge(headline?.warning_count);
+  return [badge(text, warnings && tone === "good" ? "plain" : tone), warnings];
+}
+
+/** For a job's row in a list: why it failed, or the warnings in its headline. */
+export function jobNotes({ id, error, headline }) {
+  if (error) return h("small.block", error.detail);
+  if (!headline?.warning_count) return null;
+  const [first, ...others] = headline.warnings.map(warningText);
+  const unlisted = headline.warning_count - headline.warnings.length;
+  if (!others.length) return h("small.block.notes", first);
+  return h(
+    "details.notes",
+    { key: `notes-${id}` },
+    h("summary", { key: `notes-${id} summary` }, first),
+    others.map((text) => h("p", text)),
+    unlisted > 0 && h("p", `And ${unlisted} more on its page.`),
+  );
+}
+
 export const stateChoices = Object.entries(STATES).map(([state, [text]]) => [state, text]);

@@ -4,7 +4,7 @@ import { download, post, remove } from "./api.js";
 import { fill, h } from "./dom.js";
 import { amount, count, deadline, moveDetails, moveKind, moveTitle } from "./format.js";
 import { conflictBadges } from "./standing.js";
-import { action, badge, card, field, select, table, toast } from "./widgets.js";
+import { action, badge, card, field, select, table, toast, warningBadge } from "./widgets.js";
 
 const PAGE = 100;
 const DUE = [["0", "Today"], ["3", "Within 3 days"], ["7", "Within a week"], ["Infinity", "Any time"]];
@@ -26,8 +26,9 @@ export class Worklist {
     this.element = card("Decisions", h("div.tools", exports), filters, this.#body);
   }
 
-  show(rows, isWanted) {
-    this.#rows = rows.map((row) => ({ ...row, move: shownMove(row) }));
+  show(rows, jobs, isWanted) {
+    const headlines = new Map(jobs.map((job) => [job.id, job.headline]));
+    this.#rows = rows.map((row) => ({ ...row, move: shownMove(row), warningCount: headlines.get(row.job_id)?.warning_count }));
     this.element.hidden = !isWanted;
     const among = (values) => [["", "All"], ...[...new Set(values.filter(Boolean))].sort().map((each) => [each, each])];
     const choice = (label, name, options) =>
@@ -75,7 +76,7 @@ export class Worklist {
     return h(
       "tr",
       h("td.nowrap", dueDay(row)),
-      h("td", h("a", { key: `open-${jobId}-${decision.id}`, href: `#/job/${jobId}` }, part)),
+      h("td", h("a", { key: `open-${jobId}-${decision.id}`, href: `#/job/${jobId}` }, part), warningBadge(row.warningCount)),
       h("td", { title: move.reason?.message }, moveTitle(move), row.edited && h("small.block", "Edited before it was enacted"), marks),
       h("td.muted", moveDetails(move)),
       h("td.number", amount(move.cost)),
