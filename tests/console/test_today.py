@@ -83,3 +83,11 @@ def test_a_part_with_warnings_is_never_green(page, api):
         expect(row(page, region, "flawed").locator(".badge.good")).to_have_count(0)
     page.get_by_role("link", name="flawed").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("1 warning")
+
+
+def test_a_part_is_taken_off_today(page, api):
+    post(page, api, quick("kept"), quick("mistake") | {"as_of": day(1)})
+    button(row(page, "Parts", "mistake"), "Take off").click()
+    button(page.get_by_role("dialog"), "Take off").click()
+    expect(page.get_by_role("row", name="mistake")).to_have_count(0)
+    expect(button(row(page, "Decisions", "kept"), "Enact")).to_be_visible()

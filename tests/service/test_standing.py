@@ -149,3 +149,19 @@ def test_exports_list_the_parts_that_have_warnings_or_no_plan(api):
     assert all(row[2] for row in rows)
     notes = openpyxl.load_workbook(io.BytesIO(api.get("/v1/worklist/export").content))["notes"]
     assert [row[0] for row in notes.values].count("idle") == 8
+
+
+def test_a_part_is_off_the_list_until_it_is_posted_again(api):
+    mistake = quick("2500/12 & co") | {"as_of": day(1)}
+    solved(api, quick("2500/12 & co"))
+    batch = solved(api, sharing_a_run("kept"))
+    solved(api, mistake)
+    assert api.poll_batch(batch)["worklist"][0]["status"] == "expired"
+
+    left = api.delete("/v1/worklist", params={"part": "2500/12 & co"}).json()
+    for listing in (left, today(api), api.poll_batch(batch)):
+        assert [(row["part"], row["status"]) for row in listing["worklist"]] == [("kept", "open")]
+    assert api.delete("/v1/worklist", params={"part": "unknown"}).status_code == 404
+
+    solved(api, mistake)
+    assert [job["label"] for job in today(api)["jobs"]] == ["2500/12 & co", "kept"]

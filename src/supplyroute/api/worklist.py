@@ -1,8 +1,8 @@
 """The routes that say where every part stands, whichever batch or job last planned it."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 
 from supplyroute.api.downloads import DOWNLOAD, FileFormat, download
 from supplyroute.api.worklist_exports import latest_pages
@@ -13,6 +13,7 @@ from supplyroute.store.ledger import Ledger
 from supplyroute.store.worklist import Worklists
 
 PartKind = Literal["routing", "allocation"]
+PartNumber = Annotated[str, Query(description="The part number.")]
 
 
 def worklist_routes(connection: Connection, ledger: Ledger) -> APIRouter:
@@ -24,6 +25,13 @@ def worklist_routes(connection: Connection, ledger: Ledger) -> APIRouter:
         "/worklist", summary="Get each part's latest job, and their decisions", operation_id="get_worklist"
     )
     def get_worklist(kind: PartKind = "routing") -> Worklist:
+        return worklists.latest(kind)
+
+    @router.delete(
+        "/worklist", summary="Take a part off the list until it is posted again", operation_id="take_off"
+    )
+    def take_off(part: PartNumber, kind: PartKind = "routing") -> Worklist:
+        worklists.take_off(kind, part)
         return worklists.latest(kind)
 
     @router.get(

@@ -6,7 +6,7 @@ import { amount, count, fullDay, gapText, moment, sum } from "./format.js";
 import { jobLinks } from "./jobs.js";
 import { conflictBadges, conflictList, isConflict, isPending, staleBadges } from "./standing.js";
 import { hasWorklist, uploadButtons } from "./upload.js";
-import { action, card, empty, faultTable, figure, jobNotes, numbers, segments, stateBadge, table, warningList } from "./widgets.js";
+import { action, card, dialog, empty, faultTable, figure, jobNotes, numbers, segments, stateBadge, table, toast, warningList } from "./widgets.js";
 import { Worklist } from "./worklist.js";
 
 const SHEET_KINDS = ["allocation", "prioritization", "stock-target", "service-parts", "fit-forecast-error", "fit-shortage-cost", "backtest"];
@@ -34,10 +34,18 @@ export async function showToday({ root, signal }, { kind, batchId }) {
       totals(jobs, data.worklist),
     );
     const arePlans = !batchId || hasWorklist(data);
-    const list = () => (arePlans ? partCard(jobs, data, !batchId && kindSwitch(kind)) : card("Results", null, jobLinks(jobs)));
+    const controls = batchId ? {} : { tools: kindSwitch(kind), takeOff };
+    const list = () => (arePlans ? partCard(jobs, data, controls) : card("Results", null, jobLinks(jobs)));
     fill(parts, jobs.length > 0 && list());
     worklist.show(data.worklist, jobs, jobs.length > 0 && arePlans);
   });
+
+  async function takeOff(part) {
+    const effect = h("p", "It comes back when it is next posted. Its jobs and its enacted moves are kept.");
+    if (!(await dialog(`Take ${part} off Today?`, effect, "Take off"))) return;
+    draw(await remove(`worklist?${new URLSearchParams({ kind, part })}`));
+    toast(`Taken off Today: ${part}`);
+  }
 
   async function refresh() {
     const data = await get(`${source}?${query}`, signal);
@@ -101,7 +109,7 @@ function totals(jobs, rows) {
   );
 }
 
-function partCard(jobs, { worklist, parts }, tools) {
+function partCard(jobs, { worklist, parts }, { tools, takeOff }) {
   const ranked = jobs.toSorted((one, other) => (atRisk(other) ?? -1) - (atRisk(one) ?? -1));
   const standings = new Map(parts.map((standing) => [standing.job_id, standing]));
   const line = (job) => {
@@ -122,8 +130,9 @@ function partCard(jobs, { worklist, parts }, tools) {
         standing && [staleBadges(standing, asOf), conflictBadges(standing.conflicts)],
         jobNotes(job),
       ),
+      h("td.number", takeOff && action("button.small", { key: `off-${job.id}` }, "Take off", () => takeOff(job.label))),
     );
   };
-  const headings = ["Part", "#Money at risk", "", "#Transport", "#Shortage left", "#Saving", "#Due today", "#Gap", "State"];
+  const headings = ["Part", "#Money at risk", "", "#Transport", "#Shortage left", "#Saving", "#Due today", "#Gap", "State", ""];
   return card("Parts", tools, h("div.capped", { key: "parts" }, table(headings, ranked.map(line))));
 }

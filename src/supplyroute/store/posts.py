@@ -11,7 +11,7 @@ from supplyroute.contracts.standing import Successor
 from supplyroute.store.connection import Connection
 from supplyroute.store.jobs import MOST_SCANNED, POSTED, job_key
 
-POST_FIELDS = ["kind", "label", "state", "input_hash", "headline"]
+POST_FIELDS = ["kind", "label", "state", "input_hash", "headline", "taken_off"]
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Post:
     state: str
     input_hash: str
     as_of: date | None  # None while it has no plan
+    is_taken_off: bool
 
 
 class Posts:
@@ -35,14 +36,14 @@ class Posts:
             records = pipeline.execute()
 
         self.by_part: dict[str, list[Post]] = {}  # newest first
-        for job_id, (its_kind, part, state, input_hash, headline) in zip(ids, records, strict=True):
+        for job_id, record in zip(ids, records, strict=True):
+            its_kind, part, state, input_hash, headline, taken_off = record
             if its_kind == kind and (headline or state != "cancelled"):
-                as_of = from_json(headline)["as_of"] if headline else None
-                post = Post(job_id, state, input_hash, date.fromisoformat(as_of) if as_of else None)
+                post = Post(job_id, state, input_hash, _first_day(headline), bool(taken_off))
                 self.by_part.setdefault(part, []).append(post)
 
     def latest(self) -> dict[str, Post]:
-        return {part: posts[0] for part, posts in sorted(self.by_part.items())}
+        return {part: posts[0] for part, posts in sorted(self.by_part.items()) if not posts[0].is_taken_off}
 
     def newest_day(self) -> date | None:
         return max((post.as_of for post in self.latest().values() if post.as_of), default=None)
@@ -54,3 +55,8 @@ class Posts:
         if latest is None or latest.input_hash == job.input_hash:
             return None
         return Successor(latest.job_id, latest.as_of)
+
+
+def _first_day(headline: str | None) -> date | None:
+    as_of = from_json(headline)["as_of"] if headline else None
+    return date.fromisoformat(as_of) if as_of else None

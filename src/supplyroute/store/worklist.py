@@ -12,7 +12,7 @@ from supplyroute.contracts.footprint import Footprint, footprint_of
 from supplyroute.contracts.jobs import ENDED, JobSummary
 from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN, KINDS, ROUTING
 from supplyroute.contracts.ledger import KEPT_DAYS
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.problems import ProblemError, problem
 from supplyroute.contracts.standing import ListedJob, standing_of
 from supplyroute.contracts.worklist import Advice, JobWorklist, Worklist, WorklistEntry
 from supplyroute.store.connection import Connection
@@ -33,6 +33,12 @@ class Worklists:
     def latest(self, kind: str) -> Worklist:
         posts = Posts(self._connection, kind)
         return standing_of(self.listed([post.job_id for post in posts.latest().values()]))
+
+    def take_off(self, kind: str, part: str) -> None:
+        """Until it is posted again. Its earlier jobs are marked too, or one would take its place."""
+        if not (posts := Posts(self._connection, kind).by_part.get(part)):
+            raise ProblemError(problem("part-not-found", 404, "The worklist has no such part."))
+        self._connection.run("amend", "1", ids=[post.job_id for post in posts], field="taken_off")
 
     def of_job(self, job_id: str) -> JobWorklist:
         """As the latest list would have it, were this job its part's latest."""
