@@ -91,3 +91,19 @@ def test_a_part_is_taken_off_today(page, api):
     button(page.get_by_role("dialog"), "Take off").click()
     expect(page.get_by_role("row", name="mistake")).to_have_count(0)
     expect(button(row(page, "Decisions", "kept"), "Enact")).to_be_visible()
+
+
+def test_the_example_is_kept_apart_from_a_real_part_of_the_same_number(page, api):
+    real = post(page, api, quick("PANEL-24") | {"as_of": day(-1)})
+    button(page, "Load the example").click()
+    expect(page.get_by_text("The example is kept apart")).to_be_visible()
+    button(row(page, "Decisions", "PANEL-24 (example)"), "Enact").first.click()
+    button(page, "Take back").first.wait_for()
+    expect(page.get_by_role("progressbar")).to_have_count(0)
+    assert ledger(api, "PANEL-24") == []
+
+    page.get_by_role("link", name="Today", exact=True).click()
+    expect(page.get_by_text("As of Sunday 28 February 2027")).to_be_visible()
+    expect(page.get_by_role("row", name="example")).to_have_count(0)
+    expect(button(page, "Enact")).to_have_count(1)
+    assert api.poll_batch(real)["worklist"][0]["status"] == "open"

@@ -13,12 +13,14 @@ from supplyroute.contracts.batches import (
     Batch,
     BatchInput,
     BatchPage,
+    BatchRequest,
     BatchValidation,
     ItemValidation,
     Refusal,
 )
 from supplyroute.contracts.settings import Settings
 from supplyroute.examples import example
+from supplyroute.sheets.template import TemplateKind
 from supplyroute.store.batches import Batches
 from supplyroute.store.submissions import Submissions
 
@@ -28,7 +30,9 @@ def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, set
     schema = takes(BatchInput, {"name": "Monday", "instances": [example("routing")]}, or_sheets=True)
 
     def accept(upload: Upload, use_cache: bool) -> Response:
-        request = intake.batch(upload)
+        return queue(intake.batch(upload), use_cache)
+
+    def queue(request: BatchRequest, use_cache: bool) -> Response:
         batch = batches.get(submissions.submit_batch(request, use_cache=use_cache))
         headers = {"Location": f"/v1/batches/{batch.id}"}
         return Response(
@@ -59,6 +63,18 @@ def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, set
         return await run_in_threadpool(
             accept, await read_upload_body(request, settings.max_body_bytes), use_cache
         )
+
+    @router.post(
+        "/example",
+        summary="Solve the template's example, apart from real parts",
+        operation_id="submit_example",
+        status_code=202,
+        response_model=Batch,
+        response_description="Accepted. Poll the Location.",
+        responses={200: {"model": Batch, "description": "Every instance was cached."}},
+    )
+    def submit_example(kind: TemplateKind = "routing") -> Response:  # type: ignore[valid-type]
+        return queue(intake.example(kind), use_cache=True)
 
     @router.post(
         "/validate",

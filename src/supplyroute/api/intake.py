@@ -1,12 +1,22 @@
 """What is done to every input between reading it and hashing it."""
 
+from dataclasses import replace
+
 from supplyroute.api.body import Upload
-from supplyroute.contracts.batches import MOST_FAULTS_PER_INSTANCE, BatchRequest, batch_in, refuse_if_over
+from supplyroute.contracts.batches import (
+    MOST_FAULTS_PER_INSTANCE,
+    BatchRequest,
+    DraftBatch,
+    batch_in,
+    refuse_if_over,
+)
+from supplyroute.contracts.example_parts import mark_as_example
 from supplyroute.contracts.json_text import read_json
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.problems import InputWarning
 from supplyroute.contracts.settings import Settings
 from supplyroute.contracts.validation import JobInput
+from supplyroute.sheets.template import template
 from supplyroute.sheets.uploads import accepted, checked, only_draft, read_upload
 from supplyroute.solver.checks import check
 from supplyroute.store.ledger import Ledger
@@ -29,6 +39,15 @@ class Intake:
             batch = batch_in(*read_json(upload))
         else:
             batch = read_upload(upload, self._settings.max_body_bytes)
+        return self._request(batch)
+
+    def example(self, kind: str) -> BatchRequest:
+        batch = read_upload(template(kind), self._settings.max_body_bytes)
+        for draft in batch.drafts:
+            mark_as_example(draft.document)
+        return self._request(replace(batch, name="Example"))
+
+    def _request(self, batch: DraftBatch) -> BatchRequest:
         refuse_if_over(len(batch.drafts), self._settings.max_batch_size)
         instances = [
             checked(batch.kind, each, self._prepared, MOST_FAULTS_PER_INSTANCE) for each in batch.drafts

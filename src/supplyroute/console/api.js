@@ -55,7 +55,7 @@ export const get = async (path, signal) => (await send("GET", path, undefined, s
 export const post = async (path, body, signal) => (await send("POST", path, body, signal)).json();
 export const remove = async (path) => (await send("DELETE", path)).json();
 
-export async function fetchFile(path, body) {
+async function fetchFile(path, body) {
   const response = await send(body ? "POST" : "GET", path, body);
   return new File([await response.blob()], response.headers.get("Content-Disposition").split('"')[1]);
 }

@@ -29,6 +29,7 @@ export async function showToday({ root, signal }, { kind, batchId }) {
     const fileNotes = data.warnings.filter((warning) => !isConflict(warning));
     fill(
       top,
+      data.is_example && h("p.notice", "The example is kept apart from your own parts, and does not appear on Today."),
       batchId && [progress(data, refresh), refusals(data), warningList("Notes on your files", fileNotes)],
       conflictList(data.warnings.filter(isConflict)),
       totals(jobs, data.worklist),
@@ -71,7 +72,7 @@ function nothingYet(kind) {
 function subtitle(data, batchId) {
   const asOf = data.as_of ? `As of ${fullDay(data.as_of)}. ` : "";
   if (!batchId) return h("p.muted", asOf, "Each part's latest plan.");
-  return h("p.muted", asOf, `Posted ${moment(data.created_at)}. `, hasWorklist(data) && h("a", { href: data.kind === "allocation" ? "#/allocation" : "#/" }, "Each part's latest plan"));
+  return h("p.muted", asOf, `Posted ${moment(data.created_at)}. `, hasWorklist(data) && !data.is_example && h("a", { href: data.kind === "allocation" ? "#/allocation" : "#/" }, "Each part's latest plan"));
 }
 
 function progress({ id, counts, finished_at: finishedAt }, refresh) {

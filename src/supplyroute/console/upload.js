@@ -1,6 +1,6 @@
 // Takes files from a picker or a drop, and posts them as a batch.
 
-import { download, fetchFile, post } from "./api.js";
+import { download, post } from "./api.js";
 import { h } from "./dom.js";
 import { action, dialog, problemBox, toast } from "./widgets.js";
 
@@ -8,15 +8,18 @@ const ENDINGS = ".xlsx,.xlsm,.xls,.ods,.html,.htm,.mht,.mhtml,.csv,.tsv,.txt,.zi
 
 export const hasWorklist = ({ kind }) => kind === "routing" || kind === "allocation";
 
+function openBatch(batch) {
+  const job = batch.items[0].job;
+  const isOneJob = !hasWorklist(batch) && batch.items.length === 1 && job && !batch.warnings.length;
+  location.hash = isOneJob ? `#/job/${job.id}` : `#/batch/${batch.id}`;
+}
+
 async function submit(files) {
   const form = new FormData();
   for (const file of files) form.append("files", file, file.name);
   toast(`Reading ${files.length === 1 ? files[0].name : `${files.length} files`}…`);
   try {
-    const batch = await post("batches", form);
-    const job = batch.items[0].job;
-    const isOneJob = !hasWorklist(batch) && batch.items.length === 1 && job && !batch.warnings.length;
-    location.hash = isOneJob ? `#/job/${job.id}` : `#/batch/${batch.id}`;
+    openBatch(await post("batches", form));
   } catch (error) {
     dialog("Nothing was solved", problemBox(error), null);
   } finally {
@@ -34,7 +37,7 @@ export function uploadButtons(kind) {
     "div.tools",
     picker,
     h("button.primary", { key: "open", onclick: () => picker.click() }, "Open files"),
-    action("button", { key: "example" }, "Load the example", async () => submit([await fetchFile(`template?kind=${kind}`)])),
+    action("button", { key: "example" }, "Load the example", async () => openBatch(await post(`batches/example?kind=${kind}`))),
     action("button", { key: "template" }, "Get the template", () => download(`template?kind=${kind}`)),
   );
 }

@@ -132,6 +132,9 @@ class Batch(BatchSummary):
         None, description="The day that counts as today: that of its newest plan, or of one posted since."
     )
     parts: list[PartStanding] = Field([], description="One for each job whose decisions are listed.")
+    is_example: bool = Field(
+        False, description="Whether its parts are examples, which the worklist leaves out."
+    )
 
 
 class BatchPage(Output):

@@ -12,6 +12,7 @@ from supplyroute.contracts.batches import (
     BatchPage,
     BatchSummary,
 )
+from supplyroute.contracts.example_parts import is_example
 from supplyroute.contracts.problems import ProblemError, problem
 from supplyroute.contracts.standing import ListedJob, standing_of
 from supplyroute.contracts.worklist import Worklist
@@ -54,13 +55,20 @@ class Batches:
             warnings=[*json.loads(record["warnings"]), *standing.warnings],
             as_of=standing.as_of,
             parts=standing.parts,
+            is_example=_are_examples(listed),
         )
 
     def _standing(self, record: dict[str, Any], listed: list[ListedJob]) -> Worklist:
         if record["kind"] not in KINDS_WITH_DECISIONS:
             return standing_of([])
         own_ids = {each.job.id for each in listed}
-        later = Posts(self._connection, record["kind"], after=int(record["number"]), besides=own_ids)
+        later = Posts(
+            self._connection,
+            record["kind"],
+            examples=_are_examples(listed),
+            after=int(record["number"]),
+            besides=own_ids,
+        )
         # Identical instances share a job, or a cached result, and their decisions are to be carried out once.
         distinct = {
             each.job.input_hash: replace(
@@ -94,6 +102,10 @@ class Batches:
             batches=[_summary(record) for record in records if record["id"]],
             next_cursor=str(int(found[limit - 1][1])) if len(found) > limit else None,
         )
+
+
+def _are_examples(listed: list[ListedJob]) -> bool:
+    return bool(listed) and all(is_example(each.job.label) for each in listed)
 
 
 def _key(batch_id: str) -> str:

@@ -6,6 +6,7 @@ from datetime import date
 
 from pydantic_core import from_json
 
+from supplyroute.contracts.example_parts import is_example
 from supplyroute.contracts.jobs import JobSummary
 from supplyroute.contracts.standing import Successor
 from supplyroute.store.connection import Connection
@@ -25,9 +26,15 @@ class Post:
 
 class Posts:
     def __init__(
-        self, connection: Connection, kind: str, after: int = 0, besides: Collection[str] = ()
+        self,
+        connection: Connection,
+        kind: str,
+        *,
+        examples: bool = False,
+        after: int = 0,
+        besides: Collection[str] = (),
     ) -> None:
-        """Those of one kind that came `after` a number in the store's sequence."""
+        """Those of one kind that came `after` a number in the store's sequence: real parts, or `examples`."""
         found = connection.redis.zrevrangebyscore(POSTED, "+inf", f"({after}", 0, MOST_SCANNED)
         ids = [job_id for job_id in found if job_id not in besides]
         with connection.redis.pipeline(transaction=False) as pipeline:
@@ -38,7 +45,7 @@ class Posts:
         self.by_part: dict[str, list[Post]] = {}  # newest first
         for job_id, record in zip(ids, records, strict=True):
             its_kind, part, state, input_hash, headline, taken_off = record
-            if its_kind == kind and (headline or state != "cancelled"):
+            if its_kind == kind and is_example(part) == examples and (headline or state != "cancelled"):
                 post = Post(job_id, state, input_hash, _first_day(headline), bool(taken_off))
                 self.by_part.setdefault(part, []).append(post)
 

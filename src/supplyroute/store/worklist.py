@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 
 from supplyroute.contracts.allocation_result import Shipment
 from supplyroute.contracts.enacted_since import enacted_since
+from supplyroute.contracts.example_parts import is_example
 from supplyroute.contracts.footprint import Footprint, footprint_of
 from supplyroute.contracts.jobs import ENDED, JobSummary
 from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN, KINDS, ROUTING
@@ -46,7 +47,8 @@ class Worklists:
             raise job_not_found()
         own = found[0]
         job = own.job
-        posts = Posts(self._connection, ROUTING.name if job.kind in ROUTING_PLANS else job.kind)
+        kind = ROUTING.name if job.kind in ROUTING_PLANS else job.kind
+        posts = Posts(self._connection, kind, examples=is_example(job.label))
         successor = posts.successor(job)
         # A plan to beat is no part's latest, so only newer data outdates it.
         is_older = successor and successor.as_of and own.as_of and successor.as_of > own.as_of
