@@ -3,6 +3,7 @@
 from contextlib import closing
 from pathlib import Path
 
+from supplyroute.cli.conflicts import conflict_marks
 from supplyroute.cli.inputs import Changes, naming, print_refusals, read_inputs
 from supplyroute.cli.outputs import check_export_path, export
 from supplyroute.cli.printing import print_result
@@ -19,12 +20,16 @@ def evaluate_file(path: Path, changes: Changes, url: str | None, *, as_json: boo
     status = print_refusals(sources)
     plans = [source.outcome for source in sources if isinstance(source.outcome, GivenPlan)]
     evaluations = [_here(given) if url is None else _on_service(given, url) for given in plans]
-    for evaluation in evaluations:
+    results = [evaluation.model_dump(mode="json") for evaluation in evaluations]
+    marks = conflict_marks(list(zip(plans, results, strict=True)), url)
+    for result in results:
+        evaluation = PlanEvaluation.model_validate(marks.with_warnings(result))
         if as_json:
             print_json(evaluation.model_dump_json())
         else:
             print_result(evaluation)
-    export(out, [evaluation.model_dump(mode="json") for evaluation in evaluations])
+    marks.print_summary()
+    export(out, list(map(marks.for_export, results)))
     return status or (FAILED if any(evaluation.violations for evaluation in evaluations) else 0)
 
 

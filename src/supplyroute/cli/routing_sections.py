@@ -9,6 +9,7 @@ from rich.text import Text
 from supplyroute.cli.plan_sections import MOVE, cost_table, plan_sections, site_table, title, warning_sections
 from supplyroute.cli.tables import day, heading, money, table
 from supplyroute.cli.terminal import console, printable
+from supplyroute.contracts.conflicts import CONFLICT_CODES
 from supplyroute.contracts.ledger import AppliedEntry, LedgerEntry
 from supplyroute.contracts.reasons import Swap
 from supplyroute.contracts.reviews import BeatPlanResult, FrontierResult, PlanEvaluation
@@ -19,7 +20,7 @@ Sections = Iterator[RenderableType]
 
 
 def routing_sections(result: RoutingResult) -> Sections:
-    yield from plan_sections(result, _rows(result.decisions), [*MOVE, "Id"])
+    yield from plan_sections(result, _rows(result), [*MOVE, "Id"])
     yield from _reasons(result.decisions)
     if result.shortages:
         yield heading("Shortage that remains")
@@ -55,7 +56,7 @@ def evaluation_sections(result: PlanEvaluation) -> Sections:
         yield Text("The plan keeps every rule.")
     if priced := [move for move in result.decisions if move]:
         yield heading("Moves")
-        yield table(["Act by", *MOVE, "Id"], [[day(due), *cells] for due, cells in _rows(priced)])
+        yield table(["Act by", *MOVE, "Id"], [[day(due), *cells] for due, cells in _rows(result)])
     yield heading("Expected cost")
     yield cost_table(result.cost, result.do_nothing)
     yield heading("Sites, with the plan (and doing nothing)")
@@ -116,15 +117,19 @@ def _steps(moves: Sequence[Decision]) -> list[list[Decision]]:
     return list(steps.values())
 
 
-def _rows(moves: Sequence[Decision]) -> list[tuple[date, list[str]]]:
+def _rows(result: RoutingResult | PlanEvaluation) -> list[tuple[date, list[str]]]:
     """Each with the date it is due. A swap is due when its first move is."""
+    paths = {warning.path for warning in result.warnings if warning.code in CONFLICT_CODES}
+    clashing = [move for index, move in enumerate(result.decisions) if f"decisions[{index}]" in paths]
     rows = []
-    for step in _steps(moves):
+    for step in _steps(list(filter(None, result.decisions))):
         due = min(move.act_by for move in step)
         if swap := _swap_of(step[0]):
             rows.append((due, [_swap_in_words(swap, step), "", "", "", swap.id]))
         for move in step:
             words = f"+ {_in_words(move)}" if swap else _in_words(move)
+            if move in clashing:
+                words += " (CONFLICT with other parts: see below)"
             rows.append((due, [words, f"{move.quantity:,}", day(move.arrive), money(move.cost), move.id]))
     return rows
 

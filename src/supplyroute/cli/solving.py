@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol
 
+from supplyroute.cli.conflicts import ConflictMarks, conflict_marks
 from supplyroute.cli.inputs import Changes, Source, print_refusals, read_inputs
 from supplyroute.cli.outputs import check_export_path, check_output_path, export
 from supplyroute.cli.printing import print_result, print_validation
@@ -126,14 +127,21 @@ def solve_files(
 
         futures = [threads.submit(solve, number) for number in range(len(sources))]
 
+    solved = [
+        (instance, json.loads(text))
+        for (_, instance), future in zip(sources, futures, strict=True)
+        if not future.exception() and (text := future.result())
+    ]
+    marks = conflict_marks(solved, farm.url)
     for (name, _), future in zip(sources, futures, strict=True):
-        status = max(status, _print(kind, name, future, as_json))
-    results = [future.result() for future in futures if not future.exception()]
-    export(out, [json.loads(result) for result in results if result])
-    if charts and any(results):
+        status = max(status, _print(kind, name, future, marks, as_json))
+    marks.print_summary()
+
+    export(out, [marks.for_export(result) for _, result in solved])
+    if charts and solved:
         from supplyroute.cli.charts.saving import save_charts
 
-        save_charts(charts, [kind.result.model_validate_json(result) for result in results if result])
+        save_charts(charts, [kind.result.model_validate(result) for _, result in solved])
     return INTERRUPTED if interrupted.is_set() else status
 
 
@@ -147,7 +155,7 @@ def _solver(farm: Farm, interrupted: threading.Event) -> Solver:
     return RemoteSolver(farm.url, interrupted, use_cache=farm.use_cache)
 
 
-def _print(kind: Kind, name: str, future: Future[str | None], as_json: bool) -> int:
+def _print(kind: Kind, name: str, future: Future[str | None], marks: ConflictMarks, as_json: bool) -> int:
     try:
         result = future.result()
     except ProblemError as error:
@@ -155,6 +163,8 @@ def _print(kind: Kind, name: str, future: Future[str | None], as_json: bool) -> 
         return print_problem(error.problem, name)
     if result is None:
         return 0
+    if marks.conflicts.warnings:
+        result = json.dumps(marks.with_warnings(json.loads(result)))
     if as_json:
         print_json(result)
     else:

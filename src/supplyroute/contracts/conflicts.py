@@ -13,6 +13,7 @@ from supplyroute.contracts.problems import InputWarning
 from supplyroute.contracts.routing_result import MilkRunTransfer, Reroute, TruckTransfer
 
 MAX_PARTS_NAMED = 8
+CONFLICT_CODES = ("container_shared", "milk_run_overbooked")
 
 RoutingMove = Reroute | TruckTransfer | MilkRunTransfer | EnactedMove
 
