@@ -22,6 +22,7 @@ def test_the_plan_leads_with_today_then_cost_then_what_comes_later(saved):
     printed = run("route", saved(example(work_limit=3))).stdout
     order = [
         "Part PANEL-24",
+        "read the end before acting",
         "Do today",
         "from Memphis to Columbus, leaving Mon 1 Mar",
         "Do nothing",

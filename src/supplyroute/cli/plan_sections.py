@@ -33,6 +33,8 @@ def plan_sections(
 ) -> Iterator[RenderableType]:
     """`rows` are the things to do, each with the date it is due."""
     yield title(result.part, result.as_of)
+    if count := len(result.warnings):
+        yield Text(f"{count} warning{'s' * (count != 1)}: read the end before acting.", style="bold yellow")
     today = [cells for due, cells in rows if due == result.as_of]
     later = [[day(due), *cells] for due, cells in rows if due != result.as_of]
     yield heading("Do today")
