@@ -9,6 +9,7 @@ import pytest
 
 from tests.instances import day, quick, sharing_a_box, sharing_a_run
 from tests.processes import SERVER, Server
+from tests.solver.routing.test_swaps import EARLY, LATE, crossing
 
 
 @pytest.fixture(scope="module")
@@ -165,3 +166,16 @@ def test_a_part_is_off_the_list_until_it_is_posted_again(api):
 
     solved(api, mistake)
     assert [job["label"] for job in today(api)["jobs"]] == ["2500/12 & co", "kept"]
+
+
+def test_a_swap_is_exported_as_one_and_expires_whole(api):
+    batch = solved(api, crossing(EARLY, LATE), quick("single"))
+    swap = batch["worklist"][0]["decision"]["reason"]["swap"]["id"]
+    assert exported(api, "worklist", "container", "act_by", "swap", "swap_saving") == [
+        ("early", day(0), swap, "280"),
+        ("late", day(0), swap, ""),
+        ("", day(0), "", ""),
+    ]
+
+    solved(api, quick("single") | {"as_of": day(1)})
+    assert [row["status"] for row in today(api)["worklist"] if row["part"] == "P"] == ["expired"] * 2

@@ -69,9 +69,20 @@ def _live_moves(listed: ListedJob, today: date | None) -> Iterator[RoutingMove]:
     yield from listed.enacted.by_decision.values()
     yield from listed.enacted.others
     for decision in listed.decisions or ():
-        is_live = decision.id not in listed.enacted.by_decision and not (today and decision.act_by < today)
-        if is_live and not isinstance(decision, Shipment):
+        if isinstance(decision, Shipment) or decision.id in listed.enacted.by_decision:
+            continue
+        if today is None or _deadline(decision, listed) >= today:
             yield decision
+
+
+def _deadline(decision: Advice, listed: ListedJob) -> date:
+    """A swap is worth making only whole, so it is due with the first of its moves that is still to make."""
+    if isinstance(decision, Shipment) or not (decision.reason and decision.reason.swap):
+        return decision.act_by
+    member_ids = decision.reason.swap.decision_ids
+    members = [move for move in listed.decisions or () if move.id in member_ids]
+    to_make = [move for move in members if move.id not in listed.enacted.by_decision]
+    return min(move.act_by for move in to_make or members)
 
 
 def _standing(listed: ListedJob, today: date, conflicts: Conflicts) -> PartStanding:
@@ -99,10 +110,11 @@ def _entries(
     part = listed.job.label
     for decision in listed.decisions or ():
         enacted = listed.enacted.by_decision.get(decision.id)
+        deadline = _deadline(decision, listed)
         status: DecisionStatus
         if enacted:
             status = "enacted"
-        elif decision.act_by < today:
+        elif deadline < today:
             status = "expired"
         else:
             status = "stale" if is_stale else "open"
@@ -111,7 +123,7 @@ def _entries(
             job_id=listed.job.id,
             decision=decision,
             status=status,
-            days_left=(decision.act_by - today).days,
+            days_left=(deadline - today).days,
             enacted=enacted,
             edited=decision.id in listed.enacted.edited_ids,
             conflicts=conflicts.of_move(part, (enacted or decision).id),

@@ -28,7 +28,9 @@ class WorklistEntry(Output):
         description="Act only on `open` ones. It is `expired` past its `act_by`, and `stale` if its plan is.",
     )
     days_left: int | None = Field(
-        None, description="Calendar days from the list's `as_of` to `act_by`; negative once that has passed."
+        None,
+        description="Calendar days from the list's `as_of` to `act_by`, or to its swap's next one. "
+        "Negative once that has passed.",
     )
     enacted: LedgerEntry | None = Field(None, description="What was carried out for it, if anything.")
     edited: bool = Field(

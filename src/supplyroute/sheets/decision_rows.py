@@ -12,7 +12,7 @@ from supplyroute.sheets.saving import Page
 
 DECISION_COLUMNS = (
     "part status act_by days_to_act type container bol route from to mode quantity trucks pallets loads "
-    "depart arrive cutoff cost reason id job_id conflicts warnings"
+    "depart arrive cutoff cost swap swap_saving reason id job_id conflicts warnings"
 )
 LEDGER_COLUMNS = ("type", "container", "from", "to", "mode", "quantity", "depart", "arrive", "id")
 UNDATED = "9999-12-31"  # sorts last
@@ -20,8 +20,11 @@ UNDATED = "9999-12-31"  # sorts last
 
 def decisions_page(plans: Sequence[Row]) -> Page:
     rows = [row for plan in plans for row in _rows(plan)]
-    rows.sort(key=lambda row: (row.get("act_by") or row.get("depart") or UNDATED, row["part"] or ""))
-    return page_of("decisions", rows, DECISION_COLUMNS.split())
+    return page_of("decisions", sorted(rows, key=_place), DECISION_COLUMNS.split())
+
+
+def _place(row: Row) -> tuple[str, ...]:
+    return row.get("act_by") or row.get("depart") or UNDATED, row["part"] or "", row.get("swap", "")
 
 
 def advice_row(part: str, decision: Row) -> dict[str, Any]:
@@ -58,11 +61,31 @@ def _moves(plan: Row) -> Iterator[dict[str, Any]]:
         row["status"] = _status(decision, broken.get(index))
         row["conflicts"] = _messages(decision.get("conflicts", ()))
         if row.get("act_by"):
-            row["days_to_act"] = decision.get("days_left", decision["days_to_act"])
+            row |= _due(decision)
+        if swap := _swap_of(decision):
+            row |= _swap_cells(swap, decision, plan)
         yield row
 
     for entry in plan.get("other_enacted", ()):
         yield _ledger_row(entry) | {"status": "enacted", "reason": "Enacted besides the plan's advice."}
+
+
+def _due(decision: Row) -> Row:
+    return {"act_by": decision["act_by"], "days_to_act": decision.get("days_left", decision["days_to_act"])}
+
+
+def _swap_of(decision: Row) -> Row | None:
+    return (decision.get("reason") or {}).get("swap")
+
+
+def _swap_cells(swap: Row, decision: Row, plan: Row) -> Row:
+    """Its rows share the earliest deadline. Only the first has its worth, so that the column adds up."""
+    members = [move for move in _decisions(plan) if move and move["id"] in swap["decision_ids"]]
+    to_make = [move for move in members if move.get("status") != "enacted"]
+    cells = {"swap": swap["id"], **_due(min(to_make or members, key=lambda move: move["act_by"]))}
+    if decision is members[0] and not any(move.get("edited") for move in members):
+        cells["swap_saving"] = swap["cost_if_left_out"]
+    return cells
 
 
 def _status(decision: Row, broken_rule: str | None) -> str | None:
