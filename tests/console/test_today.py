@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.console.test_console import button, ledger, open_job, saved, shows
 from tests.instances import day, quick, sharing_a_box, sharing_a_run
+from tests.solver.routing.test_swaps import EARLY, LATE, crossing
 
 
 @pytest.fixture(autouse=True)
@@ -107,3 +108,22 @@ def test_the_example_is_kept_apart_from_a_real_part_of_the_same_number(page, api
     expect(page.get_by_role("row", name="example")).to_have_count(0)
     expect(button(page, "Enact")).to_have_count(1)
     assert api.poll_batch(real)["worklist"][0]["status"] == "open"
+
+
+def test_a_swap_is_one_step_that_is_enacted_and_taken_back_whole(page, api):
+    post(page, api, crossing(EARLY, LATE, part={"id": "crossed"}))
+    page.get_by_label("Find").fill("late")
+    expect(row(page, "Decisions", "Swap of 2 moves, which saves 280")).to_contain_text("Divert early")
+    for _ in ("on Today", "on the part's page"):
+        button(page, "Enact").click()
+        button(page, "Take back").wait_for()
+        assert sorted(entry["container"] for entry in ledger(api, "crossed")) == ["early", "late"]
+        button(page, "Take back").click()
+        button(page, "Enact").wait_for()
+        assert ledger(api, "crossed") == []
+        page.goto(f"/#/job/{api.get('/v1/worklist').json()['jobs'][0]['id']}")
+        button(page, "Enact 2 due").wait_for()
+
+    page.get_by_role("checkbox", name="Divert late").uncheck()
+    expect(page.get_by_text("part of a swap, which has been changed").first).to_be_visible()
+    expect(page.get_by_text("saves 280")).to_have_count(0)

@@ -5,6 +5,7 @@ import { amount, count, daysBetween, deadline, moveDetails, moveTitle, prose } f
 import { askForBar, askForMove, barText } from "./forms.js";
 import { identity } from "./moves.js";
 import { conflictLines } from "./standing.js";
+import { stepsOf, swapTitle } from "./swaps.js";
 import { action, badge, card, toast } from "./widgets.js";
 
 const small = (key, text, work, attributes) => action("button.small", { key, ...attributes }, text, work);
@@ -19,7 +20,11 @@ function due(move, today) {
 
 export function decisionPanel(plan) {
   const enacted = plan.enacted;
-  const dueToday = plan.chosen.filter((row) => !enacted.has(row) && plan.details(row).act_by === plan.today);
+  const steps = stepsOf(plan.rows, (row) => plan.swapOf(row));
+  const dueToday = steps
+    .map((step) => step.rows.filter((row) => row.isTicked && !enacted.has(row)))
+    .filter((rows) => firstDue(plan, rows)?.act_by === plan.today)
+    .flat();
   async function add() {
     const move = await askForMove(plan.instance, null);
     if (move) await plan.add(move);
@@ -35,7 +40,7 @@ export function decisionPanel(plan) {
   const earlier = plan.otherEntries
     .filter((entry) => entry.arrive >= plan.instance.as_of)
     .map((entry) => h("li.row", h("span", moveTitle(entry), h("small.block", moveDetails(entry))), takeBack(plan, entry, entry.id)));
-  const items = plan.rows.map((row) => item(plan, row, enacted.get(row)));
+  const items = steps.map(({ swap, rows }) => (swap ? swapItem(plan, swap, rows, enacted) : item(plan, rows[0], enacted.get(rows[0]))));
   const body = [
     group("Barred", barred),
     items.length ? h("ul.moves", items) : h("p.pad.muted", "No move is recommended."),
@@ -43,6 +48,8 @@ export function decisionPanel(plan) {
   ];
   return card("Decisions", tools, h("div.panel", { key: "panel" }, body));
 }
+
+const firstDue = (plan, rows) => rows.map(plan.details, plan).filter((move) => move.act_by).sort((one, other) => one.act_by.localeCompare(other.act_by))[0];
 
 async function enact(plan, rows) {
   const broken = rows.flatMap((row) => plan.violations(row));
@@ -57,7 +64,27 @@ const takeBack = (plan, entry, key) =>
     toast(`Taken back: ${moveTitle(entry)}`);
   });
 
-function item(plan, row, entry) {
+function swapItem(plan, swap, rows, enacted) {
+  const toMake = rows.filter((row) => !enacted.has(row));
+  const entries = rows.flatMap((row) => enacted.get(row) ?? []);
+  const takeAllBack = async () => {
+    await plan.takeBack(...entries);
+    toast(`Taken back: ${swapTitle(swap, false)}`);
+  };
+  const buttons = [
+    entries.length > 0 && small(`${toMake.length ? "undo" : "enact"}-${swap.id}`, "Take back", takeAllBack),
+    toMake.length > 0 && small(`enact-${swap.id}`, "Enact", () => enact(plan, toMake), { title: "Record that all its moves have been made" }),
+  ];
+  return h(
+    "li.swap",
+    h("strong", swapTitle(swap)),
+    h("p.reason", prose(swap.message)),
+    h("ul.moves", rows.map((row) => item(plan, row, enacted.get(row), true))),
+    h("div.row", h("span", due(firstDue(plan, toMake) ?? {}, plan.today)), h("div.tools", buttons)),
+  );
+}
+
+function item(plan, row, entry, isInSwap = false) {
   const move = plan.details(row);
   const isOn = row.isTicked || Boolean(entry);
   const onchange = () => plan.change(() => Object.assign(row, { isTicked: !row.isTicked, isPinned: false }));
@@ -67,18 +94,23 @@ function item(plan, row, entry) {
     isOn ? "li" : "li.off",
     h("div.row", h("label", tick, h("strong", moveTitle(move))), h("span.number", amount(move.cost))),
     h("p.muted", moveDetails(move)),
-    !isOwn && row.advice.reason && h("p.reason", prose(row.advice.reason.message)),
+    !isOwn && !isInSwap && reason(row.advice),
     plan.violations(row).map((message) => h("p.broken", { role: "alert" }, message)),
     isOn && conflictLines(plan.listed(row)?.conflicts ?? []),
     h(
       "div.row",
-      h("span", entry ? badge("Enacted", "good") : due(move, plan.today), isOwn && badge(row.advice ? "Edited" : "Yours", "busy")),
-      h("div.tools", entry ? takeBack(plan, entry, row.key) : buttons(plan, row, move)),
+      h("span", entry ? badge("Enacted", "good") : !isInSwap && due(move, plan.today), isOwn && badge(row.advice ? "Edited" : "Yours", "busy")),
+      h("div.tools", entry ? !isInSwap && takeBack(plan, entry, row.key) : buttons(plan, row, move, isInSwap)),
     ),
   );
 }
 
-function buttons(plan, row, move) {
+function reason({ reason: why }) {
+  if (why?.swap) return h("p.broken", "It was advised as part of a swap, which has been changed. The total above shows what it is worth now.");
+  return why && h("p.reason", prose(why.message));
+}
+
+function buttons(plan, row, move, isInSwap) {
   async function edit() {
     const edited = await askForMove(plan.instance, row.move);
     if (edited) await plan.change(() => Object.assign(row, { move: identity(edited), isTicked: true }));
@@ -93,7 +125,7 @@ function buttons(plan, row, move) {
     small(`edit-${row.key}`, "Edit", edit),
     small(`pin-${row.key}`, row.isPinned ? "Pinned" : "Pin", pin, { "aria-pressed": String(row.isPinned), title: "Keep it when re-solving" }),
     row.advice ? small(`bar-${row.key}`, "Bar", bar, { title: "Rule it out when re-solving" }) : small(`drop-${row.key}`, "Remove", drop),
-    row.isTicked && small(`enact-${row.key}`, "Enact", () => enact(plan, [row]), { title: "Record that it has been done" }),
+    row.isTicked && !isInSwap && small(`enact-${row.key}`, "Enact", () => enact(plan, [row]), { title: "Record that it has been done" }),
   ];
 }
 

@@ -126,6 +126,14 @@ export class Plan {
 
   isAsAdvised = (row) => Boolean(row.advice) && isSameMove(row.move, row.advice);
 
+  /** The swap that a row is part of, as long as all its moves are in the plan as they were advised. */
+  swapOf(row) {
+    const swap = row.advice?.reason?.swap;
+    if (!swap) return null;
+    const intact = this.chosen.filter((each) => each.advice?.reason?.swap?.id === swap.id && this.isAsAdvised(each));
+    return intact.length === swap.decision_ids.length && intact.includes(row) ? swap : null;
+  }
+
   async load() {
     this.#worklist = await get(`jobs/${this.job.id}/worklist`);
     this.#showAsEnacted(this.rows);
@@ -189,7 +197,7 @@ export class Plan {
     );
   }
 
-  takeBack = (entry) => this.#writeLedger(() => remove(`ledger/${encodeURIComponent(entry.id)}`));
+  takeBack = (...entries) => this.#writeLedger(() => Promise.all(entries.map((entry) => remove(`ledger/${encodeURIComponent(entry.id)}`))));
 
   /** A refusal often means that someone else has written, so the ledger is read again either way. */
   async #writeLedger(write) {

@@ -2,8 +2,9 @@
 
 import { download, post, remove } from "./api.js";
 import { fill, h } from "./dom.js";
-import { amount, count, deadline, moveDetails, moveKind, moveTitle } from "./format.js";
+import { amount, count, deadline, moveDetails, moveKind, moveTitle, sum } from "./format.js";
 import { conflictBadges } from "./standing.js";
+import { stepsOf, swapTitle } from "./swaps.js";
 import { action, badge, card, field, select, table, toast, warningBadge } from "./widgets.js";
 
 const PAGE = 100;
@@ -49,18 +50,17 @@ export class Worklist {
 
   #draw() {
     const { due, kind, site, text } = this.#filters;
-    const found = this.#rows.filter(
-      ({ part, move, days_left: daysLeft }) =>
-        daysLeft <= Number(due) &&
-        (!kind || moveKind(move) === kind) &&
-        (!site || sitesOf(move).includes(site)) &&
-        `${part} ${moveTitle(move)}`.toLowerCase().includes(text.trim().toLowerCase()),
-    );
+    const fits = ({ part, move, days_left: daysLeft }) =>
+      daysLeft <= Number(due) &&
+      (!kind || moveKind(move) === kind) &&
+      (!site || sitesOf(move).includes(site)) &&
+      `${part} ${moveTitle(move)}`.toLowerCase().includes(text.trim().toLowerCase());
+    const found = stepsOf(this.#rows, (row) => row.decision.reason?.swap).filter((step) => step.rows.some(fits));
     const more = () => {
       this.#most += PAGE;
       this.#draw();
     };
-    const hidden = this.#rows.length - found.length;
+    const hidden = this.#rows.length - sum(found, (step) => step.rows.length);
     fill(
       this.#body,
       found.length > 0 && table(["Act by", "Part", "Move", "Details", "#Cost", ""], found.slice(0, this.#most).map(this.#line)),
@@ -70,37 +70,54 @@ export class Worklist {
     );
   }
 
-  #line = (row) => {
-    const { part, job_id: jobId, decision, move, conflicts } = row;
-    const marks = conflicts.length > 0 && h("span.block", { title: conflicts.map((each) => each.message).join("\n") }, conflictBadges(conflicts));
+  #line = (step) => {
+    const { swap, rows } = step;
+    const first = rows.find((row) => !row.enacted) ?? rows[0];
+    const { part, job_id: jobId, decision } = first;
+    const isAsAdvised = !rows.some((row) => row.edited);
+    const title = swap ? swapTitle(swap, isAsAdvised) : moveTitle(first.move);
+    const isHalfDone = rows.some((row) => row.enacted) && !first.enacted;
+    const moves = rows.map((row) => h("div", { title: row.move.reason?.message }, moveTitle(row.move), marks(row, isHalfDone)));
+    const heading = swap && h("strong.block", title);
     return h(
-      "tr",
-      h("td.nowrap", dueDay(row)),
-      h("td", h("a", { key: `open-${jobId}-${decision.id}`, href: `#/job/${jobId}` }, part), warningBadge(row.warningCount)),
-      h("td", { title: move.reason?.message }, moveTitle(move), row.edited && h("small.block", "Edited before it was enacted"), marks),
-      h("td.muted", moveDetails(move)),
-      h("td.number", amount(move.cost)),
-      h("td.number.nowrap", this.#button(row)),
+      swap ? "tr.swap" : "tr",
+      h("td.nowrap", dueDay(first)),
+      h("td", h("a", { key: `open-${jobId}-${decision.id}`, href: `#/job/${jobId}` }, part), warningBadge(first.warningCount)),
+      h("td", heading, moves),
+      h("td.muted", swap && h("div", "Make them together"), rows.map((row) => h("div", moveDetails(row.move)))),
+      h("td.number", amount(isAsAdvised ? sum(rows, (row) => row.move.cost) : null)),
+      h("td.number.nowrap", this.#button(rows, title)),
     );
   };
 
-  #button({ job_id: jobId, decision, move, status, enacted }) {
+  #button(rows, title) {
+    const jobId = rows[0].job_id;
     const button = (text, done, work) =>
-      action("button.small", { key: `enact-${jobId}-${decision.id}` }, text, async () => {
+      action("button.small", { key: `enact-${jobId}-${rows[0].decision.id}` }, text, async () => {
         await work();
-        toast(`${done}: ${moveTitle(move)}`);
+        toast(`${done}: ${title}`);
         await this.refresh();
       });
-    if (enacted) return [badge("Enacted", "good"), button("Take back", "Taken back", () => remove(`ledger/${encodeURIComponent(enacted.id)}`))];
+    const takeBack = () => Promise.all(rows.map((row) => remove(`ledger/${encodeURIComponent(row.enacted.id)}`)));
+    const toMake = rows.filter((row) => !row.enacted);
+    if (!toMake.length) return [badge("Enacted", "good"), button("Take back", "Taken back", takeBack)];
+
+    const [{ status, decision }] = toMake;
     if (status === "expired") return badge("Expired", "warn");
     if (status === "stale") return h("a", { href: `#/job/${jobId}` }, "Review first");
-    return decision.type !== "shipment" && button("Enact", "Enacted", () => post("ledger", { job_id: jobId, decision_ids: [decision.id] }));
+    const enact = () => post("ledger", { job_id: jobId, decision_ids: toMake.map((row) => row.decision.id) });
+    return decision.type !== "shipment" && button("Enact", "Enacted", enact);
   }
 }
 
 /** The advice's cost and load are not those of an edited move. */
 const shownMove = (row) => (row.edited ? row.enacted : row.decision);
 const sitesOf = (move) => [move.from, move.to, move.site];
+
+function marks({ enacted, edited, conflicts }, isHalfDone) {
+  const clashes = h("span", { title: conflicts.map((each) => each.message).join("\n") }, conflictBadges(conflicts));
+  return h("span.marks", isHalfDone && enacted && badge("Enacted", "good"), edited && badge("Edited", "busy"), clashes);
+}
 
 function dueDay({ decision, move, days_left: daysLeft, enacted }) {
   if (decision.depart && move.depart !== decision.depart) return "–";
