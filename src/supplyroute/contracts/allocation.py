@@ -21,6 +21,8 @@ from supplyroute.contracts.fields import (
     Weekdays,
 )
 from supplyroute.contracts.instance import PartInstance
+from supplyroute.contracts.plausibility.figures import questioned
+from supplyroute.contracts.plausibility.planning import allocation_figures
 from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.sites import DatedQuantity, Site
 from supplyroute.contracts.size import MOST_SITES
@@ -124,4 +126,4 @@ class AllocationInstance(PartInstance):
                 message = f"A receipt at the warehouse {overdue(receipt.date, arrive, receipt.quantity)}."
                 path = f"warehouse.receipts[{index}].date"
                 warnings.append(InputWarning(code="receipt_overdue", path=path, message=message))
-        return warnings
+        return warnings + questioned(allocation_figures(self))

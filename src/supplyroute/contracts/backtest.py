@@ -10,6 +10,8 @@ from pydantic import AfterValidator, Field
 
 from supplyroute.contracts.cross_checks import Row, date_or_none, duplicates, names, unknown
 from supplyroute.contracts.fields import Amount, Date, Days, FromWholeFloat, Input, Name, Size, Unordered
+from supplyroute.contracts.plausibility.figures import IMPLAUSIBLE, questioned
+from supplyroute.contracts.plausibility.histories import backtest_figures
 from supplyroute.contracts.problems import Fault, InputWarning, suggestion
 from supplyroute.contracts.reviews import (
     AboutPart,
@@ -30,7 +32,7 @@ Cover = Annotated[float, Field(strict=True, ge=0, le=LONGEST_HORIZON_DAYS)]
 Trigger = Annotated[float, Field(strict=True, ge=-LONGEST_HORIZON_DAYS, le=LONGEST_HORIZON_DAYS)]
 InOrder = AfterValidator(lambda values: sorted(set(values)))
 # These speak of one plan's horizon, which moves in a replay.
-PASSING_WARNINGS = ("forecast_missing", "container_beyond_horizon")
+PASSING_WARNINGS = ("forecast_missing", "container_beyond_horizon", IMPLAUSIBLE)
 
 
 class PastForecast(Input):
@@ -140,7 +142,7 @@ class History(AboutPart):
 
     def warnings(self) -> list[InputWarning]:
         found = [each for each in self.instance.warnings() if each.code not in PASSING_WARNINGS]
-        return [*under_instance(found), *self._own_warnings()]
+        return [*questioned(backtest_figures(self)), *under_instance(found), *self._own_warnings()]
 
     def _own_warnings(self) -> Iterator[InputWarning]:
         dates, as_of = self.dates(), self.instance.as_of

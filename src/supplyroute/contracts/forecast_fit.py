@@ -8,6 +8,8 @@ from pydantic import Field
 
 from supplyroute.contracts.cross_checks import Row
 from supplyroute.contracts.fields import Amount, Count, Date, FromWholeFloat, Input, Name, Output, Unordered
+from supplyroute.contracts.plausibility.figures import questioned
+from supplyroute.contracts.plausibility.histories import forecast_fit_figures
 from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.size import LONGEST_HORIZON_DAYS, MOST_HISTORY_ROWS, too_long
 from supplyroute.contracts.validation import JobInput
@@ -61,6 +63,9 @@ class ForecastFitInput(JobInput):
         for key in ("forecast", "actual"):
             if rows and not any(row.has(key) for row in rows):
                 yield document.fault("history", f"has no row with `{key}`")
+
+    def warnings(self) -> list[InputWarning]:
+        return questioned(forecast_fit_figures(self))
 
     @property
     def label(self) -> str:

@@ -10,6 +10,8 @@ from supplyroute.contracts.cross_checks import Row, duplicates, unknown
 from supplyroute.contracts.fields import Amount, Date, Fraction, Input, Name, Size, Unordered
 from supplyroute.contracts.moves import PlannedMove
 from supplyroute.contracts.options import Seconds, SolveOptions
+from supplyroute.contracts.plausibility.figures import questioned
+from supplyroute.contracts.plausibility.planning import prioritization_figures
 from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.validation import JobInput
 
@@ -81,7 +83,7 @@ class PrioritizationInput(JobInput):
         yield from duplicates([row for row in capacities if not row.has("date")], "pool")
 
     def warnings(self) -> list[InputWarning]:
-        return [
+        return questioned(prioritization_figures(self)) + [
             warning.model_copy(update={"path": f"parts[{index}].{warning.path}"})
             for index, part in enumerate(self.parts)
             for warning in part.warnings()

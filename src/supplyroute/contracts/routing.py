@@ -16,6 +16,8 @@ from supplyroute.contracts.instance import PartInstance
 from supplyroute.contracts.ledger import KEPT_DAYS, EnactedMove, LedgerLookup, logged_faults
 from supplyroute.contracts.moves import PlannedMove, move_faults
 from supplyroute.contracts.options import SolveOptions
+from supplyroute.contracts.plausibility.figures import questioned
+from supplyroute.contracts.plausibility.planning import Scale, routing_figures, shortfall
 from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.routing_sites import RoutingSite
 from supplyroute.contracts.size import MOST_SITES
@@ -107,10 +109,12 @@ class RoutingInstance(PartInstance):
 
     def warnings(self) -> list[InputWarning]:
         tolerance, is_replaced = self.options.forecast_tolerance, self.options.replace_forecast
+        scale = Scale.of(self)
         return [
             *super().warnings(),
             *consumption_warnings(self.sites, self.horizon(), tolerance, is_replaced=is_replaced),
             *self.supply().warnings,
+            *questioned([*routing_figures(self, scale), *shortfall(self, scale)]),
         ]
 
     @property

@@ -8,7 +8,9 @@ from pydantic import Field
 from supplyroute.contracts.cross_checks import Row, duplicates, names
 from supplyroute.contracts.fields import Amount, DaySpan, Fraction, Input, Name, ServiceLevel, Unordered
 from supplyroute.contracts.options import Seconds, SolverName
-from supplyroute.contracts.problems import Fault, suggestion
+from supplyroute.contracts.plausibility.figures import questioned
+from supplyroute.contracts.plausibility.stock import service_parts_figures
+from supplyroute.contracts.problems import Fault, InputWarning, suggestion
 from supplyroute.contracts.size import MOST_ROWS, MOST_SITES, too_long
 from supplyroute.contracts.validation import JobInput
 
@@ -99,6 +101,9 @@ class ServicePartsInput(JobInput):
         yield from _unknown_parts(by_part, names(document.rows("parts")))
         if has_history and not document.has("period_days"):
             yield document.fault("period_days", "is required with a `history`: 30.4 for months, 7 for weeks")
+
+    def warnings(self) -> list[InputWarning]:
+        return questioned(service_parts_figures(self))
 
     @property
     def label(self) -> str:

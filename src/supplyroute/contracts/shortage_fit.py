@@ -8,6 +8,8 @@ from pydantic import Field, field_validator
 
 from supplyroute.contracts.cross_checks import Row
 from supplyroute.contracts.fields import Amount, Fraction, Input, Name, Output
+from supplyroute.contracts.plausibility.figures import questioned
+from supplyroute.contracts.plausibility.histories import shortage_fit_figures
 from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.results import StopReason
 from supplyroute.contracts.reviews import GivenPlan, fixed_rate_faults
@@ -75,7 +77,7 @@ class ShortageFitInput(JobInput):
             yield from PastCase.cross_check(case)
 
     def warnings(self) -> list[InputWarning]:
-        return [
+        return questioned(shortage_fit_figures(self)) + [
             warning.model_copy(update={"path": f"cases[{index}].{warning.path}"})
             for index, case in enumerate(self.cases)
             for warning in case.warnings()

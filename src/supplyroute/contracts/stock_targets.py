@@ -17,7 +17,9 @@ from supplyroute.contracts.fields import (
     ServiceLevel,
     Unordered,
 )
-from supplyroute.contracts.problems import Fault
+from supplyroute.contracts.plausibility.figures import questioned
+from supplyroute.contracts.plausibility.stock import stock_target_figures
+from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.size import MOST_ROWS, too_long
 from supplyroute.contracts.validation import JobInput
 
@@ -137,6 +139,9 @@ class StockTargetInput(JobInput):
         yield from _demand_faults(document)
         yield from _service_faults(document)
         yield from _history_faults(document)
+
+    def warnings(self) -> list[InputWarning]:
+        return questioned(stock_target_figures(self))
 
     @property
     def label(self) -> str:

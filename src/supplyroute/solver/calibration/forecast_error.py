@@ -15,6 +15,8 @@ from supplyroute.contracts.forecast_fit import (
     HorizonFit,
     SiteFit,
 )
+from supplyroute.contracts.plausibility import limits
+from supplyroute.contracts.plausibility.figures import Figure, questioned
 from supplyroute.contracts.problems import InputWarning
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.calibration.forecast_samples import Sample, Sampler
@@ -77,13 +79,15 @@ def solve_forecast_fit(job: ForecastFitInput, control: Control) -> ForecastFitRe
     clock, groups = Clock(job), defaultdict[tuple[str, str], list[ForecastRow]](list)
     for row in job.history:
         groups[row.site, (row.part or "") * job.by_part].append(row)
-    fits, warnings = [], list[InputWarning]()
+    fits = []
+    warnings = job.warnings()
     for (site, part), rows in sorted(groups.items()):
         sampler = Sampler(rows, clock)
         samples = _Samples(np.array(list(sampler.samples()), dtype=float).reshape(-1, len(Sample._fields)))
         with np.errstate(over="ignore", invalid="ignore"):
             fits.append(fit := _site_fit(site, part, samples, job.held_back_share))
         warnings += _warnings(fit, sampler)
+    warnings += questioned(_fitted_figures(fits), code="fit_implausible")
     if thin := [fit for fit in fits if fit.horizons and 0 < fit.horizons[0].held_back < FEW_HELD_BACK]:
         message = (
             f"{len(thin)} of the fits were tested on under {FEW_HELD_BACK} forecasts. The shares inside "
@@ -99,6 +103,16 @@ def solve_forecast_fit(job: ForecastFitInput, control: Control) -> ForecastFitRe
     return ForecastFitResult(
         period_days=clock.period_days, seconds=control.seconds, fits=fits, warnings=warnings
     )
+
+
+def _fitted_figures(fits: list[SiteFit]) -> Iterator[Figure]:
+    """What a plan would question, were it pasted there."""
+    advice = "Check that forecasts and demand have the same unit and period"
+    for fit in (fit for fit in fits if fit.horizons):
+        for field, limit in (("cv", limits.CV), ("bias", limits.BIAS)):
+            furthest = max((getattr(each, field) for each in fit.horizons), key=abs)
+            subject = f"{fit.name}: the fitted {field}"
+            yield Figure(limit._replace(advice=advice), ("history",), subject, furthest)
 
 
 def _site_fit(site: str, part: str, samples: _Samples, held_back_share: float) -> SiteFit:

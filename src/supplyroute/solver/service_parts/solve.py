@@ -30,7 +30,7 @@ class _Solve:
         self._job, self._control, self._backend = job, control, choose_backend(job.options.solver)
         self._costs = {part.id: part.unit_cost for part in job.parts}
         self._demands = store_demands(job)
-        self._warnings = list(demand_warnings(job, self._demands))
+        self._warnings = [*job.warnings(), *demand_warnings(job, self._demands)]
         self._stores = [self._searches(demand) for demand in self._demands]
         self._every = [search for store in self._stores for search in store]
         self._curves: list[list[CurvePoint]] = [[] for _ in job.stores]

@@ -104,7 +104,11 @@ class Hub:
 def solve_stock_target(job: StockTargetInput, control: Control) -> StockTargetResult:
     hub = Hub(job)
     suppliers = [review.result() for review in hub.reviews]
-    warnings = [*hub.warnings, *(each for review in hub.reviews for each in review.warnings())]
+    warnings = [
+        *job.warnings(),
+        *hub.warnings,
+        *(each for review in hub.reviews for each in review.warnings()),
+    ]
     names = [each.id for each, review in zip(suppliers, hub.reviews, strict=True) if review in hub.current]
     for target, name in zip(hub.targets, names or [None], strict=True):
         warnings += _negative_increments(target, name, has_history=bool(suppliers))

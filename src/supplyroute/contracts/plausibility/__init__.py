@@ -1,0 +1,1 @@
+"""Questions the figures that are valid and yet can hardly be meant."""
