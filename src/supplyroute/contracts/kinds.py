@@ -36,6 +36,10 @@ class Kind:
     def read(self, data: bytes) -> JobInput:
         return validate(self.input, *read_json(data))
 
+    def read_stored(self, data: bytes) -> JobInput:
+        """An input that the service accepted, perhaps in an earlier release."""
+        return validate(self.input, *read_json(data), is_stored=True)
+
     def input_hash(self, instance: JobInput, memo: Memo | None = None) -> str:
         return digest(self.name, self.model_version, instance, memo=memo)
 

@@ -133,6 +133,8 @@ class Enactment(JobInput):
 class LedgerFile(JobInput):
     """The ledger as it is exported and imported."""
 
+    is_stored_data = True
+
     format: Literal[1] = Field(1, description="The version of this layout.")
     entries: list[LedgerEntry] = Field(description="Entries, the last to arrive first.")
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from itertools import chain, islice
-from typing import Any, Self, TypeVar, get_args
+from typing import Any, ClassVar, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from supplyroute.contracts.cross_checks import Row
+from supplyroute.contracts.date_fields import without_empty_dates
 from supplyroute.contracts.fields import Input
 from supplyroute.contracts.problems import (
     Fault,
@@ -26,6 +27,9 @@ MOST_FAULTS = 1000
 
 class JobInput(Input):
     """The input of one kind of job."""
+
+    # What the service once accepted must open again, whatever dates it holds.
+    is_stored_data: ClassVar[bool] = False
 
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
@@ -81,21 +85,32 @@ PLAIN_WORDS = {
 
 
 def validate(
-    model: type[Model], document: Any, known_faults: Sequence[Fault] = (), most_faults: int = MOST_FAULTS
+    model: type[Model],
+    document: Any,
+    known_faults: Sequence[Fault] = (),
+    most_faults: int = MOST_FAULTS,
+    *,
+    is_stored: bool = False,
 ) -> Model:
-    row = Row(document) if isinstance(document, dict) else None
-    if row and (excess := list(islice(model.size_faults(row), most_faults))):
+    if isinstance(document, dict) and (excess := list(islice(model.size_faults(Row(document)), most_faults))):
         detail = f"The model is too large: {excess[0].path}: {excess[0].message}."
         raise ProblemError(problem("model-too-large", 413, detail, excess))
-    instance, errors = None, []
+    undated: list[Fault] = []
+    if not (is_stored or model.is_stored_data):
+        document, undated = without_empty_dates(model, document)
+    instance = None
+    errors = []
     try:
         instance = model.model_validate(document)
     except ValidationError as error:
         errors = error.errors(include_url=False, include_context=False)
+    explained = {each.path for each in undated}
+    schema_faults = (_explain(model, document, details) for details in errors)
     found = chain(
         known_faults,
-        (_explain(model, document, details) for details in errors),
-        model.cross_check(row) if row else (),
+        undated,
+        (each for each in schema_faults if each.path not in explained),
+        model.cross_check(Row(document)) if isinstance(document, dict) else (),
     )
     faults = list(islice(found, most_faults))
     if faults or instance is None:
