@@ -30,7 +30,7 @@ def drafts_of(request: Enactment, jobs: Jobs) -> list[Draft]:
     if request.job_id is None:
         return [Draft(_entry(request, str(request.part), move), False) for move in request.decisions]
     job = jobs.get(request.job_id)
-    posted = KINDS[job.summary.kind].read(jobs.input(request.job_id).encode())
+    posted = KINDS[job.summary.kind].read_stored(jobs.input(request.job_id).encode())
     if not isinstance(
         instance := posted.instance if isinstance(posted, Question) else posted, RoutingInstance
     ):

@@ -42,7 +42,7 @@ def solve(parent: Connection, request: bytes, cancelled: threading.Event) -> Non
 
     name, text, outcomes = request.split(b"\n")
     try:
-        instance = KINDS[name.decode()].read(text)
+        instance = KINDS[name.decode()].read_stored(text)
         parent.send_bytes(messages.STARTED + str(instance.time_limit_seconds).encode())
         control = Control(
             lambda best: send(messages.BEST_SO_FAR, best), cancelled, Children(json.loads(outcomes))
