@@ -145,7 +145,6 @@ def swapped_by_excel():
             as_csv(across("28-Jun", "5-Jul")),
             "row 1, column C (28-Jun): should be a date that exists, with its year",
         ),
-        (as_csv(across("2027-06-01", "2027-07-01")), "has a figure a month"),
         (as_xlsx(swapped_by_excel()), "row 3, column C (week): looks as if Excel swapped its day and month"),
         (
             as_xlsx(TABLES, lambda book: book["inventory"].merge_cells("C2:C3")),

@@ -12,11 +12,10 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 
 from supplyroute.contracts.fields import WEEKDAYS
-from supplyroute.sheets.units import EACH, Dimension, Unit, dimension_of, read_unit
+from supplyroute.sheets.units import EACH, Dimension, Unit, dimension_of, read_unit, without_unit
 
-Content = Literal["text", "word", "number", "whole", "date", "flag", "weekday", "json", "any"]
+Content = Literal["text", "word", "number", "whole", "date", "period", "flag", "weekday", "json", "any"]
 CONTENTS: dict[Any, Content] = {str: "text", float: "number", int: "whole", date: "date", bool: "flag"}
-BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 # Where the name in a heading may end, and a unit begin.
 NAME_END = re.compile(r"(?<=\w)(?=[^\w]|_)")
 # `Stock days` and `Forecast month` are other things than stock and a forecast.
@@ -37,7 +36,7 @@ SYNONYMS = {
 @lru_cache(maxsize=4096)
 def folded_heading(text: str) -> str:
     """Without its case, its punctuation, or a unit in brackets."""
-    return _letters(BRACKETS.sub(lambda found: "" if read_unit(found[1]) else found[0], text[:200]))
+    return _letters(without_unit(text[:200]))
 
 
 def _letters(text: str) -> str:

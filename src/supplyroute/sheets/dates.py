@@ -6,30 +6,18 @@ from datetime import date
 from functools import lru_cache
 
 from supplyroute.sheets.cells import Unreadable
+from supplyroute.sheets.month_names import MONTHS, month_number
 
 DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
-MONTHS = (
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-)
-WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\.?,? +")
 TIME = re.compile(r"(?:t|,? +)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$")
-YEAR_FIRST = re.compile(r"(\d{4})[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?|(\d{4})(\d\d)(\d\d)")
+YEAR_FIRST = re.compile(r"(\d{4})[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?|(\d{4})(\d\d)(\d\d)")
 YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+MONTH_NAME = r"(?P<month>[^\W\d_]{3,12})"
 DAY_MONTH = re.compile(
-    r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*(?P<year>\d{4}|\d\d)"
+    rf"(?P<day>\d\d?)(?:st|nd|rd|th|er)?(?: de)?[-/. ]*{MONTH_NAME}(?:\.? de)?[-/., ]*(?P<year>\d{{4}}|\d\d)"
 )
-MONTH_DAY = re.compile(r"(?P<month>[a-z]{3,9})[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{4})")
+MONTH_DAY = re.compile(rf"{MONTH_NAME}[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{{4}})")
 ISO_WEEK = re.compile(r"(\d{4})-?w(\d\d)")
 LONGEST = 60
 
@@ -50,8 +38,7 @@ def date_readings(text: str) -> dict[str, date]:
     if found := YEAR_FIRST.fullmatch(text):
         day = _date(*map(int, filter(None, found.groups())))
     elif found := DAY_MONTH.fullmatch(text) or MONTH_DAY.fullmatch(text):
-        month = next((number for number, name in enumerate(MONTHS, 1) if name.startswith(found["month"])), 0)
-        day = _date(_year(found["year"]), month, int(found["day"]))
+        day = _date(_year(found["year"]), month_number(found["month"]) or 0, int(found["day"]))
     elif found := ISO_WEEK.fullmatch(text):
         with suppress(ValueError):
             day = date.fromisocalendar(int(found[1]), int(found[2]), 1)

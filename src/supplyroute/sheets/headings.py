@@ -2,25 +2,29 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 from difflib import get_close_matches
 
 from supplyroute.sheets.cells import Flawed, Value, column_letters, shown
 from supplyroute.sheets.columns import Column, folded_heading
-from supplyroute.sheets.dates import MONTHS, date_readings
+from supplyroute.sheets.layouts import PERIOD_COLUMNS
+from supplyroute.sheets.month_names import MONTHS, english_month
+from supplyroute.sheets.period_labels import read_label
 from supplyroute.sheets.tables import Place, Table
-from supplyroute.sheets.units import Dimension
+from supplyroute.sheets.units import Dimension, unit_in_prose
 
 # A heading that is meant as a date must be read as one or refused, or its column's demand would be lost.
 DATE_LIKE = re.compile(
     rf"(?i)\d|(?:{'|'.join(month[:3] for month in MONTHS)}|mon|tue|wed|thu|fri|sat|sun|wk|week|[ck]?w|day)"
-    r"[a-z]*\W*\d"
+    r"[a-z]*\W*\d|(?:w\W[bce]|week [a-z]+|fy|p|period|q|m)\W*\d|\S+\W(?:19|20)\d\d\W\d"
 )
 UNIT_HEADING = re.compile(r"(?:base|stock|order)?(?:uom|um|unit|unitofmeasure(?:ment)?)|bun|meins")
 CURRENCY_HEADING = re.compile(r"currency(?:code)?|curr|crcy|ccy|waers")
 # Beside `Plant` or `Material`, these are a bin, an order's line and a unit of measure.
 WEAK_SYNONYMS = ("location", "item", "units")
 MIN_LIKENESS = 0.82
+MIN_FOREIGN_MONTHS = 3
 
 
 def name_columns(table: Table) -> None:
@@ -34,7 +38,11 @@ def name_columns(table: Table) -> None:
         table.at[column.name] = index
         table.columns[index] = column
 
-    has_dates_across = table.layout.takes_dates_across and not {"date", "week"} & table.at.keys()
+    unknown = [heading for index, heading in enumerate(table.headings) if index not in table.columns]
+    periods = _periods_among(unknown) if table.layout.takes_dates_across else []
+    is_dated_down = table.at.keys() & set(PERIOD_COLUMNS)
+    if is_dated_down and ("quantity" in table.at or "site" not in table.at):
+        periods = []
     dimensions = {column.dimension for column in table.columns.values()}
     has_quantities = Dimension.UNITS in dimensions or table.layout.takes_dates_across
     for index, heading in enumerate(table.headings):
@@ -45,7 +53,7 @@ def name_columns(table: Table) -> None:
             table.unit_column = index
         elif Dimension.MONEY in dimensions and CURRENCY_HEADING.fullmatch(name):
             table.currency_column = index
-        elif has_dates_across and _is_meant_as_date(heading):
+        elif heading in periods:
             table.dated.append(index)
         else:
             table.others.append(index)
@@ -67,9 +75,25 @@ def _best_of(rivals: list[tuple[int, Column]], table: Table) -> tuple[int, Colum
     return best
 
 
-def _is_meant_as_date(heading: Value) -> bool:
-    text = shown(heading)
-    return isinstance(heading, date | Flawed) or bool(DATE_LIKE.match(text) or date_readings(text))
+def _periods_among(headings: list[Value]) -> list[Value]:
+    words = [each for each in headings if isinstance(each, str) and not re.search(r"\d", each)]
+    periods = [
+        each for each in headings if each is not None and each not in words and _is_meant_as_period(each)
+    ]
+    # One or two words such as `Set` and `Out` are not Portuguese months.
+    months = [word for word in words if read_label(word)] if len(words) >= MIN_FOREIGN_MONTHS else []
+    if len(months) < MIN_FOREIGN_MONTHS:
+        months = [word for word in words if english_month(word.lower())]
+    return [*periods, *months]
+
+
+def _is_meant_as_period(heading: Value) -> bool:
+    return isinstance(heading, date | Flawed) or bool(DATE_LIKE.match(shown(heading)) or read_label(heading))
+
+
+def column_under_period(table: Table, index: int, figures: Column) -> Column:
+    """With the unit that the period's heading states."""
+    return replace(figures, unit=unit_in_prose(shown(table.headings[index])))
 
 
 def check_columns(table: Table) -> None:
@@ -91,6 +115,14 @@ def check_columns(table: Table) -> None:
             continue
         meant.add(column.name)
         table.faults.append(Place(table, table.header_row, index).fault(heading, message))
+    for index in table.dated:
+        unit = unit_in_prose(shown(table.headings[index]))
+        if unit and Dimension.UNITS not in unit.dimensions:
+            message = (
+                f"is in {unit.text}, which cannot be converted; give the figures as {Dimension.UNITS.value}"
+            )
+            table.faults.append(Place(table, table.header_row, index).fault(table.headings[index], message))
+            break
     for name in table.layout.needed:
         if name not in table.at and name not in meant:
             table.faults.append(Place(table, table.header_row).fault(None, f"has no column `{name}`"))

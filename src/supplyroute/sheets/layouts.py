@@ -78,9 +78,32 @@ INVENTORY = replace(
 _SERIES_COLUMNS = (
     PART,
     replace(SITE, is_required=False),
-    Column("period", (), "word", description="`day` or `week`: what one figure covers."),
-    Column("date", (), "date", description="With dates down: the day. Or put dates across as headings."),
-    Column("week", (), "date", description="Or the week's first day.", synonyms=("week_start", "week_of")),
+    Column(
+        "period", (), "period", description="`day`, `week`, `month` or `quarter`: what one figure covers."
+    ),
+    Column(
+        "date",
+        (),
+        "period",
+        description="With dates down: the day, or the period's first. Or put dates across as headings.",
+        synonyms=("start_date", "period_start", "bucket_start"),
+    ),
+    Column(
+        "week",
+        (),
+        "period",
+        description="Or the week: its first day, or a label such as W9 2027.",
+        synonyms=(
+            *("week_start", "week_starting", "week_beginning", "week_commencing", "week_of", "w/c"),
+            *("calendar_week", "iso_week", "cw", "kw"),
+        ),
+    ),
+    Column("week_ending", (), "period", description="Or the week's last day.", synonyms=("week_end", "w/e")),
+    Column("month", (), "period", description="Or the month, such as 2027-03.", synonyms=("calendar_month",)),
+    Column("year", (), "any", description="The year, where `week` or `month` is only a number."),
+    Column(
+        "end_date", (), "date", description="The period's last day.", synonyms=("period_end", "bucket_end")
+    ),
     Column(
         "quantity",
         (),
@@ -89,6 +112,7 @@ _SERIES_COLUMNS = (
         synonyms=("forecast", "demand", "consumption"),
     ),
 )
+PERIOD_COLUMNS = ("date", "week", "week_ending", "month")
 FORECASTS = Layout("forecasts", "Units of demand.", _SERIES_COLUMNS, ("demand",), takes_dates_across=True)
 WEEKLY_FORECASTS = replace(FORECASTS, name="weekly_forecasts", synonyms=())
 DAILY_FORECASTS = replace(FORECASTS, name="daily_forecasts", synonyms=())
@@ -99,6 +123,7 @@ ACTUAL_DEMAND = replace(
     description="Units demanded on each day.",
     synonyms=("actuals", "history"),
 )
+PAST_DEMAND = (CONSUMPTION.name, ACTUAL_DEMAND.name)
 FIRM_ORDERS = _layout(
     "firm_orders", "Certain demand, on top of the forecast.", (PART, SITE, *columns_of(DatedQuantity))
 )
@@ -166,7 +191,8 @@ FILE_SETTINGS = (
     Column("date_order", (), "word", description="dmy or mdy: how to read 03/04/2027."),
     Column("decimal_mark", (), "text", description="point or comma: how to read 1,250."),
     Column("encoding", (), "text", description="The code page of CSV files that are not Unicode."),
-    Column("forecast_period", (), "word", description="day or week, where a forecast does not say."),
+    Column("forecast_period", (), "word", description="day, week or month, where a forecast does not say."),
+    Column("period_dates", (), "word", description="start or end: which day of a week or month dates it."),
     Column("other_parts", (), "word", description="ignore, to pass over rows of parts not in parts."),
 )
 BATCH_SETTINGS = tuple(

@@ -6,7 +6,8 @@ from functools import lru_cache
 
 from supplyroute.contracts.empty_dates import is_empty_date
 from supplyroute.sheets.cells import Value, shown
-from supplyroute.sheets.dates import MONTHS, date_readings, short_year, without_time
+from supplyroute.sheets.dates import date_readings, short_year, without_time
+from supplyroute.sheets.month_names import MONTHS
 
 NULL = re.compile(r"(?i)\(?null\)?|\\N|\(blank\)|nan|nat")
 NOT_KNOWN = re.compile(

@@ -6,11 +6,12 @@ from supplyroute.contracts.problems import suggestion
 from supplyroute.sheets import layouts
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.files import Book, refuse
+from supplyroute.sheets.finer_rows import added
 from supplyroute.sheets.layouts import LISTINGS, PART_COLUMNS, Listing
 from supplyroute.sheets.network import Network
 from supplyroute.sheets.parts import PartDraft, Parts
 from supplyroute.sheets.records import Record
-from supplyroute.sheets.series import SeriesReader, added
+from supplyroute.sheets.series import SeriesReader
 from supplyroute.sheets.tables import Place
 
 PLANNING_KINDS = (ROUTING, ALLOCATION, PRIORITIZATION)
@@ -120,10 +121,7 @@ class PlanningReader:
         for layout in (*FORECAST_LAYOUTS, *([layouts.CONSUMPTION] if has_consumption else [])):
             self._reader.used.add(layout.name)
             if table := self._reader.book.get(layout):
-                period = self._reader.settings.get("forecast_period")
-                self._reader.book.warnings += SeriesReader(
-                    table, self._reader.values, self._parts, period
-                ).read()
+                SeriesReader(table, self._reader.values, self._parts, self._reader.settings).read()
         for part in self._parts.drafts if self._needs_forecasts else ():
             for site in (
                 site for site in part.sites.values() if not {"forecast", "weekly_forecast"} & site.keys()

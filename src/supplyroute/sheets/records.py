@@ -23,6 +23,7 @@ class Record(dict[str, Any]):
         self.home = home
         self.places: dict[str, Place] = {}
         self.faults: list[Fault] = []
+        self.detail: tuple[Value, ...] = ()  # its lot, order line or the like
 
     def put(self, key: str, value: Any, place: Place) -> None:
         self[key], self.places[key] = value, place

@@ -1,22 +1,22 @@
 """The settings sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from supplyroute.contracts.problems import suggestion
 from supplyroute.sheets.cells import Sheet, Value, shown
 from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.layouts import FILE_SETTINGS, SETTINGS
+from supplyroute.sheets.period_labels import SPAN_WORDS, Span
 from supplyroute.sheets.records import Record
 from supplyroute.sheets.tables import Place, Table
 from supplyroute.sheets.values import Values
 
-PERIODS = {"day": "day", "week": "week", "daily": "day", "weekly": "week", "d": "day", "w": "week"}
-# The first two of each are those that a message offers.
-CHOICES = {
+CHOICES: dict[str, Mapping[str, str]] = {
     "date_order": {"dmy": "dmy", "mdy": "mdy", "day_first": "dmy", "month_first": "mdy"},
     "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ",", "dot": "."},
-    "forecast_period": PERIODS,
+    "forecast_period": {span.value: span for span in Span} | SPAN_WORDS,
+    "period_dates": {"start": "start", "end": "end"},
     "other_parts": {"ignore": "ignore", "refuse": "refuse"},
 }
 
@@ -52,7 +52,7 @@ def read_settings(tables: Sequence[Table | None], values: Values, names: Layout)
         settings.read(values, value, column, place)
         if (choices := CHOICES.get(column.name)) and column.name in settings:
             if (choice := choices.get(settings[column.name].casefold())) is None:
-                words = " or ".join(list(choices)[:2])
+                words = " or ".join(list(choices)[: len(set(choices.values()))])  # the rest are synonyms
                 settings.faults.append(settings.fault(column.name, f"should be {words}"))
             settings[column.name] = choice
         values.habits.date_order = settings.get("date_order")

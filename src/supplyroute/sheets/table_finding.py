@@ -29,6 +29,7 @@ def find_table(sheet: Sheet, layout: Layout) -> Table:
         names = ", ".join(column.name for column in layout.columns[:8])
         table.faults.append(Place(table).fault(None, f"has no row of headings, such as {names}"))
         return table
+    table.titles = [" ".join(map(shown, filter(None, cells))) for _, cells in sheet.rows[:start]]
     name_columns(table)
     _take_rows(table, sheet.rows[start + 1 :])
     if table.rows:

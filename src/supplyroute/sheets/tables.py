@@ -7,6 +7,7 @@ from typing import NamedTuple
 from supplyroute.contracts.problems import Cell, Fault, InputWarning, fault
 from supplyroute.sheets.cells import Sheet, Value, column_letters, shown
 from supplyroute.sheets.columns import Column, Content, Layout
+from supplyroute.sheets.period_labels import read_label
 from supplyroute.sheets.placeholders import is_no_date
 
 
@@ -33,6 +34,7 @@ class Place(NamedTuple):
 class Table:
     sheet: Sheet
     layout: Layout
+    titles: list[str] = field(default_factory=list)  # the rows above its headings
     header_row: int = 0
     headings: list[Value] = field(default_factory=list)
     at: dict[str, int] = field(default_factory=dict)  # the index of each column that it has
@@ -48,19 +50,28 @@ class Table:
     def place(self, row: int, name: str) -> Place:
         return Place(self, row, self.at.get(name, name))
 
-    def samples(self, content: Content) -> Iterator[Value]:
+    def samples(self, content: Content) -> set[Value]:
         """The values that can show how the sheet writes dates or numbers."""
         indexes = [
             index
             for index, column in self.columns.items()
             if column.content in (content, "any") and not column.is_list
         ]
-        if content == "date":
-            yield from (self.headings[index] for index in self.dated)
-        elif content == "number" and self.layout.takes_dates_across and "quantity" not in self.at:
+        if content == "number" and self.layout.takes_dates_across and "quantity" not in self.at:
             indexes += self.dated or self.others
-        values = {cells[index] for _, cells in self.rows for index in indexes}
-        yield from (value for value in values if content != "date" or not is_no_date(value))
+        values = self.values_in(indexes)
+        if content != "date":
+            return values
+
+        labels = self.values_in(
+            [index for index, column in self.columns.items() if column.content == "period"]
+        )
+        labels.update(self.headings[index] for index in self.dated)
+        values.update(day for label in filter(None, map(read_label, labels)) for day in label.dates)
+        return {value for value in values if not is_no_date(value)}
+
+    def values_in(self, indexes: list[int]) -> set[Value]:
+        return {cells[index] for _, cells in self.rows for index in indexes}
 
     def unused_columns(self) -> Iterator[InputWarning]:
         if names := [shown(self.headings[index])[:60] for index in self.others]:

@@ -98,6 +98,7 @@ SCALES = {
 }
 DENOMINATORS = dict.fromkeys(EACH_WORDS.split(","), "unit") | {"d": "day", "yr": "year", "annum": "year"}
 DENOMINATORS |= {"working day": "day", "box": "container", "bol": "bill", "pal": "pallet", "plt": "pallet"}
+BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 UNIT_IN_PROSE = re.compile(r"[(\[]([^()\[\]]+)[)\]]|\bin +([^,;:()]+?) *(?:$|[,;:(])")
 
 
@@ -136,3 +137,8 @@ def unit_in_prose(text: str) -> Unit | None:
 
 def is_same_currency(one: str, other: str) -> bool:
     return one == other or one in SHARED_SIGNS.get(other, ()) or other in SHARED_SIGNS.get(one, ())
+
+
+def without_unit(text: str) -> str:
+    """Takes off a unit in brackets."""
+    return BRACKETS.sub(lambda found: "" if read_unit(found[1]) else found[0], text).strip()

@@ -14,6 +14,7 @@ from supplyroute.sheets.figures import EXCEL_DIGITS, Figures
 from supplyroute.sheets.habits import Habits
 from supplyroute.sheets.layouts import NAMED_THINGS
 from supplyroute.sheets.numbers import number_readings
+from supplyroute.sheets.period_labels import read_label
 from supplyroute.sheets.placeholders import is_no_date, is_placeholder, is_remark
 from supplyroute.sheets.tables import Place
 
@@ -68,6 +69,8 @@ class Values:
                 if (flag := FLAGS.get(shown(value).casefold())) is None:
                     raise Unreadable("should be yes or no")
                 return flag
+            case "period" if is_no_date(value) and read_label(value) is None:
+                raise NoValue("should be a date")
             case "json":
                 return _json(shown(value))
         return value

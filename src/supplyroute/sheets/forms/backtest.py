@@ -29,9 +29,7 @@ def _read(reader: BookReader) -> DraftBatch:
     reader.require((ACTUAL_DEMAND,))
     parts = PlanningReader(reader, ROUTING, needs_forecasts=False).read()
     reader.used.add(ACTUAL_DEMAND.name)
-    reader.book.warnings += SeriesReader(
-        reader.book.tables[ACTUAL_DEMAND.name], reader.values, parts, None
-    ).read()
+    SeriesReader(reader.book.tables[ACTUAL_DEMAND.name], reader.values, parts, reader.settings).read()
     documents = {part: part.row.over(reader.settings).nested(TERMS) for part in parts.drafts}
     for part, document in documents.items():
         demand = {name: site.pop(ACTUAL_DEMAND.name, None) for name, site in part.sites.items()}

@@ -1,16 +1,18 @@
 """Past forecasts and demand: in one table, or in one each."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 from supplyroute.contracts.batches import Draft, DraftBatch
 from supplyroute.contracts.forecast_fit import ForecastFitInput, ForecastRow
 from supplyroute.contracts.kinds import FORECAST_FIT
 from supplyroute.sheets.book_reader import BookReader
-from supplyroute.sheets.cells import shown
+from supplyroute.sheets.cells import Unreadable, shown
 from supplyroute.sheets.columns import Column, columns_of
 from supplyroute.sheets.files import refuse
 from supplyroute.sheets.forms.form import Form, optional_columns, table
-from supplyroute.sheets.forms.periods import month_in
+from supplyroute.sheets.period_labels import Span, read_label
+from supplyroute.sheets.periods import PeriodReader
 from supplyroute.sheets.records import Record
 
 SYNONYMS = {
@@ -21,11 +23,14 @@ SYNONYMS = {
     "actual": ("actuals", "actual_demand", "demand", "orders", "customer_orders"),
 }
 COLUMNS = tuple(replace(each, synonyms=SYNONYMS.get(each.name, ())) for each in columns_of(ForecastRow))
-WEEK = Column("week", (), "any", description="Or a week: its first day, or its number.")
-MONTH = Column("month", (), "any", description="Or a month, such as 2027-03.")
-HISTORY = table("history", "A row for each forecast.", (*COLUMNS, WEEK, MONTH), "forecast", "forecasts")
+WEEK = Column("week", (), "period", description="Or a week: its first day, its label or its number.")
+WEEK_ENDING = Column("week_ending", (), "period", description="Or a week's last day.")
+MONTH = Column("month", (), "period", description="Or a month, such as 2027-03.")
+HISTORY = table(
+    "history", "A row for each forecast.", (*COLUMNS, WEEK, WEEK_ENDING, MONTH), "forecast", "forecasts"
+)
 ACTUALS = table("actuals", "Demand, if history lacks it.", HISTORY.columns, "actual", "actual_demand")
-PERIOD_DAYS = {WEEK.name: 7, MONTH.name: 30}
+PERIOD_DAYS = {WEEK.name: 7, WEEK_ENDING.name: 7, MONTH.name: 30}
 SETTINGS = optional_columns(ForecastFitInput)
 
 
@@ -43,12 +48,25 @@ def _read(reader: BookReader) -> DraftBatch:
 
 
 def _read_period(row: Record, name: str, reader: BookReader) -> None:
-    text = shown(row[name])
-    if name == MONTH.name and (first := month_in(text.lower())):
-        return row.put("date", first.isoformat(), row.place(name))
+    value, place = row[name], row.place(name)
+    text, label = shown(value), read_label(value)
     # Five digits are a date that lost its format; six are a year and its week.
-    key = "period" if text.isdigit() and len(text) in (1, 2, 3, 4, 6) else "date"
-    return row.read(reader.values, row[name], HISTORY.by_name[key], row.place(name))
+    if name != MONTH.name and text.isdigit() and len(text) in (1, 2, 3, 4, 6):
+        row.read(reader.values, value, HISTORY.by_name["period"], place)
+    elif label and not label.dates and label.year is None:
+        row.faults.append(place.fault(value, "needs its year, as in W9 2027 or Mar 2027"))
+    elif label:
+        [period] = PeriodReader(reader.values, Span.MONTH if name == MONTH.name else Span.WEEK).read(
+            [(value, place)]
+        )
+        if isinstance(period, Unreadable):
+            row.faults.append(place.fault(value, str(period)))
+        else:
+            is_week_ending = name == WEEK_ENDING.name or (period.is_end and period.span is Span.WEEK)
+            row.put("date", (period.day - timedelta(days=6 if is_week_ending else 0)).isoformat(), place)
+    else:
+        key = "period" if text.isdigit() and len(text) <= 2 else "date"
+        row.read(reader.values, value, HISTORY.by_name[key], place)
 
 
 FORM = Form(

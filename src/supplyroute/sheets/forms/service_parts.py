@@ -12,7 +12,8 @@ from supplyroute.sheets.cells import NoValue, Unreadable, Value
 from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.files import refuse
 from supplyroute.sheets.forms.form import Form, optional_columns, table
-from supplyroute.sheets.forms.periods import periods_across
+from supplyroute.sheets.forms.history_columns import periods_across
+from supplyroute.sheets.headings import column_under_period
 from supplyroute.sheets.records import Record
 from supplyroute.sheets.tables import Place
 
@@ -23,6 +24,7 @@ UNIT_COST = Column("unit_cost", (), "number", description="Money tied up in one 
 LEAD_DAYS = Column("lead_days", (), "number", description="Days from an order to its arrival.")
 TARGET = Column("target", (), "number", description="The share of the class's demand to fill at once.")
 RATE = Column("demand_per_day", (), "number", description="Mean units a day. Or put past periods across.")
+SALES = Column("quantity", (), "number", description="Units in a period.")
 VARIANCE = Column("variance_to_mean", (), "number", description="Of demand; by default from the history.")
 
 PARTS = table("parts", "A row for each part.", (PART, UNIT_COST, LEAD_DAYS), "part", "items")
@@ -47,6 +49,7 @@ class _Reader:
             "class": self._rows_by(CLASSES, "store", "class"),
         }
         self._document = reader.settings.nested(OWN_COLUMNS)
+        self._figures: dict[int, Column] = {}  # of the sheet being read
         self._parts: dict[str, Record] = {}
         self._stores: dict[str, Record] = {}
         self._classes: dict[tuple[str, str], Record] = {}
@@ -73,6 +76,7 @@ class _Reader:
         columns, period_days = periods_across(
             sheet, self._reader.values, self._reader.settings.get("period_days")
         )
+        self._figures = {index: column_under_period(sheet, index, SALES) for index in sheet.dated}
         if period_days and abs(self._document.setdefault("period_days", period_days) / period_days - 1) > 0.5:
             message = f"has periods of {period_days:.3g} days, unlike the rest of the input"
             self._faults.append(Place(sheet, sheet.header_row).fault(None, message))
@@ -87,7 +91,7 @@ class _Reader:
     def _units(self, value: Value, row: Record, column: int) -> float | None:
         place = Place(row.home.table, row.home.row, column)
         try:
-            units = None if value is None else self._reader.values.read(value, RATE, place)
+            units = None if value is None else self._reader.values.read(value, self._figures[column], place)
             if units and units < 0:
                 raise Unreadable("should not be negative; leave returns out")
         except NoValue:
