@@ -92,6 +92,7 @@ class Layout:
     synonyms: tuple[str, ...] = ()
     needed: tuple[str, ...] = ()  # headings without which no row can be read
     takes_dates_across: bool = False
+    adds_up: bool = False  # its rows are quantities, which a report may total or split by lot or order line
 
     @cached_property
     def by_heading(self) -> dict[str, Column]:

@@ -4,11 +4,12 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from supplyroute.contracts.problems import InputWarning
 from supplyroute.sheets.cells import Budget, Flawed, Sheet, Value, malformed
+from supplyroute.sheets.fixed_width import aligned_rows
 
 DELIMITERS = ",;\t|"
 TITLE_ROWS = 40
@@ -39,9 +40,15 @@ def read_csv(
     else:
         delimiter = max(DELIMITERS, key=lambda each: _headings_found(text[:200_000], each, is_heading))
     budget.read(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
+    records: Iterable[list[str]] = _records(text, delimiter, strict=True)
+    if _headings_found(text[:200_000], delimiter, is_heading) == 0:
+        budget.read(len(text) // 10)
+        records = (
+            aligned_rows(re.split(r"\r\n?|\n", text.replace("\f", "")), is_heading, TITLE_ROWS) or records
+        )
     number = 0
     try:
-        for number, cells in enumerate(_records(text, delimiter, strict=True), 1):
+        for number, cells in enumerate(records, 1):
             if any(values := list(map(_value, cells))):
                 sheet.rows.append((number, values))
     except (csv.Error, ValueError):

@@ -12,6 +12,7 @@ from supplyroute.sheets.layouts import PERIOD_COLUMNS
 from supplyroute.sheets.month_names import MONTHS, english_month
 from supplyroute.sheets.period_labels import read_label
 from supplyroute.sheets.tables import Place, Table
+from supplyroute.sheets.totals import is_total_label
 from supplyroute.sheets.units import Dimension, unit_in_prose
 
 # A heading that is meant as a date must be read as one or refused, or its column's demand would be lost.
@@ -19,6 +20,7 @@ DATE_LIKE = re.compile(
     rf"(?i)\d|(?:{'|'.join(month[:3] for month in MONTHS)}|mon|tue|wed|thu|fri|sat|sun|wk|week|[ck]?w|day)"
     r"[a-z]*\W*\d|(?:w\W[bce]|week [a-z]+|fy|p|period|q|m)\W*\d|\S+\W(?:19|20)\d\d\W\d"
 )
+YEAR_TOTAL = re.compile(r"(?i)(?:fy|ytd)? ?(?:19|20)\d\d(?: ytd)?")
 UNIT_HEADING = re.compile(r"(?:base|stock|order)?(?:uom|um|unit|unitofmeasure(?:ment)?)|bun|meins")
 CURRENCY_HEADING = re.compile(r"currency(?:code)?|curr|crcy|ccy|waers")
 # Beside `Plant` or `Material`, these are a bin, an order's line and a unit of measure.
@@ -88,7 +90,10 @@ def _periods_among(headings: list[Value]) -> list[Value]:
 
 
 def _is_meant_as_period(heading: Value) -> bool:
-    return isinstance(heading, date | Flawed) or bool(DATE_LIKE.match(shown(heading)) or read_label(heading))
+    if isinstance(heading, date | Flawed) or read_label(heading):
+        return True
+    text = shown(heading)
+    return bool(DATE_LIKE.match(text)) and not is_total_label(text) and not YEAR_TOTAL.fullmatch(text)
 
 
 def column_under_period(table: Table, index: int, figures: Column) -> Column:
@@ -126,3 +131,21 @@ def check_columns(table: Table) -> None:
     for name in table.layout.needed:
         if name not in table.at and name not in meant:
             table.faults.append(Place(table, table.header_row).fault(None, f"has no column `{name}`"))
+
+
+def check_title_unit(table: Table) -> None:
+    """A title may speak of any column, or of one that is not read, so its unit is only questioned."""
+    figures = [column for column in table.columns.values() if column.dimension is Dimension.UNITS]
+    is_unstated = any(column.unit is None for column in figures) or (
+        table.layout.takes_dates_across and not figures
+    )
+    for title in (*table.titles, table.sheet.name) if is_unstated else ():
+        unit = unit_in_prose(title)
+        is_each = unit and Dimension.UNITS in unit.dimensions and unit.factor == 1
+        if unit and not is_each and not unit.dimensions & {Dimension.DAYS, Dimension.FRACTION}:
+            message = (
+                f"{table.sheet.name} is titled {title[:80]!r}, but its quantities are read as single units. "
+                f"If they are in {unit.text}, say so in their headings."
+            )
+            table.warnings.append(Place(table).warning("unit_in_title", message))
+            return

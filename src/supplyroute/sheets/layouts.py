@@ -73,6 +73,7 @@ SITES = replace(
 INVENTORY = replace(
     _layout("inventory", "A row for each site that uses a part.", (PART, *_SITE_COLUMNS), "stock"),
     needed=("site", "on_hand"),
+    adds_up=True,
 )
 
 _SERIES_COLUMNS = (
@@ -113,7 +114,9 @@ _SERIES_COLUMNS = (
     ),
 )
 PERIOD_COLUMNS = ("date", "week", "week_ending", "month")
-FORECASTS = Layout("forecasts", "Units of demand.", _SERIES_COLUMNS, ("demand",), takes_dates_across=True)
+FORECASTS = Layout(
+    "forecasts", "Units of demand.", _SERIES_COLUMNS, ("demand",), takes_dates_across=True, adds_up=True
+)
 WEEKLY_FORECASTS = replace(FORECASTS, name="weekly_forecasts", synonyms=())
 DAILY_FORECASTS = replace(FORECASTS, name="daily_forecasts", synonyms=())
 CONSUMPTION = replace(FORECASTS, name="consumption", description="Units used on recent days.", synonyms=())
@@ -124,8 +127,11 @@ ACTUAL_DEMAND = replace(
     synonyms=("actuals", "history"),
 )
 PAST_DEMAND = (CONSUMPTION.name, ACTUAL_DEMAND.name)
-FIRM_ORDERS = _layout(
-    "firm_orders", "Certain demand, on top of the forecast.", (PART, SITE, *columns_of(DatedQuantity))
+FIRM_ORDERS = replace(
+    _layout(
+        "firm_orders", "Certain demand, on top of the forecast.", (PART, SITE, *columns_of(DatedQuantity))
+    ),
+    adds_up=True,
 )
 ROUTES = _layout(
     "routes",
@@ -159,6 +165,7 @@ def _listing(
     columns = (SHARED if identity else PART, *columns_of(model, names), *extra)
     steps = tuple(path.split("."))
     layout = _layout(name, (model.__doc__ or "").split("\n")[0], columns, steps[-1])
+    layout = replace(layout, adds_up=model in (Container, Transfer, DatedQuantity))
     return Listing(layout, steps, tuple(kinds.split()), tuple(identity.split()))
 
 

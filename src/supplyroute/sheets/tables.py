@@ -42,6 +42,7 @@ class Table:
     unit_column: int | None = None  # such as `uom`
     currency_column: int | None = None
     dated: list[int] = field(default_factory=list)
+    finer: list[int] = field(default_factory=list)  # such as `lot`: rows that differ in these add up
     others: list[int] = field(default_factory=list)
     rows: list[tuple[int, list[Value]]] = field(default_factory=list)  # as wide as the headings
     faults: list[Fault] = field(default_factory=list)

@@ -27,9 +27,16 @@ WEEK = Column("week", (), "period", description="Or a week: its first day, its l
 WEEK_ENDING = Column("week_ending", (), "period", description="Or a week's last day.")
 MONTH = Column("month", (), "period", description="Or a month, such as 2027-03.")
 HISTORY = table(
-    "history", "A row for each forecast.", (*COLUMNS, WEEK, WEEK_ENDING, MONTH), "forecast", "forecasts"
+    "history",
+    "A row for each forecast.",
+    (*COLUMNS, WEEK, WEEK_ENDING, MONTH),
+    "forecast",
+    "forecasts",
+    adds_up=True,
 )
-ACTUALS = table("actuals", "Demand, if history lacks it.", HISTORY.columns, "actual", "actual_demand")
+ACTUALS = table(
+    "actuals", "Demand, if history lacks it.", HISTORY.columns, "actual", "actual_demand", adds_up=True
+)
 PERIOD_DAYS = {WEEK.name: 7, WEEK_ENDING.name: 7, MONTH.name: 30}
 SETTINGS = optional_columns(ForecastFitInput)
 

@@ -38,5 +38,7 @@ def optional_columns(
     return tuple(replace(column, is_required=False) for column in columns_of(model, names))
 
 
-def table(name: str, description: str, columns: Iterable[Column], needed: str, *synonyms: str) -> Layout:
-    return Layout(name, description, tuple(columns), synonyms, tuple(needed.split()))
+def table(
+    name: str, description: str, columns: Iterable[Column], needed: str, *synonyms: str, adds_up: bool = False
+) -> Layout:
+    return Layout(name, description, tuple(columns), synonyms, tuple(needed.split()), adds_up=adds_up)

@@ -32,7 +32,8 @@ STORES = table("stores", "A row for each store.", (STORE, LEAD_DAYS), "store")
 CLASSES = table("classes", "A row for each class, at one store or at all.", (STORE, CLASS, TARGET), "class")
 _DEMAND_COLUMNS = (STORE, CLASS, PART, RATE, VARIANCE, UNIT_COST, LEAD_DAYS, TARGET)
 DEMAND = replace(
-    table("demand", "A row for each store, class and part.", _DEMAND_COLUMNS, "part"), takes_dates_across=True
+    table("demand", "A row for each store, class and part.", _DEMAND_COLUMNS, "part", adds_up=True),
+    takes_dates_across=True,
 )
 HISTORY = replace(DEMAND, name="history", description="The same, for rows with past periods across.")
 OWN_COLUMNS = optional_columns(ServicePartsInput)

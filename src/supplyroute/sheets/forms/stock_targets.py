@@ -23,7 +23,11 @@ def _in_working_days(columns: Iterable[Column]) -> tuple[Column, ...]:
 COLUMNS = _in_working_days(optional_columns(StockTargetInput, {"part.id": "part"}))
 PARTS = table("parts", "A row for each part.", COLUMNS, "part", "items")
 HISTORY = table(
-    "history", "A row for each supplier and working day.", (PART, *columns_of(HistoryDay)), "date forecast"
+    "history",
+    "A row for each supplier and working day.",
+    (PART, *columns_of(HistoryDay)),
+    "date forecast",
+    adds_up=True,
 )
 SUPPLIERS = table(
     "suppliers",
