@@ -31,6 +31,10 @@ class RoutingOptions(SolveOptions):
     max_shortage_unit_days: Annotated[float, Field(strict=True, ge=0)] | None = Field(
         None, description="Minimise transport cost alone, leaving no more expected shortage than this."
     )
+    min_saving: Amount = Field(0.0, description="Leave out moves that save less money than this.")
+    min_change_saving: Amount = Field(
+        0.0, description="Keep to the plan in `start`, except for changes that save this much money."
+    )
     use_ledger: bool = Field(
         True, strict=True, description="Whether the service adds its ledger to `enacted`."
     )

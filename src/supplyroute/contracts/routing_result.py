@@ -61,4 +61,7 @@ class RoutingResult(PlanResult):
     decisions: list[Decision] = Field(description="The moves, most urgent first.")
     shortages: list[RemainingShortage] = Field(description="What the plan leaves and why, the dearest first.")
     service: ServiceTarget | None = Field(description="Null unless there is a target for shortage.")
+    saving_forgone: float = Field(
+        0.0, description="Money given up for `min_saving` and `min_change_saving`. It is part of the gap."
+    )
     ledger_entries: list[AppliedEntry] = Field(description="Enacted moves that the plan comes on top of.")

@@ -18,6 +18,7 @@ from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.decisions import decisions
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.rates import at_rate, bare_plan
+from supplyroute.solver.routing.yesterday import thresholds_of
 
 # Each solve starts from yesterday's plan, so few turns are needed. Unlike seconds, turns repeat exactly.
 USUAL_WORK_LIMIT = 3
@@ -37,12 +38,13 @@ class _Planner:
 
     def due(self, today: RoutingInstance) -> list[Decision]:
         network = controlled(today, routing_network(today))
-        return decisions(today, network, _due_part(today, network, self._plan(network)))
+        return decisions(today, network, _due_part(today, network, self._plan(today, network)))
 
-    def _plan(self, network: Network) -> Plan:
+    def _plan(self, today: RoutingInstance, network: Network) -> Plan:
         if self._job.thresholds:
             return rule_plan(network, self._job.thresholds)
-        solved = bare_plan(network, self._options, self._control, self._yesterday)
+        thresholds = thresholds_of(today, network, self._yesterday)
+        solved = bare_plan(network, self._options, self._control, self._yesterday, thresholds)
         self._yesterday = solved.moves
         if solved.stop_reason == "time_limit":
             self.stop_reason = "time_limit"

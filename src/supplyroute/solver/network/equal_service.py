@@ -20,6 +20,7 @@ from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import ROUNDING, Network
 from supplyroute.solver.network.optimise import Result, optimise, search_and_prove
 from supplyroute.solver.network.plan import Plan
+from supplyroute.solver.network.thinning import Thinning
 
 # The first stage's price of a unit-day, which makes a tie in money a millionth of a unit-day.
 UNIT_DAY = 1000.0
@@ -49,6 +50,7 @@ def meet_target(
     control: Control,
     present: Callable[[Plan, Standing, ServiceTarget], Result],
     start: Plan,
+    thinning: Thinning | None = None,
 ) -> Result:
     def outcome(*, is_met: bool, least: float | None = None) -> ServiceTarget:
         return ServiceTarget(max_shortage_unit_days=target, is_met=is_met, lower_bound=least)
@@ -58,7 +60,7 @@ def meet_target(
 
     within = within_target(network, target)
     if meeting := [plan for plan in (network.pinned, start) if evaluate(within, plan).price < math.inf]:
-        return optimise(within, options, control, present_met, meeting[0])
+        return optimise(within, options, control, present_met, meeting[0], thinning=thinning)
 
     backend, free = choose_backend(options.solver), _free(network)
     stop_reason: StopReason | None = None
@@ -81,7 +83,7 @@ def meet_target(
     least.enough = UNIT_DAY * _allowance(target)
     search_and_prove(free, least, backend, start)
     if evaluate(within, least.plan).price < math.inf:
-        return optimise(within, options, control, present_met, least.plan)
+        return optimise(within, options, control, present_met, least.plan, thinning=thinning)
 
     is_proved = (least.bound or 0.0) > least.enough
     stop_reason = least.interruption or "work_limit"

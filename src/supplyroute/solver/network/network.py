@@ -1,7 +1,7 @@
 """The choices open to a plan, and the supply and demand they act on."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -40,6 +40,9 @@ class Routable:
     cutoff: date
     routes: tuple[Route, ...]  # staying put comes first
     is_pinned: bool = False  # to the one other route that it then has
+
+    def pinned_to(self, number: int) -> "Routable":
+        return replace(self, routes=(self.routes[0], self.routes[number]), is_pinned=True)
 
     @cached_property
     def route_numbers(self) -> dict[tuple[int, str], int]:

@@ -21,6 +21,7 @@ from supplyroute.solver.network.proof import Proof
 from supplyroute.solver.network.reach import plain_bound
 from supplyroute.solver.network.search import Search
 from supplyroute.solver.network.single_relaxation import SingleRelaxation
+from supplyroute.solver.network.thinning import Thinning
 from supplyroute.solver.network.ties import break_ties
 
 Result = TypeVar("Result", bound=Output)
@@ -44,6 +45,7 @@ def optimise(
     present: Callable[[Plan, Standing], Result],
     start: Plan | None = None,
     known_bound: float = 0.0,
+    thinning: Thinning | None = None,
 ) -> Result:
     """`present` makes a result of a plan: now and then for pollers, and at the end.
 
@@ -51,21 +53,25 @@ def optimise(
     """
     backend = choose_backend(options.solver)
     tidied = Plan(), Plan()
+    reserved_seconds = thinning.reserved_seconds if thinning else 0.0
 
     def report(incumbent: Incumbent[Plan], stop_reason: StopReason | None = None) -> Result:
         nonlocal tidied
         plan, moves = incumbent.plan, len(incumbent.plan.reroutes) + len(incumbent.plan.transfers)
         if stop_reason is None and moves > MOST_MOVES_TIDIED_EARLY:
-            incumbent.reserved_seconds = moves * TIE_SECONDS_PER_MOVE
+            incumbent.reserved_seconds = reserved_seconds + moves * TIE_SECONDS_PER_MOVE
         else:
             if tidied[0] is not plan:
                 tidied = plan, break_ties(network, plan)
             # The tie pass checks its changes piecemeal; the evaluator has the last word.
             plan = plan if evaluate(network, tidied[1]).price == math.inf else tidied[1]
+            if thinning:
+                plan = thinning.thinned(network, plan, is_final=stop_reason is not None)
         return present(plan, incumbent.standing(evaluate(network, plan).price, backend.name, stop_reason))
 
     first = start if start and network.allowance is not None else network.pinned
     incumbent = Incumbent(first, lambda plan: evaluate(network, plan).price, report, options, control)
+    incumbent.reserved_seconds = reserved_seconds
     search_and_prove(network, incumbent, backend, start, known_bound)
     return report(incumbent, incumbent.interruption or "work_limit")
 

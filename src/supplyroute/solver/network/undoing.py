@@ -55,12 +55,14 @@ class Undoing:
         self.network = network
         self.plan = plan
         self.baseline = baseline or Plan()
-        self.now = evaluate(network, plan)
         self._known: dict[frozenset[Move], Undone] = {}
 
-        sent = self.now.departures - network.departures
-        self._spare = network.spare + np.rint(self.now.supply - network.supply)
-        self._sent = sent
+        now = evaluate(network, plan)
+        self.shortage_cost = now.shortage_cost
+        self._shortage = now.shortage
+        self._supply = now.supply
+        self._spare = network.spare + np.rint(now.supply - network.supply)
+        self._sent = now.departures - network.departures
         self._on_fee = Counter(
             network.containers[index].routes[number].fee for index, number in plan.reroutes.items()
         )
@@ -78,9 +80,26 @@ class Undoing:
             self._known[key] = self._undo(list(moves))
         return self._known[key]
 
-    def plan_after(self, undone: Undone) -> Plan:
+    def is_change(self, move: Move) -> bool:
+        return self.plan.choice(move) != self.baseline.choice(move)
+
+    def changes(self) -> list[Move]:
+        """The containers and departures on which the plan and the baseline differ."""
+        return list(filter(self.is_change, self.plan.including(self.baseline).moves()))
+
+    def adopt(self, undone: Undone) -> None:
+        """Goes on from the plan with those moves undone."""
         moves = [*undone.moves, *undone.dependants]
-        return self.plan.choosing({move: self.baseline.choice(move) for move in moves})
+        sites, supply, sent = self._flows(moves)
+        self._supply[sites] += supply
+        self._spare[sites] += supply
+        self._sent[sites] += sent
+        self._shortage[sites] += undone.shortage
+        self.shortage_cost[sites] += undone.shortage_cost
+        self._on_fee.update(self._fee_changes(moves))
+
+        self.plan = self.plan.choosing({move: self.baseline.choice(move) for move in moves})
+        self._known.clear()
 
     def _undo(self, moves: list[Move]) -> Undone:
         dependants: list[Departure] = []
@@ -95,9 +114,9 @@ class Undoing:
                 break
             dependants.append(load)
 
-        shortage, cost = self.network.demand.price(self.now.supply[sites] + supply, sites)
-        shortage = shortage - self.now.shortage[sites]
-        cost = cost - self.now.shortage_cost[sites]
+        shortage, cost = self.network.demand.price(self._supply[sites] + supply, sites)
+        shortage = shortage - self._shortage[sites]
+        cost = cost - self.shortage_cost[sites]
         transport = self._transport(undone)
         total = math.inf if overdrawn.any() else transport + float(cost.sum())
         return Undone(moves, dependants, transport, sites, shortage, cost, total)
@@ -127,18 +146,24 @@ class Undoing:
         return sites, supply, sent
 
     def _transport(self, moves: list[Move]) -> float:
-        added = 0.0
-        on_fee: dict[int, int] = defaultdict(int)
-        for move in moves:
-            for plan, sign in ((self.plan, -1), (self.baseline, 1)):
-                if isinstance(move, Departure):
-                    lane = self.network.lanes[move.lane]
-                    added += sign * lane.cost * lane.vehicles(plan.choice(move))
-                else:
-                    route = self.network.containers[move].routes[plan.choice(move)]
-                    added += sign * route.cost
-                    on_fee[route.fee] += sign
-        for fee, change in on_fee.items():
+        added = sum(self._fare(move, self.baseline) - self._fare(move, self.plan) for move in moves)
+        for fee, change in self._fee_changes(moves).items():
             count = self._on_fee[fee]
             added += self.network.fee_due(fee) * ((count + change > 0) - (count > 0))
         return added
+
+    def _fare(self, move: Move, plan: Plan) -> float:
+        if isinstance(move, Departure):
+            lane = self.network.lanes[move.lane]
+            return lane.cost * lane.vehicles(plan.choice(move))
+        return self.network.containers[move].routes[plan.choice(move)].cost
+
+    def _fee_changes(self, moves: list[Move]) -> Counter[int]:
+        """By fee, how many more containers then share it."""
+        changes: Counter[int] = Counter()
+        for move in moves:
+            if not isinstance(move, Departure):
+                routes = self.network.containers[move].routes
+                changes[routes[self.plan.choice(move)].fee] -= 1
+                changes[routes[self.baseline.choice(move)].fee] += 1
+        return changes

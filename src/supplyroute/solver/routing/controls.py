@@ -36,9 +36,7 @@ def controlled(instance: RoutingInstance, network: Network) -> Network:
         return network
     pins, bars = pinned_plan(instance, network), instance.barred
     containers = [
-        replace(
-            container, routes=(container.routes[0], container.routes[pins.reroutes[index]]), is_pinned=True
-        )
+        container.pinned_to(pins.reroutes[index])
         if index in pins.reroutes
         else _open_routes(network, container, bars)
         for index, container in enumerate(network.containers)

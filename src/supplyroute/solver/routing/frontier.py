@@ -47,6 +47,8 @@ def solve_frontier(job: FrontierInput, control: Control) -> FrontierResult:
 def _point(variant: RoutingInstance, own: RoutingResult, solved: list[RoutingResult]) -> FrontierPoint:
     """Solves stop within a gap, so another rate's plan may be better. Taking it keeps the curve convex."""
     network = routing_network(variant)
+    if variant.options.min_saving or variant.options.min_change_saving:
+        solved = [own]  # another rate's moves may save too little at this one
     priced = [
         (evaluate(network, plan_of(network, map(PlannedMove.copied_from, each.decisions))).cost, each)
         for each in solved

@@ -13,6 +13,8 @@ from supplyroute.solver.network.decisions import moves_of, plan_of
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
+from supplyroute.solver.network.thinning import Thinning
+from supplyroute.solver.network.thresholds import Thresholds
 
 
 class BarePlan(Output):
@@ -21,7 +23,11 @@ class BarePlan(Output):
 
 
 def bare_plan(
-    network: Network, options: SolveOptions, control: Control, start: Iterable[PlannedMove]
+    network: Network,
+    options: SolveOptions,
+    control: Control,
+    start: Iterable[PlannedMove],
+    thresholds: Thresholds | None = None,
 ) -> BarePlan:
     """On a clock of its own, and unseen by pollers."""
 
@@ -29,7 +35,9 @@ def bare_plan(
         return BarePlan(moves=moves_of(network, plan), stop_reason=standing["stop_reason"] or "work_limit")
 
     first = plan_of(network, start).including(network.pinned)
-    return optimise(network, options, Control(cancelled=control.cancelled), present, first)
+    own = Control(cancelled=control.cancelled)
+    thinning = Thinning(thresholds, options, own) if thresholds else None
+    return optimise(network, options, own, present, first, thinning=thinning)
 
 
 def least_proved(reasons: Iterable[StopReason]) -> StopReason:

@@ -18,8 +18,10 @@ NEGLIGIBLE = 0.005  # unit-days
 MOST_NAMED = 3
 
 
-def reasons(instance: RoutingInstance, network: Network, plan: Plan) -> dict[str, Reason]:
-    """By decision id. The plan must be valid."""
+def reasons(
+    instance: RoutingInstance, network: Network, plan: Plan, kept: Plan | None = None
+) -> dict[str, Reason]:
+    """By decision id. The plan must be valid. `kept` has the moves that it keeps from `start`."""
     undoing = Undoing(network, plan)
     ids = {move: _id(instance, network, move) for move in plan.moves()}
 
@@ -39,8 +41,12 @@ def reasons(instance: RoutingInstance, network: Network, plan: Plan) -> dict[str
         alone = undoing.undo([move])
         removes, adds = _spells(network, alone)
         message = _in_a_swap(swaps[move]) if move in swaps else _in_words(network, alone, "it")
+        if network.pinned.choice(move):
+            message = f"Pinned. {message}"
+        elif kept and kept.choice(move):
+            message = f"Kept from the last plan. {message}"
         found[name] = Reason(
-            message=f"Pinned. {message}" if network.pinned.choice(move) else message,
+            message=message,
             removes=removes,
             adds=adds,
             cost_if_left_out=_rise(alone),

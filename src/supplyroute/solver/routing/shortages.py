@@ -20,7 +20,7 @@ NONE, OUT_OF_REACH, NETWORK_SHORT, OTHER = range(4)
 
 
 def remaining_shortages(
-    network: Network, plan: Plan, most: Floats, *, has_target: bool
+    network: Network, plan: Plan, most: Floats, *, has_target: bool, min_saving: float = 0.0
 ) -> list[RemainingShortage]:
     """The dearest first. `most` is the most by which any plan can raise supply."""
     now, demand = evaluate(network, plan), network.demand
@@ -40,7 +40,7 @@ def remaining_shortages(
             cost=now.shortage_cost[site, days[0] : days[-1] + 1].sum(),
         )
         cure = None if kind == OUT_OF_REACH else cures.best(site, days)
-        cause, message = _cause(kind, cure, deficit[days].max(), has_target=has_target)
+        cause, message = _cause(kind, cure, deficit[days].max(), min_saving, has_target=has_target)
         found.append(RemainingShortage.model_validate(dict(spell, cause=cause, message=message, cure=cure)))
     return sorted(found, key=lambda shortage: -shortage.cost)
 
@@ -53,14 +53,17 @@ def _spells(network: Network, kinds: Ints) -> Iterator[tuple[int, Ints, int]]:
                 yield site, np.array(list(days)), kind
 
 
-def _cause(kind: int, cure: Cure | None, deficit: float, *, has_target: bool) -> tuple[str, str]:
+def _cause(
+    kind: int, cure: Cure | None, deficit: float, min_saving: float, *, has_target: bool
+) -> tuple[str, str]:
     terms = cure and f"{_in_words(cure.decision)}, costs {cure.cost:,.2f} and {_effect(cure.saves)}"
     if cure and cure.saves > cure.cost + TIE:
-        why = (
-            "only the target for shortage counts"
-            if has_target
-            else "the solve stopped short of the best plan"
-        )
+        if has_target:
+            why = "only the target for shortage counts"
+        elif cure.saves - cure.cost < min_saving:
+            why = f"it gains less than the {min_saving:,.2f} asked of a move"
+        else:
+            why = "the solve stopped short of the best plan"
         return "cure_not_taken", f"One more move, {terms}. It is left out because {why}."
     if kind == NETWORK_SHORT:
         short = f"The network as a whole is short by up to {deficit:,.0f} units"

@@ -13,19 +13,24 @@ from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.projection import outlook
 from supplyroute.solver.network.reach import reach
+from supplyroute.solver.network.thinning import Thinning
 from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.decisions import decisions
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.reasons import reasons
 from supplyroute.solver.routing.shortages import remaining_shortages
+from supplyroute.solver.routing.yesterday import thresholds_of
 
 
 def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
     network = controlled(instance, routing_network(instance))
     start = plan_of(network, instance.start).including(network.pinned)
+    thresholds = thresholds_of(instance, network, instance.start)
+    thinning = Thinning(thresholds, instance.options, control)
 
     def present(plan: Plan, standing: Standing, service: ServiceTarget | None = None) -> RoutingResult:
-        figures, why = outlook(instance, network, plan), reasons(instance, network, plan)
+        figures = outlook(instance, network, plan)
+        why = reasons(instance, network, plan, thresholds.kept(network, plan))
         if service and not service.is_met and standing["stop_reason"]:
             figures["warnings"].append(_target_missed(service, figures["cost"].shortage_unit_days))
         if (
@@ -41,7 +46,14 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
                 move.model_copy(update={"reason": why[move.id]})
                 for move in decisions(instance, network, plan)
             ],
-            shortages=remaining_shortages(network, plan, reach(network)[1], has_target=service is not None),
+            shortages=remaining_shortages(
+                network,
+                plan,
+                reach(network)[1],
+                has_target=service is not None,
+                min_saving=max(thresholds.min_saving, thresholds.min_change_saving),
+            ),
+            saving_forgone=thinning.saving_forgone,
             service=service,
             ledger_entries=instance.supply().applied,
             **figures,
@@ -49,8 +61,8 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
         )
 
     if (target := instance.options.max_shortage_unit_days) is None:
-        return optimise(network, instance.options, control, present, start)
-    return meet_target(network, target, instance.options, control, present, start)
+        return optimise(network, instance.options, control, present, start, thinning=thinning)
+    return meet_target(network, target, instance.options, control, present, start, thinning)
 
 
 def _no_bound(binaries: int) -> InputWarning:
