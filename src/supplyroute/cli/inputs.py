@@ -35,6 +35,7 @@ class Changes:
     plan: PlanFile | None = None  # the question's `decisions`
     ledger: LedgerFile | None = None
     settings: Sequence[str] = ()  # NAME=VALUE, for sheets
+    start: PlanFile | None = None  # takes the place of the file's
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def read_inputs(
         return instance
 
     batch = read_drafts(path, kind if changes.question is None else ROUTING, changes.settings)
-    for plan in (changes.pins, changes.plan or PlanFile()):
+    for plan in filter(None, (changes.pins, changes.plan, changes.start)):
         plan.check_parts([label_of(draft.document) or "" for draft in batch.drafts])
     drafts = [_changed(draft, changes) for draft in _chosen(batch.drafts, changes.parts)]
     return [
@@ -112,6 +113,8 @@ def _changed(draft: Draft, changes: Changes) -> Draft:
         for key, rows in {"pinned": changes.pins.of(document), "barred": changes.bars}.items():
             if rows and isinstance(document.setdefault(key, []), list):
                 document[key] += rows
+        if changes.start:
+            document["start"] = changes.start.of(document)
     if changes.question is None:
         return draft
     plan = {} if changes.plan is None else {"decisions": changes.plan.of(document)}

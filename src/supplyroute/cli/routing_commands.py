@@ -30,6 +30,7 @@ ReplaceForecast = Annotated[
     bool,
     typer.Option("--replace-forecast", help="Plan on recent consumption where the forecast is far from it."),
 ]
+MinSaving = Annotated[float | None, typer.Option(help="Leave out moves that save less money than this.")]
 
 commands = typer.Typer()
 
@@ -74,13 +75,22 @@ def route(
     parts: flags.Parts = None,
     out: flags.Out = None,
     settings: flags.Sets = None,
+    min_saving: MinSaving = None,
+    start: Annotated[
+        Path | None,
+        typer.Option(help="Start from the decisions in this file, such as yesterday's.", readable=False),
+    ] = None,
+    min_change_saving: Annotated[
+        float | None, typer.Option(help="Keep to that plan, except for changes that save this much money.")
+    ] = None,
 ) -> None:
     """Route parts, here or on a service."""
     from supplyroute.cli.solving import Farm, solve_files, validate_files
 
     options = {"time_limit_seconds": time_limit, "solver": solver, "max_shortage_unit_days": max_shortage}
+    options |= {"min_saving": min_saving, "min_change_saving": min_change_saving}
     changes = _changes(parts, pins, bars, ledger, no_ledger, replace_forecast, **options)
-    changes = replace(changes, settings=settings or ())
+    changes = replace(changes, settings=settings or (), start=read_plan(start) if start else None)
     if validate_only:
         raise typer.Exit(validate_files(ROUTING, files, changes, as_json=as_json))
     raise typer.Exit(
@@ -155,11 +165,12 @@ def frontier(
     replace_forecast: ReplaceForecast = False,
     parts: flags.Parts = None,
     out: flags.Out = None,
+    min_saving: MinSaving = None,
 ) -> None:
     """Trace transport cost against shortage, over a range of shortage rates."""
     from supplyroute.cli.solving import Farm, solve_files
 
-    options = {"time_limit_seconds": time_limit, "solver": solver}
+    options = {"time_limit_seconds": time_limit, "solver": solver, "min_saving": min_saving}
     changes = _changes(parts, pins, bars, ledger, no_ledger, replace_forecast, **options)
     changes = replace(changes, question={"shortage_costs": rates or []})
     raise typer.Exit(

@@ -21,6 +21,11 @@ Sections = Iterator[RenderableType]
 
 def routing_sections(result: RoutingResult) -> Sections:
     yield from plan_sections(result, _rows(result), [*MOVE, "Id"])
+    if result.saving_forgone >= 0.005:
+        yield heading("Left out")
+        yield Text(
+            f"Moves and changes that each gain too little would save {money(result.saving_forgone)} in all."
+        )
     yield from _reasons(result.decisions)
     if result.shortages:
         yield heading("Shortage that remains")
