@@ -1,15 +1,16 @@
 """Moves that the analyst rules out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from pydantic import Field
 
 from supplyroute.contracts.container_numbers import container_key, is_same_container
 from supplyroute.contracts.cross_checks import Row, names, unknown
-from supplyroute.contracts.fields import Date, Name
+from supplyroute.contracts.fields import WEEKDAYS, Date, Name
 from supplyroute.contracts.moves import CopiedMove, RoutingMoveType
-from supplyroute.contracts.problems import Fault
+from supplyroute.contracts.problems import Fault, InputWarning
+from supplyroute.contracts.transport import MilkRun, TruckLane
 
 PATTERN_KEYS = ("type", "container", "bol", "from", "to", "mode", "depart")
 
@@ -61,3 +62,27 @@ def bar_faults(document: Row) -> Iterator[Fault]:
             yield bar.fault("type", "would bar nothing, since only a reroute has a container")
         if bar.text("type") == "milk_run" and bar.has("mode"):
             yield bar.fault("mode", "would bar nothing, since a milk run has no mode")
+
+
+def bar_warnings(
+    bars: Sequence[Bar], horizon: Sequence[date], lanes: Sequence[TruckLane], runs: Sequence[MilkRun]
+) -> Iterator[InputWarning]:
+    """A bar with a mistyped date, or a leg the wrong way round, lets through the move it was meant for."""
+    for index, bar in enumerate(bars):
+        if bar.depart and bar.depart not in horizon:
+            message = (
+                f"The bar on departures of {bar.depart} bars nothing, "
+                f"since the plan covers {horizon[0]} to {horizon[-1]}."
+            )
+            yield InputWarning(code="bar_outside_horizon", path=f"barred[{index}].depart", message=message)
+        elif (bar.depart or bar.type in ("truck", "milk_run")) and not _covers_a_load(bar, lanes, runs):
+            message = "The bar fits no truck lane and no day of a milk run, so it bars nothing."
+            yield InputWarning(code="bar_fits_no_lane", path=f"barred[{index}]", message=message)
+
+
+def _covers_a_load(bar: Bar, lanes: Sequence[TruckLane], runs: Sequence[MilkRun]) -> bool:
+    running = [run for run in runs if bar.depart is None or WEEKDAYS[bar.depart.weekday()] in run.days]
+    return any(
+        bar.covers(type="truck", origin=lane.origin, to=lane.to, mode=lane.mode, depart=bar.depart)
+        for lane in lanes
+    ) or any(bar.covers(type="milk_run", origin=run.origin, to=run.to, depart=bar.depart) for run in running)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from supplyroute.contracts.consumption import consumption_warnings, with_week_replaced
-from supplyroute.contracts.controls import Bar, bar_faults
+from supplyroute.contracts.controls import Bar, bar_faults, bar_warnings
 from supplyroute.contracts.cross_checks import Row, bad_legs, duplicates, names
 from supplyroute.contracts.enacted import Supply
 from supplyroute.contracts.fields import Amount, DaySpan, Unordered
@@ -118,6 +118,7 @@ class RoutingInstance(PartInstance):
             *super().warnings(),
             *consumption_warnings(self.sites, self.horizon(), tolerance, is_replaced=is_replaced),
             *self.supply().warnings,
+            *bar_warnings(self.barred, self.horizon(), self.truck_lanes, self.milk_runs),
             *questioned([*routing_figures(self, scale), *shortfall(self, scale)]),
         ]
 

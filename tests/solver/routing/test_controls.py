@@ -7,7 +7,7 @@ from benchmarks.synthetic import routing
 from supplyroute.contracts.problems import ProblemError
 from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.network import routing_network
-from tests.instances import container, day, example, lane, part, port, read, site, solve
+from tests.instances import container, day, example, lane, milk_run, part, port, quick, read, site, solve
 from tests.solver.plans import tree_alone
 from tests.solver.routing.brute_force import tiny, valid_plans
 
@@ -121,3 +121,19 @@ def test_a_bar_that_names_nothing_known_is_an_error():
         read(example() | {"barred": [{"mode": "team truck"}, {"container": "BOX-1O3"}, {}, {"lane": "x"}]})
     paths = {fault.path for fault in raised.value.problem.errors}
     assert paths >= {"barred[0].mode", "barred[1].container", "barred[2].type", "barred[3].lane"}
+
+
+@pytest.mark.parametrize(
+    ("bar", "warned"),
+    [
+        ({"depart": day(-1)}, [("bar_outside_horizon", "barred[0].depart")]),
+        ({"depart": day(14)}, [("bar_outside_horizon", "barred[0].depart")]),
+        ({"depart": day(13)}, []),
+        ({"type": "truck", "from": "B", "to": "A"}, [("bar_fits_no_lane", "barred[0]")]),
+        ({"type": "milk_run", "depart": day(1)}, [("bar_fits_no_lane", "barred[0]")]),
+        ({"type": "milk_run", "depart": day(7)}, []),
+    ],
+)
+def test_a_bar_that_can_bar_nothing_draws_a_warning(bar, warned):
+    result = solve(quick() | {"milk_runs": [milk_run("B", "A", ["mon"])], "barred": [bar]})
+    assert [(warning["code"], warning["path"]) for warning in result["warnings"]] == warned
