@@ -169,3 +169,15 @@ def test_what_is_still_open_of_a_rerouted_container_goes_to_its_new_site(tracked
     entry = DIVERSION | {"quantity": 100, "arrive": day(-1)}
     assert planned([entry], containers=[tracked]) == ([("B", 1, 40)], said)
     assert planned([entry], containers=[tracked | {"quantity": 100}]) == ([], ["arrived"])
+
+
+@pytest.mark.parametrize(
+    ("tracked", "arrivals", "said"),
+    [
+        (container("C1", "C", 2, 7), [("B", 7, 100)], ["rerouted", "enacted_origin_unknown"]),
+        (container("C1", "C", -8, 3), [("C", 3, 100)], ["enacted_overruled"]),
+        (container("C1", "B", 2, 7), [("B", 7, 100)], []),
+    ],
+)
+def test_a_reroute_with_no_origin_yields_to_tracking_in_the_end(tracked, arrivals, said):
+    assert planned([DIVERSION | {"from": None}], containers=[tracked]) == (arrivals, said)

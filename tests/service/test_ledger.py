@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 from benchmarks.synthetic import routing
-from tests.instances import day, endless, example, quick
+from tests.instances import container, day, endless, example, port, quick
 from tests.processes import problem_in, run
 
 pytestmark = pytest.mark.usefixtures("worker")
@@ -280,3 +280,20 @@ def test_a_container_is_entered_once_however_it_is_spelt(api):
     copy = entry | respelt | {"id": "respelt"}
     problem_in(api.post("/v1/ledger/import", json={"entries": [copy | {"to": "C"}]}), 409)
     assert api.post("/v1/ledger/import", json={"entries": [copy]}).json()["added"] == 1
+
+
+@pytest.mark.parametrize("by", ["part", "job_id"])
+def test_a_reroute_logged_without_its_origin_is_overruled_by_a_third_site(api, by):
+    def solved(tracked_to):
+        routes = port(*((name, "rail", 0, 5) for name in "ABC"))
+        box = container("C1", tracked_to, 1, 6)  # past its cutoff, so the job cannot price the move
+        document = quick(f"no origin by {by}") | {"ports": [routes], "containers": [box]}
+        document["sites"].append(document["sites"][0] | {"id": "C"})
+        return api.finish(api.submit(document))
+
+    job = solved("A")
+    move = {"type": "reroute", "container": "C1", "to": "B", "mode": "rail", "arrive": day(6)}
+    owner = job["id"] if by == "job_id" else job["result"]["part"]
+    [entry] = api.post("/v1/ledger", json={by: owner, "decisions": [move]}).json()["entries"]
+    assert entry["from"] == "A"
+    assert [warning["code"] for warning in solved("C")["result"]["warnings"]] == ["enacted_overruled"]

@@ -1,11 +1,12 @@
 """Turns a request to enact into ledger entries, with the details that its job knows."""
 
 import json
+from contextlib import suppress
 from datetime import UTC, date, datetime
 from typing import Any
 
 from supplyroute.contracts.container_numbers import container_key
-from supplyroute.contracts.kinds import KINDS
+from supplyroute.contracts.kinds import KINDS, ROUTING
 from supplyroute.contracts.ledger import Enactment, LedgerEntry, LoggedMove
 from supplyroute.contracts.moves import PlannedMove
 from supplyroute.contracts.problems import (
@@ -20,15 +21,20 @@ from supplyroute.contracts.problems import (
 from supplyroute.contracts.reasons import Swap
 from supplyroute.contracts.reviews import Question
 from supplyroute.contracts.routing import RoutingInstance
+from supplyroute.contracts.transport import Container
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.review import Review
 from supplyroute.store.jobs import Jobs, StoredJob
 from supplyroute.store.ledger import Draft, Ledger
+from supplyroute.store.posts import Posts
 
 
-def drafts_of(request: Enactment, jobs: Jobs) -> list[Draft]:
+def drafts_of(request: Enactment, jobs: Jobs, ledger: Ledger | None = None) -> list[Draft]:
     if request.job_id is None:
-        return [Draft(_entry(request, str(request.part), move), False) for move in request.decisions]
+        lacks_origin = any(move.origin is None for move in request.decisions)
+        tracked = _last_tracked(str(request.part), jobs, ledger) if ledger and lacks_origin else []
+        logged = [move.with_origin(tracked) for move in request.decisions]
+        return [Draft(_entry(request, str(request.part), move), False) for move in logged]
     job = jobs.get(request.job_id)
     posted = KINDS[job.summary.kind].read_stored(jobs.input(request.job_id).encode())
     if not isinstance(
@@ -47,6 +53,14 @@ def drafts_of(request: Enactment, jobs: Jobs) -> list[Draft]:
         for moves, is_recommended in ((recommended, True), (own, False))
         for move in moves
     ]
+
+
+def _last_tracked(part: str, jobs: Jobs, ledger: Ledger) -> list[Container]:
+    """The containers of the part's latest routing job, if it has one."""
+    for post in Posts(ledger.connection, ROUTING.name).by_part.get(part, [])[:1]:
+        with suppress(ProblemError):  # it has just expired
+            return RoutingInstance.model_validate_json(jobs.input(post.job_id)).containers
+    return []
 
 
 def _recommended(job: StoredJob, ids: list[str], faults: list[Fault]) -> list[LoggedMove]:
@@ -132,7 +146,7 @@ def _completed(instance: RoutingInstance, request: Enactment, faults: list[Fault
             faults.append(
                 fault(["decisions", index, "arrive"], None, "is required: the job does not have this move")
             )
-        moves.append(move)
+        moves.append(move.with_origin(instance.containers))
     return moves
 
 

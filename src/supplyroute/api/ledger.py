@@ -33,7 +33,7 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
 
     def enter(body: bytes) -> LedgerChange:
         request = validate(Enactment, *read_json(body))
-        change = ledger.enact(drafts_of(request, jobs))
+        change = ledger.enact(drafts_of(request, jobs, ledger))
         logger.info(
             "Enacted", extra={"job_id": request.job_id, "entries": [each.id for each in change.entries]}
         )

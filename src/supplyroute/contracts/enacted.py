@@ -11,6 +11,8 @@ from supplyroute.contracts.matching import Matching
 from supplyroute.contracts.problems import InputWarning
 from supplyroute.contracts.transport import Container, Transfer
 
+MAX_TRACKING_LAG_DAYS = 7
+
 
 class Supply:
     """The containers and transfers to plan with. Rows keep their places; one that has arrived is None."""
@@ -54,10 +56,16 @@ class Supply:
                 self._warn(move, "enacted_container_missing", text)
             return
         row = min((self._instance.containers[place] for place in places), key=lambda row: str(row.id))
-        if move.origin and row.site not in (None, move.origin, move.to):
+        if self._is_overruled(move, row):
             text = f"sends {move.container} to {move.to}, but tracking now says {row.site}, which is used"
             self._warn(move, "enacted_overruled", text)
             return
+        if move.origin is None and row.site not in (None, move.to):
+            text = (
+                f"sends {move.container} to {move.to} and has no `from`, so tracking's {row.site} is taken "
+                "to be its old site; if it is a newer one, take the entry back"
+            )
+            self._warn(move, "enacted_origin_unknown", text)
         self.held.add(container_key(str(row.id)))
         if row.bol:
             self.paid_fees.add((row.bol, move.to, move.mode))
@@ -87,6 +95,15 @@ class Supply:
         for place in places:
             spelling = self._instance.containers[place].id
             self.containers[place] = planned and planned.model_copy(update={"id": spelling})
+
+    def _is_overruled(self, move: EnactedMove, row: Container) -> bool:
+        """With no `from`, any site may be the old one, until tracking has had time to show the change."""
+        if row.site in (None, move.origin, move.to):
+            return False
+        if move.origin:
+            return True
+        changed_by = row.port_eta or move.arrive
+        return (self._as_of - changed_by).days > MAX_TRACKING_LAG_DAYS
 
     def _has_old_date(self, move: EnactedMove, row: Container) -> bool:
         """Tracking may show the new route before it shows that route's date."""

@@ -1,9 +1,9 @@
 """The ledger: decisions that have been carried out, which the ERP's data may not show yet."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AwareDatetime, Field, model_validator
 
@@ -13,7 +13,7 @@ from supplyroute.contracts.fields import Count, Date, Name, Output, Unordered
 from supplyroute.contracts.hashing import digest
 from supplyroute.contracts.moves import CopiedMove, RoutingMoveType, move_faults
 from supplyroute.contracts.problems import Fault, InputWarning
-from supplyroute.contracts.transport import Transfer
+from supplyroute.contracts.transport import Container, Transfer
 from supplyroute.contracts.validation import JobInput
 
 # An entry is applied until so long after it was due, which is longer than tracking lags.
@@ -49,6 +49,16 @@ class LoggedMove(CopiedMove):
         if self.type == "reroute":
             return decision_id(part, self.type, container_key(str(self.container)))
         return self.decision_id(part)
+
+    def with_origin(self, tracked: Iterable[Container]) -> Self:
+        """A reroute is from the site that tracking shows, unless tracking already shows the reroute."""
+        for row in () if self.origin else tracked:
+            due = row.site_eta or row.port_eta
+            is_this_voyage = due and self.arrive and abs((due - self.arrive).days) <= VOYAGE_DAYS
+            is_shown = row.site == self.to and row.mode in (None, self.mode)
+            if is_same_container(row.id, self.container) and is_this_voyage and not is_shown:
+                return self.model_copy(update={"origin": row.site})
+        return self
 
     def does_the_same(self, other: "LoggedMove") -> bool:
         if self.type == "reroute" and not is_same_container(self.container, other.container):
