@@ -84,7 +84,8 @@ def _swap_cells(swap: Row, decision: Row, plan: Row) -> Row:
     to_make = [move for move in members if move.get("status") != "enacted"]
     cells = {"swap": swap["id"], **_due(min(to_make or members, key=lambda move: move["act_by"]))}
     if decision is members[0] and not any(move.get("edited") for move in members):
-        cells["swap_saving"] = swap["cost_if_left_out"]
+        worth = swap["cost_if_left_out"]
+        cells["swap_saving"] = None if worth is None else round(worth, 2)
     return cells
 
 
