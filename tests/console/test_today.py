@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.console.test_console import button, ledger, open_job, saved, shows
-from tests.instances import day, quick, sharing_a_box, sharing_a_run
+from tests.instances import day, quick, sharing_a_box, sharing_a_run, two_parts
 from tests.solver.routing.test_swaps import EARLY, LATE, crossing
 
 
@@ -127,3 +127,11 @@ def test_a_swap_is_one_step_that_is_enacted_and_taken_back_whole(page, api):
     page.get_by_role("checkbox", name="Divert late").uncheck()
     expect(page.get_by_text("part of a swap, which has been changed").first).to_be_visible()
     expect(page.get_by_text("saves 280")).to_have_count(0)
+
+
+def test_the_example_does_not_take_the_place_of_a_real_prioritization(page, api):
+    api.finish(api.submit(two_parts(), "prioritization"))
+    example = api.poll_batch(api.post("/v1/batches/example?kind=prioritization").json())
+    assert (example["is_example"], example["items"][0]["label"]) == (True, "2 parts (example)")
+    page.get_by_role("link", name="Prioritization").click()
+    shows(page, "Cost of the joint plan", "145")

@@ -45,7 +45,7 @@ class Intake:
         batch = read_upload(template(kind), self._settings.max_body_bytes)
         for draft in batch.drafts:
             mark_as_example(draft.document)
-        return self._request(replace(batch, name="Example"))
+        return replace(self._request(batch), name="Example", is_example=True)
 
     def _request(self, batch: DraftBatch) -> BatchRequest:
         refuse_if_over(len(batch.drafts), self._settings.max_batch_size)

@@ -10,7 +10,8 @@ const load = (value) => Number(value.toFixed(2)).toLocaleString("en");
 
 export async function showLatestPrioritization({ root, signal }) {
   const { jobs } = await get("jobs?kind=prioritization&children=false", signal);
-  const latest = jobs.find((job) => job.headline || !job.finished_at);
+  const usable = jobs.filter((job) => job.headline || !job.finished_at);
+  const latest = usable.find((job) => !job.label.endsWith(" (example)")) ?? usable[0];
   if (latest) return location.replace(`#/job/${latest.id}`);
   const hint = "Drop a workbook with a capacities sheet, or a JSON file, anywhere on this page.";
   fill(root, h("div.title", h("h1", "Prioritization")), empty("Nothing has been prioritized yet", h("p", hint), uploadButtons("prioritization")));

@@ -84,6 +84,7 @@ class BatchRequest:
     priority: BatchPriority
     instances: list[JobInput | Refusal]
     warnings: Sequence[InputWarning] = ()
+    is_example: bool = False
 
 
 class BatchCounts(Output):

@@ -12,6 +12,10 @@ def is_example(part: str) -> bool:
     return part.endswith(EXAMPLE_SUFFIX)
 
 
+def as_example(label: str) -> str:
+    return label if is_example(label) else label + EXAMPLE_SUFFIX
+
+
 def mark_as_example(document: Any) -> None:
     """Renames every part of an input that has not been checked yet."""
     if isinstance(document, list):
@@ -20,6 +24,6 @@ def mark_as_example(document: Any) -> None:
     elif isinstance(document, dict):
         for key, value in document.items():
             if key == "part" and isinstance(value, dict):
-                value["id"] += EXAMPLE_SUFFIX
+                value["id"] = as_example(value["id"])
             else:
                 mark_as_example(value)

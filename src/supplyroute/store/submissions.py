@@ -9,6 +9,7 @@ from typing import Any
 from celery import Celery
 
 from supplyroute.contracts.batches import BatchRequest, Refusal
+from supplyroute.contracts.example_parts import as_example
 from supplyroute.contracts.footprint import footprint_of
 from supplyroute.contracts.headline import result_texts
 from supplyroute.contracts.jobs import Priority
@@ -48,20 +49,27 @@ class Submissions:
         batch["warnings"] = json.dumps([warning.model_dump() for warning in request.warnings])
         priority = Priority[request.priority.upper()]
         for job_id in self._accept(
-            request.kind, accepted, priority=priority, use_cache=use_cache, batch=batch
+            request.kind,
+            accepted,
+            is_example=request.is_example,
+            priority=priority,
+            use_cache=use_cache,
+            batch=batch,
         ):
             logger.info(
                 "Job accepted", extra={"job_id": job_id, "kind": request.kind.name, "batch_id": batch["id"]}
             )
         return batch["id"]
 
-    def _accept(self, kind: Kind, instances: Sequence[JobInput], **terms: Any) -> list[str]:
+    def _accept(
+        self, kind: Kind, instances: Sequence[JobInput], *, is_example: bool = False, **terms: Any
+    ) -> list[str]:
         texts = [instance.json_text() for instance in instances]
         jobs: list[dict[str, Any]] = [
             {
                 "id": uuid.uuid4().hex,
                 "kind": kind.name,
-                "label": each.label,
+                "label": as_example(each.label) if is_example else each.label,
                 "input_hash": kind.input_hash(each),
                 "footprint": self._footprint(each),
             }
