@@ -40,8 +40,9 @@ def test_every_route_under_v1_needs_a_key_and_only_some_keys_write(store, tmp_pa
         command = ("route", tmp_path / "part", "--json", "--url", api.base_url)
         assert "SUPPLYROUTE_API_KEY" in run(*command).stderr
         assert json.loads(run(*command, env=environment(api_key=ERP)).stdout)["cost"]["total"] == 10
-        [job] = api.get("/v1/jobs", headers=bearer(VIEWER)).json()["jobs"]
-        until(lambda: "Job ended" in (tmp_path / "out").read_text())
+        [job] = api.get("/v1/jobs?label=P", headers=bearer(VIEWER)).json()["jobs"]
+        ended = f'"Job ended", "job_id": "{job["id"]}"'
+        until(lambda: ended in (tmp_path / "out").read_text())
 
     text = (tmp_path / "out").read_text()
     assert not any(key in text for key in (ERP, VIEWER, STRANGER))
