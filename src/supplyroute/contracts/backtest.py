@@ -8,11 +8,19 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from supplyroute.contracts.cross_checks import Row, date_or_none, duplicates, names, unknown
+from supplyroute.contracts.cross_checks import (
+    Names,
+    Row,
+    date_or_none,
+    duplicates,
+    names,
+    unknown,
+    unknown_keys,
+)
 from supplyroute.contracts.fields import Amount, Date, Days, FromWholeFloat, Input, Name, Size, Unordered
 from supplyroute.contracts.plausibility.figures import IMPLAUSIBLE, questioned
 from supplyroute.contracts.plausibility.histories import backtest_figures
-from supplyroute.contracts.problems import Fault, InputWarning, suggestion
+from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.reviews import (
     AboutPart,
     Rate,
@@ -128,7 +136,7 @@ class History(AboutPart):
         yield from unknown(forecasts, "site", sites, "site")
         yield from duplicates(forecasts, "site", "made_on", "date")
         served = names([route for port in part.rows("ports") for route in port.rows("routes")], "site")
-        if document.has("replenishment") and (unserved := sites - served):
+        if document.has("replenishment") and served <= sites and (unserved := sites - served):
             yield document.fault("replenishment", f"needs a port with a route to {min(unserved)}")
 
     def dates(self) -> list[date]:
@@ -202,13 +210,14 @@ def _with_empty_forecasts(part: Row) -> Row:
     return Row(part.fields | {"sites": list(map(filled, part.items("sites")))}, part.location)
 
 
-def _demand_faults(document: Row, sites: set[str]) -> Iterator[Fault]:
+def _demand_faults(document: Row, sites: Names) -> Iterator[Fault]:
     if not isinstance(document.fields.get("actual_demand"), dict):
         return
     demand, as_of = document.child("actual_demand"), document.child("instance").date("as_of")
-    for name in (name for name in demand.fields if name not in sites):
-        yield demand.fault(name, f"unknown site; {suggestion(name, sites)}")
-    for name in sorted(sites - demand.fields.keys()):
+    yield from unknown_keys(demand, sites, "site")
+    # A site's demand may be there under a misspelt name, which is one fault and not two.
+    lacking = sorted(sites - demand.fields.keys())
+    for name in lacking if len(lacking) > len(demand.fields.keys() - sites) else ():
         yield document.fault("actual_demand", f"has nothing for {name}; give its demand, even if that is 0")
     dates = [date_or_none(key) for name in demand.fields for key in demand.child(name).fields]
     if not (as_of and sites) or None in dates:

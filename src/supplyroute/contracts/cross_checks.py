@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from pydantic import ConfigDict, Field, SkipValidation
+
 from supplyroute.contracts.fields import read_date
-from supplyroute.contracts.problems import Fault, Location, fault, json_path, suggestion
+from supplyroute.contracts.problems import Fault, Location, fault, json_path
 
 
 @dataclass(frozen=True)
@@ -53,17 +55,54 @@ def date_or_none(value: Any) -> date | None:
         return None
 
 
-def names(rows: Iterable[Row], key: str = "id") -> set[str]:
-    return {name for row in rows if (name := row.text(key))}
+class Names(set[str]):
+    """Names that rows define, and where."""
+
+    def __init__(self, defined: Iterable[str] = ()) -> None:
+        super().__init__(defined)
+        self.places: dict[str, Location] = {}
+        self.scope: Location = ()  # of the object that lists the rows
+        self.has_faulty_id = False
+
+
+class UnknownName(Fault):
+    """One use of a name that is not defined. Validation makes one fault of all its uses."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    name: SkipValidation[str] = Field(exclude=True)
+    noun: str = Field(exclude=True)
+    known: SkipValidation[Names] = Field(exclude=True)
+    location: SkipValidation[Location] = Field(exclude=True)
+
+
+def names(rows: Iterable[Row], key: str = "id") -> Names:
+    found = Names()
+    for row in rows:
+        name = row.text(key)
+        found.scope = row.location[:-2]
+        found.has_faulty_id |= key == "id" and (name is None or name in found)
+        if name:
+            found.add(name)
+            found.places.setdefault(name, (*row.location, key))
+    return found
 
 
 def unknown(rows: Iterable[Row], key: str, known: set[str], noun: str) -> Iterator[Fault]:
-    messages: dict[str, str] = {}
+    defined = known if isinstance(known, Names) else Names(known)
     for row in rows:
-        if (name := row.text(key)) and name not in known:
-            if name not in messages:
-                messages[name] = f"unknown {noun}; {suggestion(name, known)}"
-            yield row.fault(key, messages[name])
+        if (name := row.text(key)) and name not in defined:
+            yield _unknown_name(row, key, name, defined, noun)
+
+
+def unknown_keys(row: Row, known: Names, noun: str) -> Iterator[Fault]:
+    """For an object whose keys are names."""
+    return (_unknown_name(row, name, name, known, noun) for name in row.fields if name not in known)
+
+
+def _unknown_name(row: Row, key: str, name: str, known: Names, noun: str) -> UnknownName:
+    plain = row.fault(key, f"unknown {noun}")
+    return UnknownName(**dict(plain), name=name, noun=noun, known=known, location=(*row.location, key))
 
 
 def duplicates(rows: Iterable[Row], *keys: str) -> Iterator[Fault]:

@@ -114,12 +114,18 @@ def json_path(location: Location) -> str:
     return path
 
 
+def nearest_name(name: str, known: Iterable[str]) -> str | None:
+    """The known name that this one could be a slip for."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    nearest = get_close_matches(name[:LONGEST_ECHO].casefold().strip(), by_folded, n=1)
+    return by_folded[nearest[0]] if nearest else None
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """Words that point from an unknown name to the nearest known one."""
-    by_folded = {candidate.casefold(): candidate for candidate in known}
-    if nearest := get_close_matches(name[:LONGEST_ECHO].casefold().strip(), by_folded, n=1):
-        return f"did you mean {by_folded[nearest[0]]!r}?"
-    names = sorted(by_folded.values())
+    names = sorted(set(known))
+    if nearest := nearest_name(name, names):
+        return f"did you mean {nearest!r}?"
     if not names:
         return "none is defined"
     return "expected one of " + ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else "")

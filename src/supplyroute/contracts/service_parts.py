@@ -5,19 +5,18 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from supplyroute.contracts.cross_checks import Row, duplicates, names
+from supplyroute.contracts.cross_checks import Row, duplicates, names, unknown_keys
 from supplyroute.contracts.fields import Amount, DaySpan, Fraction, Input, Name, ServiceLevel, Unordered
 from supplyroute.contracts.options import Seconds, SolverName
 from supplyroute.contracts.plausibility.figures import questioned
 from supplyroute.contracts.plausibility.stock import service_parts_figures
-from supplyroute.contracts.problems import Fault, InputWarning, suggestion
+from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.size import MOST_ROWS, MOST_SITES, too_long
 from supplyroute.contracts.validation import JobInput
 
 Distribution = Literal["poisson", "negative_binomial"]
 VarianceToMean = Annotated[float, Field(strict=True, ge=1, le=10_000)]
 MOST_CLASSES = 1000
-MOST_HINTS = 50
 
 
 class ServicePart(Input):
@@ -98,7 +97,9 @@ class ServicePartsInput(JobInput):
                 by_part += [rates, history]
                 has_history |= bool(history.fields)
                 yield from _history_faults(history, rates)
-        yield from _unknown_parts(by_part, names(document.rows("parts")))
+        parts = names(document.rows("parts"))
+        for row in by_part:
+            yield from unknown_keys(row, parts, "part")
         if has_history and not document.has("period_days"):
             yield document.fault("period_days", "is required with a `history`: 30.4 for months, 7 for weeks")
 
@@ -120,10 +121,3 @@ def _history_faults(history: Row, rates: Row) -> Iterator[Fault]:
             yield history.fault(part, "give the part a `demand_per_day` or a history, not both")
         elif isinstance(figures, list) and all(figure is None for figure in figures):
             yield history.fault(part, "has no known period; give one, or a `demand_per_day`")
-
-
-def _unknown_parts(by_part: list[Row], known: set[str]) -> Iterator[Fault]:
-    unknown = ((row, part) for row in by_part for part in row.fields if part not in known)
-    for number, (row, part) in enumerate(unknown):
-        hint = suggestion(part, known) if number < MOST_HINTS else "list it in `parts`"
-        yield row.fault(part, f"unknown part; {hint}")

@@ -21,6 +21,7 @@ from supplyroute.contracts.problems import (
     problem,
     suggestion,
 )
+from supplyroute.contracts.unknown_names import merged
 
 MOST_FAULTS = 1000
 
@@ -110,7 +111,7 @@ def validate(
         known_faults,
         undated,
         (each for each in schema_faults if each.path not in explained),
-        model.cross_check(Row(document)) if isinstance(document, dict) else (),
+        merged(model.cross_check(Row(document)), document) if isinstance(document, dict) else (),
     )
     faults = list(islice(found, most_faults))
     if faults or instance is None:
