@@ -13,6 +13,7 @@ from supplyroute.contracts.plausibility.histories import forecast_fit_figures
 from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.size import LONGEST_HORIZON_DAYS, MOST_HISTORY_ROWS, too_long
 from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.zeros.periods import site_zero_warnings
 
 FIT_SECONDS = 60.0
 
@@ -43,6 +44,11 @@ class ForecastFitInput(JobInput):
     held_back_share: Annotated[float, Field(strict=True, ge=0, le=0.9)] = Field(
         0.25, description="The latest share of the forecasts, on which the bands are tested."
     )
+    keep_zeros: bool = Field(
+        False,
+        strict=True,
+        description="Take zeros that end a site's `actual` as demand, not as time to come.",
+    )
 
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
@@ -65,7 +71,7 @@ class ForecastFitInput(JobInput):
                 yield document.fault("history", f"has no row with `{key}`")
 
     def warnings(self) -> list[InputWarning]:
-        return questioned(forecast_fit_figures(self))
+        return [*questioned(forecast_fit_figures(self)), *site_zero_warnings(self)]
 
     @property
     def label(self) -> str:

@@ -13,6 +13,7 @@ from supplyroute.contracts.plausibility.stock import service_parts_figures
 from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.size import MOST_ROWS, MOST_SITES, too_long
 from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.zeros.periods import store_zero_warnings
 
 Distribution = Literal["poisson", "negative_binomial"]
 VarianceToMean = Annotated[float, Field(strict=True, ge=1, le=10_000)]
@@ -76,6 +77,9 @@ class ServicePartsInput(JobInput):
     half_life_days: Annotated[DaySpan, Field(ge=1)] | None = Field(
         None, description="History of this age counts half. By default all of it counts alike."
     )
+    keep_zeros: bool = Field(
+        False, strict=True, description="Take zeros that end every history as demand, not as time to come."
+    )
     options: ServicePartsOptions = Field(ServicePartsOptions(), description="When to stop.")
 
     @classmethod
@@ -104,7 +108,7 @@ class ServicePartsInput(JobInput):
             yield document.fault("period_days", "is required with a `history`: 30.4 for months, 7 for weeks")
 
     def warnings(self) -> list[InputWarning]:
-        return questioned(service_parts_figures(self))
+        return [*questioned(service_parts_figures(self)), *store_zero_warnings(self)]
 
     @property
     def label(self) -> str:

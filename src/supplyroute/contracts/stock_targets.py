@@ -22,6 +22,7 @@ from supplyroute.contracts.plausibility.stock import stock_target_figures
 from supplyroute.contracts.problems import Fault, InputWarning
 from supplyroute.contracts.size import MOST_ROWS, too_long
 from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.zeros.working_days import WorkingDays
 
 Factor = Annotated[float, Field(strict=True, ge=0, le=10)]
 Balance = Annotated[float, Field(strict=True, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
@@ -126,6 +127,9 @@ class StockTargetInput(JobInput):
     history: Annotated[list[HistoryDay], Unordered] = Field(
         [], description="A row for each supplier and day."
     )
+    keep_zeros: bool = Field(
+        False, strict=True, description="Take every zero in `pulls` as demand, not as a closed or coming day."
+    )
     scenarios: list[Scenario] | None = Field(None, description="In place of the five usual ones.")
 
     @classmethod
@@ -140,8 +144,11 @@ class StockTargetInput(JobInput):
         yield from _service_faults(document)
         yield from _history_faults(document)
 
+    def working_days(self) -> WorkingDays:
+        return WorkingDays(self.history, keep_zeros=self.keep_zeros)
+
     def warnings(self) -> list[InputWarning]:
-        return questioned(stock_target_figures(self))
+        return [*questioned(stock_target_figures(self)), *self.working_days().warnings()]
 
     @property
     def label(self) -> str:

@@ -18,6 +18,7 @@ from supplyroute.contracts.forecast_fit import (
 from supplyroute.contracts.plausibility import limits
 from supplyroute.contracts.plausibility.figures import Figure, questioned
 from supplyroute.contracts.problems import InputWarning
+from supplyroute.contracts.zeros.periods import past_rows
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.calibration.forecast_samples import Sample, Sampler
 from supplyroute.solver.calibration.periods import Clock
@@ -77,7 +78,7 @@ class _Samples:
 
 def solve_forecast_fit(job: ForecastFitInput, control: Control) -> ForecastFitResult:
     clock, groups = Clock(job), defaultdict[tuple[str, str], list[ForecastRow]](list)
-    for row in job.history:
+    for row in past_rows(job):
         groups[row.site, (row.part or "") * job.by_part].append(row)
     fits = []
     warnings = job.warnings()

@@ -10,6 +10,7 @@ from scipy.special import chdtrc
 
 from supplyroute.contracts.problems import InputWarning, ProblemError, problem
 from supplyroute.contracts.service_parts import ServicePartsInput, Store
+from supplyroute.contracts.zeros.periods import coming_by_store
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.service_parts.fill_rates import enough_levels
 
@@ -39,7 +40,10 @@ class StoreDemand:
 
 
 def store_demands(job: ServicePartsInput) -> list[StoreDemand]:
-    demands = [_store_demand(job, store) for store in job.stores]
+    demands = [
+        _store_demand(job, store, coming)
+        for store, coming in zip(job.stores, coming_by_store(job), strict=True)
+    ]
     levels = sum(
         sum(map(enough_levels, each.part_per_day * each.lead_days, each.modelled_variance(job)))
         for each in demands
@@ -53,7 +57,7 @@ def store_demands(job: ServicePartsInput) -> list[StoreDemand]:
     return demands
 
 
-def _store_demand(job: ServicePartsInput, store: Store) -> StoreDemand:
+def _store_demand(job: ServicePartsInput, store: Store, coming_periods: int) -> StoreDemand:
     classes = sorted(store.classes, key=lambda each: each.id)
     parts = sorted({part for each in classes for part in (*each.demand_per_day, *each.history)})
     at = {part: index for index, part in enumerate(parts)}
@@ -66,7 +70,7 @@ def _store_demand(job: ServicePartsInput, store: Store) -> StoreDemand:
         terms += [(row, at[part], rate) for part, rate in each.demand_per_day.items()]
         for part, figures in each.history.items():
             assert job.period_days
-            histories[at[part]].append(history := np.array(figures, dtype=float))
+            histories[at[part]].append(history := _past(figures, coming_periods))
             terms.append((row, at[part], _moments(history, half_lives)[0] / job.period_days))
             is_barely_known[at[part]] |= np.count_nonzero(~np.isnan(history)) < FEW_PERIODS
     for column, own in histories.items():
@@ -94,6 +98,12 @@ def _store_demand(job: ServicePartsInput, store: Store) -> StoreDemand:
         is_lumpy,
         is_barely_known,
     )
+
+
+def _past(figures: list[float | None], coming_periods: int) -> Floats:
+    """A part that is known in the coming periods alone keeps its zeros, having no other rate."""
+    past = np.array(figures[: max(len(figures) - coming_periods, 0)], dtype=float)
+    return np.array(figures, dtype=float) if np.isnan(past).all() else past
 
 
 def _added_up(histories: list[Floats]) -> list[Floats]:

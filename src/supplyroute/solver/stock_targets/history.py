@@ -1,6 +1,6 @@
 """A daily history as arrays, with each supplier's forecast error split by cause."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -49,7 +49,8 @@ def history_warning(code: str, message: str) -> InputWarning:
 class History:
     """A day is a date that has a row. So days off take no part in any lead time."""
 
-    def __init__(self, rows: list[HistoryDay]) -> None:
+    def __init__(self, rows: list[HistoryDay], closed: Collection[date] = ()) -> None:
+        self._closed = closed
         self._dates = sorted({row.date for row in rows})
         self._suppliers = sorted({row.supplier for row in rows}, key=str)
         self._weekdays = _usual_weekdays(self._dates)
@@ -136,7 +137,8 @@ class History:
                 "unless the lead time and the days between deliveries are counted in rows too."
             )
             yield history_warning("history_not_daily", message)
-        first, present = self._dates[0], set(self._dates)
+        first = self._dates[0]
+        present = {*self._dates, *self._closed}
         every = (first + timedelta(days=offset) for offset in range((self._dates[-1] - first).days))
         if missing := [day for day in every if day.weekday() in self._weekdays and day not in present]:
             message = f"Dates without a row count as days off: {len(missing)} of them, from {missing[0]}."

@@ -53,7 +53,8 @@ class Hub:
     """Building one finds every fault that the schema cannot."""
 
     def __init__(self, job: StockTargetInput) -> None:
-        self.history = History(job.history) if job.history else None
+        days = job.working_days()
+        self.history = History(days.rows, days.closed) if job.history else None
         self.costs = costs = Costs(job, self.history.days_per_year if self.history else 365)
         histories = self.history.suppliers() if self.history else []
         self.reviews = [SupplierReview(each, costs.terms(each.supplier)) for each in histories]

@@ -1,0 +1,1 @@
+"""Zeros in a history that are not demand: closed days, and periods that have yet to come."""
