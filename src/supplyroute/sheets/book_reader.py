@@ -1,6 +1,6 @@
 """What reading any kind's sheets has in common: the settings, the rows, and what was passed over."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from supplyroute.contracts.batches import BatchInput, Draft, DraftBatch
 from supplyroute.contracts.kinds import Kind
@@ -8,6 +8,7 @@ from supplyroute.contracts.problems import Fault, InputWarning, ProblemError
 from supplyroute.contracts.validation import validate
 from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.files import Book, refuse, sheet_fault
+from supplyroute.sheets.finer_rows import added_up
 from supplyroute.sheets.habits import Habits
 from supplyroute.sheets.layouts import BATCH_SETTINGS, SETTINGS
 from supplyroute.sheets.parts import PartDraft, Parts
@@ -32,9 +33,11 @@ class BookReader:
         ]
         refuse([*missing, *self.settings.faults])
 
-    def records(self, layout: Layout) -> list[Record]:
+    def records(self, layout: Layout, *, one_for_each: Sequence[str] = ()) -> list[Record]:
+        """Finer rows than `one_for_each` are added up."""
         self.used.add(layout.name)
-        return list(records_of(self.book.get(layout), self.values))
+        records = list(records_of(self.book.get(layout), self.values))
+        return added_up(records, one_for_each, self.values.habits) if one_for_each else records
 
     def parts(self, records: list[Record], columns: Iterable[Column]) -> Parts:
         drafts, faults = [], list[Fault]()

@@ -85,6 +85,11 @@ def _joined(upper: list[Value], lower: list[Value], layout: Layout) -> list[Valu
         if _names_a_key(above, layout) and below not in (None, above) and heading == above:
             return None
         joined.append(heading)
+
+    # `Week ending` may stand over dates across. With no site beside it, it heads dates that go down.
+    has_lost_its_column = columns_named(joined, layout) < columns_named(upper, layout)
+    if has_lost_its_column and not any(_names_a_key(cell, layout) for cell in joined):
+        return None
     return joined
 
 

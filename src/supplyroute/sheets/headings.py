@@ -25,6 +25,17 @@ UNIT_HEADING = re.compile(r"(?:base|stock|order)?(?:uom|um|unit|unitofmeasure(?:
 CURRENCY_HEADING = re.compile(r"currency(?:code)?|curr|crcy|ccy|waers")
 # Beside `Plant` or `Material`, these are a bin, an order's line and a unit of measure.
 WEAK_SYNONYMS = ("location", "item", "units")
+# Headings of what splits a quantity. Rows that differ in anything else, such as a version, do not add up.
+FINER_WORDS = {
+    *("lot", "batch", "serial", "bin", "location", "sloc", "storage", "warehouse", "subinventory", "locator"),
+    *("zone", "rack", "shelf", "pallet", "hu", "lpn", "sscc", "carton", "po", "order", "line", "item", "pos"),
+    *("position", "delivery", "invoice", "asn", "customer", "channel", "model", "program", "shift"),
+    *("charge", "charg", "lagerort", "lgort", "lagerplatz", "bestellung", "ebeln", "ebelp", "kunde"),
+    *("lote", "lotto", "ubicación", "almacén", "pedido", "línea", "emplacement", "commande", "ligne"),
+}
+STOCK_WORDS = {"status", "type", "category", "owner", "expiry", "expiration", "bestandsart"}
+FIGURE_WORDS = {"qty", "quantity", "value", "cost", "price", "count", "total", "on", "per", "size", "orders"}
+TRACKING_WORDS = {"date", "time", "status", "event", "current", "last", "shipping"}
 MIN_LIKENESS = 0.82
 MIN_FOREIGN_MONTHS = 3
 
@@ -57,8 +68,17 @@ def name_columns(table: Table) -> None:
             table.currency_column = index
         elif heading in periods:
             table.dated.append(index)
+        elif table.layout.adds_up and _is_finer(shown(heading), table):
+            table.finer.append(index)
         else:
             table.others.append(index)
+
+
+def _is_finer(heading: str, table: Table) -> bool:
+    words = set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()))
+    if "on_hand" in table.at and words & STOCK_WORDS:
+        return not words & FIGURE_WORDS
+    return bool(words & FINER_WORDS) and not words & (FIGURE_WORDS | TRACKING_WORDS)
 
 
 def _best_of(rivals: list[tuple[int, Column]], table: Table) -> tuple[int, Column]:
@@ -105,7 +125,7 @@ def check_columns(table: Table) -> None:
     """A heading with a slip or a wrong unit is an error, since passing over it would leave a default."""
     absent = {key: column for key, column in table.layout.by_heading.items() if column.name not in table.at}
     meant = set()
-    for index in table.others:
+    for index in (*table.others, *table.finer):
         heading = shown(table.headings[index])
         column = table.layout.column_headed(heading)
         bare = folded_heading(re.sub(r"[(\[].*", "", heading))

@@ -1,6 +1,7 @@
 """Builds the instances that a workbook holds."""
 
 from supplyroute.contracts.batches import Draft, DraftBatch
+from supplyroute.contracts.container_numbers import container_key
 from supplyroute.contracts.kinds import ALLOCATION, KINDS, PRIORITIZATION, ROUTING, Kind
 from supplyroute.contracts.problems import suggestion
 from supplyroute.sheets import layouts
@@ -16,6 +17,12 @@ from supplyroute.sheets.tables import Place
 
 PLANNING_KINDS = (ROUTING, ALLOCATION, PRIORITIZATION)
 FORECAST_LAYOUTS = (layouts.FORECASTS, layouts.WEEKLY_FORECASTS, layouts.DAILY_FORECASTS)
+TO_ADD_UP = "to have rows added up, tell them apart in a column `lot` or `bin`"
+ONE_ROW_FOR_EACH = {
+    "containers": ("part", "container"),
+    "transfers": ("part", "from", "to", "depart", "arrive", "id"),
+}
+WITHOUT_CONTENTS = {"id": None, "quantity": None}
 
 
 def part_kind(kind: Kind) -> str:
@@ -93,14 +100,16 @@ class PlanningReader:
             if column.name not in layouts.SITE_COLUMNS_NOT_IN[self._part_kind]
         ]
         seen: dict[tuple[str | None, str], Record] = {}
-        for part, record in self._parts.owned(self._reader.records(layouts.INVENTORY)):
+        for part, record in self._parts.owned(
+            self._reader.records(layouts.INVENTORY, one_for_each=("part", "site"))
+        ):
             if (name := record.get("site")) is None:
                 part.faults += [] if record.faults else [record.fault("site", "is required")]
             elif (
                 earlier := seen.setdefault((record.get("part", part.row["part"]), name), record)
             ) is not record:
                 part.faults.append(
-                    record.fault("site", f"is already in row {earlier.home.row} for this part")
+                    record.fault("site", f"is already in row {earlier.home.row} for this part; {TO_ADD_UP}")
                 )
             elif listed and name not in listed:
                 part.faults.append(record.fault("site", f"is not in sites; {suggestion(name, listed)}"))
@@ -137,12 +146,14 @@ class PlanningReader:
 
     def _read_own(self, listing: Listing) -> None:
         boxes: dict[tuple[PartDraft, str], tuple[Record, set[str | None]]] = {}
-        for part, record in self._parts.owned(self._reader.records(listing.layout)):
+        for part, record in self._parts.owned(
+            self._reader.records(listing.layout, one_for_each=ONE_ROW_FOR_EACH.get(listing.layout.name, ()))
+        ):
             row = record.nested(listing.layout.columns)
             if listing.path == ("containers",) and "id" in row and "quantity" in row:
                 # One container may hold the part under several of its numbers.
-                first, numbers = boxes.setdefault((part, row["id"]), (row, set()))
-                is_same_box = first is not row and {**first, "quantity": 0} == {**row, "quantity": 0}
+                first, numbers = boxes.setdefault((part, container_key(row["id"])), (row, set()))
+                is_same_box = first is not row and first | WITHOUT_CONTENTS == row | WITHOUT_CONTENTS
                 is_other_number = record.get("part") not in numbers
                 numbers.add(record.get("part"))
                 if is_same_box and is_other_number:

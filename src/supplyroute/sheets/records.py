@@ -81,6 +81,7 @@ def records_of(table: Table | None, values: Values) -> Iterator[Record]:
         record = Record(Place(table, number))
         for index, column in table.columns.items():
             record.read(values, cells[index], column, Place(table, number, index))
+        record.detail = tuple(cells[index] for index in table.finer)
         _check_units(record, cells, values.figures)
         yield record
 

@@ -7,6 +7,7 @@ from datetime import date
 from supplyroute.contracts.cross_checks import date_or_none
 from supplyroute.sheets.cells import NoValue, Unreadable, Value, shown
 from supplyroute.sheets.columns import Column
+from supplyroute.sheets.finer_rows import say_added
 from supplyroute.sheets.headings import column_under_period
 from supplyroute.sheets.layouts import FORECASTS, PERIOD_COLUMNS
 from supplyroute.sheets.parts import PartDraft, Parts
@@ -54,10 +55,11 @@ class SeriesReader:
         table = self._table
         has_dates = bool(table.at.keys() & {*PERIOD_COLUMNS, "period"}) and not table.dated
         if has_dates and "site" not in table.at:
-            for index in table.others:
+            for index in (*table.others, *table.finer):  # a site may be called Warehouse or Line 2
                 if site := self._values.spelling("site", shown(table.headings[index])):
                     self._sites[index] = site
             table.others = [index for index in table.others if index not in self._sites]
+            table.finer = [index for index in table.finer if index not in self._sites]
 
         if self._sites:
             self._columns = dict.fromkeys(self._sites, QUANTITY)
@@ -90,6 +92,8 @@ class SeriesReader:
                 if isinstance(quantity, str):
                     demand.spans_of_none.add(period.span)
                 elif (earlier := taken.setdefault(period, place)) is place:
+                    if record.detail and period in demand.figures:
+                        say_added(record, self._values.habits)
                     demand.add(period, Figure(quantity, place))
                 else:
                     message = f"{site} already has a figure for {period.day}, in {earlier.cell().reference}"

@@ -45,6 +45,7 @@ class Table:
     finer: list[int] = field(default_factory=list)  # such as `lot`: rows that differ in these add up
     others: list[int] = field(default_factory=list)
     rows: list[tuple[int, list[Value]]] = field(default_factory=list)  # as wide as the headings
+    has_added_rows: bool = False
     faults: list[Fault] = field(default_factory=list)
     warnings: list[InputWarning] = field(default_factory=list)
 
@@ -59,7 +60,7 @@ class Table:
             if column.content in (content, "any") and not column.is_list
         ]
         if content == "number" and self.layout.takes_dates_across and "quantity" not in self.at:
-            indexes += self.dated or self.others
+            indexes += self.dated or [*self.others, *self.finer]
         values = self.values_in(indexes)
         if content != "date":
             return values
@@ -75,6 +76,7 @@ class Table:
         return {cells[index] for _, cells in self.rows for index in indexes}
 
     def unused_columns(self) -> Iterator[InputWarning]:
-        if names := [shown(self.headings[index])[:60] for index in self.others]:
+        unused = sorted([*self.others, *self.finer] if not self.has_added_rows else self.others)
+        if names := [shown(self.headings[index])[:60] for index in unused]:
             message = f"{self.sheet.name} has columns that are not used: {', '.join(names[:20])}."
-            yield Place(self, self.header_row, self.others[0]).warning("column_ignored", message)
+            yield Place(self, self.header_row, unused[0]).warning("column_ignored", message)

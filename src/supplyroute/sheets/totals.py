@@ -74,7 +74,9 @@ class _Totals:
         numeric = [index for index, column in table.columns.items() if column.is_numeric]
         quantities = [index for index in numeric if table.columns[index].dimension is Dimension.UNITS]
         if table.layout.takes_dates_across:
-            quantities += table.dated or ([] if quantities else table.others)
+            quantities += table.dated or (
+                [] if quantities or "site" in table.at else [*table.others, *table.finer]
+            )
         self._figures = quantities or numeric
         # The columns that say what a row is about.
         self._keys = [
@@ -82,7 +84,7 @@ class _Totals:
             for index, column in table.columns.items()
             if column.content in ("text", "date", "period") and not column.is_list
         ]
-        self._keys += table.finer
+        self._keys += [index for index in table.finer if index not in self._figures]
         self._groups = cache(self._groups_by)
 
         # By row: the sign in each cell that has one. A blank key is suspect too, where rows are summed.

@@ -38,12 +38,14 @@ ACTUALS = table(
     "actuals", "Demand, if history lacks it.", HISTORY.columns, "actual", "actual_demand", adds_up=True
 )
 PERIOD_DAYS = {WEEK.name: 7, WEEK_ENDING.name: 7, MONTH.name: 30}
+ROW_KEYS = [column.name for column in HISTORY.columns if column.name not in ("forecast", "actual")]
 SETTINGS = optional_columns(ForecastFitInput)
 
 
 def _read(reader: BookReader) -> DraftBatch:
     reader.require((HISTORY,))
-    rows, document = [*reader.records(HISTORY), *reader.records(ACTUALS)], reader.settings.nested(SETTINGS)
+    rows = [row for layout in (HISTORY, ACTUALS) for row in reader.records(layout, one_for_each=ROW_KEYS)]
+    document = reader.settings.nested(SETTINGS)
     for row in rows:
         # Beside a date, a week or month is only a label.
         if (name := next((key for key in ("date", "period", *PERIOD_DAYS) if key in row), "")) in PERIOD_DAYS:

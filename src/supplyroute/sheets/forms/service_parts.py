@@ -1,5 +1,7 @@
 """Service parts: a row of demand for each store, class and part, and what those rows share."""
 
+from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +13,7 @@ from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.cells import NoValue, Unreadable, Value
 from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.files import refuse
+from supplyroute.sheets.finer_rows import added, say_added
 from supplyroute.sheets.forms.form import Form, optional_columns, table
 from supplyroute.sheets.forms.history_columns import periods_across
 from supplyroute.sheets.headings import column_under_period
@@ -51,6 +54,7 @@ class _Reader:
         }
         self._document = reader.settings.nested(OWN_COLUMNS)
         self._figures: dict[int, Column] = {}  # of the sheet being read
+        self._details: dict[Hashable, set[tuple[Value, ...]]] = defaultdict(set)  # of each part's rows
         self._parts: dict[str, Record] = {}
         self._stores: dict[str, Record] = {}
         self._classes: dict[tuple[str, str], Record] = {}
@@ -138,9 +142,19 @@ class _Reader:
 
     def _add_demand(self, served: Record, part: str, row: Record, history: list[float | None]) -> None:
         has_history = any(units is not None for units in history)
-        if earlier := next(
-            (served[key].places[part] for key in (RATE.name, "history") if part in served.get(key, ())), None
-        ):
+        key = "history" if has_history else RATE.name
+        earlier = next(
+            (served[each].places[part] for each in (RATE.name, "history") if part in served.get(each, ())),
+            None,
+        )
+        details = self._details[id(served), part, row.home.table]
+        is_finer = bool(details) and row.detail not in details and part in served.get(key, ())
+        details.add(row.detail)
+        if is_finer and has_history != (RATE.name in row):
+            say_added(row, self._reader.values.habits)
+            so_far = served[key][part]
+            served[key][part] = list(map(_sum, so_far, history)) if has_history else added(so_far, row[key])
+        elif earlier:
             self._faults.append(row.fault("part", f"is already in {earlier.cell().reference} for this class"))
         elif has_history == (RATE.name in row):
             message = (
@@ -160,6 +174,10 @@ class _Reader:
             target.put(key, source[column], source.place(column))
         elif target[key] != source[column]:
             self._faults.append(source.fault(column, f"differs from {target.places[key].cell().reference}"))
+
+
+def _sum(one: float | None, other: float | None) -> float | None:
+    return None if one is None and other is None else (one or 0) + (other or 0)
 
 
 def _named(name: str, row: Record, column: str) -> Record:

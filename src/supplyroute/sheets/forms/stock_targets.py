@@ -40,7 +40,7 @@ SCENARIOS = table("scenarios", "Improvements to price.", (SHARED, *columns_of(Sc
 
 def _read(reader: BookReader) -> DraftBatch:
     reader.require((PARTS, HISTORY))
-    history = reader.records(HISTORY)
+    history = reader.records(HISTORY, one_for_each=("part", "supplier", "date"))
     parts = reader.parts(reader.records(PARTS) or parts_named_in(history, reader), COLUMNS)
     for part, record in parts.owned(history):
         part.document.setdefault("history", []).append(record.nested(HISTORY.columns))
