@@ -41,8 +41,9 @@ def store_zero_warnings(job: "ServicePartsInput") -> Iterable[InputWarning]:
     for index, count in enumerate(coming_by_store(job)):
         if count:
             message = (
-                f"At {job.stores[index].id}, every part has zero demand in the last {count_of(count, 'period')}. "
-                f"That is taken as time still to come, and left out of the rates. {OPT_OUT}"
+                f"At {job.stores[index].id}, every part has zero demand in the last "
+                f"{count_of(count, 'period')}. That is taken as time still to come, and left out of the "
+                f"rates. {OPT_OUT}"
             )
             yield InputWarning(code="history_ends_in_zeros", path=f"stores[{index}]", message=message)
 

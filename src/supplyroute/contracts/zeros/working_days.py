@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from statistics import fmean
 from typing import TYPE_CHECKING
 
 from supplyroute.contracts.problems import InputWarning
@@ -133,10 +134,15 @@ class WorkingDays:
         forecast = math.fsum(getattr(row, name) or 0 for row in known)
         if not forecast:
             return 1.0
-        span = [row for row in rows if known[0].date <= row.date <= known[-1].date]
-        on_open_days = math.fsum(getattr(row, name) or 0 for row in span if row.date not in self.closed)
-        weekly = [row for row in span if row.date in self.closed and row.date not in self._holidays]
-        factor = 1 + math.fsum(getattr(row, name) or 0 for row in weekly) / on_open_days
+        # By weekday, since the history need not be of whole weeks.
+        by_weekday = defaultdict(list)
+        for row in rows:
+            is_usual = (row.date.weekday() in self._weekdays_off) == (row.date in self.closed)
+            if is_usual and known[0].date <= row.date <= known[-1].date:
+                by_weekday[row.date.weekday()].append(getattr(row, name) or 0)
+        means = {weekday: fmean(figures) for weekday, figures in by_weekday.items()}
+        on_open_days = math.fsum(means[weekday] for weekday in means.keys() - self._weekdays_off)
+        factor = math.fsum(means.values()) / on_open_days if on_open_days else 1.0
         used = math.fsum(getattr(row, outcome) for row in known)
         if abs(used - factor * forecast) >= abs(used - forecast):
             return 1.0
