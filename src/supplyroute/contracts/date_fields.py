@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from supplyroute.contracts.empty_dates import is_empty_date, is_empty_date_text
+from supplyroute.contracts.empty_dates import FAR_DAYS, is_empty_date, is_empty_date_text
 from supplyroute.contracts.problems import Fault, Location, fault
 
 REQUIRED = "stands for no date, and one is required here; give the real date, written YYYY-MM-DD"
@@ -42,6 +42,8 @@ def without_empty_dates(model: type[BaseModel], document: Any) -> tuple[Any, lis
 
 def _cleared(shape: _Shape | None, node: Any, location: Location, faults: list[Fault]) -> Any:
     if isinstance(shape, _Day) and _is_empty(node):
+        if shape.is_required and _may_be_meant(node):
+            return node
         if shape.is_required:
             faults.append(fault(location, node, REQUIRED))
         return None
@@ -57,12 +59,17 @@ def _cleared(shape: _Shape | None, node: Any, location: Location, faults: list[F
     if isinstance(shape, _Map) and isinstance(node, dict):
         kept = {}
         for key, value in node.items():
-            if shape.has_date_keys and _is_empty(key):
+            if shape.has_date_keys and _is_empty(key) and not _may_be_meant(key):
                 faults.append(fault((*location, str(key)), str(key), REQUIRED))
             else:
                 kept[key] = _cleared(shape.value, value, (*location, key), faults) if shape.value else value
         return kept
     return node
+
+
+def _may_be_meant(value: Any) -> bool:
+    """A long simulated history runs through these days like any others."""
+    return str(value) in map(str, FAR_DAYS)
 
 
 def _is_empty(value: Any) -> bool:
