@@ -154,3 +154,19 @@ def test_coming_weeks_are_left_out_of_a_forecast_fit():
     assert result["fits"] == solve({"history": past}, kind=FORECAST_FIT)["fits"]
     assert codes(result)[0] == "history_ends_in_zeros"
     assert solve(padded | {"keep_zeros": True}, kind=FORECAST_FIT)["fits"][0]["samples"] == 68
+
+
+@pytest.mark.parametrize(("first_day", "pulled_days"), [(0, 0), (84, 0), (80, 2)])
+def test_a_new_supplier_takes_the_error_of_the_longest_history(first_day, pulled_days):
+    old = [row | {"supplier": "Old"} for row in CLEAN + rows(COMING, forecast=100)]
+    new = rows([t for t in WORKED + COMING if t >= first_day], supplier="New", forecast=50)
+    for row in new[:pulled_days]:
+        row["pulls"] = 50
+
+    result = target(old + new)
+
+    by_name = {each["id"]: each for each in result["suppliers"]}
+    assert by_name["New"]["daily_demand"] == pytest.approx(50)
+    assert by_name["New"]["safety_stock"] == pytest.approx(by_name["Old"]["safety_stock"] / 2)
+    assert result["daily_demand"] == pytest.approx(150)
+    assert "supplier_new" in codes(result)

@@ -296,7 +296,7 @@ def test_zero_lead_time_and_zero_demand():
         ),
         (TERMS, "daily_demand: is required"),
         (TERMS | {"history": history(forecast=1, pulls=[1] * 7)}, "give at least 8"),
-        (TERMS | {"history": history("A", forecast=[1] * 9)}, "Supplier A has no day with `pulls`"),
+        (TERMS | {"history": history("A", forecast=[1] * 9)}, "history: has no day with `pulls`"),
         (TERMS | {"history": history(forecast=1, pulls=[1] * 9) * 2}, "duplicate date"),
         (
             TERMS | {"history": history("A", forecast=1, pulls=[1] * 9), "suppliers": [{"id": "a"}]},

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from supplyroute.contracts.problems import fault, invalid_input
-from supplyroute.solver.arrays import Floats
+from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.stock_targets.history import SupplierHistory
 from supplyroute.solver.stock_targets.policy import NO_DEMAND, Outlook
 
@@ -15,13 +15,24 @@ SUPPLY_DAYS = 10  # a day of supply is the mean forecast of so many days
 class ForecastErrors:
     """The error is taken to grow in proportion to the forecast, as it does when stock is set in days."""
 
-    def __init__(self, history: SupplierHistory, lead_days: float) -> None:
+    def __init__(
+        self, history: SupplierHistory, lead_days: float, like: SupplierHistory | None = None
+    ) -> None:
+        """With `like`, the error is that supplier's, for the same size of forecast."""
         self._history = history
         self._day_of_supply = self._mean_ahead(SUPPLY_DAYS)[1:]
         self._demand = self._mean_ahead(lead_days)[1:] if lead_days >= 1 else self._day_of_supply
         # A lull in a short lead time does not take the error away, nor does a lull after it.
         self._scale = np.maximum(*(self._mean_ahead(max(lead_days, least)) for least in (1, SUPPLY_DAYS)))
-        if not (self._scale[:-1][~np.isnan(history.pulls)] > NO_DEMAND).any():
+        if like is not None:
+            lender = ForecastErrors(like, lead_days)
+            self._covariance: Floats = lender._covariance
+            if not lender._has_forecast:
+                self._scale = np.ones_like(self._scale)
+            return
+
+        self._has_forecast: bool = bool((self._scale[:-1][~np.isnan(history.pulls)] > NO_DEMAND).any())
+        if not self._has_forecast:
             self._scale = np.ones_like(self._scale)
         self._covariance = np.zeros((3, 3))
         for days, share in (
@@ -48,8 +59,7 @@ class ForecastErrors:
 
     def _measure(self, days: int) -> Floats:
         """Every run of so many days with known pulls is a bucket. Per unit of scale squared."""
-        is_known = ~np.isnan(self._history.pulls)
-        whole = np.flatnonzero(_window_sums(is_known.astype(float), days) == days)
+        whole = _whole_buckets(self._history, days)
         if len(whole) <= days:
             message = (
                 f"{self._history.name} has too few days in a row with pulls to measure the error over "
@@ -64,6 +74,17 @@ class ForecastErrors:
         # Overlapping buckets lie closer to their own mean than to the true one.
         covariance: Floats = residuals @ residuals.T / (weight * (1 - days / (len(whole) + days - 1)))
         return covariance
+
+
+def is_measurable(history: SupplierHistory, lead_days: float) -> bool:
+    days = max(math.ceil(lead_days), 1)
+    return len(_whole_buckets(history, days)) > days
+
+
+def _whole_buckets(history: SupplierHistory, days: int) -> Ints:
+    """The days that start a run of so many with known pulls."""
+    is_known = ~np.isnan(history.pulls)
+    return np.flatnonzero(_window_sums(is_known.astype(float), days) == days)
 
 
 def _window_sums(values: Floats, days: int) -> Floats:

@@ -33,6 +33,10 @@ class SupplierHistory:
         return f"Supplier {self.supplier}" if self.supplier else "The history"
 
     @property
+    def days_with_pulls(self) -> int:
+        return int(np.count_nonzero(~np.isnan(self.pulls)))
+
+    @property
     def orders(self) -> Floats:
         """Units ordered each day: the rise in what is in transit, plus what left it."""
         received = np.where(
@@ -72,14 +76,18 @@ class History:
 
     def suppliers(self) -> list[SupplierHistory]:
         deviations, found = self._deviations(), []
+        pulled = np.flatnonzero(~np.isnan(self._columns["pulls"]).all(axis=0))
+        today = pulled[-1] if pulled.size else len(self._dates)
         for at, supplier in enumerate(self._suppliers):
             present = np.flatnonzero(~np.isnan(self._columns["forecast"][at]))
-            span = slice(present[0], present[-1] + 1)
+            span = slice(min(present[0], today), present[-1] + 1)
             own = (
                 self._columns[name][at, span]
                 for name in ("forecast", "pulls", "receipts", "stock", "in_transit")
             )
             forecast, pulls, receipts, stock, in_transit = own
+            # A supplier that starts after today has no demand until then.
+            forecast = np.where(np.arange(span.start, span.stop) < present[0], 0.0, forecast)
             found.append(
                 SupplierHistory(
                     supplier,

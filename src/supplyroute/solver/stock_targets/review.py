@@ -1,6 +1,7 @@
 """One supplier's history against its targets."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from scipy.special import ndtr
 from supplyroute.contracts.problems import InputWarning, fault, invalid_input
 from supplyroute.contracts.stock_targets import Scenario
 from supplyroute.contracts.stock_targets_result import PastOrder, SupplierTarget, TargetDay
-from supplyroute.solver.stock_targets.forecast_error import ForecastErrors
+from supplyroute.solver.stock_targets.forecast_error import ForecastErrors, is_measurable
 from supplyroute.solver.stock_targets.history import SupplierHistory, history_warning
 from supplyroute.solver.stock_targets.policy import NO_DEMAND, Target, policy_fields, target_of
 from supplyroute.solver.stock_targets.terms import Terms
@@ -20,17 +21,23 @@ NOTABLE_BIAS = 0.02
 
 
 class SupplierReview:
-    def __init__(self, history: SupplierHistory, terms: Terms) -> None:
+    def __init__(self, history: SupplierHistory, terms: Terms, longest: SupplierHistory) -> None:
+        """A supplier that is too new to have an error of its own takes that of the `longest` history."""
         self._history, self._terms = history, terms
         self._pulled = np.flatnonzero(~np.isnan(history.pulls))
-        if not self._pulled.size:
-            advice = "without a past, set its target apart, from `daily_demand` and `daily_error_sd`"
-            raise invalid_input(
-                [fault(["history"], None, f"{history.name} has no day with `pulls`; {advice}")]
-            )
-        self._today = int(self._pulled[-1])
+        if not longest.days_with_pulls:
+            advice = "without a past, set the target from `daily_demand` and `daily_error_sd`"
+            raise invalid_input([fault(["history"], None, f"has no day with `pulls`; {advice}")])
+
+        is_new = not is_measurable(history, terms.lead_days) and is_measurable(longest, terms.lead_days)
+        self._lender = longest if is_new else None
+        if self._pulled.size:
+            self._today = int(self._pulled[-1])
+        else:
+            last_pull = longest.dates[np.flatnonzero(~np.isnan(longest.pulls))[-1]]
+            self._today = max(bisect_right(history.dates, last_pull) - 1, 0)
         self.name, self.as_of, self.last_row = history.name, history.dates[self._today], history.dates[-1]
-        self._errors = ForecastErrors(history, terms.lead_days)
+        self._errors = ForecastErrors(history, terms.lead_days, self._lender)
         self.target = self._on(self._today)
 
     def _on(self, day: int) -> Target:
@@ -42,7 +49,7 @@ class SupplierReview:
         errors = (
             self._errors
             if terms.lead_days == self._terms.lead_days
-            else ForecastErrors(self._history, terms.lead_days)
+            else ForecastErrors(self._history, terms.lead_days, self._lender)
         )
         covariance = errors.outlook(self._today).covariance
         return target_of(terms, replace(self.target.outlook, covariance=covariance), scenario)
@@ -106,6 +113,13 @@ class SupplierReview:
 
     def warnings(self) -> Iterator[InputWarning]:
         history, lead_days, pulled = self._history, self._terms.lead_days, self._pulled
+        if self._lender:
+            message = (
+                f"{history.name} has too few pulls to measure its forecast error, "
+                f"and takes that of {self._lender.supplier}."
+            )
+            yield history_warning("supplier_new", message)
+            return
         if gaps := self._today + 1 - len(pulled):
             message = (
                 f"{history.name} lacks pulls on {gaps} of its days; buckets with such a day are left out."

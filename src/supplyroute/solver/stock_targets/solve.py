@@ -57,7 +57,8 @@ class Hub:
         self.history = History(days.rows, days.closed) if job.history else None
         self.costs = costs = Costs(job, self.history.days_per_year if self.history else 365)
         histories = self.history.suppliers() if self.history else []
-        self.reviews = [SupplierReview(each, costs.terms(each.supplier)) for each in histories]
+        by_length = sorted(histories, key=lambda each: each.days_with_pulls)
+        self.reviews = [SupplierReview(each, costs.terms(each.supplier), by_length[-1]) for each in histories]
         self.warnings = list(self.history.warnings) if self.history else []
         self.current = [each for each in self.reviews if self._is_current(each)]
         self._sources: list[SupplierReview | GivenDemand] = [*self.current] or [
