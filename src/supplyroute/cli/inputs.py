@@ -20,9 +20,10 @@ from supplyroute.contracts.ledger import LedgerFile
 from supplyroute.contracts.problems import Fault, ProblemError, invalid_input, problem, suggestion
 from supplyroute.contracts.settings import read_settings
 from supplyroute.contracts.validation import JobInput, validate
-from supplyroute.sheets.files import File, is_clutter
+from supplyroute.sheets.file_names import has_other_ending, is_clutter, may_be_sheets
+from supplyroute.sheets.opening import File
 from supplyroute.sheets.plans import read_decisions
-from supplyroute.sheets.uploads import SHEET_ENDINGS, are_sheets, checked, read_upload
+from supplyroute.sheets.uploads import are_sheets, checked, read_upload
 
 
 @dataclass(frozen=True)
@@ -129,16 +130,23 @@ def _with_options(document: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def read_files(path: Path) -> list[File]:
-    """A file, or the sheets in a folder."""
+    """A file, or those of a folder."""
     try:
         if str(path) == "-":
             return [("The input", sys.stdin.buffer.read())]
         if not path.is_dir():
             return [(path.name, path.read_bytes())]
-        found = [each for each in sorted(path.iterdir()) if each.suffix.lower() in (*SHEET_ENDINGS, ".txt")]
-        return [(each.name, each.read_bytes()) for each in found if not is_clutter(each.name)]
+        files = [_in_folder(each) for each in sorted(path.iterdir()) if not is_clutter(each.name)]
+        return files if any(may_be_sheets(name) for name, _ in files) else []
     except OSError as error:
         raise ProblemError(problem("unreadable-file", 400, f"Cannot be read: {error.strerror}.")) from None
+
+
+def _in_folder(path: Path) -> File:
+    """What cannot be sheets comes without its content, so that a warning can name it."""
+    if path.is_dir():
+        return f"{path.name}/", b""
+    return path.name, b"" if has_other_ending(path.name) else path.read_bytes()
 
 
 def read_plan(path: Path) -> PlanFile:

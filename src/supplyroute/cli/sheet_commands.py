@@ -13,8 +13,8 @@ from supplyroute.cli.terminal import print_json, printable
 from supplyroute.contracts.batches import label_of
 from supplyroute.sheets.archive import pack
 from supplyroute.sheets.converting import as_json, as_sheets
-from supplyroute.sheets.files import File
 from supplyroute.sheets.layouts import BY_SHEET_KEY, sheet_key
+from supplyroute.sheets.opening import File
 from supplyroute.sheets.template import TemplateKind, template
 from supplyroute.sheets.uploads import checked
 

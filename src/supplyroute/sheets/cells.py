@@ -43,6 +43,7 @@ class Sheet:
     name: str
     rows: list[tuple[int, list[Value]]] = field(default_factory=list)  # those not empty, numbered from 1
     is_delimited: bool = False
+    is_other_file: bool = False  # such as a PDF beside the tables
     warnings: list[InputWarning] = field(default_factory=list)
 
 
@@ -67,8 +68,11 @@ class Budget:
             raise ProblemError(problem("body-too-large", 413, detail))
 
     def read(self, cells: int) -> None:
+        self.check(cells)
         self._cells += cells
-        if self._cells > MOST_VALUES:
+
+    def check(self, cells: int) -> None:
+        if self._cells + cells > MOST_VALUES:
             raise ProblemError(problem("too-many-values", 413, f"The sheets hold over {MOST_VALUES} cells."))
 
 

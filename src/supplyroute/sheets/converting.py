@@ -6,7 +6,7 @@ from typing import Any
 from supplyroute.contracts.batches import DraftBatch, Refusal
 from supplyroute.contracts.kinds import PRIORITIZATION
 from supplyroute.contracts.problems import Problem, ProblemError, problem
-from supplyroute.sheets.files import File
+from supplyroute.sheets.opening import File
 from supplyroute.sheets.reading import PLANNING_KINDS
 from supplyroute.sheets.recognising import read_sheets
 from supplyroute.sheets.saving import Page, csv_bytes, xlsx_bytes

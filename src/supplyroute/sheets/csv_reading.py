@@ -32,7 +32,7 @@ def read_csv(
     name: str, data: bytes, encoding: str | None, budget: Budget, is_heading: Callable[[str], bool]
 ) -> Sheet:
     sheet = Sheet(name, is_delimited=True)
-    text = _decoded(sheet, data, encoding).lstrip("\ufeff").rstrip("\x1a")
+    text = decoded(sheet, data, encoding).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise malformed(name, "it is not text; save it as CSV UTF-8 or as .xlsx")
     if stated := re.match(r'"?sep=(.)"?\r?\n', text):
@@ -49,7 +49,7 @@ def read_csv(
     number = 0
     try:
         for number, cells in enumerate(records, 1):
-            if any(values := list(map(_value, cells))):
+            if any(values := list(map(cell_value, cells))):
                 sheet.rows.append((number, values))
     except (csv.Error, ValueError):
         raise malformed(name, f"the quotation marks in row {number + 1} do not pair up") from None
@@ -72,7 +72,7 @@ def _headings_found(text: str, delimiter: str, is_heading: Callable[[str], bool]
         return 0
 
 
-def _value(cell: str) -> Value:
+def cell_value(cell: str) -> Value:
     text = cell.strip()
     if text[:1] == "#" and EXCEL_ERROR.fullmatch(text):
         return Flawed(text, "is an error from a workbook; mend its formula or type a value")
@@ -81,7 +81,7 @@ def _value(cell: str) -> Value:
     return text or None
 
 
-def _decoded(sheet: Sheet, data: bytes, encoding: str | None) -> str:
+def decoded(sheet: Sheet, data: bytes, encoding: str | None) -> str:
     evident = next((name for mark, name in MARKS.items() if data.startswith(mark)), None)
     if evident is None and data[:200].count(0) > len(data[:200]) // 8:
         evident = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"

@@ -23,6 +23,7 @@ from supplyroute.contracts.routing_sites import RoutingSite
 from supplyroute.contracts.sites import DatedQuantity
 from supplyroute.contracts.transport import Container, MilkRun, Port, PortRoute, Transfer, TruckLane
 from supplyroute.sheets.columns import Column, Layout, columns_of, folded_heading
+from supplyroute.sheets.file_names import without_ending
 
 PART = Column("part", (), "text", description="The part number, or one of its aliases.")
 SITE = Column("site", (), "text", is_required=True, description="The site.")
@@ -252,7 +253,7 @@ NAMED_THINGS |= {"aliases": "part", "from": "site", "to": "site", "pool": "mode"
 
 def sheet_key(name: str) -> str:
     """A sheet's or file's name without its folder, its ending, a number before it or a copy's after it."""
-    stem = re.sub(r"(?i)\.(csv|tsv|txt|xlsx|xlsm)$", "", re.split(r"[/\\]", name)[-1]).rpartition(" - ")[2]
+    stem = without_ending(re.split(r"[/\\]", name)[-1]).rpartition(" - ")[2]
     return folded_heading(re.sub(r"^\d+[ ._-]+|\(\d+\)$", "", stem.strip())).removesuffix("s")
 
 

@@ -1,8 +1,9 @@
 """Reads a plan from a sheet, such as an export that an analyst has edited."""
 
-from supplyroute.sheets.files import File, read_table, refuse
+from supplyroute.sheets.files import read_table, refuse
 from supplyroute.sheets.habits import Habits
 from supplyroute.sheets.layouts import DECISIONS
+from supplyroute.sheets.opening import File
 from supplyroute.sheets.records import Record, records_of
 from supplyroute.sheets.values import Values
 

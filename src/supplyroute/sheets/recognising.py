@@ -8,10 +8,11 @@ from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.cells import Sheet, shown
 from supplyroute.sheets.columns import Layout, folded_heading
 from supplyroute.sheets.csv_reading import TITLE_ROWS
-from supplyroute.sheets.files import File, book_of, open_sheets, refuse, setting_in
+from supplyroute.sheets.files import book_of, refuse
 from supplyroute.sheets.forms import backtest, forecast_fit, service_parts, shortage_fit, stock_targets
 from supplyroute.sheets.forms.form import Form
 from supplyroute.sheets.layouts import ABOUT, ACTUAL_DEMAND, BY_SHEET_KEY, INVENTORY, SETTINGS, sheet_key
+from supplyroute.sheets.opening import File, open_sheets, setting_in
 from supplyroute.sheets.reading import PLANNING_KINDS, read_planning
 
 # The first whose telltale shows is taken, and those of service parts are the commonest words.

@@ -12,8 +12,8 @@ from supplyroute.sheets import layouts
 from supplyroute.sheets.cells import Sheet
 from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.converting import NO_LIMIT, as_files
-from supplyroute.sheets.files import File, open_sheets
 from supplyroute.sheets.numbers import number_readings
+from supplyroute.sheets.opening import File, open_sheets
 from supplyroute.sheets.recognising import FORMS, SHEET_KINDS, read_sheets
 from supplyroute.sheets.saving import Page
 from supplyroute.sheets.writing import pages_of

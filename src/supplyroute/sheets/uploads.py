@@ -7,15 +7,21 @@ from supplyroute.contracts.json_text import read_json
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.problems import ProblemError, problem
 from supplyroute.contracts.validation import MOST_FAULTS, JobInput, validate
-from supplyroute.sheets.files import TEXT_ENDINGS, File, is_packed
+from supplyroute.sheets.file_names import may_be_sheets
+from supplyroute.sheets.opening import File, is_packed
 from supplyroute.sheets.recognising import SHEET_KINDS, read_sheets
 from supplyroute.sheets.records import with_cells
 
-SHEET_ENDINGS = (*TEXT_ENDINGS[:2], ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".zip")
-
 
 def are_sheets(files: Sequence[File]) -> bool:
-    return len(files) != 1 or is_packed(files[0][1]) or files[0][0].lower().endswith(SHEET_ENDINGS)
+    if len(files) != 1:
+        return True
+    name, data = files[0]
+    is_json = name.lower().endswith((".txt", ".dat")) and data.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] in (
+        b"{",
+        b"[",
+    )
+    return is_packed(data) or (may_be_sheets(name) and not is_json)
 
 
 def read_upload(
