@@ -11,7 +11,6 @@ REAL_YEARS = range(1902, 2999)
 FAR_DAYS = (
     date(2049, 12, 31),  # the last day with a two-digit year
     date(2079, 6, 6),  # the last day of SQL Server's smalldatetime
-    date(2099, 12, 31),
 )
 PLACEHOLDERS = frozenset(
     {
@@ -19,6 +18,7 @@ PLACEHOLDERS = frozenset(
         date(1969, 12, 31),  # Unix time 0, west of Greenwich
         date(1970, 1, 1),
         *FAR_DAYS,
+        date(2099, 12, 31),
     }
 )
 EPOCH_YEARS = (1, 1601, 1753, 1899, 1900, 1901, 2079, 2999, 4712, 9999)
