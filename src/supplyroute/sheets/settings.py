@@ -17,6 +17,7 @@ CHOICES: dict[str, Mapping[str, str]] = {
     "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ",", "dot": "."},
     "forecast_period": {span.value: span for span in Span} | SPAN_WORDS,
     "period_dates": {"start": "start", "end": "end"},
+    "blanks": {"gap": "gap", "zero": "zero"},
     "other_parts": {"ignore": "ignore", "refuse": "refuse"},
 }
 

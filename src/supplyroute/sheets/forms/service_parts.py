@@ -15,6 +15,7 @@ from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.files import refuse
 from supplyroute.sheets.finer_rows import added, say_added
 from supplyroute.sheets.forms.form import Form, optional_columns, table
+from supplyroute.sheets.forms.history_blanks import with_blanks_settled
 from supplyroute.sheets.forms.history_columns import periods_across
 from supplyroute.sheets.headings import column_under_period
 from supplyroute.sheets.records import Record
@@ -29,6 +30,7 @@ TARGET = Column("target", (), "number", description="The share of the class's de
 RATE = Column("demand_per_day", (), "number", description="Mean units a day. Or put past periods across.")
 SALES = Column("quantity", (), "number", description="Units in a period.")
 VARIANCE = Column("variance_to_mean", (), "number", description="Of demand; by default from the history.")
+BLANKS = Column("blanks", (), "word", description="gap or zero: what a blank among past periods means.")
 
 PARTS = table("parts", "A row for each part.", (PART, UNIT_COST, LEAD_DAYS), "part", "items")
 STORES = table("stores", "A row for each store.", (STORE, LEAD_DAYS), "store")
@@ -85,13 +87,20 @@ class _Reader:
         if period_days and abs(self._document.setdefault("period_days", period_days) / period_days - 1) > 0.5:
             message = f"has periods of {period_days:.3g} days, unlike the rest of the input"
             self._faults.append(Place(sheet, sheet.header_row).fault(None, message))
+        sound, histories = [], []
         for row, (_, cells) in zip(rows, sheet.rows, strict=True):
             self._faults += row.faults
             unnamed = [key for key in ("store", "class", "part") if key in sheet.at and key not in row]
             if not row.faults and unnamed:
                 self._faults.append(row.fault(unnamed[0], "is required"))
             elif not row.faults:
-                self._add(row, [None if at is None else self._units(cells[at], row, at) for at in columns])
+                sound.append(row)
+                histories.append([None if at is None else self._units(cells[at], row, at) for at in columns])
+
+        blanks = self._reader.settings.get(BLANKS.name)
+        histories = with_blanks_settled(histories, columns, blanks, sheet, self._reader.values.habits)
+        for row, history in zip(sound, histories, strict=True):
+            self._add(row, history)
 
     def _units(self, value: Value, row: Record, column: int) -> float | None:
         place = Place(row.home.table, row.home.row, column)
@@ -189,7 +198,7 @@ def _named(name: str, row: Record, column: str) -> Record:
 FORM = Form(
     SERVICE_PARTS,
     (PARTS, STORES, CLASSES, DEMAND, HISTORY),
-    (*OWN_COLUMNS, UNIT_COST, LEAD_DAYS, TARGET),
+    (*OWN_COLUMNS, UNIT_COST, LEAD_DAYS, TARGET, BLANKS),
     {"demand_per_day": DEMAND, "target": DEMAND, "class": DEMAND, "store": DEMAND},
     DEMAND,
     lambda reader: _Reader(reader).batch(),
