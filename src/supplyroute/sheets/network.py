@@ -20,6 +20,7 @@ def concerns(row: Mapping[str, Any], sites: Collection[str], regions: Collection
 class Network:
     def __init__(self, parts: Parts, listed_sites: Mapping[str, Record]) -> None:
         self._parts = parts
+        self._unknown: set[str] = set()
         every = [*listed_sites.items(), *(site for part in parts.drafts for site in part.sites.items())]
         self._sites = {name for name, _ in every}
         self._regions = {site["region"] for _, site in every if "region" in site}
@@ -63,10 +64,13 @@ class Network:
             for name in (*SITE_COLUMNS, "region"):
                 noun, known = ("region", self._regions) if name == "region" else ("site", self._sites)
                 if name in row and row[name] not in known:
-                    self._parts.faults.append(
-                        row.fault(name, f"unknown {noun}; {suggestion(row[name], known)}")
-                    )
+                    self._refuse_once(row, name, f"unknown {noun}; {suggestion(row[name], known)}")
         return common, own
+
+    def _refuse_once(self, row: Record, column: str, message: str) -> None:
+        if row[column] not in self._unknown:
+            self._unknown.add(row[column])
+            self._parts.faults.append(row.fault(column, message))
 
 
 def _rows_of(

@@ -16,10 +16,12 @@ class PartDraft:
     document: Record
     faults: list[Fault]
     sites: dict[str, Record] = field(default_factory=dict)
+    unknown_sites: set[str] = field(default_factory=set)  # each is a fault once
 
     def site(self, record: Record, name: str | None) -> Record | None:
         """The site that a row names. If the part has no such site, that is a fault of the part."""
-        if name not in self.sites and not record.faults:
+        if name not in self.sites and name not in self.unknown_sites and not record.faults:
+            self.unknown_sites |= {name} if name else set()
             absent = f"{self.row['part']} has no row in inventory for it"
             message = f"unknown site: {absent}; {suggestion(name, self.sites)}" if name else "is required"
             self.faults.append(record.fault("site", message))

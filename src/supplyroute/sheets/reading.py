@@ -3,7 +3,6 @@
 from supplyroute.contracts.batches import Draft, DraftBatch
 from supplyroute.contracts.container_numbers import container_key
 from supplyroute.contracts.kinds import ALLOCATION, KINDS, PRIORITIZATION, ROUTING, Kind
-from supplyroute.contracts.problems import suggestion
 from supplyroute.sheets import layouts
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.files import Book, refuse
@@ -13,11 +12,11 @@ from supplyroute.sheets.network import Network
 from supplyroute.sheets.parts import PartDraft, Parts
 from supplyroute.sheets.records import Record
 from supplyroute.sheets.series import SeriesReader
+from supplyroute.sheets.site_rows import SiteReader
 from supplyroute.sheets.tables import Place
 
 PLANNING_KINDS = (ROUTING, ALLOCATION, PRIORITIZATION)
 FORECAST_LAYOUTS = (layouts.FORECASTS, layouts.WEEKLY_FORECASTS, layouts.DAILY_FORECASTS)
-TO_ADD_UP = "to have rows added up, tell them apart in a column `lot` or `bin`"
 ONE_ROW_FOR_EACH = {
     "containers": ("part", "container"),
     "transfers": ("part", "from", "to", "depart", "arrive", "id"),
@@ -72,7 +71,7 @@ class PlanningReader:
         self._parts = reader.parts(reader.records(layouts.PARTS), PART_COLUMNS[self._part_kind])
 
     def read(self) -> Parts:
-        network = Network(self._parts, self._read_sites())
+        network = Network(self._parts, SiteReader(self._reader, self._parts, self._part_kind).read())
         refuse(self._parts.faults)
         self._read_demand()
         routes = self._reader.records(layouts.ROUTES)
@@ -84,46 +83,6 @@ class PlanningReader:
         network.add_ports(routes)
         refuse(self._parts.faults)
         return self._parts
-
-    def _read_sites(self) -> dict[str, Record]:
-        """Gives those of the sites sheet."""
-        listed: dict[str, Record] = {}
-        for record in self._reader.records(layouts.SITES):
-            self._parts.faults += record.faults
-            if "site" not in record:
-                self._parts.faults += [] if record.faults else [record.fault("site", "is required")]
-            elif (earlier := listed.setdefault(record["site"], record)) is not record:
-                self._parts.faults.append(record.fault("site", f"is already in row {earlier.home.row}"))
-        columns = [
-            column
-            for column in layouts.INVENTORY.columns
-            if column.name not in layouts.SITE_COLUMNS_NOT_IN[self._part_kind]
-        ]
-        seen: dict[tuple[str | None, str], Record] = {}
-        for part, record in self._parts.owned(
-            self._reader.records(layouts.INVENTORY, one_for_each=("part", "site"))
-        ):
-            if (name := record.get("site")) is None:
-                part.faults += [] if record.faults else [record.fault("site", "is required")]
-            elif (
-                earlier := seen.setdefault((record.get("part", part.row["part"]), name), record)
-            ) is not record:
-                part.faults.append(
-                    record.fault("site", f"is already in row {earlier.home.row} for this part; {TO_ADD_UP}")
-                )
-            elif listed and name not in listed:
-                part.faults.append(record.fault("site", f"is not in sites; {suggestion(name, listed)}"))
-                part.sites[name] = record.nested(columns)
-            elif name in part.sites:
-                _add_alias(part, part.sites[name], record.over(listed.get(name)).nested(columns), record)
-            else:
-                part.sites[name] = record.over(listed.get(name)).nested(columns)
-        for part in self._parts.drafts:
-            part.document["sites"] = list(part.sites.values())
-            if not part.sites:
-                part.faults.append(part.row.fault("part", "has no row in inventory"))
-                part.document.places["sites"] = part.row.place("part")
-        return listed
 
     def _read_demand(self) -> None:
         has_consumption = self._part_kind == ROUTING.name
@@ -160,15 +119,3 @@ class PlanningReader:
                     first["quantity"] = added(first["quantity"], row["quantity"])
                     continue
             part.document.at(listing.path[:-1]).setdefault(listing.path[-1], []).append(row)
-
-
-def _add_alias(part: PartDraft, site: Record, other: Record, row: Record) -> None:
-    """Stock under another of the part's numbers adds to it. All else about the site must agree."""
-    for key, value in other.items():
-        if key in ("on_hand", "backlog"):
-            site.put(key, added(site.get(key, 0), value), other.places[key])
-        elif not site.get(key) and value:
-            site.put(key, value, other.place(key))
-        elif value and site[key] != value:
-            message = f"differs from row {site.home.row}, which is the same part at the same site"
-            part.faults.append(row.fault("cv" if key == "forecast_error" else key, message))
