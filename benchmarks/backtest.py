@@ -18,7 +18,7 @@ import numpy as np
 
 from benchmarks.synthetic import routing
 from benchmarks.worldwide import Json
-from supplyroute.contracts.reviews import RATE_MULTIPLES
+from supplyroute.contracts.routing.reviews import RATE_MULTIPLES
 from supplyroute.solver.tradeoff import Outcome, efficient
 
 GROUPS, STORES, WEEKS = 4, 4, 16

@@ -1,6 +1,6 @@
 import pytest
 
-from supplyroute.contracts.container_numbers import container_key
+from supplyroute.contracts.planning.container_numbers import container_key
 
 
 # CSQU 305438 3 is the standard's own example.

@@ -4,11 +4,11 @@ from datetime import date
 
 import pytest
 
-from supplyroute.contracts.empty_dates import is_empty_date
+from supplyroute.contracts.base.empty_dates import is_empty_date
+from supplyroute.contracts.base.problems import ProblemError, json_path
+from supplyroute.contracts.base.validation import validate
 from supplyroute.contracts.kinds import KINDS, ROUTING
-from supplyroute.contracts.ledger import LedgerFile
-from supplyroute.contracts.problems import ProblemError, json_path
-from supplyroute.contracts.validation import validate
+from supplyroute.contracts.routing.ledger import LedgerFile
 from supplyroute.examples import example
 from tests.instances import read
 

@@ -1,9 +1,9 @@
 import pytest
 
 from supplyroute.cli.listener import check_exposure
-from supplyroute.contracts.keys import Keys
-from supplyroute.contracts.problems import ProblemError
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.contracts.service.keys import Keys
+from supplyroute.contracts.service.settings import Settings
 
 ERP, VIEWER = "erp-0123456789abcdef", "viewer-0123456789abcdef=="
 

@@ -6,9 +6,9 @@ from datetime import date
 import pytest
 
 from benchmarks import synthetic, worldwide
+from supplyroute.contracts.base.plausibility import stray_dates
+from supplyroute.contracts.base.problems import json_path
 from supplyroute.contracts.kinds import ALLOCATION, KINDS, POSTED_KINDS, ROUTING
-from supplyroute.contracts.plausibility.figures import stray_dates
-from supplyroute.contracts.problems import json_path
 from supplyroute.examples import example, example_sheets
 from supplyroute.sheets.uploads import accepted, checked, read_upload
 from tests.instances import container, day, part, port, read, site, solve

@@ -1,7 +1,7 @@
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import PRIORITIZATION, ROUTING
-from supplyroute.contracts.problems import ProblemError
 from tests.instances import quick, read
 
 

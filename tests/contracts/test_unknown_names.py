@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import KINDS
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.examples import example
 from tests.instances import read
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import POSTED_KINDS, ROUTING
-from supplyroute.contracts.problems import ProblemError
 from tests.instances import example, read
 
 

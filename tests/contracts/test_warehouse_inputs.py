@@ -1,7 +1,7 @@
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import ALLOCATION, PRIORITIZATION
-from supplyroute.contracts.problems import ProblemError
 from tests.instances import day, read, two_parts
 
 

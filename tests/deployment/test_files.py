@@ -9,7 +9,7 @@ import typer
 import yaml
 
 from supplyroute.cli.main import app
-from supplyroute.contracts.settings import PREFIX, Settings
+from supplyroute.contracts.service.settings import PREFIX, Settings
 from tests.processes import COMMAND, tool
 
 ROOT = Path(__file__).parents[2]

@@ -8,9 +8,9 @@ from datetime import date
 import openpyxl
 import pytest
 
-from supplyroute.contracts.batches import Refusal
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import ROUTING
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.service.batches import Refusal
 from supplyroute.sheets.uploads import checked, read_upload
 from tests.instances import lane, milk_run, port, read
 

@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from benchmarks.synthetic import routing
-from supplyroute.contracts.batches import drafts_in
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.contracts.service.batches import drafts_in
 from supplyroute.examples import example
 from supplyroute.sheets.converting import as_json, as_sheets
 from supplyroute.sheets.exports import result_pages

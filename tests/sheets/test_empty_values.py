@@ -1,6 +1,6 @@
 import pytest
 
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.base.problems import ProblemError
 from tests.sheets.small import CLEAN, CONTAINER_HEADINGS, part
 
 

@@ -1,7 +1,7 @@
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import FORECAST_FIT, SERVICE_PARTS, STOCK_TARGET
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.sheets.uploads import read_upload
 from tests.sheets.clean import LIMIT
 from tests.sheets.small import CLEAN, CONTAINER_HEADINGS, csv_files, files, only_input, part, said

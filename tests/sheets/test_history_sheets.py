@@ -6,8 +6,8 @@ import json
 import openpyxl
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import BACKTEST, FORECAST_FIT, KINDS, SHORTAGE_FIT
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.examples import example, example_sheets
 from supplyroute.sheets.template import template
 from supplyroute.sheets.uploads import accepted, checked, read_upload

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import FORECAST_FIT, SERVICE_PARTS
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.sheets.uploads import read_upload
 from tests.sheets.clean import LIMIT
 from tests.sheets.small import CLEAN, csv_files, files, only_input, part, said

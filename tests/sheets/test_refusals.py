@@ -9,8 +9,8 @@ from datetime import date
 import openpyxl
 import pytest
 
-from supplyroute.contracts.batches import Refusal
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.contracts.service.batches import Refusal
 from supplyroute.sheets.uploads import read_upload
 from tests.sheets.clean import (
     HASHES,

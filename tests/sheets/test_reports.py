@@ -2,8 +2,8 @@
 
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import SERVICE_PARTS, STOCK_TARGET
-from supplyroute.contracts.problems import ProblemError
 from tests.sheets.small import CLEAN, CONTAINER_HEADINGS, FILES, csv_files, files, only_input, part, said
 
 HEAD, LYON, GRAZ = FILES["inventory"].split("\n")

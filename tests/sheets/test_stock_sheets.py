@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import openpyxl
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import SERVICE_PARTS, STOCK_TARGET
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.examples import example, example_sheets
 from supplyroute.sheets.template import template
 from supplyroute.sheets.uploads import accepted, checked, read_upload

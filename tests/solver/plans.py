@@ -3,7 +3,7 @@
 import math
 from datetime import date
 
-from supplyroute.contracts.moves import PlannedMove
+from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.solver.mip.tree import Tree
 from supplyroute.solver.network.cuts import rounding_cuts, tangent_cuts
 from supplyroute.solver.network.decisions import plan_of

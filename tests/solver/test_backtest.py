@@ -9,8 +9,8 @@ import pytest
 from scipy.optimize import linprog
 
 from benchmarks.synthetic import routing
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import BACKTEST, REPLAY
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.examples import example
 from supplyroute.solver.backtest.world import World
 from supplyroute.solver.control import Control

@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import FORECAST_FIT
-from supplyroute.contracts.problems import ProblemError
 from tests.instances import day, part, read, site, solve
 
 

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.solver.mip.backend import Request, Status
 from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.mip.model import Model

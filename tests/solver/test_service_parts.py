@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from benchmarks.service_parts import store as large_store
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import SERVICE_PARTS
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.solver.control import Control
 from supplyroute.solver.service_parts.fill_rates import fill_rates
 from tests.instances import solve

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import SHORTAGE_FIT
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.solver.checks import check
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.routing.network import routing_network

@@ -7,8 +7,8 @@ import pytest
 from scipy.signal import lfilter
 from scipy.stats import norm
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import STOCK_TARGET
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.examples import example
 from tests.instances import day, solve
 

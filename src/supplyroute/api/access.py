@@ -4,8 +4,8 @@ from collections.abc import Awaitable, Callable
 
 from fastapi import Request
 
-from supplyroute.contracts.keys import Keys
-from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.service.keys import Keys
 
 # These are posted, but store nothing.
 READING_POSTS = ("/validate", "/evaluate", "/evaluate/export")

@@ -19,9 +19,9 @@ from supplyroute.api.operations import operation_routes
 from supplyroute.api.schema import PROBLEMS, complete_schema
 from supplyroute.api.submissions import submission_routes
 from supplyroute.api.worklist import worklist_routes
-from supplyroute.contracts.keys import Keys
 from supplyroute.contracts.kinds import POSTED_KINDS
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.service.keys import Keys
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.batches import Batches
 from supplyroute.store.broker import celery_app
 from supplyroute.store.connection import Connection

@@ -9,7 +9,7 @@ from supplyroute.api.body import Upload, read_upload_body
 from supplyroute.api.intake import Intake
 from supplyroute.api.schema import Cursor, PageSize, UseCache, takes
 from supplyroute.api.waiting import CANCEL_WAIT_SECONDS, Wait, wait_until
-from supplyroute.contracts.batches import (
+from supplyroute.contracts.service.batches import (
     Batch,
     BatchInput,
     BatchPage,
@@ -18,7 +18,7 @@ from supplyroute.contracts.batches import (
     ItemValidation,
     Refusal,
 )
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.examples import example
 from supplyroute.sheets.template import TemplateKind
 from supplyroute.store.batches import Batches

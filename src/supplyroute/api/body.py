@@ -7,7 +7,7 @@ from fastapi import Request
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.sheets.file_names import is_clutter
 from supplyroute.sheets.opening import File, is_packed
 

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
-from supplyroute.contracts.jobs import JobSummary
-from supplyroute.contracts.ledger import LoggedMove
-from supplyroute.contracts.worklist import Worklist, WorklistEntry
+from supplyroute.contracts.routing.ledger import LoggedMove
+from supplyroute.contracts.service.jobs import JobSummary
+from supplyroute.contracts.service.worklist import Worklist, WorklistEntry
 from supplyroute.sheets.exports import marked_decision
 from supplyroute.store.ledger import Ledger
 

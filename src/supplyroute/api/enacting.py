@@ -5,11 +5,7 @@ from contextlib import suppress
 from datetime import UTC, date, datetime
 from typing import Any
 
-from supplyroute.contracts.container_numbers import container_key
-from supplyroute.contracts.kinds import KINDS, ROUTING
-from supplyroute.contracts.ledger import Enactment, LedgerEntry, LoggedMove
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.problems import (
+from supplyroute.contracts.base.problems import (
     Fault,
     InputWarning,
     ProblemError,
@@ -18,10 +14,14 @@ from supplyroute.contracts.problems import (
     problem,
     suggestion,
 )
-from supplyroute.contracts.reasons import Swap
-from supplyroute.contracts.reviews import Question
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.transport import Container
+from supplyroute.contracts.kinds import KINDS, ROUTING
+from supplyroute.contracts.planning.container_numbers import container_key
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.planning.transport import Container
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.ledger import Enactment, LedgerEntry, LoggedMove
+from supplyroute.contracts.routing.reasons import Swap
+from supplyroute.contracts.routing.reviews import Question
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.review import Review
 from supplyroute.store.jobs import Jobs, StoredJob

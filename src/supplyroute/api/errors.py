@@ -9,7 +9,7 @@ from redis import RedisError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from supplyroute.contracts.problems import Problem, ProblemError, fault, invalid_input, problem
+from supplyroute.contracts.base.problems import Problem, ProblemError, fault, invalid_input, problem
 
 MEDIA_TYPE = "application/problem+json"
 HEADERS = {

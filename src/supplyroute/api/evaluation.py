@@ -9,10 +9,10 @@ from supplyroute.api.body import read_body
 from supplyroute.api.downloads import DOWNLOAD, FileFormat, download
 from supplyroute.api.enacted_marks import marked_plan
 from supplyroute.api.schema import takes
-from supplyroute.contracts.json_text import read_json
-from supplyroute.contracts.reviews import GivenPlan, PlanEvaluation
-from supplyroute.contracts.settings import Settings
-from supplyroute.contracts.validation import validate
+from supplyroute.contracts.base.json_text import read_json
+from supplyroute.contracts.base.validation import validate
+from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.examples import example
 from supplyroute.sheets.exports import result_pages
 from supplyroute.solver.routing.review import evaluate_plan

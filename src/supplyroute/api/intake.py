@@ -3,19 +3,19 @@
 from dataclasses import replace
 
 from supplyroute.api.body import Upload
-from supplyroute.contracts.batches import (
+from supplyroute.contracts.base.json_text import read_json
+from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.kinds import Kind
+from supplyroute.contracts.service.batches import (
     MOST_FAULTS_PER_INSTANCE,
     BatchRequest,
     DraftBatch,
     batch_in,
     refuse_if_over,
 )
-from supplyroute.contracts.example_parts import mark_as_example
-from supplyroute.contracts.json_text import read_json
-from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.problems import InputWarning
-from supplyroute.contracts.settings import Settings
-from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.service.example_parts import mark_as_example
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.sheets.template import template
 from supplyroute.sheets.uploads import accepted, checked, only_draft, read_upload
 from supplyroute.solver.checks import check

@@ -8,7 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 
 from supplyroute.api.schema import Cursor, Job, PageSize
 from supplyroute.api.waiting import CANCEL_WAIT_SECONDS, Wait, wait_until
-from supplyroute.contracts.jobs import JobPage, JobState
+from supplyroute.contracts.service.jobs import JobPage, JobState
 from supplyroute.store.jobs import Jobs
 
 

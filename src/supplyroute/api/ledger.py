@@ -9,10 +9,10 @@ from fastapi.concurrency import run_in_threadpool
 from supplyroute.api.body import read_body
 from supplyroute.api.enacting import drafts_of, split_swaps
 from supplyroute.api.schema import PageSize, takes
-from supplyroute.contracts.json_text import read_json
-from supplyroute.contracts.ledger import Enactment, LedgerChange, LedgerEntry, LedgerFile, LedgerPage
-from supplyroute.contracts.settings import Settings
-from supplyroute.contracts.validation import validate
+from supplyroute.contracts.base.json_text import read_json
+from supplyroute.contracts.base.validation import validate
+from supplyroute.contracts.routing.ledger import Enactment, LedgerChange, LedgerEntry, LedgerFile, LedgerPage
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
 

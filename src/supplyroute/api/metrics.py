@@ -13,7 +13,7 @@ from prometheus_client.registry import Collector, CollectorRegistry
 from redis import RedisError
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from supplyroute.contracts.metrics import FARM_METRICS, LABEL_VALUES, Metric
+from supplyroute.contracts.service.metrics import FARM_METRICS, LABEL_VALUES, Metric
 from supplyroute.store.connection import Connection
 from supplyroute.store.farm import read_farm
 

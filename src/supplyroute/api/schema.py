@@ -9,11 +9,11 @@ from pydantic import BaseModel, Field, create_model
 from pydantic.json_schema import models_json_schema
 
 from supplyroute.api.errors import MEDIA_TYPE
-from supplyroute.contracts.batches import BatchInput
-from supplyroute.contracts.jobs import JobSummary
+from supplyroute.contracts.base.problems import InputWarning, Problem
 from supplyroute.contracts.kinds import KINDS, POSTED_KINDS
-from supplyroute.contracts.ledger import Enactment, LedgerFile
-from supplyroute.contracts.problems import InputWarning, Problem
+from supplyroute.contracts.routing.ledger import Enactment, LedgerFile
+from supplyroute.contracts.service.batches import BatchInput
+from supplyroute.contracts.service.jobs import JobSummary
 from supplyroute.sheets.saving import XLSX_TYPE
 
 REFERENCE = "#/components/schemas/{model}"

@@ -7,9 +7,9 @@ from pydantic_core import to_json
 from supplyroute.api.body import Upload, read_upload_body
 from supplyroute.api.intake import Intake
 from supplyroute.api.schema import Job, UseCache, takes
-from supplyroute.contracts.jobs import Validation
 from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.service.jobs import Validation
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.examples import example
 from supplyroute.sheets.recognising import SHEET_KINDS
 from supplyroute.store.jobs import Jobs

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 
 from supplyroute.api.downloads import DOWNLOAD, FileFormat, download
 from supplyroute.api.worklist_exports import latest_pages
-from supplyroute.contracts.worklist import JobWorklist, Worklist
+from supplyroute.contracts.service.worklist import JobWorklist, Worklist
 from supplyroute.store.connection import Connection
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger

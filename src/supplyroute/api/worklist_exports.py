@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from supplyroute.contracts.batches import Batch
-from supplyroute.contracts.jobs import JobSummary
-from supplyroute.contracts.worklist import Worklist
+from supplyroute.contracts.service.batches import Batch
+from supplyroute.contracts.service.jobs import JobSummary
+from supplyroute.contracts.service.worklist import Worklist
 from supplyroute.sheets.exports import unplanned_part, worklist_pages
 from supplyroute.sheets.saving import Page
 from supplyroute.store.jobs import Jobs

@@ -4,9 +4,9 @@ from typing import Any
 
 import httpx
 
-from supplyroute.contracts.keys import KEY_PATTERN, KEY_RULE
-from supplyroute.contracts.problems import Problem, ProblemError, problem
-from supplyroute.contracts.settings import read_settings
+from supplyroute.contracts.base.problems import Problem, ProblemError, problem
+from supplyroute.contracts.service.keys import KEY_PATTERN, KEY_RULE
+from supplyroute.contracts.service.settings import read_settings
 
 
 class Busy(ProblemError):

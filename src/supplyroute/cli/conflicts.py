@@ -9,12 +9,12 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from supplyroute.cli.terminal import printable
-from supplyroute.contracts.conflicts import Conflicts, PartPlan
-from supplyroute.contracts.footprint import footprint_of
-from supplyroute.contracts.ledger import LedgerFile
-from supplyroute.contracts.problems import ProblemError
-from supplyroute.contracts.routing_result import Decision
-from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.routing.conflicts import Conflicts, PartPlan
+from supplyroute.contracts.routing.footprint import footprint_of
+from supplyroute.contracts.routing.ledger import LedgerFile
+from supplyroute.contracts.routing.result import Decision
 
 DECISIONS = TypeAdapter(list[Decision])
 

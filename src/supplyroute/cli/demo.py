@@ -9,9 +9,9 @@ from pathlib import Path
 from supplyroute.cli.printing import print_result
 from supplyroute.cli.remote import RemoteSolver
 from supplyroute.cli.stack import interrupt_once, running_stack
+from supplyroute.contracts.base.problems import Problem, ProblemError
 from supplyroute.contracts.kinds import ROUTING
-from supplyroute.contracts.problems import Problem, ProblemError
-from supplyroute.contracts.settings import PREFIX, Settings
+from supplyroute.contracts.service.settings import PREFIX, Settings
 from supplyroute.examples import example_text
 
 

@@ -9,7 +9,7 @@ from supplyroute.cli.outputs import check_export_path, export
 from supplyroute.cli.printing import print_result
 from supplyroute.cli.terminal import FAILED, print_json
 from supplyroute.contracts.kinds import BEAT_PLAN
-from supplyroute.contracts.reviews import GivenPlan, PlanEvaluation
+from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
 
 
 def evaluate_file(path: Path, changes: Changes, url: str | None, *, as_json: bool, out: Path | None) -> int:

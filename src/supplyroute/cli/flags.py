@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from supplyroute.contracts.options import SolverName
+from supplyroute.contracts.base.options import SolverName
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

@@ -6,9 +6,9 @@ import typer
 
 from supplyroute.cli import flags
 from supplyroute.cli.inputs import Changes
+from supplyroute.contracts.base.validation import JobInput, validate
+from supplyroute.contracts.history.shortage_fit import ShortageFitInput
 from supplyroute.contracts.kinds import BACKTEST, FORECAST_FIT, SHORTAGE_FIT, Kind
-from supplyroute.contracts.shortage_fit import ShortageFitInput
-from supplyroute.contracts.validation import JobInput, validate
 
 commands = typer.Typer()
 

@@ -9,11 +9,11 @@ from rich.text import Text
 from supplyroute.cli.plan_sections import warning_sections
 from supplyroute.cli.tables import figure, heading, money, table
 from supplyroute.cli.terminal import printable
-from supplyroute.contracts.backtest import Thresholds
-from supplyroute.contracts.backtest_result import BacktestResult
-from supplyroute.contracts.forecast_fit import ForecastFitResult
-from supplyroute.contracts.results import Cost
-from supplyroute.contracts.shortage_fit import RateRange, ShortageFitResult
+from supplyroute.contracts.history.backtest import Thresholds
+from supplyroute.contracts.history.backtest_result import BacktestResult
+from supplyroute.contracts.history.forecast_fit import ForecastFitResult
+from supplyroute.contracts.history.shortage_fit import RateRange, ShortageFitResult
+from supplyroute.contracts.planning.results import Cost
 
 MOST_HORIZONS_SHOWN = 6
 

@@ -8,7 +8,7 @@ from prometheus_client import disable_created_metrics
 
 from supplyroute.api.app import create_app
 from supplyroute.cli.listener import listen, url_of
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.service.settings import Settings
 
 SHUTDOWN_SECONDS = 2
 YOUNG_OBJECTS = 50_000  # more than a usual request makes, so that most are freed before any collection

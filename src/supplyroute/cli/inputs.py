@@ -11,15 +11,15 @@ from typing import Any
 
 from supplyroute.cli.plan_file import PlanFile
 from supplyroute.cli.terminal import print_problem, printable
-from supplyroute.contracts.batches import Draft, DraftBatch, Refusal, label_of
-from supplyroute.contracts.controls import PATTERN_KEYS
-from supplyroute.contracts.cross_checks import Row
-from supplyroute.contracts.json_text import read_json
+from supplyroute.contracts.base.cross_checks import Row
+from supplyroute.contracts.base.json_text import read_json
+from supplyroute.contracts.base.problems import Fault, ProblemError, invalid_input, problem, suggestion
+from supplyroute.contracts.base.validation import JobInput, validate
 from supplyroute.contracts.kinds import ROUTING, Kind
-from supplyroute.contracts.ledger import LedgerFile
-from supplyroute.contracts.problems import Fault, ProblemError, invalid_input, problem, suggestion
-from supplyroute.contracts.settings import read_settings
-from supplyroute.contracts.validation import JobInput, validate
+from supplyroute.contracts.routing.controls import PATTERN_KEYS
+from supplyroute.contracts.routing.ledger import LedgerFile
+from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, label_of
+from supplyroute.contracts.service.settings import read_settings
 from supplyroute.sheets.file_names import has_other_ending, is_clutter, may_be_sheets
 from supplyroute.sheets.opening import File
 from supplyroute.sheets.plans import read_decisions

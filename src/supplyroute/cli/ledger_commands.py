@@ -11,8 +11,8 @@ import typer
 
 from supplyroute.cli.inputs import read_ledger, read_plan
 from supplyroute.cli.terminal import print_json, printable
-from supplyroute.contracts.ledger import LedgerEntry
-from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.routing.ledger import LedgerEntry
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 

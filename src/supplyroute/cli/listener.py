@@ -3,9 +3,9 @@
 import socket
 from ipaddress import ip_address
 
-from supplyroute.contracts.keys import Keys
-from supplyroute.contracts.problems import ProblemError, problem
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.service.keys import Keys
+from supplyroute.contracts.service.settings import Settings
 
 
 def check_exposure(settings: Settings, address: str) -> None:

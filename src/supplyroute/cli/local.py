@@ -8,10 +8,10 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 
 from supplyroute.cli.progress import Tally
-from supplyroute.contracts.jobs import ChildJob
+from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.problems import ProblemError
-from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.service.jobs import ChildJob
 from supplyroute.worker.solve_process import Solved, SolveProcess
 
 

@@ -5,7 +5,7 @@ import sys
 
 from pythonjsonlogger.json import JsonFormatter
 
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.service.settings import Settings
 
 
 class TextFormatter(logging.Formatter):

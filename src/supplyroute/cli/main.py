@@ -19,9 +19,9 @@ from supplyroute.cli import (
 from supplyroute.cli.flags import CORES, Workers
 from supplyroute.cli.inputs import Changes
 from supplyroute.cli.terminal import print_problem
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import ALLOCATION, PRIORITIZATION, Kind
-from supplyroute.contracts.problems import ProblemError
-from supplyroute.contracts.settings import Settings, read_settings
+from supplyroute.contracts.service.settings import Settings, read_settings
 from supplyroute.examples import ExampleName, example_text
 
 DATA_DIR = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "supplyroute"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from supplyroute.cli.terminal import printable
-from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.sheets.exports import result_pages
 from supplyroute.sheets.saving import csv_bytes, xlsx_bytes
 

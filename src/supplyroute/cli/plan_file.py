@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from supplyroute.cli.terminal import printable
-from supplyroute.contracts.batches import label_of
-from supplyroute.contracts.cross_checks import Row, names
-from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.base.cross_checks import Row, names
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.service.batches import label_of
 from supplyroute.sheets.records import Record
 from supplyroute.sheets.values import folded_name
 

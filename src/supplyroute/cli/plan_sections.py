@@ -10,8 +10,8 @@ from rich.text import Text
 
 from supplyroute.cli.tables import day, heading, money, table
 from supplyroute.cli.terminal import printable
-from supplyroute.contracts.problems import InputWarning
-from supplyroute.contracts.results import Cost, PlanResult, ProjectionRow
+from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.planning.results import Cost, PlanResult, ProjectionRow
 
 STOPPED = {
     "gap_reached": "Solved",

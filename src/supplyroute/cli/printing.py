@@ -12,17 +12,17 @@ from supplyroute.cli.routing_sections import evaluation_sections, frontier_secti
 from supplyroute.cli.stock_sections import service_parts_sections, stock_target_sections
 from supplyroute.cli.terminal import console, printable
 from supplyroute.cli.warehouse_sections import allocation_sections, prioritization_sections
-from supplyroute.contracts.allocation_result import AllocationResult
-from supplyroute.contracts.backtest_result import BacktestResult
-from supplyroute.contracts.fields import Output
-from supplyroute.contracts.forecast_fit import ForecastFitResult
-from supplyroute.contracts.jobs import Validation
-from supplyroute.contracts.prioritization_result import PrioritizationResult
-from supplyroute.contracts.reviews import BeatPlanResult, FrontierResult, PlanEvaluation
-from supplyroute.contracts.routing_result import RoutingResult
-from supplyroute.contracts.service_parts_result import ServicePartsResult
-from supplyroute.contracts.shortage_fit import ShortageFitResult
-from supplyroute.contracts.stock_targets_result import StockTargetResult
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.history.backtest_result import BacktestResult
+from supplyroute.contracts.history.forecast_fit import ForecastFitResult
+from supplyroute.contracts.history.shortage_fit import ShortageFitResult
+from supplyroute.contracts.routing.result import RoutingResult
+from supplyroute.contracts.routing.reviews import BeatPlanResult, FrontierResult, PlanEvaluation
+from supplyroute.contracts.service.jobs import Validation
+from supplyroute.contracts.stock.service_parts_result import ServicePartsResult
+from supplyroute.contracts.stock.stock_targets_result import StockTargetResult
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult
+from supplyroute.contracts.warehouse.prioritization_result import PrioritizationResult
 
 SECTIONS: dict[type[Output], Callable[[Any], Iterator[RenderableType]]] = {
     RoutingResult: routing_sections,

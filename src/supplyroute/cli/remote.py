@@ -9,10 +9,10 @@ from typing import Any
 from supplyroute.cli.client import Busy, Client
 from supplyroute.cli.progress import Tally
 from supplyroute.cli.terminal import printable
-from supplyroute.contracts.jobs import ENDED
+from supplyroute.contracts.base.problems import Problem, ProblemError, problem
+from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.problems import Problem, ProblemError, problem
-from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.service.jobs import ENDED
 
 JOB_FIELDS = ("id", "state", "progress", "result", "error")
 POLL_SECONDS = 1

@@ -9,11 +9,11 @@ from rich.text import Text
 from supplyroute.cli.plan_sections import MOVE, cost_table, plan_sections, site_table, title, warning_sections
 from supplyroute.cli.tables import day, heading, money, table
 from supplyroute.cli.terminal import console, printable
-from supplyroute.contracts.conflicts import CONFLICT_CODES
-from supplyroute.contracts.ledger import AppliedEntry, LedgerEntry
-from supplyroute.contracts.reasons import Swap
-from supplyroute.contracts.reviews import BeatPlanResult, FrontierResult, PlanEvaluation
-from supplyroute.contracts.routing_result import Decision, MilkRunTransfer, Reroute, RoutingResult
+from supplyroute.contracts.routing.conflicts import CONFLICT_CODES
+from supplyroute.contracts.routing.ledger import AppliedEntry, LedgerEntry
+from supplyroute.contracts.routing.reasons import Swap
+from supplyroute.contracts.routing.result import Decision, MilkRunTransfer, Reroute, RoutingResult
+from supplyroute.contracts.routing.reviews import BeatPlanResult, FrontierResult, PlanEvaluation
 
 MOST_SHORTAGES = 8
 Sections = Iterator[RenderableType]

@@ -10,7 +10,7 @@ from supplyroute.cli.flags import Sets
 from supplyroute.cli.inputs import Source, naming, print_refusals, read_drafts
 from supplyroute.cli.outputs import bad_output, write_file
 from supplyroute.cli.terminal import print_json, printable
-from supplyroute.contracts.batches import label_of
+from supplyroute.contracts.service.batches import label_of
 from supplyroute.sheets.archive import pack
 from supplyroute.sheets.converting import as_json, as_sheets
 from supplyroute.sheets.layouts import BY_SHEET_KEY, sheet_key

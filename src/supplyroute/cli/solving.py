@@ -18,10 +18,10 @@ from supplyroute.cli.outputs import check_export_path, check_output_path, export
 from supplyroute.cli.printing import print_result, print_validation
 from supplyroute.cli.progress import ProgressBar, Tally
 from supplyroute.cli.terminal import FAILED, INTERRUPTED, print_json, print_problem
-from supplyroute.contracts.batches import Refusal
+from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.problems import ProblemError
-from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.service.batches import Refusal
 
 JOBS_IN_FLIGHT = 64
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from supplyroute.cli.children import Child
 from supplyroute.cli.listener import listen, url_of
-from supplyroute.contracts.problems import ProblemError, problem
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.connection import Connection
 from supplyroute.store.embedded import embedded_server
 

@@ -8,8 +8,8 @@ from rich.text import Text
 from supplyroute.cli.plan_sections import STOPPED, warning_sections
 from supplyroute.cli.tables import figure, heading, money, table
 from supplyroute.cli.terminal import printable
-from supplyroute.contracts.service_parts_result import ServicePartsResult, StoreStock
-from supplyroute.contracts.stock_targets_result import StockTargetResult
+from supplyroute.contracts.stock.service_parts_result import ServicePartsResult, StoreStock
+from supplyroute.contracts.stock.stock_targets_result import StockTargetResult
 
 LEVELS = {
     "reorder_point": "Reorder point",

@@ -5,7 +5,7 @@ import sys
 
 from rich.console import Console
 
-from supplyroute.contracts.problems import Problem
+from supplyroute.contracts.base.problems import Problem
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 PIPED_WIDTH = 160

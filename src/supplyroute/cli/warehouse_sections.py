@@ -8,8 +8,8 @@ from rich.text import Text
 from supplyroute.cli.plan_sections import MOVE, plan_sections, room_left, warning_sections
 from supplyroute.cli.tables import day, heading, money, table
 from supplyroute.cli.terminal import printable
-from supplyroute.contracts.allocation_result import AllocationResult, Shipment
-from supplyroute.contracts.prioritization_result import PrioritizationResult, RankedShipment
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult, Shipment
+from supplyroute.contracts.warehouse.prioritization_result import PrioritizationResult, RankedShipment
 
 
 def allocation_sections(result: AllocationResult) -> Iterator[RenderableType]:

@@ -2,26 +2,31 @@
 
 from dataclasses import dataclass
 
-from supplyroute.contracts.allocation import AllocationInstance
-from supplyroute.contracts.allocation_result import AllocationResult
-from supplyroute.contracts.backtest import BacktestInput, ReplayInput
-from supplyroute.contracts.backtest_result import BacktestResult, Replay
-from supplyroute.contracts.fields import Output
-from supplyroute.contracts.forecast_fit import ForecastFitInput, ForecastFitResult
-from supplyroute.contracts.hashing import Memo, digest
-from supplyroute.contracts.jobs import Validation
-from supplyroute.contracts.json_text import read_json
-from supplyroute.contracts.prioritization import JointPlanInput, PrioritizationInput, RerunInput
-from supplyroute.contracts.prioritization_result import BriefResult, PrioritizationResult
-from supplyroute.contracts.reviews import BeatPlanResult, FrontierInput, FrontierResult, GivenPlan
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.routing_result import RoutingResult
-from supplyroute.contracts.service_parts import ServicePartsInput
-from supplyroute.contracts.service_parts_result import ServicePartsResult
-from supplyroute.contracts.shortage_fit import RateRange, RateRangeInput, ShortageFitInput, ShortageFitResult
-from supplyroute.contracts.stock_targets import StockTargetInput
-from supplyroute.contracts.stock_targets_result import StockTargetResult
-from supplyroute.contracts.validation import JobInput, validate
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.hashing import Memo, digest
+from supplyroute.contracts.base.json_text import read_json
+from supplyroute.contracts.base.validation import JobInput, validate
+from supplyroute.contracts.history.backtest import BacktestInput, ReplayInput
+from supplyroute.contracts.history.backtest_result import BacktestResult, Replay
+from supplyroute.contracts.history.forecast_fit import ForecastFitInput, ForecastFitResult
+from supplyroute.contracts.history.shortage_fit import (
+    RateRange,
+    RateRangeInput,
+    ShortageFitInput,
+    ShortageFitResult,
+)
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.result import RoutingResult
+from supplyroute.contracts.routing.reviews import BeatPlanResult, FrontierInput, FrontierResult, GivenPlan
+from supplyroute.contracts.service.jobs import Validation
+from supplyroute.contracts.stock.service_parts import ServicePartsInput
+from supplyroute.contracts.stock.service_parts_result import ServicePartsResult
+from supplyroute.contracts.stock.stock_targets import StockTargetInput
+from supplyroute.contracts.stock.stock_targets_result import StockTargetResult
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult
+from supplyroute.contracts.warehouse.prioritization import JointPlanInput, PrioritizationInput, RerunInput
+from supplyroute.contracts.warehouse.prioritization_result import BriefResult, PrioritizationResult
 
 
 @dataclass(frozen=True)

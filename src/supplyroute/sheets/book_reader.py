@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from supplyroute.contracts.batches import BatchInput, Draft, DraftBatch
+from supplyroute.contracts.base.problems import Fault, InputWarning, ProblemError
+from supplyroute.contracts.base.validation import validate
 from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.problems import Fault, InputWarning, ProblemError
-from supplyroute.contracts.validation import validate
+from supplyroute.contracts.service.batches import BatchInput, Draft, DraftBatch
 from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.files import Book, refuse, sheet_fault
 from supplyroute.sheets.finer_rows import added_up

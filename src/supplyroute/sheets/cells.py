@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from supplyroute.contracts.json_text import MOST_VALUES
-from supplyroute.contracts.problems import InputWarning, ProblemError, problem
+from supplyroute.contracts.base.json_text import MOST_VALUES
+from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem
 
 
 @dataclass(frozen=True)

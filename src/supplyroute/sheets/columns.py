@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from supplyroute.contracts.fields import WEEKDAYS
+from supplyroute.contracts.base.fields import WEEKDAYS
 from supplyroute.sheets.units import EACH, Dimension, Unit, dimension_of, read_unit, without_unit
 
 Content = Literal["text", "word", "number", "whole", "date", "period", "flag", "weekday", "json", "any"]

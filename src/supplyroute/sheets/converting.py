@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from supplyroute.contracts.batches import DraftBatch, Refusal
+from supplyroute.contracts.base.problems import Problem, ProblemError, problem
 from supplyroute.contracts.kinds import PRIORITIZATION
-from supplyroute.contracts.problems import Problem, ProblemError, problem
+from supplyroute.contracts.service.batches import DraftBatch, Refusal
 from supplyroute.sheets.opening import File
 from supplyroute.sheets.reading import PLANNING_KINDS
 from supplyroute.sheets.recognising import read_sheets

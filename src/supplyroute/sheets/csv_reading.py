@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
-from supplyroute.contracts.problems import InputWarning
+from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.sheets.cells import Budget, Flawed, Sheet, Value, malformed
 from supplyroute.sheets.fixed_width import aligned_rows
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
-from supplyroute.contracts.problems import Cell, Fault, InputWarning, invalid_input
-from supplyroute.contracts.validation import MOST_FAULTS
+from supplyroute.contracts.base.problems import Cell, Fault, InputWarning, invalid_input
+from supplyroute.contracts.base.validation import MOST_FAULTS
 from supplyroute.sheets.cells import Sheet
 from supplyroute.sheets.columns import Layout
 from supplyroute.sheets.layouts import ABOUT, SETTINGS, sheet_key

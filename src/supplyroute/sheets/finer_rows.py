@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
-from supplyroute.contracts.container_numbers import container_key
+from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.sheets.cells import shown
 from supplyroute.sheets.habits import Habits
 from supplyroute.sheets.records import Record

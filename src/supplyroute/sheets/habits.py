@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cache, cached_property
 
-from supplyroute.contracts.problems import InputWarning
+from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.sheets.cells import Unreadable
 from supplyroute.sheets.columns import Content
 from supplyroute.sheets.dates import (

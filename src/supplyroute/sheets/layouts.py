@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 
 from pydantic import BaseModel
 
-from supplyroute.contracts.allocation import (
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.planning.sites import DatedQuantity
+from supplyroute.contracts.planning.transport import Container, MilkRun, Port, PortRoute, Transfer, TruckLane
+from supplyroute.contracts.routing.controls import Bar
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.ledger import EnactedMove
+from supplyroute.contracts.routing.sites import RoutingSite
+from supplyroute.contracts.service.batches import BatchInput
+from supplyroute.contracts.warehouse.allocation import (
     AllocationCap,
     AllocationInstance,
     RegionalSite,
     ShippingRoute,
     TransferLane,
 )
-from supplyroute.contracts.batches import BatchInput
-from supplyroute.contracts.controls import Bar
-from supplyroute.contracts.ledger import EnactedMove
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.prioritization import Capacity, PrioritizationOptions
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.routing_sites import RoutingSite
-from supplyroute.contracts.sites import DatedQuantity
-from supplyroute.contracts.transport import Container, MilkRun, Port, PortRoute, Transfer, TruckLane
+from supplyroute.contracts.warehouse.prioritization import Capacity, PrioritizationOptions
 from supplyroute.sheets.columns import Column, Layout, columns_of, folded_heading
 from supplyroute.sheets.file_names import without_ending
 

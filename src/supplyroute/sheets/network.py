@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from supplyroute.contracts.problems import suggestion
+from supplyroute.contracts.base.problems import suggestion
 from supplyroute.sheets.layouts import ROUTES, Listing
 from supplyroute.sheets.parts import PartDraft, Parts
 from supplyroute.sheets.records import Record

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from supplyroute.contracts.headline import leading_warnings
+from supplyroute.contracts.service.headline import leading_warnings
 from supplyroute.sheets.saving import Page
 
 Row = Mapping[str, Any]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from supplyroute.contracts.problems import Fault, InputWarning, suggestion
+from supplyroute.contracts.base.problems import Fault, InputWarning, suggestion
 from supplyroute.sheets.records import Record
 from supplyroute.sheets.tables import Table
 

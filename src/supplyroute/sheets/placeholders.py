@@ -4,7 +4,7 @@ import re
 from datetime import date
 from functools import lru_cache
 
-from supplyroute.contracts.empty_dates import is_empty_date
+from supplyroute.contracts.base.empty_dates import is_empty_date
 from supplyroute.sheets.cells import Value, shown
 from supplyroute.sheets.dates import date_readings, short_year, without_time
 from supplyroute.sheets.month_names import MONTHS

@@ -1,8 +1,8 @@
 """Builds the instances that a workbook holds."""
 
-from supplyroute.contracts.batches import Draft, DraftBatch
-from supplyroute.contracts.container_numbers import container_key
 from supplyroute.contracts.kinds import ALLOCATION, KINDS, PRIORITIZATION, ROUTING, Kind
+from supplyroute.contracts.planning.container_numbers import container_key
+from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.sheets import layouts
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.files import Book, refuse

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from supplyroute.contracts.batches import DraftBatch
 from supplyroute.contracts.kinds import ROUTING, Kind
+from supplyroute.contracts.service.batches import DraftBatch
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.cells import Sheet, shown
 from supplyroute.sheets.columns import Layout, folded_heading

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from supplyroute.contracts.problems import Fault, Problem
+from supplyroute.contracts.base.problems import Fault, Problem
 from supplyroute.sheets.cells import NoValue, Unreadable, Value, shown
 from supplyroute.sheets.columns import Column
 from supplyroute.sheets.figures import Figures

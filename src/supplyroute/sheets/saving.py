@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.sheets.numbers import number_readings
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

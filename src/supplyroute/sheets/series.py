@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from datetime import date
 
-from supplyroute.contracts.cross_checks import date_or_none
+from supplyroute.contracts.base.cross_checks import date_or_none
 from supplyroute.sheets.cells import NoValue, Unreadable, Value, shown
 from supplyroute.sheets.columns import Column
 from supplyroute.sheets.finer_rows import say_added

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from supplyroute.contracts.problems import Fault
+from supplyroute.contracts.base.problems import Fault
 from supplyroute.sheets.cells import Unreadable, Value, shown
 from supplyroute.sheets.layouts import DAILY_FORECASTS, PAST_DEMAND, PERIOD_COLUMNS, WEEKLY_FORECASTS
 from supplyroute.sheets.period_labels import SAYS_END, SAYS_START, SPAN_WORDS, Span, read_label

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from supplyroute.contracts.problems import suggestion
+from supplyroute.contracts.base.problems import suggestion
 from supplyroute.sheets.cells import Sheet, Value, shown
 from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.layouts import FILE_SETTINGS, SETTINGS

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from statistics import fmean
 from typing import NamedTuple
 
-from supplyroute.contracts.fields import WEEKDAYS
+from supplyroute.contracts.base.fields import WEEKDAYS
 from supplyroute.sheets.buckets import Bucket, buckets_of, first_overlap, run_at_end, spans_shown, spread
 from supplyroute.sheets.finer_rows import added
 from supplyroute.sheets.habits import Habits

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from supplyroute.contracts.problems import suggestion
+from supplyroute.contracts.base.problems import suggestion
 from supplyroute.sheets import layouts
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.finer_rows import added

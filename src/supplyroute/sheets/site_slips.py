@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Iterable
 
-from supplyroute.contracts.problems import nearest_name
+from supplyroute.contracts.base.problems import nearest_name
 from supplyroute.sheets.cells import Value, shown
 from supplyroute.sheets.network import SITE_COLUMNS
 from supplyroute.sheets.records import Record

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable
 
-from supplyroute.contracts.problems import InputWarning
+from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.sheets.cells import Sheet, Value, shown
 from supplyroute.sheets.columns import Layout, folded_heading
 from supplyroute.sheets.heading_rows import Headings, Row, columns_named, first_headings, headings_at

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from supplyroute.contracts.problems import Cell, Fault, InputWarning, fault
+from supplyroute.contracts.base.problems import Cell, Fault, InputWarning, fault
 from supplyroute.sheets.cells import Sheet, Value, column_letters, shown
 from supplyroute.sheets.columns import Column, Content, Layout
 from supplyroute.sheets.period_labels import read_label

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
-from supplyroute.contracts.batches import drafts_in
-from supplyroute.contracts.cross_checks import date_or_none
+from supplyroute.contracts.base.cross_checks import date_or_none
 from supplyroute.contracts.kinds import KINDS, ROUTING
+from supplyroute.contracts.service.batches import drafts_in
 from supplyroute.examples import example, example_sheets
 from supplyroute.sheets import layouts
 from supplyroute.sheets.cells import Sheet

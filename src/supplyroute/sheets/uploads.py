@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from supplyroute.contracts.batches import Draft, DraftBatch, Refusal, drafts_in, label_of
-from supplyroute.contracts.json_text import read_json
+from supplyroute.contracts.base.json_text import read_json
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.base.validation import MOST_FAULTS, JobInput, validate
 from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.problems import ProblemError, problem
-from supplyroute.contracts.validation import MOST_FAULTS, JobInput, validate
+from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, drafts_in, label_of
 from supplyroute.sheets.file_names import may_be_sheets
 from supplyroute.sheets.opening import File, is_packed
 from supplyroute.sheets.recognising import SHEET_KINDS, read_sheets

@@ -6,7 +6,7 @@ import unicodedata
 from datetime import date
 from typing import Any
 
-from supplyroute.contracts.fields import WEEKDAYS
+from supplyroute.contracts.base.fields import WEEKDAYS
 from supplyroute.sheets.cells import Flawed, Formatted, NoValue, Unreadable, Value, shown
 from supplyroute.sheets.columns import Column
 from supplyroute.sheets.dates import date_readings

@@ -7,7 +7,7 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from supplyroute.contracts.problems import InputWarning
+from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.sheets.cells import Budget, Flawed, Formatted, Padded, Sheet, Value, column_letters, shown
 
 DAY_ZERO = date(1899, 12, 30)

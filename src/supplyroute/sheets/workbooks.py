@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.sheets.cells import Budget, Sheet, malformed
 from supplyroute.sheets.workbook_cells import Grid
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from supplyroute.contracts.batches import DraftBatch
 from supplyroute.contracts.kinds import PRIORITIZATION
+from supplyroute.contracts.service.batches import DraftBatch
 from supplyroute.sheets import layouts
 from supplyroute.sheets.columns import Column, Layout
 from supplyroute.sheets.network import concerns

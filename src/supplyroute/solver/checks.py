@@ -1,11 +1,11 @@
 """Faults that only a model can find. They are looked for before a job is accepted."""
 
-from supplyroute.contracts.reviews import GivenPlan, Question
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.service_parts import ServicePartsInput
-from supplyroute.contracts.shortage_fit import ShortageFitInput
-from supplyroute.contracts.stock_targets import StockTargetInput
-from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.history.shortage_fit import ShortageFitInput
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.reviews import GivenPlan, Question
+from supplyroute.contracts.stock.service_parts import ServicePartsInput
+from supplyroute.contracts.stock.stock_targets import StockTargetInput
 from supplyroute.solver.calibration.regression import Regression
 from supplyroute.solver.routing.controls import pinned_plan
 from supplyroute.solver.routing.network import routing_network

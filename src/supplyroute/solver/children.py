@@ -7,12 +7,12 @@ It must ask for the same children whenever it is given the same results.
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from supplyroute.contracts.fields import Output
-from supplyroute.contracts.hashing import Memo
-from supplyroute.contracts.jobs import ChildJob
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.hashing import Memo
+from supplyroute.contracts.base.problems import Problem
+from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.problems import Problem
-from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.service.jobs import ChildJob
 
 
 class Waiting(Exception):

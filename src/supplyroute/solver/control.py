@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from supplyroute.contracts.fields import Output
+from supplyroute.contracts.base.fields import Output
 from supplyroute.solver.children import Children
 
 

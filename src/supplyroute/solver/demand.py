@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from supplyroute.contracts.sites import Site
+from supplyroute.contracts.planning.sites import Site
 from supplyroute.solver.arrays import Flags, Floats, Rows
 from supplyroute.solver.late_orders import LateOrders
 from supplyroute.solver.loss import expected_shortage

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Generic, TypedDict, TypeVar
 
-from supplyroute.contracts.fields import Output
-from supplyroute.contracts.options import SolveOptions
-from supplyroute.contracts.results import BackendName, ProgressPoint, StopReason
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.options import SolveOptions
+from supplyroute.contracts.planning.results import BackendName, ProgressPoint, StopReason
 from supplyroute.solver.control import Control
 
 PlanT = TypeVar("PlanT")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from supplyroute.contracts.fields import Output
+from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.kinds import (
     ALLOCATION,
     BACKTEST,

@@ -5,17 +5,17 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from supplyroute.contracts.batches import (
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.service.batches import (
     Batch,
     BatchCounts,
     BatchItem,
     BatchPage,
     BatchSummary,
 )
-from supplyroute.contracts.example_parts import is_example
-from supplyroute.contracts.problems import ProblemError, problem
-from supplyroute.contracts.standing import ListedJob, standing_of
-from supplyroute.contracts.worklist import Worklist
+from supplyroute.contracts.service.example_parts import is_example
+from supplyroute.contracts.service.standing import ListedJob, standing_of
+from supplyroute.contracts.service.worklist import Worklist
 from supplyroute.store.connection import PREFIX, Connection, with_times
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.posts import Posts

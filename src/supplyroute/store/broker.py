@@ -8,7 +8,7 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 from redis.connection import parse_url
 
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.connection import PREFIX, TIMEOUT_SECONDS, redis_url
 
 TASK = "supplyroute.run_waiting_jobs"

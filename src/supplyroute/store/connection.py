@@ -10,8 +10,8 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from supplyroute.contracts.problems import ProblemError, problem
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.service.settings import Settings
 
 PREFIX = "supplyroute:"
 TIMEOUT_SECONDS = 5

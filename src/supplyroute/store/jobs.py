@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from supplyroute.contracts.headline import result_texts
-from supplyroute.contracts.jobs import ENDED, JobPage, JobSummary
-from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.service.headline import result_texts
+from supplyroute.contracts.service.jobs import ENDED, JobPage, JobSummary
 from supplyroute.store.connection import PREFIX, Connection, with_times
 
 SUMMARY_FIELDS = [

@@ -4,10 +4,10 @@ import uuid
 from dataclasses import dataclass
 from typing import Literal, cast
 
-from supplyroute.contracts.headline import result_texts
-from supplyroute.contracts.jobs import ChildJob
-from supplyroute.contracts.metrics import FARM_METRICS
-from supplyroute.contracts.problems import Problem, problem
+from supplyroute.contracts.base.problems import Problem, problem
+from supplyroute.contracts.service.headline import result_texts
+from supplyroute.contracts.service.jobs import ChildJob
+from supplyroute.contracts.service.metrics import FARM_METRICS
 from supplyroute.store.broker import QUEUE
 from supplyroute.store.connection import PREFIX, Connection
 

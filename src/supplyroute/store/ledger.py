@@ -8,9 +8,15 @@ from datetime import date, timedelta
 from itertools import chain, count
 from typing import Any
 
-from supplyroute.contracts.hashing import digest
-from supplyroute.contracts.ledger import VOYAGE_DAYS, EnactedMove, LedgerChange, LedgerEntry, LedgerPage
-from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.base.hashing import digest
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.routing.ledger import (
+    VOYAGE_DAYS,
+    EnactedMove,
+    LedgerChange,
+    LedgerEntry,
+    LedgerPage,
+)
 from supplyroute.store.connection import PREFIX, Connection
 
 ENTRIES = f"{PREFIX}ledger"

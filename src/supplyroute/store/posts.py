@@ -6,9 +6,9 @@ from datetime import date
 
 from pydantic_core import from_json
 
-from supplyroute.contracts.example_parts import is_example
-from supplyroute.contracts.jobs import JobSummary
-from supplyroute.contracts.standing import Successor
+from supplyroute.contracts.service.example_parts import is_example
+from supplyroute.contracts.service.jobs import JobSummary
+from supplyroute.contracts.service.standing import Successor
 from supplyroute.store.connection import Connection
 from supplyroute.store.jobs import MOST_SCANNED, POSTED, job_key
 

@@ -8,15 +8,15 @@ from typing import Any
 
 from celery import Celery
 
-from supplyroute.contracts.batches import BatchRequest, Refusal
-from supplyroute.contracts.example_parts import as_example
-from supplyroute.contracts.footprint import footprint_of
-from supplyroute.contracts.headline import result_texts
-from supplyroute.contracts.jobs import Priority
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.problems import ProblemError, problem
-from supplyroute.contracts.settings import Settings
-from supplyroute.contracts.validation import JobInput
+from supplyroute.contracts.routing.footprint import footprint_of
+from supplyroute.contracts.service.batches import BatchRequest, Refusal
+from supplyroute.contracts.service.example_parts import as_example
+from supplyroute.contracts.service.headline import result_texts
+from supplyroute.contracts.service.jobs import Priority
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.broker import MOST_WAKEUPS, QUEUE, wake_workers
 from supplyroute.store.connection import Connection
 from supplyroute.store.ledger import Ledger

@@ -6,16 +6,16 @@ from datetime import date, timedelta
 
 from pydantic import TypeAdapter
 
-from supplyroute.contracts.allocation_result import Shipment
-from supplyroute.contracts.enacted_since import enacted_since
-from supplyroute.contracts.example_parts import is_example
-from supplyroute.contracts.footprint import Footprint, footprint_of
-from supplyroute.contracts.jobs import ENDED, JobSummary
+from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN, KINDS, ROUTING
-from supplyroute.contracts.ledger import KEPT_DAYS
-from supplyroute.contracts.problems import ProblemError, problem
-from supplyroute.contracts.standing import ListedJob, standing_of
-from supplyroute.contracts.worklist import Advice, JobWorklist, Worklist, WorklistEntry
+from supplyroute.contracts.routing.enacted_since import enacted_since
+from supplyroute.contracts.routing.footprint import Footprint, footprint_of
+from supplyroute.contracts.routing.ledger import KEPT_DAYS
+from supplyroute.contracts.service.example_parts import is_example
+from supplyroute.contracts.service.jobs import ENDED, JobSummary
+from supplyroute.contracts.service.standing import ListedJob, standing_of
+from supplyroute.contracts.service.worklist import Advice, JobWorklist, Worklist, WorklistEntry
+from supplyroute.contracts.warehouse.allocation_result import Shipment
 from supplyroute.store.connection import Connection
 from supplyroute.store.jobs import SUMMARY_FIELDS, Jobs, job_key, job_not_found, job_summary
 from supplyroute.store.ledger import Ledger

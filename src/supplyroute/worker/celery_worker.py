@@ -11,7 +11,7 @@ from celery import signals
 from celery.exceptions import SecurityWarning
 from redis import RedisError
 
-from supplyroute.contracts.settings import Settings
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.broker import TASK, celery_app
 from supplyroute.store.connection import Connection
 from supplyroute.store.leases import Leases

@@ -7,7 +7,7 @@ from functools import partial
 
 from redis import RedisError
 
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.store.leases import Claim, Leases
 from supplyroute.worker.solve_process import SolveCrashed, SolveProcess
 

@@ -11,9 +11,9 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from supplyroute.contracts.fields import Output
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.kinds import KINDS
-from supplyroute.contracts.problems import ProblemError, problem
 from supplyroute.solver.children import Children, Waiting
 from supplyroute.solver.control import Control
 from supplyroute.solver.kinds import SOLVERS

@@ -15,9 +15,9 @@ from multiprocessing.connection import Connection
 
 import psutil
 
-from supplyroute.contracts.jobs import ChildJob
-from supplyroute.contracts.problems import Problem, ProblemError, problem
-from supplyroute.contracts.results import StopReason
+from supplyroute.contracts.base.problems import Problem, ProblemError, problem
+from supplyroute.contracts.planning.results import StopReason
+from supplyroute.contracts.service.jobs import ChildJob
 from supplyroute.worker import messages
 
 TICK_SECONDS = 0.1

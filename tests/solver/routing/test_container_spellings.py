@@ -2,9 +2,9 @@
 
 import pytest
 
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN
-from supplyroute.contracts.ledger import decision_id
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.routing.ledger import decision_id
 from supplyroute.solver.routing.review import evaluate_plan
 from tests.instances import container, day, part, port, read, site, solve
 

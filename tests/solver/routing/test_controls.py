@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks import referee
 from benchmarks.synthetic import routing
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.network import routing_network
 from tests.instances import container, day, example, lane, milk_run, part, port, quick, read, site, solve

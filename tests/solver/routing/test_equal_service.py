@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks import referee
 from benchmarks.synthetic import routing
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import BEAT_PLAN, FRONTIER
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.solver.network.equal_service import within_target
 from supplyroute.solver.routing.network import routing_network
 from tests.instances import example, read, solve

@@ -3,8 +3,8 @@
 import pytest
 
 from benchmarks import referee
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN, FRONTIER, PRIORITIZATION, ROUTING
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.solver.routing.review import evaluate_plan
 from tests.instances import EVERY_DAY, container, day, part, port, read, site, solve
 

@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks import referee
 from benchmarks.synthetic import routing
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import FRONTIER
-from supplyroute.contracts.problems import ProblemError
 from supplyroute.solver.late_orders import LateOrders
 from supplyroute.solver.mip.backend import Request, Status
 from supplyroute.solver.mip.highs import Highs

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks import referee
 from benchmarks.synthetic import routing
-from supplyroute.contracts.problems import ProblemError
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.solver.control import Control
 from supplyroute.solver.network.reach import plain_bound
 from supplyroute.solver.routing.network import routing_network

@@ -9,10 +9,10 @@ from matplotlib.ticker import PercentFormatter
 from supplyroute.cli.charts.figures import BLUE, GREY, THOUSANDS, titled
 from supplyroute.cli.history_sections import rate
 from supplyroute.cli.terminal import printable
-from supplyroute.contracts.backtest_result import BacktestResult
-from supplyroute.contracts.forecast_fit import ForecastFitResult
-from supplyroute.contracts.results import Cost
-from supplyroute.contracts.shortage_fit import ShortageFitResult
+from supplyroute.contracts.history.backtest_result import BacktestResult
+from supplyroute.contracts.history.forecast_fit import ForecastFitResult
+from supplyroute.contracts.history.shortage_fit import ShortageFitResult
+from supplyroute.contracts.planning.results import Cost
 from supplyroute.solver.tradeoff import Outcome, efficient
 
 MOST_NAMED = 10

@@ -16,12 +16,12 @@ from supplyroute.cli.charts.history import backtest_figures, forecast_fit_figure
 from supplyroute.cli.charts.stock import service_parts_figures, stock_target_figures
 from supplyroute.cli.outputs import write_file
 from supplyroute.cli.terminal import printable
-from supplyroute.contracts.backtest_result import BacktestResult
-from supplyroute.contracts.fields import Output
-from supplyroute.contracts.forecast_fit import ForecastFitResult
-from supplyroute.contracts.service_parts_result import ServicePartsResult
-from supplyroute.contracts.shortage_fit import ShortageFitResult
-from supplyroute.contracts.stock_targets_result import StockTargetResult
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.history.backtest_result import BacktestResult
+from supplyroute.contracts.history.forecast_fit import ForecastFitResult
+from supplyroute.contracts.history.shortage_fit import ShortageFitResult
+from supplyroute.contracts.stock.service_parts_result import ServicePartsResult
+from supplyroute.contracts.stock.stock_targets_result import StockTargetResult
 
 FIGURES: dict[type[Output], Callable[[Any], Iterator[Figure]]] = {
     StockTargetResult: stock_target_figures,

@@ -10,8 +10,8 @@ from matplotlib.ticker import PercentFormatter
 
 from supplyroute.cli.charts.figures import BLUE, GREY, THOUSANDS, titled
 from supplyroute.cli.stock_sections import DRIVERS
-from supplyroute.contracts.service_parts_result import ServicePartsResult
-from supplyroute.contracts.stock_targets_result import Policy, StockTargetResult, SupplierTarget
+from supplyroute.contracts.stock.service_parts_result import ServicePartsResult
+from supplyroute.contracts.stock.stock_targets_result import Policy, StockTargetResult, SupplierTarget
 
 DRIVER_COLOURS = ("#8793a2", "#a9c7f5", "#5b93e6", "#1b4fa8", "#f0b95a", "#b9770e")
 

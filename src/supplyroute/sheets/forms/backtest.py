@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from supplyroute.contracts.backtest import BacktestInput, PastForecast
-from supplyroute.contracts.batches import Draft, DraftBatch
+from supplyroute.contracts.history.backtest import BacktestInput, PastForecast
 from supplyroute.contracts.kinds import BACKTEST, ROUTING
+from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.sheets import layouts
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.columns import columns_of

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from supplyroute.contracts.batches import Draft, DraftBatch
-from supplyroute.contracts.forecast_fit import ForecastFitInput, ForecastRow
+from supplyroute.contracts.history.forecast_fit import ForecastFitInput, ForecastRow
 from supplyroute.contracts.kinds import FORECAST_FIT
+from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.cells import Unreadable, shown
 from supplyroute.sheets.columns import Column, columns_of

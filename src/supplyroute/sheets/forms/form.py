@@ -6,8 +6,8 @@ from functools import cached_property
 
 from pydantic import BaseModel
 
-from supplyroute.contracts.batches import DraftBatch
 from supplyroute.contracts.kinds import Kind
+from supplyroute.contracts.service.batches import DraftBatch
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.columns import Column, Layout, columns_of
 from supplyroute.sheets.layouts import BATCH_SETTINGS, FILE_SETTINGS, SETTINGS, by_sheet_key

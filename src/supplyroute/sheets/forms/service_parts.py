@@ -5,10 +5,10 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from supplyroute.contracts.batches import Draft, DraftBatch
+from supplyroute.contracts.base.problems import Fault, suggestion
 from supplyroute.contracts.kinds import SERVICE_PARTS
-from supplyroute.contracts.problems import Fault, suggestion
-from supplyroute.contracts.service_parts import ServicePartsInput
+from supplyroute.contracts.service.batches import Draft, DraftBatch
+from supplyroute.contracts.stock.service_parts import ServicePartsInput
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.cells import NoValue, Unreadable, Value
 from supplyroute.sheets.columns import Column, Layout

@@ -1,8 +1,8 @@
 """Past spending: a table of figures, or a planning workbook with the analyst's decisions."""
 
-from supplyroute.contracts.batches import Draft, DraftBatch
+from supplyroute.contracts.history.shortage_fit import ShortageFitInput, Spending
 from supplyroute.contracts.kinds import ROUTING, SHORTAGE_FIT
-from supplyroute.contracts.shortage_fit import ShortageFitInput, Spending
+from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.columns import columns_of
 from supplyroute.sheets.files import refuse

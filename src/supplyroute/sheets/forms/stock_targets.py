@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from supplyroute.contracts.batches import Draft, DraftBatch
+from supplyroute.contracts.base.problems import suggestion
 from supplyroute.contracts.kinds import STOCK_TARGET
-from supplyroute.contracts.problems import suggestion
-from supplyroute.contracts.stock_targets import HistoryDay, Scenario, StockTargetInput, Supplier
+from supplyroute.contracts.service.batches import Draft, DraftBatch
+from supplyroute.contracts.stock.stock_targets import HistoryDay, Scenario, StockTargetInput, Supplier
 from supplyroute.sheets.book_reader import BookReader
 from supplyroute.sheets.columns import Column, columns_of
 from supplyroute.sheets.files import refuse

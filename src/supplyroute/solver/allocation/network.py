@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from supplyroute.contracts.allocation import AllocationInstance
-from supplyroute.contracts.tracking import expected_arrival
+from supplyroute.contracts.planning.tracking import expected_arrival
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.demand import Demand
 from supplyroute.solver.network.network import NONE, ROUNDING, Lane, Limit, Network

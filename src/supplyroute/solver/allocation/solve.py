@@ -3,9 +3,14 @@
 from datetime import timedelta
 from functools import partial
 
-from supplyroute.contracts.allocation import AllocationInstance
-from supplyroute.contracts.allocation_result import AllocationResult, AssumedMove, Shipment, UnitTransfer
-from supplyroute.contracts.ledger import decision_id
+from supplyroute.contracts.routing.ledger import decision_id
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.allocation_result import (
+    AllocationResult,
+    AssumedMove,
+    Shipment,
+    UnitTransfer,
+)
 from supplyroute.solver.allocation.network import allocation_network
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing

@@ -4,9 +4,9 @@ from collections import defaultdict
 from datetime import date, timedelta
 from statistics import fmean
 
-from supplyroute.contracts.backtest import History
-from supplyroute.contracts.fields import WEEKDAYS
-from supplyroute.contracts.sites import Site, dates_from
+from supplyroute.contracts.base.fields import WEEKDAYS
+from supplyroute.contracts.history.backtest import History
+from supplyroute.contracts.planning.sites import Site, dates_from
 
 LEAST_KEPT_DAYS = 28  # for the check of a forecast against consumption
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 
-from supplyroute.contracts.backtest import Replenishment
-from supplyroute.contracts.problems import ProblemError, problem
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.transport import Container, PortRoute
+from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.history.backtest import Replenishment
+from supplyroute.contracts.planning.transport import Container, PortRoute
+from supplyroute.contracts.routing.instance import RoutingInstance
 
 MOST_IN_AN_ORDER = 2000
 

@@ -2,12 +2,12 @@
 
 import math
 
-from supplyroute.contracts.backtest import ReplayInput
-from supplyroute.contracts.backtest_result import Replay
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.results import Cost, StopReason
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.routing_result import Decision
+from supplyroute.contracts.history.backtest import ReplayInput
+from supplyroute.contracts.history.backtest_result import Replay
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.planning.results import Cost, StopReason
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.result import Decision
 from supplyroute.solver.backtest.rule import rule_plan
 from supplyroute.solver.backtest.world import World
 from supplyroute.solver.control import Control

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from supplyroute.contracts.backtest import BacktestInput, History, ReplayInput
-from supplyroute.contracts.backtest_result import BacktestResult, EqualShortage, Replay
+from supplyroute.contracts.base.problems import InputWarning, Problem, ProblemError, problem
+from supplyroute.contracts.history.backtest import BacktestInput, History, ReplayInput
+from supplyroute.contracts.history.backtest_result import BacktestResult, EqualShortage, Replay
 from supplyroute.contracts.kinds import REPLAY
-from supplyroute.contracts.problems import InputWarning, Problem, ProblemError, problem
 from supplyroute.solver.backtest.world import days_in_sight
 from supplyroute.solver.control import Control
 from supplyroute.solver.routing.rates import least_proved

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from statistics import fmean
 
-from supplyroute.contracts.backtest import History
-from supplyroute.contracts.ledger import EnactedMove
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.routing_result import Decision, Reroute
-from supplyroute.contracts.tracking import expected_arrival
-from supplyroute.contracts.transport import Container, Transfer
+from supplyroute.contracts.history.backtest import History
+from supplyroute.contracts.planning.tracking import expected_arrival
+from supplyroute.contracts.planning.transport import Container, Transfer
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.ledger import EnactedMove
+from supplyroute.contracts.routing.result import Decision, Reroute
 from supplyroute.solver.backtest.forecasts import Forecaster
 from supplyroute.solver.backtest.purchasing import Purchasing, usual_routes
 from supplyroute.solver.network.network import ROUNDING

@@ -7,7 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtr, bdtrc, ndtr, ndtri
 
-from supplyroute.contracts.forecast_fit import (
+from supplyroute.contracts.base import plausible_limits as limits
+from supplyroute.contracts.base.plausibility import Figure, questioned
+from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.history.coming_periods import past_rows
+from supplyroute.contracts.history.forecast_fit import (
     FittedError,
     ForecastFitInput,
     ForecastFitResult,
@@ -15,10 +19,6 @@ from supplyroute.contracts.forecast_fit import (
     HorizonFit,
     SiteFit,
 )
-from supplyroute.contracts.plausibility import limits
-from supplyroute.contracts.plausibility.figures import Figure, questioned
-from supplyroute.contracts.problems import InputWarning
-from supplyroute.contracts.zeros.periods import past_rows
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.calibration.forecast_samples import Sample, Sampler
 from supplyroute.solver.calibration.periods import Clock

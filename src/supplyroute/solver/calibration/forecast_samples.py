@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from supplyroute.contracts.forecast_fit import ForecastRow
-from supplyroute.contracts.size import LONGEST_HORIZON_DAYS
+from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS
+from supplyroute.contracts.history.forecast_fit import ForecastRow
 from supplyroute.solver.calibration.periods import Clock, Grid
 
 STRAY_SHARE = 0.1  # of the forecasts, that may start sooner than the rest without setting the start

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import pairwise
 from statistics import mode
 
-from supplyroute.contracts.forecast_fit import ForecastFitInput, ForecastRow
+from supplyroute.contracts.history.forecast_fit import ForecastFitInput, ForecastRow
 
 MONTH_DAYS = 30
 WEEKEND = 2

@@ -6,10 +6,10 @@ break-even rate of the plans on either side, until that turns up no plan between
 
 from collections.abc import Callable
 
-from supplyroute.contracts.fields import LARGEST_NUMBER
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.results import StopReason
-from supplyroute.contracts.shortage_fit import RateRange, RateRangeInput
+from supplyroute.contracts.base.fields import LARGEST_NUMBER
+from supplyroute.contracts.history.shortage_fit import RateRange, RateRangeInput
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.planning.results import StopReason
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import TIE
 from supplyroute.solver.network.decisions import plan_of

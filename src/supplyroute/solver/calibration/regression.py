@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from supplyroute.contracts.problems import ProblemError, fault, problem
-from supplyroute.contracts.shortage_fit import (
+from supplyroute.contracts.base.problems import ProblemError, fault, problem
+from supplyroute.contracts.history.shortage_fit import (
     Observation,
     ShortageFitInput,
 )

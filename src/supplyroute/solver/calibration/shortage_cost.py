@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterator
 from statistics import median
 
-from supplyroute.contracts.kinds import RATE_RANGE
-from supplyroute.contracts.problems import InputWarning, Problem
-from supplyroute.contracts.shortage_fit import (
+from supplyroute.contracts.base.problems import InputWarning, Problem
+from supplyroute.contracts.history.shortage_fit import (
     Observation,
     RateRange,
     RateRangeInput,
     ShortageFitInput,
     ShortageFitResult,
 )
+from supplyroute.contracts.kinds import RATE_RANGE
 from supplyroute.solver.calibration.regression import Regression
 from supplyroute.solver.control import Control
 from supplyroute.solver.routing.rates import least_proved

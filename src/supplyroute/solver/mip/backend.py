@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Protocol
 
-from supplyroute.contracts.results import BackendName
+from supplyroute.contracts.planning.results import BackendName
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.mip.model import Matrices
 

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from importlib.util import find_spec
 
-from supplyroute.contracts.options import SolverName
-from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.base.options import SolverName
+from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.solver.mip.backend import Backend
 from supplyroute.solver.mip.highs import Highs
 

@@ -7,7 +7,7 @@ import gurobipy
 import numpy as np
 from gurobipy import GRB
 
-from supplyroute.contracts.problems import ProblemError, problem
+from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.solver.mip.backend import Outcome, Request, Status
 from supplyroute.solver.mip.model import Matrices
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from typing import TypedDict
 
-from supplyroute.contracts.instance import PartInstance
-from supplyroute.contracts.ledger import decision_id
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.routing_result import Reroute
+from supplyroute.contracts.planning.instance import PartInstance
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.routing.ledger import decision_id
+from supplyroute.contracts.routing.result import Reroute
 from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.plan import Departure, Plan
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from supplyroute.contracts.fields import Output
-from supplyroute.contracts.options import SolveOptions
-from supplyroute.contracts.results import ServiceTarget, StopReason
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.options import SolveOptions
+from supplyroute.contracts.planning.results import ServiceTarget, StopReason
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import TIE, Incumbent, Standing
 from supplyroute.solver.mip.choice import choose_backend

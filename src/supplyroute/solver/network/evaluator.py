@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from supplyroute.contracts.results import Cost
+from supplyroute.contracts.planning.results import Cost
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.demand import total_before
 from supplyroute.solver.network.network import NONE, ROUNDING, Network

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from supplyroute.contracts.problems import InputWarning
+from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.solver.network.network import Network, Routable
 from supplyroute.solver.network.plan import Plan
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from supplyroute.contracts.container_numbers import container_key
+from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.demand import Demand, total_before
 from supplyroute.solver.network.plan import Plan

@@ -6,9 +6,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from supplyroute.contracts.fields import Output
-from supplyroute.contracts.options import SolveOptions
-from supplyroute.contracts.results import StopReason
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.options import SolveOptions
+from supplyroute.contracts.planning.results import StopReason
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Incumbent, Standing
 from supplyroute.solver.mip.backend import Backend

@@ -5,9 +5,9 @@ from typing import TypedDict
 
 import numpy as np
 
-from supplyroute.contracts.instance import PartInstance
-from supplyroute.contracts.problems import InputWarning
-from supplyroute.contracts.results import Balance, Cost, ProjectionRow
+from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.planning.instance import PartInstance
+from supplyroute.contracts.planning.results import Balance, Cost, ProjectionRow
 from supplyroute.solver.network.evaluator import Evaluation, evaluate
 from supplyroute.solver.network.horizon_end import horizon_end_warnings
 from supplyroute.solver.network.network import Network

@@ -5,8 +5,8 @@ from datetime import date
 
 import numpy as np
 
-from supplyroute.contracts.instance import PartInstance
-from supplyroute.contracts.tracking import TrackedContainer, expected_arrival
+from supplyroute.contracts.planning.instance import PartInstance
+from supplyroute.contracts.planning.tracking import TrackedContainer, expected_arrival
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.demand import Demand
 from supplyroute.solver.network.network import NONE, Network, Routable, Route

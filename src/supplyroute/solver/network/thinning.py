@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from supplyroute.contracts.fields import Output
-from supplyroute.contracts.options import SolveOptions
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import TIE, Incumbent
 from supplyroute.solver.network.evaluator import evaluate

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from supplyroute.contracts.prioritization import Capacity
+from supplyroute.contracts.warehouse.prioritization import Capacity
 from supplyroute.solver.network.network import Limit
 
 

@@ -1,7 +1,7 @@
 """Plans all the parts together, as one network whose pools they share."""
 
-from supplyroute.contracts.prioritization import JointPlanInput
-from supplyroute.contracts.prioritization_result import BriefResult
+from supplyroute.contracts.warehouse.prioritization import JointPlanInput
+from supplyroute.contracts.warehouse.prioritization_result import BriefResult
 from supplyroute.solver.allocation.network import allocation_network
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from supplyroute.contracts.allocation import AllocationInstance
-from supplyroute.contracts.allocation_result import AllocationResult
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.prioritization_result import RankedShipment
-from supplyroute.contracts.results import ProgressPoint, StopReason
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.planning.results import ProgressPoint, StopReason
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult
+from supplyroute.contracts.warehouse.prioritization_result import RankedShipment
 from supplyroute.solver.allocation.network import allocation_network
 from supplyroute.solver.allocation.solve import allocation_result
 from supplyroute.solver.incumbent import Standing, relative_gap

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import groupby
 
-from supplyroute.contracts.allocation import AllocationInstance
-from supplyroute.contracts.allocation_result import Shipment
-from supplyroute.contracts.prioritization_result import BriefResult, RankedShipment
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.allocation_result import Shipment
+from supplyroute.contracts.warehouse.prioritization_result import BriefResult, RankedShipment
 from supplyroute.solver.network.network import ROUNDING
 from supplyroute.solver.prioritization.capacity import Capacities
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from supplyroute.contracts.allocation import AllocationInstance
-from supplyroute.contracts.allocation_result import AllocationResult, Shipment
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.prioritization import PrioritizationOptions, RerunInput
-from supplyroute.contracts.prioritization_result import BriefResult
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult, Shipment
+from supplyroute.contracts.warehouse.prioritization import PrioritizationOptions, RerunInput
+from supplyroute.contracts.warehouse.prioritization_result import BriefResult
 from supplyroute.solver.allocation.network import allocation_network
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing

@@ -5,20 +5,20 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from supplyroute.contracts.allocation import AllocationInstance
-from supplyroute.contracts.allocation_result import AllocationResult
+from supplyroute.contracts.base.options import SolveOptions
+from supplyroute.contracts.base.problems import InputWarning, Problem
 from supplyroute.contracts.kinds import ALLOCATION, JOINT_PLAN, RERUN
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.options import SolveOptions
-from supplyroute.contracts.prioritization import JointPlanInput, PrioritizationInput, RerunInput
-from supplyroute.contracts.prioritization_result import (
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.planning.results import Cost, StopReason
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult
+from supplyroute.contracts.warehouse.prioritization import JointPlanInput, PrioritizationInput, RerunInput
+from supplyroute.contracts.warehouse.prioritization_result import (
     BriefResult,
     PartFailure,
     PrioritizationResult,
     RankedShipment,
 )
-from supplyroute.contracts.problems import InputWarning, Problem
-from supplyroute.contracts.results import Cost, StopReason
 from supplyroute.solver.children import Waiting
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import relative_gap

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from supplyroute.contracts.fields import Output
-from supplyroute.contracts.reviews import BeatPlanResult, GivenPlan, under_instance
-from supplyroute.contracts.routing_result import RoutingResult
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.routing.result import RoutingResult
+from supplyroute.contracts.routing.reviews import BeatPlanResult, GivenPlan, under_instance
 from supplyroute.solver.control import Control
 from supplyroute.solver.routing.review import valid_plan_cost
 from supplyroute.solver.routing.solve import solve_routing

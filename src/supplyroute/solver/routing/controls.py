@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from supplyroute.contracts.container_numbers import is_same_container
-from supplyroute.contracts.controls import Bar
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.problems import Location
-from supplyroute.contracts.routing import RoutingInstance
+from supplyroute.contracts.base.problems import Location
+from supplyroute.contracts.planning.container_numbers import is_same_container
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.routing.controls import Bar
+from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.solver.network.network import Lane, Network, Routable
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.routing.review import Review, refuse

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplyroute.contracts.reasons import Cure
+from supplyroute.contracts.routing.reasons import Cure
 from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.network.decisions import moves_of
 from supplyroute.solver.network.evaluator import Evaluation

@@ -1,7 +1,7 @@
 """A routing plan as the decisions that a user reads."""
 
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.routing_result import Decision, MilkRunTransfer, TruckTransfer
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.result import Decision, MilkRunTransfer, TruckTransfer
 from supplyroute.solver.network.decisions import deadline, haul, reroutes
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan

@@ -1,11 +1,11 @@
 """Transport cost against shortage: one routing job for each shortage rate."""
 
+from supplyroute.contracts.base.problems import InputWarning, Problem, ProblemError
 from supplyroute.contracts.kinds import ROUTING
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.problems import InputWarning, Problem, ProblemError
-from supplyroute.contracts.reviews import FrontierInput, FrontierPoint, FrontierResult, under_instance
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.routing_result import RoutingResult
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.result import RoutingResult
+from supplyroute.contracts.routing.reviews import FrontierInput, FrontierPoint, FrontierResult, under_instance
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import relative_gap
 from supplyroute.solver.network.decisions import plan_of

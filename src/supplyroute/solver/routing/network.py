@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from supplyroute.contracts.fields import WEEKDAYS
-from supplyroute.contracts.routing import RoutingInstance
+from supplyroute.contracts.base.fields import WEEKDAYS
+from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.solver.network.network import Lane, Network
 from supplyroute.solver.network.sites import sites_and_containers
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from supplyroute.contracts.fields import LARGEST_NUMBER, Output
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.options import SolveOptions
-from supplyroute.contracts.results import StopReason
-from supplyroute.contracts.routing import RoutingInstance
+from supplyroute.contracts.base.fields import LARGEST_NUMBER, Output
+from supplyroute.contracts.base.options import SolveOptions
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.planning.results import StopReason
+from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing
 from supplyroute.solver.network.decisions import moves_of, plan_of

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from supplyroute.contracts.ledger import decision_id
-from supplyroute.contracts.reasons import Reason, Spell, Swap
-from supplyroute.contracts.routing import RoutingInstance
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.ledger import decision_id
+from supplyroute.contracts.routing.reasons import Reason, Spell, Swap
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.network.decisions import haul
 from supplyroute.solver.network.network import Network

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from supplyroute.contracts.container_numbers import container_key, is_same_container
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.problems import Fault, Location, ProblemError, json_path, problem, suggestion
-from supplyroute.contracts.results import Cost
-from supplyroute.contracts.reviews import BrokenRule, GivenPlan, PlanEvaluation, under_instance
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.routing_result import Decision
+from supplyroute.contracts.base.problems import Fault, Location, ProblemError, json_path, problem, suggestion
+from supplyroute.contracts.planning.container_numbers import container_key, is_same_container
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.planning.results import Cost
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.result import Decision
+from supplyroute.contracts.routing.reviews import BrokenRule, GivenPlan, PlanEvaluation, under_instance
 from supplyroute.solver.network.decisions import lanes_by_leg, reroutes
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import NONE, ROUNDING, Network

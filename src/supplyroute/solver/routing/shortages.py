@@ -5,8 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.reasons import Cure, RemainingShortage, Spell
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.routing.reasons import Cure, RemainingShortage, Spell
 from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.incumbent import TIE
 from supplyroute.solver.network.evaluator import evaluate

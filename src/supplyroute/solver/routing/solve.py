@@ -1,9 +1,9 @@
 """Routes a part."""
 
-from supplyroute.contracts.problems import InputWarning
-from supplyroute.contracts.results import ServiceTarget
-from supplyroute.contracts.routing import RoutingInstance
-from supplyroute.contracts.routing_result import RoutingResult
+from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.planning.results import ServiceTarget
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.result import RoutingResult
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing
 from supplyroute.solver.network.decisions import plan_of

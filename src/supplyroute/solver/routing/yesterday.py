@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from supplyroute.contracts.moves import PlannedMove
-from supplyroute.contracts.routing import RoutingInstance
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network

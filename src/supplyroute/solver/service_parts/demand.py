@@ -8,9 +8,9 @@ import numpy as np
 from scipy.sparse import csc_array
 from scipy.special import chdtrc
 
-from supplyroute.contracts.problems import InputWarning, ProblemError, problem
-from supplyroute.contracts.service_parts import ServicePartsInput, Store
-from supplyroute.contracts.zeros.periods import coming_by_store
+from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem
+from supplyroute.contracts.history.coming_periods import coming_by_store
+from supplyroute.contracts.stock.service_parts import ServicePartsInput, Store
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.service_parts.fill_rates import enough_levels
 

@@ -4,10 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supplyroute.contracts.problems import InputWarning
-from supplyroute.contracts.results import StopReason
-from supplyroute.contracts.service_parts import ServicePartsInput
-from supplyroute.contracts.service_parts_result import CurvePoint, PartStock, ServicePartsResult, StoreStock
+from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.planning.results import StopReason
+from supplyroute.contracts.stock.service_parts import ServicePartsInput
+from supplyroute.contracts.stock.service_parts_result import (
+    CurvePoint,
+    PartStock,
+    ServicePartsResult,
+    StoreStock,
+)
 from supplyroute.solver.control import Control
 from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.service_parts.demand import StoreDemand, demand_warnings, store_demands

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from supplyroute.contracts.problems import fault, invalid_input
+from supplyroute.contracts.base.problems import fault, invalid_input
 from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.stock_targets.history import SupplierHistory
 from supplyroute.solver.stock_targets.policy import NO_DEMAND, Outlook

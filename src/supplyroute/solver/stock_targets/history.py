@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from supplyroute.contracts.problems import InputWarning
-from supplyroute.contracts.stock_targets import HistoryDay
+from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.stock.stock_targets import HistoryDay
 from supplyroute.solver.arrays import Floats
 
 COLUMNS = tuple(name for name in HistoryDay.model_fields if name not in ("date", "supplier"))

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy.special import ndtri
 
-from supplyroute.contracts.stock_targets import Scenario
-from supplyroute.contracts.stock_targets_result import Drivers, StockLevels
+from supplyroute.contracts.stock.stock_targets import Scenario
+from supplyroute.contracts.stock.stock_targets_result import Drivers, StockLevels
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.stock_targets.terms import Terms
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from supplyroute.contracts.problems import InputWarning, fault, invalid_input
-from supplyroute.contracts.stock_targets import Scenario
-from supplyroute.contracts.stock_targets_result import PastOrder, SupplierTarget, TargetDay
+from supplyroute.contracts.base.problems import InputWarning, fault, invalid_input
+from supplyroute.contracts.stock.stock_targets import Scenario
+from supplyroute.contracts.stock.stock_targets_result import PastOrder, SupplierTarget, TargetDay
 from supplyroute.solver.stock_targets.forecast_error import ForecastErrors, is_measurable
 from supplyroute.solver.stock_targets.history import SupplierHistory, history_warning
 from supplyroute.solver.stock_targets.policy import NO_DEMAND, Target, policy_fields, target_of

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from supplyroute.contracts.problems import InputWarning, Location, ProblemError, fault, invalid_input
-from supplyroute.contracts.stock_targets import Scenario, StockTargetInput
-from supplyroute.contracts.stock_targets_result import ScenarioSaving, StockTargetResult
+from supplyroute.contracts.base.problems import InputWarning, Location, ProblemError, fault, invalid_input
+from supplyroute.contracts.stock.stock_targets import Scenario, StockTargetInput
+from supplyroute.contracts.stock.stock_targets_result import ScenarioSaving, StockTargetResult
 from supplyroute.solver.control import Control
 from supplyroute.solver.stock_targets.forecast_error import SUPPLY_DAYS
 from supplyroute.solver.stock_targets.history import History, history_warning

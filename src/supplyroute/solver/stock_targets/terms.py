@@ -5,9 +5,9 @@ from typing import Self
 
 from scipy.special import ndtri
 
-from supplyroute.contracts.fields import HIGHEST_SERVICE_LEVEL
-from supplyroute.contracts.problems import fault, invalid_input
-from supplyroute.contracts.stock_targets import Scenario, StockTargetInput
+from supplyroute.contracts.base.fields import HIGHEST_SERVICE_LEVEL
+from supplyroute.contracts.base.problems import fault, invalid_input
+from supplyroute.contracts.stock.stock_targets import Scenario, StockTargetInput
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What every contract is built from: field types, validation, problems and the hash."""

@@ -1,0 +1,121 @@
+"""Checks between the fields of a document that may be faulty in any other way too."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from pydantic import ConfigDict, Field, SkipValidation
+
+from supplyroute.contracts.base.fields import read_date
+from supplyroute.contracts.base.problems import Fault, Location, fault, json_path
+
+
+@dataclass(frozen=True)
+class Row:
+    """A JSON object and its place. A field of the wrong type reads as absent: the schema reports it."""
+
+    fields: dict[str, Any]
+    location: Location = ()
+
+    def has(self, key: str) -> bool:
+        return self.fields.get(key) is not None
+
+    def text(self, key: str) -> str | None:
+        value = self.fields.get(key)
+        return value if isinstance(value, str) and value.strip() else None
+
+    def date(self, key: str) -> date | None:
+        return date_or_none(self.fields.get(key))
+
+    def items(self, key: str) -> list[Any]:
+        value = self.fields.get(key)
+        return value if isinstance(value, list) else []
+
+    def child(self, key: str) -> "Row":
+        value = self.fields.get(key)
+        return Row(value if isinstance(value, dict) else {}, (*self.location, key))
+
+    def rows(self, key: str) -> list["Row"]:
+        found = enumerate(self.items(key))
+        return [Row(item, (*self.location, key, index)) for index, item in found if isinstance(item, dict)]
+
+    def fault(self, key: str, message: str) -> Fault:
+        return fault((*self.location, key), self.fields.get(key), message)
+
+    @property
+    def path(self) -> str:
+        return json_path(self.location)
+
+
+def date_or_none(value: Any) -> date | None:
+    try:
+        return read_date(value)
+    except ValueError:
+        return None
+
+
+class Names(set[str]):
+    """Names that rows define, and where."""
+
+    def __init__(self, defined: Iterable[str] = ()) -> None:
+        super().__init__(defined)
+        self.places: dict[str, Location] = {}
+        self.scope: Location = ()  # of the object that lists the rows
+        self.has_faulty_id = False
+
+
+class UnknownName(Fault):
+    """One use of a name that is not defined. Validation makes one fault of all its uses."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    name: SkipValidation[str] = Field(exclude=True)
+    noun: str = Field(exclude=True)
+    known: SkipValidation[Names] = Field(exclude=True)
+    location: SkipValidation[Location] = Field(exclude=True)
+
+
+def names(rows: Iterable[Row], key: str = "id") -> Names:
+    found = Names()
+    for row in rows:
+        name = row.text(key)
+        found.scope = row.location[:-2]
+        found.has_faulty_id |= key == "id" and (name is None or name in found)
+        if name:
+            found.add(name)
+            found.places.setdefault(name, (*row.location, key))
+    return found
+
+
+def unknown(rows: Iterable[Row], key: str, known: set[str], noun: str) -> Iterator[Fault]:
+    defined = known if isinstance(known, Names) else Names(known)
+    for row in rows:
+        if (name := row.text(key)) and name not in defined:
+            yield _unknown_name(row, key, name, defined, noun)
+
+
+def unknown_keys(row: Row, known: Names, noun: str) -> Iterator[Fault]:
+    """For an object whose keys are names."""
+    return (_unknown_name(row, name, name, known, noun) for name in row.fields if name not in known)
+
+
+def _unknown_name(row: Row, key: str, name: str, known: Names, noun: str) -> UnknownName:
+    plain = row.fault(key, f"unknown {noun}")
+    return UnknownName(**dict(plain), name=name, noun=noun, known=known, location=(*row.location, key))
+
+
+def duplicates(rows: Iterable[Row], *keys: str) -> Iterator[Fault]:
+    first: dict[Hashable, Row] = {}
+    for row in rows:
+        identity = tuple(row.text(key) for key in keys)
+        if None not in identity and (earlier := first.setdefault(identity, row)) is not row:
+            yield row.fault(keys[-1], f"duplicate {', '.join(keys)}: {earlier.path} has the same")
+
+
+def bad_legs(rows: list[Row], sites: set[str]) -> Iterator[Fault]:
+    yield from unknown(rows, "from", sites, "site")
+    yield from unknown(rows, "to", sites, "site")
+    for row in rows:
+        if row.text("to") and row.text("to") == row.text("from"):
+            yield row.fault("to", "should be another site than `from`")

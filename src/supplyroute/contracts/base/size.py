@@ -1,0 +1,48 @@
+"""How large a part may be. It is checked on the raw document, before any time goes into its rows."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from supplyroute.contracts.base.cross_checks import Row
+from supplyroute.contracts.base.problems import Fault
+
+LONGEST_HORIZON_DAYS = 732
+MOST_SITES = 200
+MOST_CONTAINERS = 20_000
+MOST_ROWS = 20_000  # in any other list
+MOST_HISTORY_ROWS = 200_000  # of past forecasts
+MOST_SITE_DAYS = 50_000
+MOST_DEPARTURES = 2_000_000
+MOST_REROUTES = 2_000_000
+LANE_LISTS = ("truck_lanes", "milk_runs", "transfer_lanes", "shipping_routes")
+
+
+def too_long(row: Row, /, **most_rows: int) -> Iterator[Fault]:
+    for key, most in most_rows.items():
+        if len(row.items(key)) > most:
+            yield row.fault(key, f"should have at most {most} rows")
+
+
+def part_size_faults(part: Row) -> Iterator[Fault]:
+    most_rows = dict.fromkeys(part.fields, MOST_ROWS) | {"sites": MOST_SITES, "containers": MOST_CONTAINERS}
+    if long := list(too_long(part, **most_rows)):
+        yield from long
+        return
+    days = part.fields.get("horizon_days")
+    if not (isinstance(days, int | float) and 0 < days <= LONGEST_HORIZON_DAYS):
+        days = 0  # the schema reports it
+    lanes = sum(len(part.items(key)) for key in LANE_LISTS)
+    for key, what, size, most in (
+        ("horizon_days", "sites times days", len(part.items("sites")) * days, MOST_SITE_DAYS),
+        ("horizon_days", "lanes, runs and shipping routes times days", lanes * days, MOST_DEPARTURES),
+        ("containers", "containers times the routes of their ports", _reroutes(part), MOST_REROUTES),
+    ):
+        if size > most:
+            yield part.fault(key, f"{what} come to {size:.0f}; the limit is {most}")
+
+
+def _reroutes(part: Row) -> int:
+    routes = {port.text("id"): len(port.items("routes")) for port in part.rows("ports")}
+    most = max(routes.values(), default=0)
+    landing = Counter(container.text("port") for container in part.rows("containers"))
+    return sum(count * routes.get(port, most) for port, count in landing.items())

@@ -1,0 +1,234 @@
+"""The input of a backtest, and of one replay in it."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from itertools import product
+from math import prod
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from supplyroute.contracts.base.cross_checks import (
+    Names,
+    Row,
+    date_or_none,
+    duplicates,
+    names,
+    unknown,
+    unknown_keys,
+)
+from supplyroute.contracts.base.fields import Amount, Date, Days, FromWholeFloat, Input, Name, Size, Unordered
+from supplyroute.contracts.base.plausibility import IMPLAUSIBLE, questioned
+from supplyroute.contracts.base.problems import Fault, InputWarning
+from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS, MOST_HISTORY_ROWS, too_long
+from supplyroute.contracts.history.plausibility import backtest_figures
+from supplyroute.contracts.planning.sites import dates_from
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.reviews import (
+    AboutPart,
+    Rate,
+    Rates,
+    fixed_rate_faults,
+    rates_around,
+    under_instance,
+)
+
+MOST_RULES = 500
+USUAL_HALF_LIFE_DAYS = 10.0
+DayCount = Annotated[int, Field(strict=True, ge=1, le=LONGEST_HORIZON_DAYS), FromWholeFloat]
+Cover = Annotated[float, Field(strict=True, ge=0, le=LONGEST_HORIZON_DAYS)]
+Trigger = Annotated[float, Field(strict=True, ge=-LONGEST_HORIZON_DAYS, le=LONGEST_HORIZON_DAYS)]
+InOrder = AfterValidator(lambda values: sorted(set(values)))
+# These speak of one plan's horizon, which moves in a replay.
+PASSING_WARNINGS = ("forecast_missing", "container_beyond_horizon", IMPLAUSIBLE)
+
+
+class PastForecast(Input):
+    """One day's forecast, as it stood on an earlier day."""
+
+    site: Name = Field(description="The site.")
+    made_on: Date = Field(description="The first day on which it was known.")
+    date: Date = Field(description="The day that it is for.")
+    forecast: Amount = Field(description="Units.")
+
+
+class Replenishment(Input):
+    """Stands in for purchasing: orders for all the sites together, and shares by forecast."""
+
+    container_quantity: Size = Field(description="Units in a container.")
+    every_days: DayCount = Field(7, description="Days between orders.")
+    safety_days: Cover = Field(7.0, description="Days of forecast to hold, beyond the time between orders.")
+
+
+class Thresholds(Input):
+    """One setting of the days-of-supply rule."""
+
+    trigger_days: Trigger = Field(description="It acts when projected days of supply fall below this.")
+    top_up_days: Cover = Field(description="A transfer is sized to leave this many days above the trigger.")
+    keep_days: Cover = Field(description="A sender keeps this many days above the trigger, and above zero.")
+    lookahead_days: DayCount = Field(description="How far ahead it looks.")
+    price_limit: Amount = Field(
+        description="The most it pays per unit-day below the trigger, as a multiple of the shortage cost."
+    )
+
+
+class RuleSweep(Input):
+    """Values for the rule's thresholds. Every combination is replayed."""
+
+    trigger_days: Annotated[list[Trigger], Field(min_length=1), InOrder] = Field(
+        [-1.0, 0.0, 1.0, 2.0, 4.0], description="Days of supply that set it off; below 0 is backlog."
+    )
+    top_up_days: Annotated[list[Cover], Field(min_length=1), InOrder] = Field(
+        [1.0, 4.0], description="Days above the trigger that a transfer is sized for."
+    )
+    keep_days: Annotated[list[Cover], Field(min_length=1), InOrder] = Field(
+        [0.0, 2.0], description="Days above the trigger that a sender keeps."
+    )
+    lookahead_days: Annotated[list[DayCount], Field(min_length=1), InOrder] = Field(
+        [14, 28], description="Days that it looks ahead."
+    )
+    price_limit: Annotated[list[Amount], Field(min_length=1), InOrder] = Field(
+        [0.25, 1.0, 100.0], description="Multiples of the shortage cost that it pays per unit-day at most."
+    )
+
+    def combinations(self) -> list[Thresholds]:
+        swept = dict(self)
+        return [Thresholds(**dict(zip(swept, values, strict=True))) for values in product(*swept.values())]
+
+
+class History(AboutPart):
+    instance: RoutingInstance = Field(
+        description="The part on the first day, with the whole replay's containers. Forecasts are optional."
+    )
+    actual_demand: dict[Name, dict[Date, Amount]] = Field(
+        description="Units by site and date, firm orders apart. Dates before `as_of` serve to forecast."
+    )
+    replay_days: DayCount | None = Field(
+        None, description="Days to replay; by default to the end of the demand."
+    )
+    past_forecasts: Annotated[list[PastForecast], Unordered] = Field(
+        [], description="Each day uses the latest that had been made."
+    )
+    forecast_weeks: Annotated[int, Field(strict=True, ge=1, le=52), FromWholeFloat] = Field(
+        8, description="Where there is no forecast, the mean of this many past weeks' same weekday is used."
+    )
+    ocean_days: Days = Field(28, description="A container is known this many days before it reaches port.")
+    replenishment: Replenishment | None = Field(
+        None, description="Give it to have containers ordered as the replay goes."
+    )
+
+    @classmethod
+    def size_faults(cls, document: Row) -> Iterator[Fault]:
+        yield from super().size_faults(document)
+        yield from too_long(document, past_forecasts=MOST_HISTORY_ROWS)
+
+    @classmethod
+    def cross_check(cls, document: Row) -> Iterator[Fault]:
+        part, forecasts = document.child("instance"), document.rows("past_forecasts")
+        yield from RoutingInstance.cross_check(_with_empty_forecasts(part))
+        yield from fixed_rate_faults(part)
+        for key in ("pinned", "enacted"):
+            if part.items(key):
+                yield part.fault(key, "has no meaning in a replay; put moves already made in the data")
+        if (options := part.child("options")).has("max_shortage_unit_days"):
+            yield options.fault("max_shortage_unit_days", "is for one plan; a replay goes by shortage rates")
+        yield from _demand_faults(document, sites := names(part.rows("sites")))
+        yield from unknown(forecasts, "site", sites, "site")
+        yield from duplicates(forecasts, "site", "made_on", "date")
+        served = names([route for port in part.rows("ports") for route in port.rows("routes")], "site")
+        if document.has("replenishment") and served <= sites and (unserved := sites - served):
+            yield document.fault("replenishment", f"needs a port with a route to {min(unserved)}")
+
+    def dates(self) -> list[date]:
+        last = max(day for series in self.actual_demand.values() for day in series)
+        return dates_from(self.instance.as_of, self.replay_days or (last - self.instance.as_of).days + 1)
+
+    @property
+    def half_life_days(self) -> float:
+        own = self.instance.shortage_half_life_days
+        return USUAL_HALF_LIFE_DAYS if own is None else own
+
+    def warnings(self) -> list[InputWarning]:
+        found = [each for each in self.instance.warnings() if each.code not in PASSING_WARNINGS]
+        return [*questioned(backtest_figures(self)), *under_instance(found), *self._own_warnings()]
+
+    def _own_warnings(self) -> Iterator[InputWarning]:
+        dates, as_of = self.dates(), self.instance.as_of
+        given = {each.site for each in self.past_forecasts if each.made_on <= as_of}
+        for port in (port for port in self.instance.ports if port.cutoff_days > self.ocean_days):
+            message = f"Containers for {port.id} become known after its cutoff, so none can be rerouted."
+            yield InputWarning(code="cutoff_before_known", path="ocean_days", message=message)
+        for site in self.instance.sites:
+            known = self.actual_demand[site.id]
+            if missing := [day for day in dates if site.works_on(day) and day not in known]:
+                message = (
+                    f"{site.id} has no demand on {len(missing)} working days, from {missing[0]}; 0 is used."
+                )
+                yield InputWarning(code="demand_missing", path="actual_demand", message=message)
+            has_past = any(as_of - timedelta(weeks=self.forecast_weeks) <= day < as_of for day in known)
+            if not (has_past or site.daily_forecast() or site.id in given):
+                message = f"{site.id} starts with no forecast and no recent demand, so it first expects none."
+                yield InputWarning(code="forecast_missing", path="actual_demand", message=message)
+
+
+class BacktestInput(History):
+    """A part, the demand that it met, and the policies to replay against that."""
+
+    shortage_costs: Rates = Field(
+        [], description="The optimiser's rates; by default 1/16 to 16 times the part's own."
+    )
+    rule: RuleSweep = Field(RuleSweep(), description="The days-of-supply rule that stands in for an analyst.")
+
+    @classmethod
+    def size_faults(cls, document: Row) -> Iterator[Fault]:
+        yield from super().size_faults(document)
+        sweep = document.child("rule")
+        count = prod(len(sweep.items(name) or usual) for name, usual in RuleSweep())
+        if count > MOST_RULES:
+            yield document.fault("rule", f"has {count} combinations; the limit is {MOST_RULES}")
+
+    def rates(self) -> list[float]:
+        return self.shortage_costs or rates_around(self.instance.shortage_cost)
+
+
+class ReplayInput(History):
+    """With neither thresholds nor a rate, nothing is done."""
+
+    thresholds: Thresholds | None = None
+    shortage_cost: Rate | None = None
+
+    @property
+    def time_limit_seconds(self) -> float:
+        return len(self.dates()) * (super().time_limit_seconds + 1)
+
+
+def _with_empty_forecasts(part: Row) -> Row:
+    def filled(site: object) -> object:
+        is_bare = isinstance(site, dict) and site.get("forecast") is site.get("weekly_forecast") is None
+        return site | {"forecast": {}} if isinstance(site, dict) and is_bare else site
+
+    return Row(part.fields | {"sites": list(map(filled, part.items("sites")))}, part.location)
+
+
+def _demand_faults(document: Row, sites: Names) -> Iterator[Fault]:
+    if not isinstance(document.fields.get("actual_demand"), dict):
+        return
+    demand, as_of = document.child("actual_demand"), document.child("instance").date("as_of")
+    yield from unknown_keys(demand, sites, "site")
+    # A site's demand may be there under a misspelt name, which is one fault and not two.
+    lacking = sorted(sites - demand.fields.keys())
+    for name in lacking if len(lacking) > len(demand.fields.keys() - sites) else ():
+        yield document.fault("actual_demand", f"has nothing for {name}; give its demand, even if that is 0")
+    dates = [date_or_none(key) for name in demand.fields for key in demand.child(name).fields]
+    if not (as_of and sites) or None in dates:
+        return
+    known, asked = (
+        max(((day - as_of).days + 1 for day in dates if day), default=0),
+        document.fields.get("replay_days"),
+    )
+    if known < 1:
+        yield document.fault("actual_demand", f"has no date on or after {as_of}, where the replay starts")
+    elif isinstance(asked, int | float) and asked > known:
+        yield document.fault("replay_days", f"should be at most {known}, where the demand ends")
+    elif asked is None and known > LONGEST_HORIZON_DAYS:
+        yield document.fault("replay_days", f"is required for over {LONGEST_HORIZON_DAYS} days of demand")

@@ -1,0 +1,87 @@
+"""Coming periods written as zeros, in the histories of service parts and of forecasts."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.history.zero_chance import Series, coming_periods, count_of
+
+if TYPE_CHECKING:
+    from supplyroute.contracts.history.forecast_fit import ForecastFitInput, ForecastRow
+    from supplyroute.contracts.stock.service_parts import ServicePartsInput, Store
+
+OPT_OUT = "Set `keep_zeros` if the zeros are real."
+
+
+def coming_by_store(job: "ServicePartsInput") -> list[int]:
+    """How many of each store's last periods are not history. All histories end in the same period."""
+    histories = [[] if job.keep_zeros else _idle_histories(store) for store in job.stores]
+    are_all_idle = all(own or not _histories(store) for own, store in zip(histories, job.stores, strict=True))
+    shared = coming_periods([each for own in histories for each in own]) if are_all_idle else set()
+    return [-min(shared | coming_periods(own), default=0) if own else 0 for own in histories]
+
+
+def _histories(store: "Store") -> list[list[float | None]]:
+    return [history for served in store.classes for history in served.history.values()]
+
+
+def _idle_histories(store: "Store") -> list[Series]:
+    """Numbered back from -1. None at all if the last period has demand, which is the usual case."""
+    histories = _histories(store)
+    if any(history and history[-1] for history in histories):
+        return []
+    return [
+        {period: units for period, units in enumerate(history, -len(history)) if units is not None}
+        for history in histories
+    ]
+
+
+def store_zero_warnings(job: "ServicePartsInput") -> Iterable[InputWarning]:
+    for index, count in enumerate(coming_by_store(job)):
+        if count:
+            message = (
+                f"At {job.stores[index].id}, every part has zero demand in the last "
+                f"{count_of(count, 'period')}. That is taken as time still to come, and left out of the "
+                f"rates. {OPT_OUT}"
+            )
+            yield InputWarning(code="history_ends_in_zeros", path=f"stores[{index}]", message=message)
+
+
+def coming_by_site(job: "ForecastFitInput") -> dict[str, set[int]]:
+    """The periods at each site whose `actual` is not history."""
+    if job.keep_zeros:
+        return {}
+    actuals: dict[str, dict[str | None, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
+    for row in job.history:
+        if row.actual is not None:
+            actuals[row.site][row.part][_period(row)] = row.actual
+    shared = coming_periods([history for parts in actuals.values() for history in parts.values()])
+    coming = {}
+    for site, parts in sorted(actuals.items()):
+        own = {period for history in parts.values() for period in shared & history.keys()}
+        if periods := own | coming_periods(list(parts.values())):
+            coming[site] = periods
+    return coming
+
+
+def _period(row: "ForecastRow") -> int:
+    return row.date.toordinal() if row.date else row.period or 0
+
+
+def past_rows(job: "ForecastFitInput") -> list["ForecastRow"]:
+    """The history, with no `actual` for a period still to come."""
+    coming = coming_by_site(job)
+    return [
+        row.model_copy(update={"actual": None}) if _period(row) in coming.get(row.site, ()) else row
+        for row in job.history
+    ]
+
+
+def site_zero_warnings(job: "ForecastFitInput") -> Iterable[InputWarning]:
+    for site, periods in coming_by_site(job).items():
+        message = (
+            f"{site}: every `actual` is zero in the last {count_of(len(periods), 'period')}. "
+            f"That is taken as time still to come, and left out of the fit. {OPT_OUT}"
+        )
+        yield InputWarning(code="history_ends_in_zeros", path="history", message=message)

@@ -1,0 +1,1 @@
+"""What routing and allocation share: sites, transport, tracking and results."""

@@ -1,1 +1,0 @@
-"""Questions the figures that are valid and yet can hardly be meant."""

@@ -1,0 +1,1 @@
+"""Routing: its input and result, questions about a plan, and the ledger."""

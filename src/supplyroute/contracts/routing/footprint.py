@@ -1,0 +1,60 @@
+"""What a routing plan rests on that others can change: the ledger, its containers and the milk runs.
+
+It is a small share of the input, so that a list of a thousand parts need not read their inputs.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from supplyroute.contracts.base.fields import Output, Weekday
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.ledger import EnactedMove
+from supplyroute.contracts.routing.reviews import GivenPlan
+
+
+class Box(NamedTuple):
+    """A container as the part expects it, with the ledger applied."""
+
+    number: str
+    site: str | None
+    mode: str | None
+    due: date | None
+
+
+class Run(NamedTuple):
+    origin: str
+    to: str
+    days: list[Weekday]
+    max_pallets: int
+
+
+class Footprint(Output):
+    as_of: date
+    uses_ledger: bool
+    enacted: list[EnactedMove]
+    # Those that came with the input. The ledger never had them, so it has not lost them.
+    given_ids: Sequence[str] = ()
+    boxes: list[Box]
+    runs: list[Run]
+    units_per_pallet: int | None
+
+
+def footprint_of(job: JobInput) -> Footprint | None:
+    """None for a kind of job whose result is not a routing plan."""
+    instance = job.instance if isinstance(job, GivenPlan) else job
+    if not isinstance(instance, RoutingInstance):
+        return None
+    return Footprint(
+        as_of=instance.as_of,
+        uses_ledger=instance.options.use_ledger,
+        enacted=[move.model_copy(update={"other_transfers": None}) for move in instance.enacted],
+        boxes=[
+            Box(row.id, row.site, row.mode, row.site_eta or row.port_eta)
+            for row in instance.supply().containers
+            if row and row.id
+        ],
+        runs=[Run(run.origin, run.to, run.days, run.max_pallets) for run in instance.milk_runs],
+        units_per_pallet=instance.part.units_per_pallet,
+    )

@@ -1,0 +1,200 @@
+"""The ledger: decisions that have been carried out, which the ERP's data may not show yet."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AwareDatetime, Field, model_validator
+
+from supplyroute.contracts.base.cross_checks import Row, duplicates
+from supplyroute.contracts.base.fields import Count, Date, Name, Output, Unordered
+from supplyroute.contracts.base.hashing import digest
+from supplyroute.contracts.base.problems import Fault, InputWarning
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.planning.container_numbers import container_key, is_same_container
+from supplyroute.contracts.planning.moves import CopiedMove, RoutingMoveType, move_faults
+from supplyroute.contracts.planning.transport import Container, Transfer
+
+# An entry is applied until so long after it was due, which is longer than tracking lags.
+KEPT_DAYS = 60
+# Container numbers are used again. No box is back from a round trip within this time.
+VOYAGE_DAYS = 45
+MOST_ENACTED_AT_ONCE = 1000
+
+Note = Annotated[str, Field(strict=True, max_length=2000)]
+
+
+class LoggedMove(CopiedMove):
+    """A move that was carried out, given by its fields or copied whole from a result."""
+
+    type: RoutingMoveType = Field(description="The kind of move.")
+    container: Name | None = Field(None, description="A reroute's container.")
+    origin: Name | None = Field(None, alias="from", description="The site that gives the units up.")
+    to: Name = Field(description="The site that gets them.")
+    mode: Name | None = Field(None, description="The mode of a reroute or a truck.")
+    quantity: Count | None = Field(None, description="Units; a reroute needs none.")
+    depart: Date | None = Field(None, description="The date a transfer leaves.")
+    arrive: Date | None = Field(None, description="The date it arrives; required unless a job can tell.")
+    reference: Name | None = Field(None, description="The `id` that the ERP will give this transfer.")
+
+    def decision_id(self, part: str) -> str:
+        if self.type == "reroute":
+            return decision_id(part, self.type, self.container)
+        mode = self.mode if self.type == "truck" else None
+        return decision_id(part, self.type, self.origin, self.to, mode, self.depart)
+
+    def subject(self, part: str) -> str:
+        """The same for all moves of one container, however it is spelt, or of one lane and day."""
+        if self.type == "reroute":
+            return decision_id(part, self.type, container_key(str(self.container)))
+        return self.decision_id(part)
+
+    def with_origin(self, tracked: Iterable[Container]) -> Self:
+        """A reroute is from the site that tracking shows, unless tracking already shows the reroute."""
+        for row in () if self.origin else tracked:
+            due = row.site_eta or row.port_eta
+            is_this_voyage = due and self.arrive and abs((due - self.arrive).days) <= VOYAGE_DAYS
+            is_shown = row.site == self.to and row.mode in (None, self.mode)
+            if is_same_container(row.id, self.container) and is_this_voyage and not is_shown:
+                return self.model_copy(update={"origin": row.site})
+        return self
+
+    def does_the_same(self, other: "LoggedMove") -> bool:
+        if self.type == "reroute" and not is_same_container(self.container, other.container):
+            return False
+        fields = ("mode",) if self.type == "reroute" else ("origin", "depart", "quantity", "arrive")
+        return all(getattr(self, name) == getattr(other, name) for name in ("type", "to", *fields))
+
+
+class OwnMove(LoggedMove):
+    """A move that a job did not recommend, or not quite so."""
+
+    replaces: Name | None = Field(
+        None, description="The decision that it was edited from; by default the `id` copied with it."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _replaces_its_original(cls, given: Any) -> Any:
+        if isinstance(given, LoggedMove):
+            return given.model_dump()
+        if isinstance(given, dict) and re.fullmatch(r"[0-9a-f]{16}", str(given.get("id"))):
+            return {"replaces": str(given["id"])} | given
+        return given
+
+
+class EnactedMove(LoggedMove):
+    """What a solve needs of a ledger entry."""
+
+    id: Name = Field(description="The decision's id, with -2, -3 and so on for a further move of that id.")
+    arrive: Date = Field(description="The date it arrives.")
+    other_transfers: Annotated[list[Transfer] | None, Unordered] = Field(
+        None, description="The ERP's transfers on its leg when it was decided, if known. None is this one."
+    )
+
+
+class LedgerEntry(EnactedMove):
+    """A move that was carried out."""
+
+    part: Name = Field(description="The part number.")
+    enacted_at: AwareDatetime = Field(description="When it was entered.")
+    job_id: Name | None = Field(None, description="The job it came from; null for one logged by hand.")
+    replaces: Name | None = Field(None, description="The decision that it was edited from, if any.")
+    note: Note | None = Field(None, description="Your own words, such as who did it.")
+
+    def move(self) -> EnactedMove:
+        return EnactedMove.model_construct(**{name: getattr(self, name) for name in EnactedMove.model_fields})
+
+
+# Gives a part's moves that arrive on a date or later.
+LedgerLookup = Callable[[str, date], list[EnactedMove]]
+
+
+class Enactment(JobInput):
+    """Moves to enter, all or none. Give `job_id` or `part`."""
+
+    job_id: Name | None = Field(None, description="The job whose plan they belong to.")
+    part: Name | None = Field(None, description="The part number, for moves made without a job.")
+    decision_ids: list[Name] = Field(
+        [],
+        max_length=MOST_ENACTED_AT_ONCE,
+        description="Decisions of that job, or whole swaps, as it recommends them.",
+    )
+    decisions: list[OwnMove] = Field(
+        [], max_length=MOST_ENACTED_AT_ONCE, description="Other moves, or edited ones."
+    )
+    note: Note | None = Field(None, description="Your own words, such as who did it.")
+
+    @classmethod
+    def cross_check(cls, document: Row) -> Iterator[Fault]:
+        if document.has("job_id") == document.has("part"):
+            yield document.fault("job_id", "give `job_id` or `part`, and not both")
+        if document.items("decision_ids") and not document.has("job_id"):
+            yield document.fault("decision_ids", "needs the `job_id` that recommends them")
+        if not (document.items("decision_ids") or document.items("decisions")):
+            yield document.fault("decisions", "give at least one move, here or in `decision_ids`")
+        yield from logged_faults(moves := document.rows("decisions"))
+        for move in () if document.has("job_id") else moves:
+            if not move.has("arrive"):
+                yield move.fault("arrive", "is required without a `job_id`")
+
+
+class LedgerFile(JobInput):
+    """The ledger as it is exported and imported."""
+
+    is_stored_data = True
+
+    format: Literal[1] = Field(1, description="The version of this layout.")
+    entries: list[LedgerEntry] = Field(description="Entries, the last to arrive first.")
+
+    @classmethod
+    def cross_check(cls, document: Row) -> Iterator[Fault]:
+        yield from logged_faults(document.rows("entries"))
+        yield from duplicates(document.rows("entries"), "id")
+
+    def lookup(self, part: str, since: date) -> list[EnactedMove]:
+        return [entry.move() for entry in self.entries if entry.part == part and entry.arrive >= since]
+
+
+class LedgerPage(Output):
+    """Entries, the last to arrive first."""
+
+    entries: list[LedgerEntry] = Field(description="The entries on this page.")
+    next_cursor: str | None = Field(description="Pass as `cursor` for the next page; null on the last.")
+
+
+class LedgerChange(Output):
+    """What a write left in the ledger."""
+
+    entries: list[LedgerEntry] = Field(description="An entry for each move given.")
+    added: int = Field(description="How many of them are new.")
+    warnings: list[InputWarning] = Field(
+        [],
+        exclude_if=lambda warnings: not warnings,
+        description="Swaps that are now entered in part, if any.",
+    )
+
+
+class AppliedEntry(Output):
+    """A ledger entry that changed what was planned on."""
+
+    id: str = Field(description="The entry's identifier.")
+    effect: Literal["rerouted", "committed", "arrived"] = Field(
+        description="It replaced a container's route, added a transfer, or left out a row that has arrived."
+    )
+    message: str = Field(description="The same in words.")
+
+
+def decision_id(part: str, *identity: str | date | None) -> str:
+    return digest(part, *identity)[:16]
+
+
+def logged_faults(moves: list[Row]) -> Iterator[Fault]:
+    yield from move_faults(moves, apart_from={"to"})
+    for move in moves:
+        depart, arrive = move.date("depart"), move.date("arrive")
+        if depart and arrive and arrive < depart:
+            yield move.fault("arrive", f"arrives before it departs: should be {depart} or later")
+        if move.text("type") != "reroute" and move.text("to") and move.text("to") == move.text("from"):
+            yield move.fault("to", "should be another site than `from`")

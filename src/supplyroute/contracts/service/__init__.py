@@ -1,0 +1,1 @@
+"""The service's own records: jobs, batches, worklists, keys and settings."""

@@ -1,0 +1,65 @@
+"""The few figures of a result that lists, batches and metrics need, so that none of them reads it whole."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any, Literal, NamedTuple
+
+from pydantic import Field
+from pydantic_core import from_json, to_json
+
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.planning.results import BackendName, Cost, StopReason
+
+MAX_HEADLINE_WARNINGS = 5
+
+
+class Headline(Output):
+    """Fields of the result. Those that its kind does not have are null."""
+
+    as_of: date | None = Field(None, description="The first day of the plan.")
+    solver: BackendName | None = Field(None, description="The MIP solver used.")
+    stop_reason: StopReason | None = Field(None, description="Why the solve stopped.")
+    seconds: float | None = Field(None, description="Seconds of solving.")
+    gap: float | None = Field(None, description="How far from the best the plan can be, a fraction.")
+    objective: Literal["total", "transport"] | None = Field(None, description="The cost that `gap` is of.")
+    ledger_entry_ids: list[str] = Field([], description="The enacted moves that the plan comes on top of.")
+    cost: Cost | None = Field(None, description="The exact cost of the plan.")
+    do_nothing: Cost | None = Field(None, description="The exact cost of changing nothing.")
+    warning_count: int | None = Field(None, description="How many warnings the result has.")
+    warnings: list[InputWarning] = Field(
+        [], description="The first of them with each code, and others while there are fewer than five."
+    )
+
+
+class ResultTexts(NamedTuple):
+    """A result as it is stored: three pieces of JSON."""
+
+    result: str
+    headline: str
+    worklist: str  # what someone must act on
+
+
+def result_texts(result: str) -> ResultTexts:
+    document = from_json(result)
+    due = document.get("decisions") or document.get("shipments") or []
+    applied = [each["id"] for each in document.get("ledger_entries", ()) if each["effect"] != "arrived"]
+    document["ledger_entry_ids"] = applied
+    warnings = document.get("warnings", [])
+    document["warning_count"] = len(warnings)
+    document["warnings"] = leading_warnings(warnings, MAX_HEADLINE_WARNINGS)
+    return ResultTexts(result, Headline.model_validate(document).model_dump_json(), to_json(due).decode())
+
+
+def leading_warnings(warnings: Sequence[Mapping[str, Any]], limit: int) -> list[Mapping[str, Any]]:
+    """Every code is among them, so that fifty trifles cannot crowd out a missing forecast."""
+    first_places: dict[str, int] = {}
+    for place, warning in enumerate(warnings):
+        first_places.setdefault(warning["code"], place)
+
+    chosen = set(first_places.values())
+    for place in range(len(warnings)):
+        if len(chosen) >= limit:
+            break
+        chosen.add(place)
+    return [warnings[place] for place in sorted(chosen)]

@@ -1,0 +1,60 @@
+"""Settings, read from SUPPLYROUTE_* environment variables."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from supplyroute.contracts.base.problems import fault, invalid_input
+
+PREFIX = "SUPPLYROUTE_"
+DAY = 24 * 3600
+MIB, GIB = 2**20, 2**30
+LONGEST_TTL_SECONDS = 3650 * DAY
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, env_ignore_empty=True, frozen=True, allow_inf_nan=False
+    )
+
+    redis_url: str | None = Field(None, repr=False)
+    job_ttl_seconds: int = Field(7 * DAY, ge=1, le=LONGEST_TTL_SECONDS)
+    cache_ttl_seconds: int = Field(DAY, ge=1, le=LONGEST_TTL_SECONDS)
+    lease_seconds: float = Field(15, ge=0.5, le=DAY)
+    max_attempts: int = Field(3, ge=1)
+
+    max_body_bytes: int = Field(32 * MIB, ge=1)
+    max_batch_size: int = Field(1000, ge=1)
+    max_queue_depth: int = Field(10_000, ge=1)
+    max_store_bytes: int = Field(2 * GIB, ge=1)
+    max_solve_bytes: int = Field(2 * GIB, ge=1)
+
+    api_keys: SecretStr = SecretStr("")
+    read_only_api_keys: SecretStr = SecretStr("")
+    api_keys_file: Path | None = None
+    allow_no_keys: bool = False
+    api_key: SecretStr | None = None  # what the command sends to a service
+
+    log_level: Literal["info", "warning", "error"] = "info"
+    log_format: Literal["auto", "json", "text"] = "auto"
+
+    @field_validator("redis_url")
+    @classmethod
+    def _known_scheme(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
+            raise ValueError("should start with redis://, rediss:// or unix://")
+        return url and url.strip()
+
+
+def read_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        # Values are not echoed: a URL may hold a password.
+        faults = [
+            fault([PREFIX + str(item["loc"][0]).upper()], None, item["msg"].removeprefix("Value error, "))
+            for item in error.errors()
+        ]
+        raise invalid_input(faults) from None

@@ -1,0 +1,130 @@
+"""Works out where plans stand. The console and the exports only show what is decided here."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from supplyroute.contracts.routing.conflicts import Conflicts, PartPlan, RoutingMove
+from supplyroute.contracts.routing.enacted_since import EnactedSince
+from supplyroute.contracts.routing.footprint import Footprint
+from supplyroute.contracts.service.jobs import JobSummary
+from supplyroute.contracts.service.worklist import (
+    Advice,
+    DecisionStatus,
+    PartStanding,
+    StaleReason,
+    Worklist,
+    WorklistEntry,
+)
+from supplyroute.contracts.warehouse.allocation_result import Shipment
+
+
+@dataclass(frozen=True)
+class Successor:
+    """A job that was posted for a part after the one in question, with another input."""
+
+    job_id: str
+    as_of: date | None
+
+
+@dataclass(frozen=True)
+class ListedJob:
+    job: JobSummary
+    footprint: Footprint | None
+    decisions: Sequence[Advice] | None  # None while it has no plan to act on
+    enacted: EnactedSince = field(default_factory=EnactedSince)
+    successor: Successor | None = None
+
+    @property
+    def as_of(self) -> date | None:
+        return self.job.headline.as_of if self.job.headline else None
+
+
+def standing_of(listed: Sequence[ListedJob], not_before: date | None = None) -> Worklist:
+    """Today is the first day of the newest plan, or `not_before` if that is later. The clock has no say."""
+    today = max(filter(None, [not_before, *(each.as_of for each in listed)]), default=None)
+    conflicts = Conflicts(
+        PartPlan(each.job.label, each.footprint, list(_live_moves(each, today)))
+        for each in listed
+        if each.footprint
+    )
+
+    parts, entries = [], list[WorklistEntry]()
+    for each in listed:
+        if each.decisions is not None and today:
+            standing = _standing(each, today, conflicts)
+            parts.append(standing)
+            entries += _entries(each, today, conflicts, is_stale=bool(standing.stale_reasons))
+    return Worklist(
+        jobs=[each.job for each in listed],
+        worklist=sorted(entries, key=lambda entry: (entry.decision.act_by, entry.part)),
+        as_of=today,
+        parts=parts,
+        warnings=conflicts.warnings,
+    )
+
+
+def _live_moves(listed: ListedJob, today: date | None) -> Iterator[RoutingMove]:
+    """What has been enacted since the solve, and the advice that can still be."""
+    yield from listed.enacted.by_decision.values()
+    yield from listed.enacted.others
+    for decision in listed.decisions or ():
+        if isinstance(decision, Shipment) or decision.id in listed.enacted.by_decision:
+            continue
+        if today is None or _deadline(decision, listed) >= today:
+            yield decision
+
+
+def _deadline(decision: Advice, listed: ListedJob) -> date:
+    """A swap is worth making only whole, so it is due with the first of its moves that is still to make."""
+    if isinstance(decision, Shipment) or not (decision.reason and decision.reason.swap):
+        return decision.act_by
+    member_ids = decision.reason.swap.decision_ids
+    members = [move for move in listed.decisions or () if move.id in member_ids]
+    to_make = [move for move in members if move.id not in listed.enacted.by_decision]
+    return min(move.act_by for move in to_make or members)
+
+
+def _standing(listed: ListedJob, today: date, conflicts: Conflicts) -> PartStanding:
+    successor, as_of = listed.successor, listed.as_of or today
+    reasons: list[StaleReason] = []
+    if successor:
+        reasons.append("newer_data" if successor.as_of and successor.as_of > as_of else "replaced")
+    if as_of < today:
+        reasons.append("earlier_day")
+    if listed.enacted.outdates_plan:
+        reasons.append("ledger_changed")
+    return PartStanding(
+        part=listed.job.label,
+        job_id=listed.job.id,
+        stale_reasons=reasons,
+        newer_job_id=successor.job_id if successor else None,
+        other_enacted=listed.enacted.others,
+        conflicts=conflicts.of_part(listed.job.label),
+    )
+
+
+def _entries(
+    listed: ListedJob, today: date, conflicts: Conflicts, *, is_stale: bool
+) -> Iterator[WorklistEntry]:
+    part = listed.job.label
+    for decision in listed.decisions or ():
+        enacted = listed.enacted.by_decision.get(decision.id)
+        deadline = _deadline(decision, listed)
+        status: DecisionStatus
+        if enacted:
+            status = "enacted"
+        elif deadline < today:
+            status = "expired"
+        else:
+            status = "stale" if is_stale else "open"
+        yield WorklistEntry(
+            part=part,
+            job_id=listed.job.id,
+            decision=decision,
+            status=status,
+            days_left=(deadline - today).days,
+            enacted=enacted,
+            edited=decision.id in listed.enacted.edited_ids,
+            conflicts=conflicts.of_move(part, (enacted or decision).id),
+        )

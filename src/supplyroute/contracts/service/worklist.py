@@ -1,0 +1,77 @@
+"""What is to be done for many parts, and how each plan stands to the ledger and to later plans."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.routing.ledger import EnactedMove, LedgerEntry
+from supplyroute.contracts.routing.result import MilkRunTransfer, Reroute, TruckTransfer
+from supplyroute.contracts.service.jobs import JobSummary
+from supplyroute.contracts.warehouse.allocation_result import Shipment
+
+Advice = Annotated[Reroute | TruckTransfer | MilkRunTransfer | Shipment, Field(discriminator="type")]
+DecisionStatus = Literal["open", "enacted", "expired", "stale"]
+StaleReason = Literal["newer_data", "replaced", "earlier_day", "ledger_changed"]
+
+
+class WorklistEntry(Output):
+    """One thing to do."""
+
+    part: str = Field(description="The part number.")
+    job_id: str = Field(description="The job that recommends it.")
+    decision: Advice = Field(description="The decision or shipment, as in that job's result.")
+    status: DecisionStatus = Field(
+        "open",
+        description="Act only on `open` ones. It is `expired` past its `act_by`, and `stale` if its plan is.",
+    )
+    days_left: int | None = Field(
+        None,
+        description="Calendar days from the list's `as_of` to `act_by`, or to its swap's next one. "
+        "Negative once that has passed.",
+    )
+    enacted: LedgerEntry | None = Field(None, description="What was carried out for it, if anything.")
+    edited: bool = Field(
+        False, description="Whether that differs from `decision`, whose cost and reason then do not hold."
+    )
+    conflicts: list[InputWarning] = Field([], description="How it clashes with other parts' plans.")
+
+
+class PartStanding(Output):
+    """Whether one job's plan still holds."""
+
+    part: str = Field(description="The part number.")
+    job_id: str = Field(description="The job.")
+    stale_reasons: list[StaleReason] = Field(
+        description="Empty while it holds. The part has a plan from `newer_data`, or another has `replaced` "
+        "it; it is of an `earlier_day` than the list; or `ledger_changed` other than as it advised."
+    )
+    newer_job_id: str | None = Field(description="The part's later job, if that makes this one stale.")
+    other_enacted: list[LedgerEntry] = Field(
+        description="Moves enacted since it was posted that stand for none of its decisions."
+    )
+    conflicts: list[InputWarning] = Field(
+        description="Its containers and milk runs over which parts' plans clash, whoever makes the move."
+    )
+
+
+class Worklist(Output):
+    """Where each part stands, by its latest job."""
+
+    jobs: list[JobSummary] = Field(
+        description="Each part's latest job, unless cancelled before it had a plan."
+    )
+    worklist: list[WorklistEntry] = Field(description="The decisions of those that have ended, by `act_by`.")
+    as_of: date | None = Field(None, description="The day that counts as today: that of the newest plan.")
+    parts: list[PartStanding] = Field([], description="One for each job whose decisions are listed.")
+    warnings: list[InputWarning] = Field(
+        [], description="Each container and milk run over which parts' plans clash."
+    )
+
+
+class JobWorklist(Worklist):
+    """Where one job stands, among the other parts' latest."""
+
+    ledger: list[EnactedMove] = Field(description="The enacted moves that a new solve of it would be given.")

@@ -1,0 +1,1 @@
+"""Stock targets at supplier hubs, and service parts."""

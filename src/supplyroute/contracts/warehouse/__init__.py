@@ -1,0 +1,1 @@
+"""Allocation from the warehouse, and prioritization of shared capacity."""
