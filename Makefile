@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV_VERSION := 0.13.15
 UV := .tools/bin/uv
 BIN := .venv/bin
-ANNEALER := src/supplyroute/solver/network/annealer/libannealer.so
+ANNEALER := src/supplyroute/solver/network/search/annealer/libannealer.so
 
 .PHONY: setup demo test test-install soak lint bench
 

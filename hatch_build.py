@@ -11,7 +11,7 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-ANNEALER = Path("src/supplyroute/solver/network/annealer")
+ANNEALER = Path("src/supplyroute/solver/network/search/annealer")
 # No fused multiply-add, so that a seed gives the same plan whichever compiler built it.
 FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fPIC", "-shared", "-fvisibility=hidden"]
 

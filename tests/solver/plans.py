@@ -5,11 +5,11 @@ from datetime import date
 
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.solver.mip.tree import Tree
-from supplyroute.solver.network.cuts import rounding_cuts, tangent_cuts
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.formulation import Formulation
 from supplyroute.solver.network.plan import Departure, Plan
+from supplyroute.solver.network.proof.cuts import rounding_cuts, tangent_cuts
+from supplyroute.solver.network.proof.formulation import Formulation
 from supplyroute.solver.tangents import Tangents
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from supplyroute.solver.network.ties import break_ties
+from supplyroute.solver.network.search.ties import break_ties
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.solve import decisions
 from tests.instances import container, day, lane, part, port, read, site

@@ -13,8 +13,8 @@ from supplyroute.solver.late_orders import LateOrders
 from supplyroute.solver.mip.backend import Request, Status
 from supplyroute.solver.mip.highs import Highs
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.formulation import Formulation
-from supplyroute.solver.network.late_rows import WaitingCurves, late_orders_cost_money
+from supplyroute.solver.network.proof.formulation import Formulation
+from supplyroute.solver.network.proof.late_rows import WaitingCurves, late_orders_cost_money
 from supplyroute.solver.routing.network import routing_network
 from tests.instances import lane, part, read, site, solve
 from tests.solver.plans import as_plan

@@ -7,7 +7,7 @@ from benchmarks.synthetic import routing
 from supplyroute.solver.mip.backend import Request, Status
 from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.formulation import Formulation
+from supplyroute.solver.network.proof.formulation import Formulation
 from supplyroute.solver.network.reach import plain_bound
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.tangents import Tangents

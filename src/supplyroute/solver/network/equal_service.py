@@ -20,7 +20,7 @@ from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import ROUNDING, Network
 from supplyroute.solver.network.optimise import Result, optimise, search_and_prove
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.thinning import Thinning
+from supplyroute.solver.network.search.thinning import Thinning
 
 # The first stage's price of a unit-day, which makes a tie in money a millionth of a unit-day.
 UNIT_DAY = 1000.0

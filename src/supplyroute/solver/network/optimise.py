@@ -14,15 +14,15 @@ from supplyroute.solver.incumbent import Incumbent, Standing
 from supplyroute.solver.mip.backend import Backend
 from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.late_proof import LateProof
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.proof import Proof
+from supplyroute.solver.network.proof.branch_and_bound import Proof
+from supplyroute.solver.network.proof.late_proof import LateProof
+from supplyroute.solver.network.proof.single_relaxation import SingleRelaxation
 from supplyroute.solver.network.reach import plain_bound
-from supplyroute.solver.network.search import Search
-from supplyroute.solver.network.single_relaxation import SingleRelaxation
-from supplyroute.solver.network.thinning import Thinning
-from supplyroute.solver.network.ties import break_ties
+from supplyroute.solver.network.search.rounds import Search
+from supplyroute.solver.network.search.thinning import Thinning
+from supplyroute.solver.network.search.ties import break_ties
 
 Result = TypeVar("Result", bound=Output)
 

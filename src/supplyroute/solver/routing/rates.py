@@ -13,8 +13,8 @@ from supplyroute.solver.network.decisions import moves_of, plan_of
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.thinning import Thinning
-from supplyroute.solver.network.thresholds import Thresholds
+from supplyroute.solver.network.search.thinning import Thinning
+from supplyroute.solver.network.search.thresholds import Thresholds
 
 
 class BarePlan(Output):

@@ -8,12 +8,12 @@ from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.equal_service import meet_target
-from supplyroute.solver.network.late_proof import MOST_QUOTE_BINARIES, quote_binaries
 from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.projection import outlook
+from supplyroute.solver.network.proof.late_proof import MOST_QUOTE_BINARIES, quote_binaries
 from supplyroute.solver.network.reach import reach
-from supplyroute.solver.network.thinning import Thinning
+from supplyroute.solver.network.search.thinning import Thinning
 from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.decisions import decisions
 from supplyroute.solver.routing.network import routing_network

@@ -10,7 +10,7 @@ from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan
-from supplyroute.solver.network.thresholds import Thresholds
+from supplyroute.solver.network.search.thresholds import Thresholds
 
 
 def thresholds_of(instance: RoutingInstance, network: Network, start: Iterable[PlannedMove]) -> Thresholds:

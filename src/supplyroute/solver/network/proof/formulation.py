@@ -2,12 +2,12 @@
 
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.mip.model import Model
-from supplyroute.solver.network.balance import StockBalance
-from supplyroute.solver.network.hints import RunningTotals
-from supplyroute.solver.network.load_columns import LoadColumns
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.reroute_columns import RerouteColumns
+from supplyroute.solver.network.proof.balance import StockBalance
+from supplyroute.solver.network.proof.hints import RunningTotals
+from supplyroute.solver.network.proof.load_columns import LoadColumns
+from supplyroute.solver.network.proof.reroute_columns import RerouteColumns
 from supplyroute.solver.tangents import Tangents
 
 # The most money that a plan is credited for leaving its allowance unused. That keeps the bound true, and

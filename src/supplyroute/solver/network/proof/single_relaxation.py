@@ -3,10 +3,10 @@
 from supplyroute.solver.incumbent import Incumbent
 from supplyroute.solver.mip.backend import Backend, Request, Status
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.formulation import Formulation
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.proof import MOST_CHOICES
+from supplyroute.solver.network.proof.branch_and_bound import MOST_CHOICES
+from supplyroute.solver.network.proof.formulation import Formulation
 from supplyroute.solver.tangents import Tangents
 
 # What the tangents may understate, as shares of the best plan's cost: anywhere, and at that plan.

@@ -7,9 +7,9 @@ import numpy as np
 
 from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.mip.model import Model, Role
-from supplyroute.solver.network.balance import StockBalance
-from supplyroute.solver.network.hints import RunningTotals
 from supplyroute.solver.network.network import NONE, Network
+from supplyroute.solver.network.proof.balance import StockBalance
+from supplyroute.solver.network.proof.hints import RunningTotals
 
 # A route that a group of identical containers could take.
 _WHOLE_FIELDS = ("group", "number", "members", "quantity", "old_site", "old_day", "site", "day", "fee")

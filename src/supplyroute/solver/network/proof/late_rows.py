@@ -8,8 +8,8 @@ from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.late_orders import COVERS, LateOrders, waiting
 from supplyroute.solver.loss import shortage_probability
 from supplyroute.solver.mip.model import Model
-from supplyroute.solver.network.balance import StockBalance
 from supplyroute.solver.network.network import Network
+from supplyroute.solver.network.proof.balance import StockBalance
 from supplyroute.solver.network.reach import reach
 
 FIRST_POINTS = 4

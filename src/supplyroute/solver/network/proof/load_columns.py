@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.mip.model import Model, Role
-from supplyroute.solver.network.balance import StockBalance
-from supplyroute.solver.network.hints import RunningTotals
 from supplyroute.solver.network.network import NONE, ROUNDING, Network
 from supplyroute.solver.network.plan import Departure
+from supplyroute.solver.network.proof.balance import StockBalance
+from supplyroute.solver.network.proof.hints import RunningTotals
 
 
 class LoadColumns:

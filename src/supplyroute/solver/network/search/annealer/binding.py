@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from supplyroute.solver.network.annealer.layout import Layout
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan
+from supplyroute.solver.network.search.annealer.layout import Layout
 
 _INTS = np.ctypeslib.ndpointer(np.int32, flags="C")
 _DOUBLES = np.ctypeslib.ndpointer(np.float64, flags="C")

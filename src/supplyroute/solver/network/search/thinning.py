@@ -12,9 +12,9 @@ from supplyroute.solver.incumbent import TIE, Incumbent
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network, Routable
 from supplyroute.solver.network.plan import Departure, Move, Plan
-from supplyroute.solver.network.search import Search
-from supplyroute.solver.network.thresholds import Thresholds, without_idle_swaps
-from supplyroute.solver.network.ties import break_ties
+from supplyroute.solver.network.search.rounds import Search
+from supplyroute.solver.network.search.thresholds import Thresholds, without_idle_swaps
+from supplyroute.solver.network.search.ties import break_ties
 
 MAX_ROUNDS = 3
 TIME_SHARE = 0.15  # of the time limit, kept back from the solve

@@ -7,12 +7,12 @@ from supplyroute.solver.incumbent import Incumbent
 from supplyroute.solver.mip.backend import Backend, Outcome, Request, Status
 from supplyroute.solver.mip.model import Matrices
 from supplyroute.solver.mip.tree import Tree
-from supplyroute.solver.network.cuts import rounding_cuts, tangent_cuts
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.formulation import Formulation
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.search import Search
+from supplyroute.solver.network.proof.cuts import rounding_cuts, tangent_cuts
+from supplyroute.solver.network.proof.formulation import Formulation
+from supplyroute.solver.network.search.rounds import Search
 from supplyroute.solver.tangents import Tangents
 
 # What the tangents may understate, as multiples of the tolerance: at first, and where a solution has landed.

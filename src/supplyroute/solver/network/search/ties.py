@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from operator import attrgetter
 
-from supplyroute.solver.network.free_changes import FreeChanges
 from supplyroute.solver.network.network import NONE, Network, Route
 from supplyroute.solver.network.plan import Departure, Plan
+from supplyroute.solver.network.search.free_changes import FreeChanges
 
 # How many bundles on each side, in order of cutoff, are tried as stand-ins for a rerouted one.
 STAND_INS = 12

@@ -17,8 +17,8 @@ from scipy.sparse import csr_array
 from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.loss import expected_shortage, shortage_probability
 from supplyroute.solver.mip.model import Cuts
-from supplyroute.solver.network.balance import Flows, StockBalance
 from supplyroute.solver.network.network import NONE, Network
+from supplyroute.solver.network.proof.balance import Flows, StockBalance
 
 MOST_SIZES = 4
 # HiGHS drops smaller coefficients, which would make a cut claim too much.

@@ -4,11 +4,11 @@ from supplyroute.solver.arrays import Floats
 from supplyroute.solver.incumbent import Incumbent
 from supplyroute.solver.mip.backend import Backend, Request, Status
 from supplyroute.solver.network.evaluator import evaluate, transport_cost
-from supplyroute.solver.network.formulation import Formulation
-from supplyroute.solver.network.late_rows import WaitingCurves, late_orders_cost_money, waits
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.search import Search
+from supplyroute.solver.network.proof.formulation import Formulation
+from supplyroute.solver.network.proof.late_rows import WaitingCurves, late_orders_cost_money, waits
+from supplyroute.solver.network.search.rounds import Search
 
 # With more binaries for quotes, the MIP proves next to nothing, and the time is better spent searching.
 MOST_QUOTE_BINARIES = 600

@@ -1,0 +1,1 @@
+"""The MIP, and the bounds that come from it."""

@@ -1,0 +1,1 @@
+"""Finds cheap plans, and tidies the best of them."""
