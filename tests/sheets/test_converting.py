@@ -12,10 +12,10 @@ from benchmarks.synthetic import routing
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.service.batches import drafts_in
 from supplyroute.examples import example
-from supplyroute.sheets.converting import as_json, as_sheets
-from supplyroute.sheets.exports import result_pages
-from supplyroute.sheets.saving import csv_bytes, xlsx_bytes
+from supplyroute.sheets.export.plans import result_pages
+from supplyroute.sheets.formats.saving import csv_bytes, xlsx_bytes
 from supplyroute.sheets.uploads import checked, read_upload
+from supplyroute.sheets.workbook.converting import as_json, as_sheets
 from tests.instances import container, day, lane, milk_run, part, port, quick, site, solve, transfer
 from tests.processes import run
 from tests.sheets.clean import DOCUMENTS, LIMIT, as_csv, with_cell

@@ -4,7 +4,7 @@ import pytest
 
 from supplyroute.contracts.kinds import KINDS
 from supplyroute.examples import example
-from supplyroute.sheets.exports import result_pages
+from supplyroute.sheets.export.plans import result_pages
 from tests.instances import quick, solve, two_parts
 
 INPUTS = {

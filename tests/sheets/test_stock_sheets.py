@@ -11,8 +11,8 @@ import pytest
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import SERVICE_PARTS, STOCK_TARGET
 from supplyroute.examples import example, example_sheets
-from supplyroute.sheets.template import template
 from supplyroute.sheets.uploads import accepted, checked, read_upload
+from supplyroute.sheets.workbook.template import template
 from tests.instances import day, read
 from tests.processes import run
 from tests.sheets.clean import LIMIT, as_csv, as_xlsx, faults

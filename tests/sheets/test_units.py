@@ -3,9 +3,9 @@
 import pytest
 
 from supplyroute.contracts.kinds import STOCK_TARGET
-from supplyroute.sheets.numbers import number_readings
+from supplyroute.sheets.parsing.numbers import number_readings
+from supplyroute.sheets.parsing.units import Dimension
 from supplyroute.sheets.recognising import EVERY_TABLE
-from supplyroute.sheets.units import Dimension
 from tests.sheets.clean import HASHES, TABLES, as_xlsx, faults, hashes
 from tests.sheets.small import CLEAN, FILES, csv_files, files, only_input, part, said
 

@@ -9,9 +9,9 @@ from fastapi import APIRouter, Response
 from supplyroute.api.enacted_marks import marked_result
 from supplyroute.api.worklist_exports import batch_pages
 from supplyroute.contracts.base.problems import ProblemError, problem
-from supplyroute.sheets.exports import result_pages
-from supplyroute.sheets.saving import XLSX_TYPE, Page, csv_bytes, xlsx_bytes
-from supplyroute.sheets.template import TemplateKind, template
+from supplyroute.sheets.export.plans import result_pages
+from supplyroute.sheets.formats.saving import XLSX_TYPE, Page, csv_bytes, xlsx_bytes
+from supplyroute.sheets.workbook.template import TemplateKind, template
 from supplyroute.store.batches import Batches
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger

@@ -7,7 +7,7 @@ from typing import Any
 from supplyroute.contracts.routing.ledger import LoggedMove
 from supplyroute.contracts.service.jobs import JobSummary
 from supplyroute.contracts.service.worklist import Worklist, WorklistEntry
-from supplyroute.sheets.exports import marked_decision
+from supplyroute.sheets.export.plans import marked_decision
 from supplyroute.store.ledger import Ledger
 
 

@@ -14,7 +14,7 @@ from supplyroute.contracts.base.validation import validate
 from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.examples import example
-from supplyroute.sheets.exports import result_pages
+from supplyroute.sheets.export.plans import result_pages
 from supplyroute.solver.routing.review import evaluate_plan
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.worklist import Worklists

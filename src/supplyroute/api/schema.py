@@ -14,7 +14,7 @@ from supplyroute.contracts.kinds import KINDS, POSTED_KINDS
 from supplyroute.contracts.routing.ledger import Enactment, LedgerFile
 from supplyroute.contracts.service.batches import BatchInput
 from supplyroute.contracts.service.jobs import JobSummary
-from supplyroute.sheets.saving import XLSX_TYPE
+from supplyroute.sheets.formats.saving import XLSX_TYPE
 
 REFERENCE = "#/components/schemas/{model}"
 FILE = {"type": "string", "format": "binary"}

@@ -7,8 +7,8 @@ from typing import Any
 from supplyroute.contracts.service.batches import Batch
 from supplyroute.contracts.service.jobs import JobSummary
 from supplyroute.contracts.service.worklist import Worklist
-from supplyroute.sheets.exports import unplanned_part, worklist_pages
-from supplyroute.sheets.saving import Page
+from supplyroute.sheets.export.plans import unplanned_part, worklist_pages
+from supplyroute.sheets.formats.saving import Page
 from supplyroute.store.jobs import Jobs
 
 

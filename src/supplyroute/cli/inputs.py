@@ -20,10 +20,10 @@ from supplyroute.contracts.routing.controls import PATTERN_KEYS
 from supplyroute.contracts.routing.ledger import LedgerFile
 from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, label_of
 from supplyroute.contracts.service.settings import read_settings
-from supplyroute.sheets.file_names import has_other_ending, is_clutter, may_be_sheets
-from supplyroute.sheets.opening import File
-from supplyroute.sheets.plans import read_decisions
+from supplyroute.sheets.formats.file_names import has_other_ending, is_clutter, may_be_sheets
 from supplyroute.sheets.uploads import are_sheets, checked, read_upload
+from supplyroute.sheets.workbook.opening import File
+from supplyroute.sheets.workbook.plans import read_decisions
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from typing import Any
 
 from supplyroute.cli.terminal import printable
 from supplyroute.contracts.base.problems import ProblemError, problem
-from supplyroute.sheets.exports import result_pages
-from supplyroute.sheets.saving import csv_bytes, xlsx_bytes
+from supplyroute.sheets.export.plans import result_pages
+from supplyroute.sheets.formats.saving import csv_bytes, xlsx_bytes
 
 
 def check_export_path(out: Path | None, inputs: Sequence[Path]) -> None:

@@ -9,8 +9,8 @@ from supplyroute.cli.terminal import printable
 from supplyroute.contracts.base.cross_checks import Row, names
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.service.batches import label_of
-from supplyroute.sheets.records import Record
-from supplyroute.sheets.values import folded_name
+from supplyroute.sheets.parsing.values import folded_name
+from supplyroute.sheets.tables.records import Record
 
 
 @dataclass(frozen=True)

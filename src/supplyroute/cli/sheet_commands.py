@@ -11,12 +11,12 @@ from supplyroute.cli.inputs import Source, naming, print_refusals, read_drafts
 from supplyroute.cli.outputs import bad_output, write_file
 from supplyroute.cli.terminal import print_json, printable
 from supplyroute.contracts.service.batches import label_of
-from supplyroute.sheets.archive import pack
-from supplyroute.sheets.converting import as_json, as_sheets
-from supplyroute.sheets.layouts import BY_SHEET_KEY, sheet_key
-from supplyroute.sheets.opening import File
-from supplyroute.sheets.template import TemplateKind, template
+from supplyroute.sheets.formats.archive import pack
 from supplyroute.sheets.uploads import checked
+from supplyroute.sheets.workbook.converting import as_json, as_sheets
+from supplyroute.sheets.workbook.layouts import BY_SHEET_KEY, sheet_key
+from supplyroute.sheets.workbook.opening import File
+from supplyroute.sheets.workbook.template import TemplateKind, template
 
 Force = Annotated[bool, typer.Option("--force", help="Replace what is there.")]
 SHEETS_HELP = "an .xlsx workbook, a .zip of CSV files, or a folder for them"

@@ -4,16 +4,23 @@ from collections.abc import Iterable, Mapping
 
 from supplyroute.contracts.kinds import ROUTING, Kind
 from supplyroute.contracts.service.batches import DraftBatch
-from supplyroute.sheets.book_reader import BookReader
-from supplyroute.sheets.cells import Sheet, shown
-from supplyroute.sheets.columns import Layout, folded_heading
-from supplyroute.sheets.csv_reading import TITLE_ROWS
-from supplyroute.sheets.files import book_of, refuse
+from supplyroute.sheets.formats.cells import Sheet, shown
+from supplyroute.sheets.formats.csv_reading import TITLE_ROWS
 from supplyroute.sheets.forms import backtest, forecast_fit, service_parts, shortage_fit, stock_targets
 from supplyroute.sheets.forms.form import Form
-from supplyroute.sheets.layouts import ABOUT, ACTUAL_DEMAND, BY_SHEET_KEY, INVENTORY, SETTINGS, sheet_key
-from supplyroute.sheets.opening import File, open_sheets, setting_in
-from supplyroute.sheets.reading import PLANNING_KINDS, read_planning
+from supplyroute.sheets.tables.columns import Layout, folded_heading
+from supplyroute.sheets.workbook.book import book_of, refuse
+from supplyroute.sheets.workbook.book_reader import BookReader
+from supplyroute.sheets.workbook.layouts import (
+    ABOUT,
+    ACTUAL_DEMAND,
+    BY_SHEET_KEY,
+    INVENTORY,
+    SETTINGS,
+    sheet_key,
+)
+from supplyroute.sheets.workbook.opening import File, open_sheets, setting_in
+from supplyroute.sheets.workbook.reading import PLANNING_KINDS, read_planning
 
 # The first whose telltale shows is taken, and those of service parts are the commonest words.
 FORMS = {

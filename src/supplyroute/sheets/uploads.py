@@ -7,10 +7,10 @@ from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.base.validation import MOST_FAULTS, JobInput, validate
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, drafts_in, label_of
-from supplyroute.sheets.file_names import may_be_sheets
-from supplyroute.sheets.opening import File, is_packed
+from supplyroute.sheets.formats.file_names import may_be_sheets
 from supplyroute.sheets.recognising import SHEET_KINDS, read_sheets
-from supplyroute.sheets.records import with_cells
+from supplyroute.sheets.tables.records import with_cells
+from supplyroute.sheets.workbook.opening import File, is_packed
 
 
 def are_sheets(files: Sequence[File]) -> bool:

@@ -5,15 +5,15 @@ from dataclasses import replace
 from supplyroute.contracts.history.backtest import BacktestInput, PastForecast
 from supplyroute.contracts.kinds import BACKTEST, ROUTING
 from supplyroute.contracts.service.batches import Draft, DraftBatch
-from supplyroute.sheets import layouts
-from supplyroute.sheets.book_reader import BookReader
-from supplyroute.sheets.columns import columns_of
-from supplyroute.sheets.files import refuse
 from supplyroute.sheets.forms.form import Form, optional_columns, table
-from supplyroute.sheets.layouts import ACTUAL_DEMAND
-from supplyroute.sheets.reading import PlanningReader
-from supplyroute.sheets.series import SeriesReader
-from supplyroute.sheets.tables import Place
+from supplyroute.sheets.tables.columns import columns_of
+from supplyroute.sheets.tables.table import Place
+from supplyroute.sheets.workbook import layouts
+from supplyroute.sheets.workbook.book import refuse
+from supplyroute.sheets.workbook.book_reader import BookReader
+from supplyroute.sheets.workbook.layouts import ACTUAL_DEMAND
+from supplyroute.sheets.workbook.reading import PlanningReader
+from supplyroute.sheets.workbook.series import SeriesReader
 
 TERMS = optional_columns(BacktestInput, {"instance": None, "replenishment.every_days": "order_every_days"})
 PARTS = replace(layouts.PARTS, columns=(*layouts.PARTS.columns, *TERMS))

@@ -6,14 +6,14 @@ from datetime import timedelta
 from supplyroute.contracts.history.forecast_fit import ForecastFitInput, ForecastRow
 from supplyroute.contracts.kinds import FORECAST_FIT
 from supplyroute.contracts.service.batches import Draft, DraftBatch
-from supplyroute.sheets.book_reader import BookReader
-from supplyroute.sheets.cells import Unreadable, shown
-from supplyroute.sheets.columns import Column, columns_of
-from supplyroute.sheets.files import refuse
+from supplyroute.sheets.formats.cells import Unreadable, shown
 from supplyroute.sheets.forms.form import Form, optional_columns, table
-from supplyroute.sheets.period_labels import Span, read_label
-from supplyroute.sheets.periods import PeriodReader
-from supplyroute.sheets.records import Record
+from supplyroute.sheets.parsing.period_labels import Span, read_label
+from supplyroute.sheets.parsing.periods import PeriodReader
+from supplyroute.sheets.tables.columns import Column, columns_of
+from supplyroute.sheets.tables.records import Record
+from supplyroute.sheets.workbook.book import refuse
+from supplyroute.sheets.workbook.book_reader import BookReader
 
 SYNONYMS = {
     "site": ("distribution_center", "distribution_centre", "dc", "store"),

@@ -8,9 +8,9 @@ from pydantic import BaseModel
 
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import DraftBatch
-from supplyroute.sheets.book_reader import BookReader
-from supplyroute.sheets.columns import Column, Layout, columns_of
-from supplyroute.sheets.layouts import BATCH_SETTINGS, FILE_SETTINGS, SETTINGS, by_sheet_key
+from supplyroute.sheets.tables.columns import Column, Layout, columns_of
+from supplyroute.sheets.workbook.book_reader import BookReader
+from supplyroute.sheets.workbook.layouts import BATCH_SETTINGS, FILE_SETTINGS, SETTINGS, by_sheet_key
 
 
 @dataclass(frozen=True)

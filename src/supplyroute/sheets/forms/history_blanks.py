@@ -1,7 +1,7 @@
 """Whether a blank among a history's periods is a gap, or a period without demand."""
 
-from supplyroute.sheets.habits import Habits
-from supplyroute.sheets.tables import Place, Table
+from supplyroute.sheets.parsing.habits import Habits
+from supplyroute.sheets.tables.table import Place, Table
 
 History = list[float | None]
 

@@ -4,13 +4,13 @@ from datetime import date
 from math import gcd
 from statistics import mode
 
-from supplyroute.sheets.buckets import run_at_end
-from supplyroute.sheets.cells import Unreadable
-from supplyroute.sheets.files import refuse
-from supplyroute.sheets.period_labels import Span
-from supplyroute.sheets.periods import Period, PeriodReader
-from supplyroute.sheets.tables import Place, Table
-from supplyroute.sheets.values import Values
+from supplyroute.sheets.formats.cells import Unreadable
+from supplyroute.sheets.parsing.buckets import run_at_end
+from supplyroute.sheets.parsing.period_labels import Span
+from supplyroute.sheets.parsing.periods import Period, PeriodReader
+from supplyroute.sheets.parsing.values import Values
+from supplyroute.sheets.tables.table import Place, Table
+from supplyroute.sheets.workbook.book import refuse
 
 MONTH_DAYS = 365.25 / 12
 SPAN_DAYS = {Span.DAY: 1, Span.WEEK: 7, Span.MONTH: MONTH_DAYS, Span.QUARTER: 3 * MONTH_DAYS}

@@ -9,17 +9,17 @@ from supplyroute.contracts.base.problems import Fault, suggestion
 from supplyroute.contracts.kinds import SERVICE_PARTS
 from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.contracts.stock.service_parts import ServicePartsInput
-from supplyroute.sheets.book_reader import BookReader
-from supplyroute.sheets.cells import NoValue, Unreadable, Value
-from supplyroute.sheets.columns import Column, Layout
-from supplyroute.sheets.files import refuse
-from supplyroute.sheets.finer_rows import added, say_added
+from supplyroute.sheets.formats.cells import NoValue, Unreadable, Value
 from supplyroute.sheets.forms.form import Form, optional_columns, table
 from supplyroute.sheets.forms.history_blanks import with_blanks_settled
 from supplyroute.sheets.forms.history_columns import periods_across
-from supplyroute.sheets.headings import column_under_period
-from supplyroute.sheets.records import Record
-from supplyroute.sheets.tables import Place
+from supplyroute.sheets.tables.columns import Column, Layout
+from supplyroute.sheets.tables.finer_rows import added, say_added
+from supplyroute.sheets.tables.headings import column_under_period
+from supplyroute.sheets.tables.records import Record
+from supplyroute.sheets.tables.table import Place
+from supplyroute.sheets.workbook.book import refuse
+from supplyroute.sheets.workbook.book_reader import BookReader
 
 PART = Column("part", (), "text", description="The part number.")
 STORE = Column("store", (), "text", description="The store; not needed if there is one.")

@@ -3,12 +3,12 @@
 from supplyroute.contracts.history.shortage_fit import ShortageFitInput, Spending
 from supplyroute.contracts.kinds import ROUTING, SHORTAGE_FIT
 from supplyroute.contracts.service.batches import Draft, DraftBatch
-from supplyroute.sheets.book_reader import BookReader
-from supplyroute.sheets.columns import columns_of
-from supplyroute.sheets.files import refuse
 from supplyroute.sheets.forms.form import Form, optional_columns, table
-from supplyroute.sheets.layouts import DECISIONS, INVENTORY, ROUTING_LAYOUTS, SHARED_PART_COLUMNS
-from supplyroute.sheets.reading import PlanningReader
+from supplyroute.sheets.tables.columns import columns_of
+from supplyroute.sheets.workbook.book import refuse
+from supplyroute.sheets.workbook.book_reader import BookReader
+from supplyroute.sheets.workbook.layouts import DECISIONS, INVENTORY, ROUTING_LAYOUTS, SHARED_PART_COLUMNS
+from supplyroute.sheets.workbook.reading import PlanningReader
 
 HISTORY = table(
     "history", "A row for each occasion.", columns_of(Spending), "transport_cost shortage_reduction"

@@ -7,13 +7,13 @@ from supplyroute.contracts.base.problems import suggestion
 from supplyroute.contracts.kinds import STOCK_TARGET
 from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.contracts.stock.stock_targets import HistoryDay, Scenario, StockTargetInput, Supplier
-from supplyroute.sheets.book_reader import BookReader
-from supplyroute.sheets.columns import Column, columns_of
-from supplyroute.sheets.files import refuse
 from supplyroute.sheets.forms.form import Form, optional_columns, table
-from supplyroute.sheets.layouts import PART, SHARED
-from supplyroute.sheets.parts import Parts
-from supplyroute.sheets.records import Record
+from supplyroute.sheets.tables.columns import Column, columns_of
+from supplyroute.sheets.tables.records import Record
+from supplyroute.sheets.workbook.book import refuse
+from supplyroute.sheets.workbook.book_reader import BookReader
+from supplyroute.sheets.workbook.layouts import PART, SHARED
+from supplyroute.sheets.workbook.parts import Parts
 
 
 def _in_working_days(columns: Iterable[Column]) -> tuple[Column, ...]:

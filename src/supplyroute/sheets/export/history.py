@@ -1,0 +1,66 @@
+"""Fits and backtests as tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from supplyroute.sheets.export.pages import Row, flat, notes_page, page_of, with_warnings
+from supplyroute.sheets.formats.saving import Page
+
+
+def forecast_fit_pages(results: Sequence[Row]) -> list[Page]:
+    """The first has `cv` and `bias` as the sheets `sites` and `inventory` take them."""
+    fits = [({"site": fit["site"], "part": fit["part"]}, fit) for result in results for fit in result["fits"]]
+    sites = [row for result in results for row in with_warnings(result, list(map(_fit_row, result["fits"])))]
+    horizons = [
+        names | {"day": each["day"]} | each | {"doubts": "; ".join(each["doubts"]) or None}
+        for names, fit in fits
+        for each in fit["horizons"]
+    ]
+    return [page_of("fits", sites), page_of("horizons", horizons), notes_page(results)]
+
+
+def _fit_row(fit: Row) -> Row:
+    errors = {key: _in_one_cell(value) for key, value in (fit["forecast_error"] or {}).items()}
+    return {"site": fit["site"], "part": fit["part"]} | errors | flat(fit)
+
+
+def _in_one_cell(value: float | list[float]) -> float | str:
+    return "; ".join(f"{each:.4f}" for each in value) if isinstance(value, list) else value
+
+
+def shortage_fit_pages(results: Sequence[Row]) -> list[Page]:
+    points = [
+        flat(each) | {f"{end}_rate": (each["rates"] or {}).get(end) for end in ("lowest", "highest")}
+        for result in results
+        for each in result["observations"]
+    ]
+    fits = [row for result in results for row in with_warnings(result, [flat(result)])]
+    return [page_of("fit", fits), page_of("observations", points), notes_page(results)]
+
+
+def backtest_pages(results: Sequence[Row]) -> list[Page]:
+    replays, compared, enacted = list[Row](), list[Row](), list[Row]()
+    for result in results:
+        part = {"part": result["part"]}
+        replays += with_warnings(result, [part | {"policy": "nothing"} | result["do_nothing"]])
+        for each in (*result["optimiser"], *result["rule"]):
+            replays.append(part | _policy(each) | each["cost"] | {"moves": each["moves"]})
+        for each in result["at_equal_shortage"]:
+            figures = flat(each) | {"saving": None, "saving_share": each["saving"]}
+            compared.append(part | each["thresholds"] | figures)
+        for each in (*result["optimiser"], result["best_rule"]):
+            enacted += [part | _policy(each) | flat(move) for move in each["enacted"]]
+    return [
+        page_of("replays", replays),
+        page_of("at_equal_shortage", compared),
+        page_of("enacted", enacted),
+        notes_page(results),
+    ]
+
+
+def _policy(replay: Row) -> dict[str, Any]:
+    return {
+        "policy": replay["policy"],
+        "shortage_cost": replay["shortage_cost"],
+        **(replay["thresholds"] or {}),
+    }

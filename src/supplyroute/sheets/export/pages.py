@@ -1,0 +1,85 @@
+"""Rows of a result, as JSON has them, laid out as a table."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from supplyroute.contracts.service.headline import leading_warnings
+from supplyroute.sheets.formats.saving import Page
+
+Row = Mapping[str, Any]
+
+MAX_WARNINGS_IN_CELL = 20
+ALWAYS_SHOWN = {"part", "act_by", "type", "to", "quantity", "cost"}
+DATES = {"act_by", "depart", "arrive", "cutoff", "date", "as_of", "first", "last"}
+NOTE_KINDS = {
+    "violations": "broken rule",
+    "failures": "failure",
+    "conflicts": "conflict",
+    "warnings": "warning",
+}
+UNROUNDED = (
+    "gap",
+    "service_level",
+    "target",
+    "fill_rate",
+    "demand_per_day",
+    "bias",
+    "cv",
+    "_share",
+    "inside_80",
+    "inside_95",
+    "slope",
+    "r_squared",
+)
+
+
+def flat(row: Row) -> dict[str, Any]:
+    return {key: value for key, value in row.items() if not isinstance(value, dict | list)}
+
+
+def warnings_cell(result: Row) -> str | None:
+    warnings = result.get("warnings", ())
+    messages = [warning["message"] for warning in leading_warnings(warnings, MAX_WARNINGS_IN_CELL)]
+    if rest := len(warnings) - len(messages):
+        messages.append(f"And {rest} more, which the workbook's notes list.")
+    return " ".join(messages) or None
+
+
+def with_warnings(result: Row, rows: Sequence[Row]) -> list[Row]:
+    """For a result's rows on the first sheet, which is all that CSV holds. The first row gets them."""
+    first, *others = rows or [{"part": result.get("part")}]
+    cell = warnings_cell(result)
+    return [{**first, "warnings": cell}, *others] if cell else list(rows)
+
+
+def notes_page(results: Sequence[Row]) -> Page:
+    notes = [
+        {
+            "part": each.get("part") or result.get("part"),
+            "kind": kind,
+            "message": each.get("message") or each["error"]["detail"],
+        }
+        for result in results
+        for key, kind in NOTE_KINDS.items()
+        for each in result.get(key, ())
+    ]
+    return page_of("notes", notes)
+
+
+def page_of(name: str, rows: Sequence[Row], order: Sequence[str] = ()) -> Page:
+    given = {key: None for row in rows for key, value in row.items() if value is not None}
+    keys = [key for key in order if key in given or key in ALWAYS_SHOWN] or [
+        key for key in dict.fromkeys(key for row in rows for key in row) if key in given
+    ]
+    keys.sort(key=lambda key: key == "warnings")  # last, whichever row has the first
+    cells = [
+        [date.fromisoformat(row[key]) if key in DATES and row.get(key) else row.get(key) for key in keys]
+        for row in rows
+    ]
+    fractional = [
+        index
+        for index, key in enumerate(keys)
+        if not key.endswith(UNROUNDED) and any(isinstance(row[index], float) for row in cells)
+    ]
+    return Page(name, keys, cells, rounded_columns=fractional)

@@ -1,0 +1,138 @@
+"""Results and worklists as tables. The first table is what a CSV file holds."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from supplyroute.sheets.export.decision_rows import DECISION_COLUMNS, advice_row, decisions_page
+from supplyroute.sheets.export.history import backtest_pages, forecast_fit_pages, shortage_fit_pages
+from supplyroute.sheets.export.pages import Row, notes_page, page_of, with_warnings
+from supplyroute.sheets.export.stock import service_parts_pages, stock_target_pages
+from supplyroute.sheets.formats.saving import Page
+
+PAGES_BY_FIELD = {
+    "safety_stock": stock_target_pages,
+    "stores": service_parts_pages,
+    "fits": forecast_fit_pages,
+    "observations": shortage_fit_pages,
+    "best_rule": backtest_pages,
+}
+
+
+def worklist_pages(
+    entries: Iterable[Row], parts: Iterable[Row] = (), file_warnings: Sequence[Row] = ()
+) -> list[Page]:
+    """`parts` are plans without their decisions, which `entries` hold."""
+    decisions = defaultdict(list)
+    for entry in entries:
+        decisions[entry["part"], entry["job_id"]].append(marked_decision(entry))
+
+    plans = [{**each, "decisions": decisions.pop((each["part"], each.get("job_id")), [])} for each in parts]
+    plans += [{"part": part, "job_id": job_id, "decisions": own} for (part, job_id), own in decisions.items()]
+    notes = notes_page([{"warnings": file_warnings}, *plans])
+    return [decisions_page(plans), notes] if notes.rows else [decisions_page(plans)]
+
+
+def marked_decision(entry: Row) -> dict[str, Any]:
+    """A worklist entry's decision, with the entry's marks among its fields."""
+    marks = {key: value for key, value in entry.items() if key != "decision"}
+    return marks | dict(entry["decision"])
+
+
+def result_pages(results: Sequence[Row]) -> list[Page]:
+    """For results of any one kind, and evaluations, as JSON has them."""
+    pages = next((pages for key, pages in PAGES_BY_FIELD.items() if key in results[0]), _plan_pages)
+    first, *others = pages(results)
+    return [first, *(page for page in others if page.rows)]
+
+
+def _plan_pages(results: Sequence[Row]) -> list[Page]:
+    plans = [
+        plan for result in results for plan in result.get("plans", [result]) if plan and "projection" in plan
+    ]
+    frontier = [row for result in results if "points" in result for row in _frontier(result)]
+    assumed = [advice_row(plan["part"], move) for plan in plans for move in plan.get("assumed_moves", ())]
+    shortages = [
+        {"part": plan["part"]} | {key: value for key, value in each.items() if key != "cure"}
+        for plan in plans
+        for each in plan.get("shortages", ())
+    ]
+    unplanned = [each for result in results if "plans" in result for each in _besides_plans(result)]
+    first = page_of("frontier", frontier) if frontier else decisions_page([*plans, *unplanned])
+    others = (
+        page_of("ranking", [row for result in results for row in result.get("ranking", ())]),
+        page_of("summary", list(map(_summary, plans))),
+        _days_of_supply(plans),
+        page_of("balance", [_balance(plan["part"], row) for plan in plans for row in plan["projection"]]),
+        page_of("shortages", shortages),
+        page_of("assumed_moves", assumed, DECISION_COLUMNS.split()),
+        notes_page(results),
+    )
+    return [first, *others]
+
+
+def _frontier(result: Row) -> list[Row]:
+    points = [
+        {
+            "part": result["part"],
+            "shortage_cost": point["shortage_cost"],
+            **point["cost"],
+            "gap": point["gap"],
+        }
+        for point in result["points"]
+    ]
+    return with_warnings(result, points)
+
+
+def _besides_plans(result: Row) -> Iterator[Row]:
+    """A prioritization's parts that failed, and its warnings that no one plan has."""
+    for failure in result["failures"]:
+        yield unplanned_part(failure["part"], "failed", failure["error"])
+    told = {warning["message"] for plan in result["plans"] if plan for warning in plan["warnings"]}
+    if untold := [warning for warning in result["warnings"] if warning["message"] not in told]:
+        yield {"part": None, "status": "warning", "warnings": untold}
+
+
+def unplanned_part(part: str | None, status: str, error: Row | None) -> dict[str, Any]:
+    """A part that a list of decisions would otherwise pass over, as if it needed nothing."""
+    warnings = [{"code": status, "message": error["detail"]}] if error else []
+    return {"part": part, "status": status, "warnings": warnings}
+
+
+def _summary(plan: Row) -> dict[str, Any]:
+    idle = plan["do_nothing"]["total"]
+    return (
+        {"part": plan["part"], "as_of": plan["as_of"], **plan["cost"]}
+        | {"do_nothing": idle, "saving": idle - plan["cost"]["total"]}
+        | {key: plan.get(key) for key in ("objective", "lower_bound", "gap", "stop_reason")}
+        | {"warning_count": len(plan["warnings"]), "stale": ", ".join(plan.get("stale_reasons", ())) or None}
+    )
+
+
+def _balance(part: str, row: Row) -> Any:
+    without = {f"{key}_without_plan": row["do_nothing"][key] for key in ("closing", "expected_shortage")}
+    return (
+        {"part": part, "site": row["site"], "date": row["date"], "demand": row["demand"]}
+        | row["plan"]
+        | without
+    )
+
+
+def _days_of_supply(plans: Sequence[Row]) -> Page:
+    lines: dict[tuple[str, str, str], dict[str, float | None]] = {}
+    for plan in plans:
+        for row in plan["projection"]:
+            for key, label in (("plan", "with the plan"), ("do_nothing", "without")):
+                lines.setdefault((plan["part"], row["site"], label), {})[row["date"]] = row[key][
+                    "days_of_supply"
+                ]
+    days = sorted({day for line in lines.values() for day in line})
+    return Page(
+        "days_of_supply",
+        ["part", "site", "case", *map(date.fromisoformat, days)],
+        [[*names, *map(line.get, days)] for names, line in lines.items()],
+        frozen_columns=3,
+        rounded_columns=range(3, 3 + len(days)),
+        shows_days_of_supply=True,
+    )

@@ -1,0 +1,128 @@
+"""Tells which days each bucket of a forecast covers, and spreads its figure over them."""
+
+from calendar import monthrange
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+from supplyroute.sheets.parsing.period_labels import Span
+from supplyroute.sheets.parsing.periods import Period
+
+ONE_DAY = timedelta(days=1)
+# Days from one bucket to the next. A holiday may move a week's date, and fiscal months are 4 or 5 weeks.
+GAPS = {Span.QUARTER: range(84, 99), Span.MONTH: range(28, 36), Span.WEEK: range(5, 10)}
+# A bucket holds three to five times what the next finer one does.
+MIN_GROWTH = 1.8
+FISCAL_QUARTER_DAYS = 91
+
+
+class Bucket(NamedTuple):
+    first: date
+    last: date
+
+    @property
+    def length(self) -> int:
+        return (self.last - self.first).days + 1
+
+    def days(self) -> list[date]:
+        return [self.first + timedelta(days=offset) for offset in range(self.length)]
+
+
+def spans_shown(mean_figures: Mapping[date, float]) -> dict[date, Span]:
+    """What each bare date stands for. Forecasts grow coarser: days, then weeks, months and quarters."""
+    rest = sorted(mean_figures)
+    spans = dict.fromkeys(rest, Span.DAY)
+    for span in GAPS:
+        run = run_at_end(rest, span)
+        finer = rest[: len(rest) - len(run)]
+        if len(run) < 2:
+            continue
+        # Days with no demand may simply be left out, so the figures must grow with the gaps.
+        before = fmean(mean_figures[day] for day in finer[-7:]) if finer else 0
+        if fmean(mean_figures[day] for day in run) >= MIN_GROWTH * before:
+            spans.update(dict.fromkeys(run, span))
+            rest = finer
+    return spans
+
+
+def run_at_end(days: Sequence[date], span: Span) -> Sequence[date]:
+    """The last of the days, as far back as they are a span apart."""
+    gaps: list[int] = []
+    for later, earlier in pairwise(reversed(days)):
+        gap = (later - earlier).days
+        if not (gap in GAPS[span] or (span is Span.WEEK and gap % 7 == 0)):
+            break
+        gaps.append(gap)
+    if span is Span.WEEK and 2 * sum(gap % 7 == 0 for gap in gaps) < len(gaps):
+        gaps = []
+    return days[-len(gaps) - 1 :]
+
+
+def buckets_of(periods: Collection[Period]) -> dict[Period, Bucket]:
+    """Each period must have its span, or its last day."""
+    buckets = {period: Bucket(period.day, period.last) for period in periods if period.last}
+    for span in Span:
+        run = sorted((each for each in periods if each.span is span and not each.last), key=lambda p: p.day)
+        days = [period.day for period in run]
+        # No month starts on its last day.
+        end_months = span in (Span.MONTH, Span.QUARTER) and all((day + ONE_DAY).day == 1 for day in days)
+        for index, period in enumerate(run):
+            if span is Span.DAY:
+                buckets[period] = Bucket(period.day, period.day)
+            elif period.is_end or end_months:
+                buckets[period] = _bucket_until(days, index, span)
+            else:
+                buckets[period] = _bucket_from(days, index, span)
+    return buckets
+
+
+def _bucket_from(starts: list[date], index: int, span: Span) -> Bucket:
+    first = starts[index]
+    if index + 1 < len(starts) and (starts[index + 1] - first).days in GAPS[span]:
+        return Bucket(first, starts[index + 1] - ONE_DAY)
+    return Bucket(first, _step(first, span, starts[: index + 1], 1) - ONE_DAY)
+
+
+def _bucket_until(ends: list[date], index: int, span: Span) -> Bucket:
+    last = ends[index]
+    if index and (last - ends[index - 1]).days in GAPS[span]:
+        return Bucket(ends[index - 1] + ONE_DAY, last)
+    starts = [end + ONE_DAY for end in reversed(ends[index:])]
+    return Bucket(_step(last + ONE_DAY, span, starts, -1), last)
+
+
+def _step(day: date, span: Span, leading_up: list[date], direction: int) -> date:
+    """The start of the next or the previous bucket, which the file does not give."""
+    if span is Span.WEEK:
+        return day + timedelta(days=7 * direction)
+    gaps = [abs((later - earlier).days) for earlier, later in pairwise(leading_up[-3:])]
+    is_fiscal = bool(gaps) and not any(gap % 7 for gap in gaps) and len({each.day for each in leading_up}) > 1
+    if not is_fiscal:
+        year, month = divmod(12 * day.year + day.month - 1 + direction * (1 if span is Span.MONTH else 3), 12)
+        return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+    if span is Span.QUARTER:
+        return day + timedelta(days=FISCAL_QUARTER_DAYS * direction)
+    # One month in three has five weeks, unless the year is cut into 13 of four.
+    earlier_gaps = {abs((later - earlier).days) for earlier, later in pairwise(leading_up)}
+    has_five_weeks = gaps == [28, 28] and (35 in earlier_gaps or len(leading_up) == 3)
+    return day + timedelta(days=(35 if has_five_weeks else 28) * direction)
+
+
+def spread(
+    figures: Mapping[Bucket, float], works_on: Callable[[date], bool]
+) -> Iterator[tuple[date, Bucket, float]]:
+    """Evenly over working days. Where buckets overlap, the finer one speaks for the days that they share."""
+    covered: set[date] = set()
+    for bucket in sorted(figures, key=lambda each: each.length):
+        days = bucket.days()
+        worked = list(filter(works_on, days)) or days[:1]  # demand in a shutdown is still demand
+        yield from ((day, bucket, figures[bucket] / len(worked)) for day in worked if day not in covered)
+        covered.update(days)
+
+
+def first_overlap(buckets: Collection[Bucket]) -> date | None:
+    return next(
+        (later.first for earlier, later in pairwise(sorted(buckets)) if later.first <= earlier.last), None
+    )

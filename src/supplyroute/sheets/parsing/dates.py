@@ -1,0 +1,87 @@
+"""Dates typed as text."""
+
+import re
+from contextlib import suppress
+from datetime import date
+from functools import lru_cache
+
+from supplyroute.sheets.formats.cells import Unreadable
+from supplyroute.sheets.parsing.month_names import MONTHS, month_number
+
+DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
+WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\.?,? +")
+TIME = re.compile(r"(?:t|,? +)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$")
+YEAR_FIRST = re.compile(r"(\d{4})[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?|(\d{4})(\d\d)(\d\d)")
+YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+MONTH_NAME = r"(?P<month>[^\W\d_]{3,12})"
+DAY_MONTH = re.compile(
+    rf"(?P<day>\d\d?)(?:st|nd|rd|th|er)?(?: de)?[-/. ]*{MONTH_NAME}(?:\.? de)?[-/., ]*(?P<year>\d{{4}}|\d\d)"
+)
+MONTH_DAY = re.compile(rf"{MONTH_NAME}[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{{4}})")
+ISO_WEEK = re.compile(r"(\d{4})-?w(\d\d)")
+LONGEST = 60
+
+
+def without_time(text: str) -> str:
+    return TIME.sub("", WEEKDAY.sub("", " ".join(text[:LONGEST].lower().split())))
+
+
+@lru_cache(maxsize=65536)
+def date_readings(text: str) -> dict[str, date]:
+    """The date under each order of day and month that can read the text."""
+    text = without_time(text)
+    if found := YEAR_LAST.fullmatch(text):
+        first, second, year = int(found[1]), int(found[3]), _year(found[4])
+        readings = {DAY_FIRST: _date(year, second, first), MONTH_FIRST: _date(year, first, second)}
+        return {order: day for order, day in readings.items() if day}
+    day = None
+    if found := YEAR_FIRST.fullmatch(text):
+        day = _date(*map(int, filter(None, found.groups())))
+    elif found := DAY_MONTH.fullmatch(text) or MONTH_DAY.fullmatch(text):
+        day = _date(_year(found["year"]), month_number(found["month"]) or 0, int(found["day"]))
+    elif found := ISO_WEEK.fullmatch(text):
+        with suppress(ValueError):
+            day = date.fromisocalendar(int(found[1]), int(found[2]), 1)
+    return dict.fromkeys((DAY_FIRST, MONTH_FIRST), day) if day else {}
+
+
+def is_dotted(text: str) -> bool:
+    """Where dates are written with dots, the day comes first."""
+    return bool((found := YEAR_LAST.fullmatch(without_time(text))) and found[2] == ".")
+
+
+def short_year(text: str) -> int | None:
+    found = YEAR_LAST.fullmatch(without_time(text))
+    return int(found[4]) if found and len(found[4]) == 2 else None
+
+
+def orders_shown(text: str) -> set[str]:
+    readings = date_readings(text)
+    return set(readings) if len(readings) == 1 else set()
+
+
+def look_swapped(cells: set[date], texts: set[date]) -> bool:
+    """Excel, given dates in the other order, swaps those it can and leaves the rest as text."""
+    if not cells or not texts or any(day.day > 12 for day in cells):
+        return False
+    as_they_are, swapped = cells | texts, {date(day.year, day.day, day.month) for day in cells} | texts
+    return 2 * (max(swapped) - min(swapped)) < max(as_they_are) - min(as_they_are)
+
+
+def undecided_date(readings: dict[str, date]) -> Unreadable:
+    one, other = (f"{day.day} {MONTHS[day.month - 1].title()} {day.year}" for day in readings.values())
+    return Unreadable(
+        f"could be {one} or {other}; write it as {readings[DAY_FIRST]} or {readings[MONTH_FIRST]}, "
+        "or give `date_order` in settings as dmy or mdy"
+    )
+
+
+def _year(digits: str) -> int:
+    return int(digits) + (2000 if len(digits) == 2 else 0)
+
+
+def _date(year: int, month: int, day: int) -> date | None:
+    try:
+        return date(year, month, day)
+    except ValueError:
+        return None

@@ -1,0 +1,84 @@
+"""Numbers typed as text: with either decimal mark, any grouping, a sign at either end, and a unit."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from supplyroute.sheets.formats.cells import Unreadable
+from supplyroute.sheets.parsing.units import Unit, read_unit
+
+SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"})
+SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009", " "))
+FIGURE = re.compile(r"([^\d]*?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)([eE][-+]?\d{1,3})?(.*)")
+# By decimal mark. Groups are of three digits, or of two before the last as in India.
+FORMS = {
+    mark: re.compile(
+        rf"(\d*|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(?:\2\d{{3}})*|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}})"
+        rf"(?:{mark}(\d*))?".replace(".", r"\.")
+    )
+    for mark, other in (".,", ",.")
+}
+MAX_LENGTH = 60
+
+
+class TypedNumber(NamedTuple):
+    readings: dict[str, int | float]  # its worth under each decimal mark that can read it, before its unit
+    unit: Unit | None = None
+
+
+NO_NUMBER = TypedNumber({})
+
+
+@lru_cache(maxsize=65536)
+def typed_number(text: str) -> TypedNumber:
+    if len(text) > MAX_LENGTH or not (found := FIGURE.fullmatch(text.translate(SIGNS).translate(SPACES))):
+        return NO_NUMBER
+    before, digits, exponent, after = found.groups("")
+
+    # Accountants put a negative figure in brackets, and SAP puts its minus last.
+    signs = "".join(re.findall(r"[-+()]", before + after))
+    if signs not in ("", "+", "-", "()"):
+        return NO_NUMBER
+    sign = "-" if signs in ("-", "()") else ""
+
+    prefix, suffix = (re.sub(r"[-+()]", " ", words).strip() for words in (before, after))
+    unit = read_unit(f"{prefix} {suffix}".strip())
+    if (prefix or suffix) and (unit is None or (prefix and not unit.currency)):
+        return NO_NUMBER
+    if signs == "()" and "(" not in before:  # 300 (EA)
+        sign = ""
+
+    readings = {}
+    for mark, form in FORMS.items():
+        if parts := form.fullmatch(digits):
+            whole = re.sub(r"\D", "", parts[1])
+            value = float(f"{sign}{whole or 0}.{parts[3] or 0}{exponent}")
+            readings[mark] = int(value) if value.is_integer() and abs(value) < 2**53 else value
+    return TypedNumber(readings, unit)
+
+
+def number_readings(text: str) -> dict[str, int | float]:
+    return typed_number(text).readings
+
+
+def is_dash(text: str) -> bool:
+    """How the accounting format shows zero, with or without a currency."""
+    before, dash, after = text.translate(SIGNS).partition("-")
+    rest = (before + after.lstrip("-")).strip()
+    return bool(dash) and (not rest or bool((unit := read_unit(rest)) and unit.currency))
+
+
+def marks_shown(text: str, *, is_whole: bool) -> set[str]:
+    """The decimal mark that the text gives away, if it does."""
+    readings, unit = typed_number(text)
+    is_whole = is_whole and (unit is None or unit.factor == 1)
+    marks = {mark for mark, value in readings.items() if not is_whole or isinstance(value, int)}
+    return marks if len(marks) == 1 else set()
+
+
+def undecided_number(readings: dict[str, int | float]) -> Unreadable:
+    low, high = sorted(readings.values(), key=abs)
+    return Unreadable(
+        f"could be {high} or {low}; write it without a thousands separator, "
+        "or give `decimal_mark` in settings as point or comma"
+    )

@@ -1,0 +1,144 @@
+"""Reads the labels of a table's periods together, since one often settles another."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, timedelta
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from supplyroute.sheets.formats.cells import Flawed, Unreadable, Value, shown
+from supplyroute.sheets.parsing.period_labels import Label, Span, read_label
+from supplyroute.sheets.parsing.values import Values
+from supplyroute.sheets.tables.table import Place
+
+FISCAL = re.compile(r"(?i)\bf[ymw]\W*\d|\b(?:p|per|period)\W*\d\d?\b|\dp\d")
+MAX_NUMBERS = {Span.WEEK: 53, Span.MONTH: 12, Span.QUARTER: 4}
+MAX_YEARS_AWAY = 5
+# Years for a history that names none. The first has a week 53.
+LONG_YEAR, SHORT_YEAR = 2020, 2021
+
+
+class Period(NamedTuple):
+    """A period as it is labelled. Its neighbours may be needed to tell which days it covers."""
+
+    day: date
+    span: Span | None = None
+    is_end: bool | None = None  # whether `day` is its last
+    last: date | None = None  # where the label gives both ends
+
+
+class PeriodReader:
+    def __init__(self, values: Values, numbers_are: Span | None = None, today: date | None = None) -> None:
+        """`numbers_are` settles a label such as 2027-09, and `today` one with no year."""
+        self._values = values
+        self._numbers_are = numbers_are
+        self._today = today
+
+    def read(self, cells: Sequence[tuple[Value, Place]]) -> list[Period | Unreadable]:
+        """Each cell's period, or why it has none."""
+        labels = self._with_years(self._with_spans([read_label(value) for value, _ in cells]))
+        periods: list[Period | Unreadable] = []
+        for label, (value, place) in zip(labels, cells, strict=True):
+            try:
+                periods.append(self._period(label, value, place))
+            except Unreadable as error:
+                periods.append(error)
+        return periods
+
+    def _with_spans(self, labels: list[Label | None]) -> list[Label | None]:
+        """09.2027 and 202709 are a week or a month."""
+        unsaid = [label for label in labels if label and label.number and not label.span]
+        if not unsaid:
+            return labels
+        if self._numbers_are in (Span.WEEK, Span.MONTH):
+            span = self._numbers_are
+        elif any(label.number > MAX_NUMBERS[Span.MONTH] for label in unsaid):
+            span = Span.WEEK
+        else:
+            are_weeks = self._start_by_today(unsaid, Span.WEEK) and not self._start_by_today(
+                unsaid, Span.MONTH
+            )
+            span = Span.WEEK if are_weeks else Span.MONTH
+        return [label._replace(span=span) if label and label in unsaid else label for label in labels]
+
+    def _start_by_today(self, labels: list[Label], span: Span) -> bool:
+        """Whether today falls in these periods, or just before them."""
+        if self._today is None or not all(1 <= label.number <= MAX_NUMBERS[span] for label in labels):
+            return False
+        try:
+            starts = [_start(span, label.year or 0, label.number) for label in labels]
+        except Unreadable:
+            return False
+        length = {Span.WEEK: 7, Span.MONTH: 31, Span.QUARTER: 92}[span]
+        return (min(starts) - self._today).days <= length and (self._today - max(starts)).days < length
+
+    def _with_years(self, labels: list[Label | None]) -> list[Label | None]:
+        """Labels with no year run on from each other, and take in today."""
+        at = [index for index, label in enumerate(labels) if label and label.number and label.year is None]
+        yearless = [label for index in at if (label := labels[index])]
+        spans = {label.span for label in yearless}
+        if len(spans) != 1 or (span := spans.pop()) is None:
+            return labels
+        turns = (later.number < earlier.number for earlier, later in pairwise(yearless))
+        offsets = list(accumulate(turns, initial=0))
+        for first_year in self._first_years(yearless, offsets, span):
+            dated = [each._replace(year=first_year + n) for each, n in zip(yearless, offsets, strict=True)]
+            if self._today is None or self._start_by_today(dated, span):
+                by_index = dict(zip(at, dated, strict=True))
+                return [by_index.get(index, label) for index, label in enumerate(labels)]
+        return labels
+
+    def _first_years(self, yearless: list[Label], offsets: list[int], span: Span) -> list[int]:
+        if self._today is None:
+            long_years = [n for label, n in zip(yearless, offsets, strict=True) if label.number == 53]
+            return [LONG_YEAR - long_years[0] if long_years else SHORT_YEAR]
+        # Week 1 to 13 may as well be counted from today.
+        counts_from_one = span is Span.WEEK and yearless[0].number == 1 and len(yearless) < 52
+        if counts_from_one and self._today.isocalendar().week != 1:
+            return []
+        return [self._today.year + step for step in (0, -1, 1)]
+
+    def _period(self, label: Label | None, value: Value, place: Place) -> Period:
+        if isinstance(value, Flawed):
+            raise Unreadable(value.reason)
+        if label is None:
+            if FISCAL.search(shown(value)):
+                raise Unreadable("is a fiscal period, whose days the file does not give; use its first day")
+            return Period(self._values.day(value, place))  # which says what is wrong
+        if not label.dates:
+            return self._numbered_period(label, place)
+
+        first, *others = (self._values.day(each, place) for each in label.dates)
+        if not others:
+            return Period(first, label.span, label.is_end)
+        return period_between(first, others[0])
+
+    def _numbered_period(self, label: Label, place: Place) -> Period:
+        if label.span is None or label.year is None:
+            raise Unreadable("needs its year, as in W9 2027 or Mar 2027; or use the period's first day")
+        if label.has_short_year and self._today and abs(label.year - self._today.year) > MAX_YEARS_AWAY:
+            raise Unreadable(f"would be in {label.year}; write the year with four digits, as in 2027-03-01")
+        first = _start(label.span, label.year, label.number)
+        if label.span is Span.WEEK and self._today:
+            message = (
+                f"{place.table.sheet.name} is read in ISO weeks, so week {label.number} starts on {first}. "
+                "If your weeks are numbered otherwise, use their first days."
+            )
+            self._values.habits.warn(place, "iso_weeks_assumed", message)
+        return Period(first, label.span, is_end=False)
+
+
+def period_between(first: date, last: date) -> Period:
+    if not first <= last <= first + timedelta(days=366):
+        raise Unreadable("should end on or after its first day, and within a year of it")
+    span = {0: Span.DAY, 6: Span.WEEK}.get((last - first).days)
+    return Period(first, span, is_end=False, last=last)
+
+
+def _start(span: Span, year: int, number: int) -> date:
+    try:
+        if span is Span.WEEK:
+            return date.fromisocalendar(year, number, 1)
+        return date(year, 3 * number - 2 if span is Span.QUARTER else number, 1)
+    except ValueError:
+        raise Unreadable(f"should be a period that exists: {year} has no {span} {number}") from None

@@ -1,0 +1,152 @@
+"""Reads one cell as what its column holds."""
+
+import json
+import re
+import unicodedata
+from datetime import date
+from typing import Any
+
+from supplyroute.contracts.base.fields import WEEKDAYS
+from supplyroute.sheets.formats.cells import Flawed, Formatted, NoValue, Unreadable, Value, shown
+from supplyroute.sheets.parsing.dates import date_readings
+from supplyroute.sheets.parsing.figures import EXCEL_DIGITS, Figures
+from supplyroute.sheets.parsing.habits import Habits
+from supplyroute.sheets.parsing.numbers import number_readings
+from supplyroute.sheets.parsing.period_labels import read_label
+from supplyroute.sheets.parsing.placeholders import is_no_date, is_placeholder, is_remark
+from supplyroute.sheets.tables.columns import Column
+from supplyroute.sheets.tables.table import Place
+from supplyroute.sheets.workbook.layouts import NAMED_THINGS
+
+NO_ITEMS = "none"
+TRACKING_SHEETS = ("containers", "transfers")
+FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+SHORTENED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
+AS_TEXT = "format the column as Text and type it again"
+INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def folded_name(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name.translate(INVISIBLE)).casefold().split())
+
+
+class Values:
+    def __init__(self, habits: Habits) -> None:
+        self.habits = habits
+        self.figures = Figures(habits)
+        self._spellings: dict[tuple[str, str], str] = {}
+
+    def read(self, value: Value, column: Column, place: Place) -> Any:
+        """As JSON would have it."""
+        if isinstance(value, Flawed):
+            raise Unreadable(value.reason)
+        if not column.is_list:
+            return self._one(value, column, place)
+        if isinstance(value, str) and value.casefold() == NO_ITEMS:
+            return []
+        if column.content == "weekday":
+            return _weekdays(shown(value))
+        return [self._one(item, column, place) for item in _items(value, column)]
+
+    def spelling(self, thing: str, name: str) -> str | None:
+        return self._spellings.get((thing, folded_name(name)))
+
+    def _one(self, value: Value, column: Column, place: Place) -> Any:
+        match column.content:
+            case "number" | "whole":
+                return self.figures.read(value, column, place)
+            case "date":
+                if column.name.endswith("_eta") and is_remark(value):
+                    raise NoValue("should be a date")
+                return self.day(value, place).isoformat()
+            case "text":
+                return self._name(_text(value), column, place)
+            case "word":
+                word = shown(value).casefold()
+                return word if column.name == "kind" else re.sub(r"[\s-]+", "_", word)
+            case "flag":
+                if (flag := FLAGS.get(shown(value).casefold())) is None:
+                    raise Unreadable("should be yes or no")
+                return flag
+            case "period" if is_no_date(value) and read_label(value) is None:
+                raise NoValue("should be a date")
+            case "json":
+                return _json(shown(value))
+        return value
+
+    def _name(self, text: str, column: Column, place: Place) -> str:
+        """In the spelling that the file first gave it."""
+        thing = NAMED_THINGS.get(column.name, "")
+        is_tracked = place.table.layout.name in TRACKING_SHEETS and column.name != "part"
+        if is_tracked and is_placeholder(text) and not self.spelling(thing, text):
+            raise NoValue("should be a name")
+        return self._spellings.setdefault((thing, folded_name(text)), text) if thing else text
+
+    def day(self, value: Value, place: Place) -> date:
+        if is_no_date(value):
+            raise NoValue("stands for no date, and one is required here")
+        if isinstance(value, date):
+            self.habits.check_date_cell(value, place)
+            return value
+        if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text := shown(value)):
+            raise Unreadable("is a number, perhaps a date that lost its format; format the column as Date")
+        return self.habits.day(text, place)
+
+
+def _text(value: Value) -> str:
+    if isinstance(value, Formatted):
+        value = value.number
+    if isinstance(value, date):
+        raise Unreadable(f"is a date, which Excel may have made of a name; {AS_TEXT}")
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        if value % 1 or abs(value) >= 10**EXCEL_DIGITS:
+            raise Unreadable(f"is held as a number, which may have lost digits; {AS_TEXT}")
+        return str(int(value))
+    if SHORTENED.fullmatch(text := shown(value)):
+        raise Unreadable(f"is a long number that Excel has shortened, losing digits; {AS_TEXT}")
+    return unicodedata.normalize("NFC", text.translate(INVISIBLE)).strip()
+
+
+def _items(value: Value, column: Column) -> list[Value]:
+    if not isinstance(value, str):
+        return [value]
+    if value.startswith("["):  # for names that hold a separator
+        return [str(item) for item in _json(value)]
+    if column.content == "text":
+        return [item.strip() for item in re.split(r"[;,|\n]", value) if item.strip()]
+    is_one = date_readings if column.content == "date" else number_readings
+    items = [item.strip() for item in re.split(r"[;|\n]", value) if item.strip()]
+    for separator in (r",?\s+", ","):
+        items = [each for item in items for each in ([item] if is_one(item) else re.split(separator, item))]
+    return list(items)
+
+
+def _json(text: str) -> list[Any]:
+    try:
+        if isinstance(items := json.loads(text), list):
+            return items
+    except (ValueError, RecursionError):
+        pass
+    raise Unreadable("should be a list in JSON")
+
+
+def _weekdays(text: str) -> list[str]:
+    if text.casefold() in ("daily", "all"):
+        return list(WEEKDAYS)
+    days: list[str] = []
+    for item in filter(
+        None, re.split(r"[\s,;|/+&.]+", re.sub(r"\s*(?:[-\u2013]| to )\s*", "-", text.casefold()))
+    ):
+        ends = [_weekday(name) for name in item.split("-")]
+        if len(ends) == 2:
+            ends = [(ends[0] + step) % 7 for step in range((ends[1] - ends[0]) % 7 + 1)]
+        days += [WEEKDAYS[number] for number in ends]
+    return days
+
+
+def _weekday(name: str) -> int:
+    for number, day in enumerate(DAY_NAMES):
+        if len(name) >= 2 and day.startswith(name):
+            return number
+    raise Unreadable("should be days of the week, such as Mon-Fri or Mon, Thu")

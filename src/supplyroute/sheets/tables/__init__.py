@@ -1,0 +1,1 @@
+"""Finds the table in a sheet, and turns its rows into records."""

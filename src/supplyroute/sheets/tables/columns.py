@@ -1,0 +1,159 @@
+"""A table's columns, taken from the contracts so that a new field needs no code here."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property, lru_cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+
+from supplyroute.contracts.base.fields import WEEKDAYS
+from supplyroute.sheets.parsing.units import EACH, Dimension, Unit, dimension_of, read_unit, without_unit
+
+Content = Literal["text", "word", "number", "whole", "date", "period", "flag", "weekday", "json", "any"]
+CONTENTS: dict[Any, Content] = {str: "text", float: "number", int: "whole", date: "date", bool: "flag"}
+# Where the name in a heading may end, and a unit begin.
+NAME_END = re.compile(r"(?<=\w)(?=[^\w]|_)")
+# `Stock days` and `Forecast month` are other things than stock and a forecast.
+SPAN_OF_TIME = re.compile(r"(?i) (?:day|week|month|year)s?")
+SYNONYMS = {
+    "part": ("part_id", "part_number", "part_no", "item", "sku", "material"),
+    "site": ("site_id", "plant", "location"),
+    "container": ("container_id", "container_number", "container_no"),
+    "bol": ("bill_of_lading",),
+    "quantity": ("qty", "units"),
+    "on_hand": ("stock",),
+    "from": ("origin", "from_site"),
+    "to": ("destination", "to_site"),
+    "lead_days": ("lead_time_days",),
+}
+
+
+@lru_cache(maxsize=4096)
+def folded_heading(text: str) -> str:
+    """Without its case, its punctuation, or a unit in brackets."""
+    return _letters(without_unit(text[:200]))
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    path: tuple[str, ...]  # where its value goes in the JSON object of its row
+    content: Content
+    is_list: bool = False
+    is_required: bool = False
+    description: str = ""
+    synonyms: tuple[str, ...] = ()
+    is_zero_by_default: bool = False
+    counts_working_days: bool = False
+    unit: Unit | None = None  # that its heading states, in one sheet
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return self.content in ("number", "whole")
+
+    @cached_property
+    def dimension(self) -> Dimension:
+        dimension = dimension_of(self.name)
+        is_working_days = dimension is Dimension.DAYS and self.counts_working_days
+        return Dimension.WORKING_DAYS if is_working_days else dimension
+
+    def takes(self, unit: Unit) -> bool:
+        """A rate may be per anything that the column's name or description speaks of."""
+        if self.dimension is Dimension.MONEY and unit.dimensions == EACH.dimensions:
+            return unit.factor == 1 and "unit" in self._words  # Price (each)
+        return self.dimension in unit.dimensions and all(word in self._words for word in unit.per)
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return set(re.findall(r"[a-z]+", f"{self.name} {self.description}".lower()))
+
+    def misfit(self, unit: Unit) -> str:
+        is_rate = self.dimension in unit.dimensions
+        wanted = self.description.rstrip(".").lower() if is_rate else self.dimension.value
+        return f"is in {unit.text}, which cannot be converted; give `{self.name}` as {wanted}"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One kind of sheet."""
+
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    synonyms: tuple[str, ...] = ()
+    needed: tuple[str, ...] = ()  # headings without which no row can be read
+    takes_dates_across: bool = False
+    adds_up: bool = False  # its rows are quantities, which a report may total or split by lot or order line
+
+    @cached_property
+    def by_heading(self) -> dict[str, Column]:
+        spellings = {
+            synonym: column
+            for column in self.columns
+            for synonym in (*SYNONYMS.get(column.name, ()), *column.synonyms)
+        }
+        spellings |= {column.name: column for column in self.columns}
+        return {folded_heading(spelling): column for spelling, column in spellings.items()}
+
+    @cached_property
+    def by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
+    def column_headed(self, heading: str) -> Column | None:
+        """With the unit that the heading states, as in `Stock (EUR)`, `cv %` or `Lead time in weeks`."""
+        heading = heading[:200]
+        if column := self.by_heading.get(_letters(heading)):
+            signs = re.sub(r"[^%$€£¥₹]", "", heading)
+            return replace(column, unit=read_unit(signs)) if signs and column.is_numeric else column
+        for end in reversed([found.start() for found in NAME_END.finditer(heading)]):
+            name, rest = _letters(heading[:end]), heading[end:].replace("_", " ")
+            if (unit := read_unit(re.sub(r"[()\[\]]", " ", rest).strip(" ,:-"))) is None:
+                continue
+            is_time = unit.dimensions & {Dimension.DAYS, Dimension.WORKING_DAYS}
+            column = self.by_heading.get(name) or (self.by_heading.get(f"{name}days") if is_time else None)
+            if column and column.is_numeric and (column.takes(unit) or not SPAN_OF_TIME.fullmatch(rest)):
+                return replace(column, unit=unit)
+        return self.by_heading.get(folded_heading(heading))
+
+
+def columns_of(
+    model: type[BaseModel], names: Mapping[str, str | None] | None = None, within: tuple[str, ...] = ()
+) -> Iterator[Column]:
+    """Nested objects are flattened and lists of them left out. `names` renames by path, or drops by None."""
+    for attribute, field in model.model_fields.items():
+        path = (*within, field.alias or attribute)
+        if (name := (names or {}).get(".".join(path), path[-1])) is None:
+            continue
+        annotation = _plain(field.annotation)
+        if is_list := get_origin(annotation) is list:
+            annotation = _plain(get_args(annotation)[0])
+        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            yield from () if is_list else columns_of(annotation, names, path)
+        elif get_origin(annotation) is not dict:
+            content = CONTENTS.get(annotation) or ("weekday" if get_args(annotation) == WEEKDAYS else "word")
+            synonyms = ("id",) if path[-1] == "id" else ()
+            yield Column(
+                name,
+                path,
+                content,
+                is_list,
+                field.is_required(),
+                field.description or "",
+                synonyms,
+                is_zero_by_default=field.default in (0, [0]),
+            )
+
+
+def _plain(annotation: Any) -> Any:
+    while get_origin(annotation) in (Annotated, Union, UnionType):
+        annotation = next(each for each in get_args(annotation) if each is not NoneType)
+    return annotation

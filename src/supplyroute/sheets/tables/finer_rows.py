@@ -1,0 +1,109 @@
+"""Adds up rows that are finer than a table asks for: stock by lot, or a container's order lines."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+
+from supplyroute.contracts.planning.container_numbers import container_key
+from supplyroute.sheets.formats.cells import shown
+from supplyroute.sheets.parsing.habits import Habits
+from supplyroute.sheets.parsing.units import Dimension
+from supplyroute.sheets.tables.records import Record
+from supplyroute.sheets.tables.table import Place
+
+# A join copies these onto each finer row, where adding them up would multiply them.
+MAY_BE_COPIED = (
+    "backlog",
+    "forecast",
+    "actual",
+    "stock",
+    "in_transit",
+    "builds",
+    "system_forecast",
+    "system_builds",
+)
+NOT_FREE_TO_USE = re.compile(
+    r"(?i)block|quarant|quality|inspect|\bhold\b|scrap|damage|expired|reject|sperr|\bq[aci]\b"
+)
+
+
+def added(one: float, other: float) -> float:
+    """A negative figure is kept as it is, to be refused, rather than lost in a sum."""
+    return min(one, other) if min(one, other) < 0 else one + other
+
+
+def added_up(rows: list[Record], names: Iterable[str], habits: Habits) -> list[Record]:
+    """One row for those that agree in the named columns and differ in their lot, line or the like."""
+    if not rows or not rows[0].home.table.finer:
+        return rows
+    table = rows[0].home.table
+    groups = _groups(rows, tuple(names))
+    split = [group for group in groups if len(group) > 1]
+    quantities = [column.name for column in table.columns.values() if column.dimension is Dimension.UNITS]
+    copied = [name for name in quantities if _is_copied(name, split)]
+
+    for name in copied:
+        message = f"{table.sheet.name} repeats {name} on each of the rows that are added up; it counts once."
+        habits.warn(split[0][0].place(name), "figure_repeated", message)
+    for first, *others in split:
+        for row in others:
+            _add(first, row, [name for name in quantities if name not in copied])
+            say_added(row, habits)
+    if "on_hand" in quantities:
+        _question_blocked_stock(rows, habits)
+    return [group[0] for group in groups]
+
+
+def say_added(row: Record, habits: Habits) -> None:
+    table = row.home.table
+    table.has_added_rows = True
+    headings = ", ".join(shown(table.headings[index]) for index in table.finer)
+    habits.warn(
+        row.home, "rows_added", f"Rows of {table.sheet.name} that differ only in {headings} are added up."
+    )
+
+
+def _groups(rows: list[Record], names: tuple[str, ...]) -> list[list[Record]]:
+    """A row that repeats another's lot too stays apart, to be dealt with as a duplicate."""
+    groups: dict[Hashable, list[Record]] = defaultdict(list)
+    seen: set[Hashable] = set()
+    for row in rows:
+        key: Hashable = tuple(
+            container_key(row[name]) if name == "container" and name in row else row.get(name)
+            for name in names
+        )
+        is_unnamed = names[-1] in ("container", "id") and names[-1] not in row
+        if is_unnamed or (key, row.detail) in seen:
+            key = id(row)
+        seen.add((key, row.detail))
+        groups[key].append(row)
+    return list(groups.values())
+
+
+def _is_copied(name: str, groups: list[list[Record]]) -> bool:
+    if name not in MAY_BE_COPIED or not any(group[0].get(name) for group in groups):
+        return False
+    return all(row.get(name) == group[0].get(name) for group in groups for row in group)
+
+
+def _add(total: Record, row: Record, quantities: list[str]) -> None:
+    total.faults += row.faults
+    for name, value in row.items():
+        if name not in total:
+            total.put(name, value, row.places[name])
+        elif name in quantities:
+            total[name] = added(total[name], value)
+        elif value != total[name] and name != "container":
+            total.faults.append(row.fault(name, f"differs from row {total.home.row}, to which this row adds"))
+
+
+def _question_blocked_stock(rows: list[Record], habits: Habits) -> None:
+    for row in rows:
+        table, number, _ = row.home
+        for index, value in zip(table.finer, row.detail, strict=True):
+            if row.get("on_hand") and NOT_FREE_TO_USE.search(shown(value)):
+                message = (
+                    f"{table.sheet.name} has stock marked {shown(value)[:60]!r}, which counts as on hand. "
+                    "Leave out what cannot be used."
+                )
+                habits.warn(Place(table, number, index), "stock_may_be_blocked", message)

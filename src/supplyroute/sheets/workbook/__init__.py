@@ -1,0 +1,1 @@
+"""A workbook's tables as inputs, and inputs as a workbook."""

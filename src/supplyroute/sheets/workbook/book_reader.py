@@ -1,0 +1,76 @@
+"""What reading any kind's sheets has in common: the settings, the rows, and what was passed over."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from supplyroute.contracts.base.problems import Fault, InputWarning, ProblemError
+from supplyroute.contracts.base.validation import validate
+from supplyroute.contracts.kinds import Kind
+from supplyroute.contracts.service.batches import BatchInput, Draft, DraftBatch
+from supplyroute.sheets.parsing.habits import Habits
+from supplyroute.sheets.parsing.values import Values
+from supplyroute.sheets.tables.columns import Column, Layout
+from supplyroute.sheets.tables.finer_rows import added_up
+from supplyroute.sheets.tables.records import Record, records_of, with_cells
+from supplyroute.sheets.tables.table import Place, Table
+from supplyroute.sheets.workbook.book import Book, refuse, sheet_fault
+from supplyroute.sheets.workbook.layouts import BATCH_SETTINGS, SETTINGS
+from supplyroute.sheets.workbook.parts import PartDraft, Parts
+from supplyroute.sheets.workbook.settings import read_settings
+
+
+class BookReader:
+    def __init__(self, book: Book, setting_names: Layout) -> None:
+        self.book, self.used = book, {SETTINGS.name}
+        self.values = Values(Habits(list(book.tables.values())))
+        self.settings = read_settings([book.get(SETTINGS), book.given], self.values, setting_names)
+
+    def require(self, *needed: tuple[Layout, ...]) -> None:
+        """One of each group of sheets, and sound settings."""
+        missing = [
+            sheet_fault(choices[0].name, "is missing or has no rows; the template shows what it holds")
+            for choices in needed
+            if not any(map(self.book.has_rows, choices))
+        ]
+        refuse([*missing, *self.settings.faults])
+
+    def records(self, layout: Layout, *, one_for_each: Sequence[str] = ()) -> list[Record]:
+        """Finer rows than `one_for_each` are added up."""
+        self.used.add(layout.name)
+        records = list(records_of(self.book.get(layout), self.values))
+        return added_up(records, one_for_each, self.values.habits) if one_for_each else records
+
+    def parts(self, records: list[Record], columns: Iterable[Column]) -> Parts:
+        drafts, faults = [], list[Fault]()
+        for record in records:
+            if "part" in record:
+                drafts.append(
+                    PartDraft(record, record.over(self.settings).nested(columns), list(record.faults))
+                )
+            else:
+                faults += record.faults or [record.fault("part", "is required")]
+        parts = Parts(drafts, faults, ignores_others=self.settings.get("other_parts") == "ignore")
+        refuse(faults)
+        return parts
+
+    def batch(self, kind: Kind, drafts: list[Draft], warnings: Iterable[InputWarning] = ()) -> DraftBatch:
+        document = self.settings.nested(BATCH_SETTINGS)
+        document.update(kind=kind.name, instances=[None])
+        try:
+            batch = validate(BatchInput, document)
+        except ProblemError as error:
+            raise ProblemError(with_cells(error.problem, document)) from None
+        found = [*self.book.warnings, *self.values.habits.warnings.values(), *warnings]
+        for name, table in self.book.tables.items():
+            if name in self.used:
+                found += [*table.unused_columns(), *self._overruled_by(table)]
+            elif table.rows:
+                found.append(
+                    Place(table).warning("sheet_ignored", f"{table.sheet.name} is not used in {kind.name}.")
+                )
+        return DraftBatch(kind, batch.name, batch.priority, drafts, found)
+
+    def _overruled_by(self, table: Table) -> Iterator[InputWarning]:
+        for name, place in self.settings.places.items():
+            if place.table is self.book.given and name in table.at and table.layout is not SETTINGS:
+                message = f"--set {name} counts only where the column of {table.sheet.name} is blank."
+                yield table.place(table.header_row, name).warning("setting_overruled", message)

@@ -1,0 +1,61 @@
+"""Between JSON and sheets. Sheets are read back before they are handed over, so nothing is lost unseen."""
+
+import json
+from typing import Any
+
+from supplyroute.contracts.base.problems import Problem, ProblemError, problem
+from supplyroute.contracts.kinds import PRIORITIZATION
+from supplyroute.contracts.service.batches import DraftBatch, Refusal
+from supplyroute.sheets.formats.saving import Page, csv_bytes, xlsx_bytes
+from supplyroute.sheets.recognising import read_sheets
+from supplyroute.sheets.uploads import accepted, checked
+from supplyroute.sheets.workbook.opening import File
+from supplyroute.sheets.workbook.reading import PLANNING_KINDS
+from supplyroute.sheets.workbook.writing import pages_of
+
+NO_LIMIT = 2**62
+
+
+def as_json(batch: DraftBatch) -> bytes:
+    """One instance is written as itself, and several as a batch."""
+    documents = [draft.document for draft in batch.drafts]
+    whole: Any = {"kind": batch.kind.name} | ({"name": batch.name} if batch.name else {})
+    whole |= {"priority": batch.priority} if batch.priority != "normal" else {}
+    whole = documents[0] if len(documents) == len(whole) == 1 else whole | {"instances": documents}
+    return json.dumps(whole, indent=2, ensure_ascii=False).encode() + b"\n"
+
+
+def as_files(pages: list[Page], *, as_csv: bool) -> list[File]:
+    if as_csv:
+        return [(f"{page.name}.csv", csv_bytes(page)) for page in pages]
+    return [("workbook.xlsx", xlsx_bytes(pages))]
+
+
+def as_sheets(batch: DraftBatch, *, as_csv: bool) -> list[File]:
+    if batch.kind not in PLANNING_KINDS or (batch.kind is PRIORITIZATION and len(batch.drafts) > 1):
+        raise _lossy("only parts to route or allocate, or one prioritization, are written as sheets")
+    instances = [accepted(checked(batch.kind, draft)) for draft in batch.drafts]
+    files = as_files(pages_of(batch), as_csv=as_csv)
+    try:
+        back = read_sheets(files, NO_LIMIT)
+    except ProblemError as error:
+        raise _lossy(_first_fault(error.problem)) from None
+    for instance, draft in zip(instances, back.drafts, strict=True):
+        if isinstance(copy := checked(batch.kind, draft), Refusal):
+            raise _lossy(_first_fault(copy.error))
+        if batch.kind.input_hash(copy) != batch.kind.input_hash(instance):
+            raise _lossy(
+                f"{instance.label} has names that differ only in case or spaces, which sheets take as one"
+            )
+    return files
+
+
+def _first_fault(details: Problem) -> str:
+    first = details.errors[0] if details.errors else None
+    return f"{first.where}: {first.message} (found {first.value})" if first else details.detail
+
+
+def _lossy(reason: str) -> ProblemError:
+    return ProblemError(
+        problem("not-convertible", 422, f"It would not read back the same from sheets: {reason}.")
+    )

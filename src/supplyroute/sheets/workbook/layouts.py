@@ -1,0 +1,264 @@
+"""The sheets of a planning workbook, and where each goes in an instance."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from pydantic import BaseModel
+
+from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.contracts.planning.sites import DatedQuantity
+from supplyroute.contracts.planning.transport import Container, MilkRun, Port, PortRoute, Transfer, TruckLane
+from supplyroute.contracts.routing.controls import Bar
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.ledger import EnactedMove
+from supplyroute.contracts.routing.sites import RoutingSite
+from supplyroute.contracts.service.batches import BatchInput
+from supplyroute.contracts.warehouse.allocation import (
+    AllocationCap,
+    AllocationInstance,
+    RegionalSite,
+    ShippingRoute,
+    TransferLane,
+)
+from supplyroute.contracts.warehouse.prioritization import Capacity, PrioritizationOptions
+from supplyroute.sheets.formats.file_names import without_ending
+from supplyroute.sheets.tables.columns import Column, Layout, columns_of, folded_heading
+
+PART = Column("part", (), "text", description="The part number, or one of its aliases.")
+SITE = Column("site", (), "text", is_required=True, description="The site.")
+SHARED = replace(PART, description="Blank for a row that every part shares; a part's own row replaces it.")
+
+_PART_NAMES = {
+    "part.id": "part",
+    "planner.working_days": "planner_working_days",
+    "planner.holidays": "planner_holidays",
+    "warehouse.on_hand": "warehouse_on_hand",
+}
+PART_COLUMNS = {
+    "routing": tuple(columns_of(RoutingInstance, _PART_NAMES)),
+    "allocation": tuple(columns_of(AllocationInstance, _PART_NAMES)),
+}
+
+
+def _layout(name: str, description: str, columns: Iterable[Column], *synonyms: str) -> Layout:
+    unique = tuple({column.name: column for column in columns}.values())
+    needed = tuple(column.name for column in unique if column.is_required)
+    return Layout(name, description, unique, synonyms, needed)
+
+
+PARTS = replace(
+    _layout(
+        "parts", "A row for each part.", (*PART_COLUMNS["allocation"], *PART_COLUMNS["routing"]), "items"
+    ),
+    needed=("part",),
+)
+_SITE_COLUMNS = sorted(
+    {
+        column.name: column
+        for model in (RegionalSite, RoutingSite)
+        for column in columns_of(model, {"id": "site"})
+    }.values(),
+    key=lambda column: column.is_list,
+)
+SITE_COLUMNS_NOT_IN = {"routing": ("region",), "allocation": ("quote_cost", "late_costs")}
+SITES = replace(
+    _layout(
+        "sites",
+        "What holds at a site for every part.",
+        (column for column in _SITE_COLUMNS if column.name not in ("on_hand", "backlog")),
+        "plants",
+    ),
+    needed=("site",),
+)
+INVENTORY = replace(
+    _layout("inventory", "A row for each site that uses a part.", (PART, *_SITE_COLUMNS), "stock"),
+    needed=("site", "on_hand"),
+    adds_up=True,
+)
+
+_SERIES_COLUMNS = (
+    PART,
+    replace(SITE, is_required=False),
+    Column(
+        "period", (), "period", description="`day`, `week`, `month` or `quarter`: what one figure covers."
+    ),
+    Column(
+        "date",
+        (),
+        "period",
+        description="With dates down: the day, or the period's first. Or put dates across as headings.",
+        synonyms=("start_date", "period_start", "bucket_start"),
+    ),
+    Column(
+        "week",
+        (),
+        "period",
+        description="Or the week: its first day, or a label such as W9 2027.",
+        synonyms=(
+            *("week_start", "week_starting", "week_beginning", "week_commencing", "week_of", "w/c"),
+            *("calendar_week", "iso_week", "cw", "kw"),
+        ),
+    ),
+    Column("week_ending", (), "period", description="Or the week's last day.", synonyms=("week_end", "w/e")),
+    Column("month", (), "period", description="Or the month, such as 2027-03.", synonyms=("calendar_month",)),
+    Column("year", (), "any", description="The year, where `week` or `month` is only a number."),
+    Column(
+        "end_date", (), "date", description="The period's last day.", synonyms=("period_end", "bucket_end")
+    ),
+    Column(
+        "quantity",
+        (),
+        "number",
+        description="With dates down: units.",
+        synonyms=("forecast", "demand", "consumption"),
+    ),
+)
+PERIOD_COLUMNS = ("date", "week", "week_ending", "month")
+FORECASTS = Layout(
+    "forecasts", "Units of demand.", _SERIES_COLUMNS, ("demand",), takes_dates_across=True, adds_up=True
+)
+WEEKLY_FORECASTS = replace(FORECASTS, name="weekly_forecasts", synonyms=())
+DAILY_FORECASTS = replace(FORECASTS, name="daily_forecasts", synonyms=())
+CONSUMPTION = replace(FORECASTS, name="consumption", description="Units used on recent days.", synonyms=())
+ACTUAL_DEMAND = replace(
+    FORECASTS,
+    name="actual_demand",
+    description="Units demanded on each day.",
+    synonyms=("actuals", "history"),
+)
+PAST_DEMAND = (CONSUMPTION.name, ACTUAL_DEMAND.name)
+FIRM_ORDERS = replace(
+    _layout(
+        "firm_orders", "Certain demand, on top of the forecast.", (PART, SITE, *columns_of(DatedQuantity))
+    ),
+    adds_up=True,
+)
+ROUTES = _layout(
+    "routes",
+    "Ways from a port to a site.",
+    (SHARED, *columns_of(Port, {"id": "port"}), *columns_of(PortRoute)),
+    "port_routes",
+    "ports",
+)
+CAPACITIES = _layout("capacities", "What a vessel or flight can take.", columns_of(Capacity), "capacity")
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A sheet whose rows are one list of an instance."""
+
+    layout: Layout
+    path: tuple[str, ...]
+    kinds: tuple[str, ...]
+    identity: tuple[str, ...] = ()  # if rows can be shared: the columns by which a part's own replaces one
+
+
+def _listing(
+    name: str,
+    path: str,
+    model: type[BaseModel],
+    kinds: str,
+    identity: str = "",
+    names: Mapping[str, str] | None = None,
+    extra: tuple[Column, ...] = (),
+) -> Listing:
+    columns = (SHARED if identity else PART, *columns_of(model, names), *extra)
+    steps = tuple(path.split("."))
+    layout = _layout(name, (model.__doc__ or "").split("\n")[0], columns, steps[-1])
+    layout = replace(layout, adds_up=model in (Container, Transfer, DatedQuantity))
+    return Listing(layout, steps, tuple(kinds.split()), tuple(identity.split()))
+
+
+_BOTH = "routing allocation"
+_OTHER_TRANSFERS = Column("other_transfers", ("other_transfers",), "json", description="As in the ledger.")
+LISTINGS = (
+    _listing("lanes", "truck_lanes", TruckLane, "routing", "from to mode"),
+    _listing("milk_runs", "milk_runs", MilkRun, "routing", "from to"),
+    _listing("shipping_routes", "shipping_routes", ShippingRoute, "allocation", "route", {"id": "route"}),
+    _listing("transfer_lanes", "transfer_lanes", TransferLane, "allocation", "from to"),
+    _listing("caps", "allocation_caps", AllocationCap, "allocation", "region"),
+    _listing("containers", "containers", Container, _BOTH, names={"id": "container"}),
+    _listing("transfers", "transfers", Transfer, _BOTH),
+    _listing("receipts", "warehouse.receipts", DatedQuantity, "allocation"),
+    _listing("pinned", "pinned", PlannedMove, "routing"),
+    _listing("barred", "barred", Bar, "routing"),
+    _listing("start", "start", PlannedMove, _BOTH),
+    _listing("enacted", "enacted", EnactedMove, "routing", extra=(_OTHER_TRANSFERS,)),
+)
+
+SETTINGS = _layout(
+    "settings",
+    "What holds for the whole file. Any column of parts can be given here once, for every part.",
+    (
+        Column("setting", (), "text", is_required=True, description="Its name.", synonyms=("name", "key")),
+        Column("value", (), "any", is_required=True, description="Its value."),
+    ),
+)
+FILE_SETTINGS = (
+    Column("date_order", (), "word", description="dmy or mdy: how to read 03/04/2027."),
+    Column("decimal_mark", (), "text", description="point or comma: how to read 1,250."),
+    Column("encoding", (), "text", description="The code page of CSV files that are not Unicode."),
+    Column("forecast_period", (), "word", description="day, week or month, where a forecast does not say."),
+    Column("period_dates", (), "word", description="start or end: which day of a week or month dates it."),
+    Column("other_parts", (), "word", description="ignore, to pass over rows of parts not in parts."),
+)
+BATCH_SETTINGS = tuple(
+    columns_of(BatchInput, {"name": "batch_name", "priority": "batch_priority", "instances": None})
+)
+PRIORITIZATION_SETTINGS = tuple(
+    replace(column, name=f"prioritization_{column.name}") for column in columns_of(PrioritizationOptions)
+)
+SHARED_PART_COLUMNS = tuple(column for column in PARTS.columns if column.name not in ("part", "aliases"))
+SETTING_NAMES = _layout(
+    "settings",
+    "",
+    (*FILE_SETTINGS, *BATCH_SETTINGS, *PRIORITIZATION_SETTINGS, *SHARED_PART_COLUMNS),
+)
+
+# In the order of reading, since the first spelling of a name is the one that is kept.
+LAYOUTS = (
+    *(SETTINGS, PARTS, SITES, INVENTORY, FORECASTS, WEEKLY_FORECASTS, DAILY_FORECASTS, ROUTES),
+    *(listing.layout for listing in LISTINGS),
+    *(FIRM_ORDERS, CONSUMPTION, CAPACITIES),
+)
+ROUTING_LAYOUTS = (
+    *(PARTS, SITES, INVENTORY, FORECASTS, WEEKLY_FORECASTS, DAILY_FORECASTS, ROUTES),
+    *(listing.layout for listing in LISTINGS if "routing" in listing.kinds),
+    *(FIRM_ORDERS, CONSUMPTION),
+)
+_ARRIVE = Column("arrive", ("arrive",), "date")  # for the ledger
+DECISIONS = _layout("decisions", "A plan.", (PART, *columns_of(PlannedMove), _ARRIVE), "plan", "worklist")
+ABOUT = "about"  # the template's own help
+
+# Columns whose values name the same things, in any case.
+NAMED_THINGS = {
+    name: name
+    for name in (
+        "part",
+        "site",
+        "port",
+        "mode",
+        "region",
+        "container",
+        "bol",
+        "route",
+        "store",
+        "class",
+        "supplier",
+    )
+}
+NAMED_THINGS |= {"aliases": "part", "from": "site", "to": "site", "pool": "mode"}
+
+
+def sheet_key(name: str) -> str:
+    """A sheet's or file's name without its folder, its ending, a number before it or a copy's after it."""
+    stem = without_ending(re.split(r"[/\\]", name)[-1]).rpartition(" - ")[2]
+    return folded_heading(re.sub(r"^\d+[ ._-]+|\(\d+\)$", "", stem.strip())).removesuffix("s")
+
+
+def by_sheet_key(layouts: Iterable[Layout]) -> dict[str, Layout]:
+    return {sheet_key(name): layout for layout in layouts for name in (*layout.synonyms, layout.name)}
+
+
+BY_SHEET_KEY = by_sheet_key(LAYOUTS)

@@ -1,0 +1,19 @@
+"""Reads a plan from a sheet, such as an export that an analyst has edited."""
+
+from supplyroute.sheets.parsing.habits import Habits
+from supplyroute.sheets.parsing.values import Values
+from supplyroute.sheets.tables.records import Record, records_of
+from supplyroute.sheets.workbook.book import read_table, refuse
+from supplyroute.sheets.workbook.layouts import DECISIONS
+from supplyroute.sheets.workbook.opening import File
+
+
+def read_decisions(file: File, most_bytes: int) -> list[tuple[str | None, Record]]:
+    """Each decision, with its part if the sheet names one."""
+    table = read_table(file, DECISIONS, most_bytes)
+    # An export has a row for a part that has a warning and no move.
+    records = [
+        each for each in records_of(table, Values(Habits([table]))) if each.faults or each.keys() - {"part"}
+    ]
+    refuse([fault for record in records for fault in record.faults])
+    return [(record.get("part"), record.nested(DECISIONS.columns)) for record in records]

@@ -1,0 +1,125 @@
+"""Forecasts and past demand: dates down, dates across, or dates down and sites across."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from datetime import date
+
+from supplyroute.contracts.base.cross_checks import date_or_none
+from supplyroute.sheets.formats.cells import NoValue, Unreadable, Value, shown
+from supplyroute.sheets.parsing.periods import Period
+from supplyroute.sheets.parsing.values import NO_ITEMS, Values
+from supplyroute.sheets.tables.columns import Column
+from supplyroute.sheets.tables.finer_rows import say_added
+from supplyroute.sheets.tables.headings import column_under_period
+from supplyroute.sheets.tables.records import Record, records_of
+from supplyroute.sheets.tables.table import Place, Table
+from supplyroute.sheets.workbook.layouts import FORECASTS, PERIOD_COLUMNS
+from supplyroute.sheets.workbook.parts import PartDraft, Parts
+from supplyroute.sheets.workbook.series_periods import RowPeriods
+from supplyroute.sheets.workbook.site_demand import Figure, SiteDemand, store_demand
+
+QUANTITY = FORECASTS.by_name["quantity"]
+
+
+class SeriesReader:
+    def __init__(self, table: Table, values: Values, parts: Parts, settings: Record) -> None:
+        self._table = table
+        self._values = values
+        self._parts = parts
+        self._settings = settings
+        self._sites: dict[int, str] = {}  # by column
+        self._columns: dict[int, Column] = {}  # those that hold figures, each with its unit
+        self._demand: dict[tuple[PartDraft, str], SiteDemand] = {}
+        self._taken: dict[Hashable, dict[Period, Place]] = defaultdict(dict)
+
+    def read(self) -> None:
+        table = self._table
+        if not table.rows or not self._read_headings():
+            return
+        rows = list(self._parts.owned(records_of(table, self._values)))
+        periods = RowPeriods(table, self._values, self._settings, [row for _, row in rows], self._today())
+        if periods.heading_faults:
+            self._parts.faults += periods.heading_faults
+            return
+        cells = dict(table.rows)
+        for part, record in rows:
+            if not record.faults:
+                self._read_row(part, record, cells[record.home.row or 0], periods)
+        store_demand(list(self._demand.values()), table, self._values.habits, periods.are_ends)
+
+    def _today(self) -> date | None:
+        stated = (date_or_none(part.document.get("as_of")) for part in self._parts.drafts)
+        return next(filter(None, stated), None)
+
+    def _read_headings(self) -> bool:
+        table = self._table
+        has_dates = bool(table.at.keys() & {*PERIOD_COLUMNS, "period"}) and not table.dated
+        if has_dates and "site" not in table.at:
+            for index in (*table.others, *table.finer):  # a site may be called Warehouse or Line 2
+                if site := self._values.spelling("site", shown(table.headings[index])):
+                    self._sites[index] = site
+            table.others = [index for index in table.others if index not in self._sites]
+            table.finer = [index for index in table.finer if index not in self._sites]
+
+        if self._sites:
+            self._columns = dict.fromkeys(self._sites, QUANTITY)
+        elif "site" in table.at and table.dated:
+            self._columns = {index: column_under_period(table, index, QUANTITY) for index in table.dated}
+        elif "site" in table.at and has_dates and "quantity" in table.at:
+            self._columns = {table.at["quantity"]: table.columns[table.at["quantity"]]}
+        else:
+            message = (
+                "needs `site`, `date` and `quantity`; or `site` and dates across; or `date` and sites across"
+            )
+            self._parts.faults.append(Place(table, table.header_row).fault(None, message))
+        return bool(self._columns)
+
+    def _read_row(self, part: PartDraft, record: Record, cells: list[Value], periods: RowPeriods) -> None:
+        by_column = periods.of(record, self._columns)
+        part.faults += record.faults
+        for site, indexes in self._sites_of(record, cells) if by_column else ():
+            if part.site(record, site) is None or site is None:
+                return
+            # Rows under the part's other numbers add to it, and so do finer rows.
+            taken = self._taken[part, site, record.get("part"), record.detail]
+            for index in indexes:
+                place = Place(self._table, record.home.row, index)
+                period = by_column[index]
+                if (quantity := self._quantity(part, cells[index], record, place)) is None:
+                    continue  # a blank row is more likely a failed lookup than no demand
+                if (demand := self._demand.get((part, site))) is None:
+                    demand = self._demand[part, site] = SiteDemand(part, site, record.home)
+                if isinstance(quantity, str):
+                    demand.spans_of_none.add(period.span)
+                elif (earlier := taken.setdefault(period, place)) is place:
+                    if record.detail and period in demand.figures:
+                        say_added(record, self._values.habits)
+                    demand.add(period, Figure(quantity, place))
+                else:
+                    message = f"{site} already has a figure for {period.day}, in {earlier.cell().reference}"
+                    part.faults.append(place.fault(cells[index], f"{message}; keep one"))
+                    return
+
+    def _sites_of(self, record: Record, cells: list[Value]) -> Iterator[tuple[str | None, list[int]]]:
+        """The row's sites, each with the columns of its figures."""
+        if not self._sites:
+            yield record.get("site"), list(self._columns)
+        for index, site in self._sites.items():
+            if cells[index] is not None:
+                record.put("site", site, Place(self._table, record.home.row, index))
+                yield site, [index]
+
+    def _quantity(self, part: PartDraft, value: Value, record: Record, place: Place) -> float | str | None:
+        if value is None or value == NO_ITEMS:
+            return None if value is None else NO_ITEMS
+        if not (self._sites or self._table.dated):
+            return record.get("quantity")
+        assert isinstance(place.column, int)
+        try:
+            quantity: float = self._values.read(value, self._columns[place.column], place)
+        except NoValue:
+            return None
+        except Unreadable as error:
+            part.faults.append(place.fault(value, str(error)))
+            return 0
+        return quantity

@@ -1,0 +1,120 @@
+"""The period of each figure in a series: from its heading, or from its row's own columns."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+
+from supplyroute.contracts.base.problems import Fault
+from supplyroute.sheets.formats.cells import Unreadable, Value, shown
+from supplyroute.sheets.parsing.period_labels import SAYS_END, SAYS_START, SPAN_WORDS, Span, read_label
+from supplyroute.sheets.parsing.periods import Period, PeriodReader, period_between
+from supplyroute.sheets.parsing.values import Values
+from supplyroute.sheets.tables.records import Record
+from supplyroute.sheets.tables.table import Place, Table
+from supplyroute.sheets.workbook.layouts import DAILY_FORECASTS, PAST_DEMAND, PERIOD_COLUMNS, WEEKLY_FORECASTS
+
+SPAN_OF_SHEET = {WEEKLY_FORECASTS.name: Span.WEEK} | dict.fromkeys(
+    (DAILY_FORECASTS.name, *PAST_DEMAND), Span.DAY
+)
+SPAN_OF_COLUMN = {"week": Span.WEEK, "week_ending": Span.WEEK, "month": Span.MONTH}
+
+
+class RowPeriods:
+    def __init__(
+        self, table: Table, values: Values, settings: Record, rows: list[Record], today: date | None
+    ) -> None:
+        self._table = table
+        self._default_span = SPAN_OF_SHEET.get(table.layout.name) or settings.get("forecast_period")
+        self.are_ends = _are_ends(table, settings)
+        self.heading_faults: list[Fault] = []
+        # By what the row says a period is; then by column if dates go across, or else by label.
+        self._across: dict[Span | None, dict[int, Period]] = {}
+        self._down: dict[Span | None, dict[Value, Period | Unreadable]] = {}
+
+        labels: dict[Span | None, dict[Value, Place]] = defaultdict(dict)
+        for row in rows:
+            name, label = self._label(row)
+            labels[self._said(row, name)].setdefault(label, row.place(name))
+        for said, places in labels.items():
+            reader = PeriodReader(values, said, today)
+            if table.dated:
+                self._across[said] = self._read_headings(reader, said)
+            else:
+                self._down[said] = dict(zip(places, reader.read(list(places.items())), strict=True))
+
+    def of(self, row: Record, columns: Iterable[int]) -> dict[int, Period]:
+        """By column. Empty if the row has a fault, which is added to it."""
+        name, label = self._label(row)
+        if name != "period" and "period" in row and not _span_word(row) and not read_label(row["period"]):
+            row.faults.append(row.fault("period", "should be day, week, month or quarter"))
+            return {}
+        if self._table.dated:
+            return self._across[self._said(row, name)]
+        try:
+            return dict.fromkeys(columns, self._own_period(row, name, label))
+        except Unreadable as error:
+            row.faults.append(row.fault(name, str(error)))
+            return {}
+
+    def _own_period(self, row: Record, name: str, label: Value) -> Period:
+        if label is None:
+            raise Unreadable("is required")
+        period = self._down[self._said(row, name)][label]
+        if isinstance(period, Unreadable):
+            raise Unreadable(str(period))
+        if "end_date" in row:
+            return period_between(period.day, date.fromisoformat(row["end_date"]))
+        if name == "week_ending" and period.is_end is None:
+            period = period._replace(is_end=True)
+        return _with_span(period, self._said(row, name))
+
+    def _read_headings(self, reader: PeriodReader, said: Span | None) -> dict[int, Period]:
+        table = self._table
+        cells = [(table.headings[index], Place(table, table.header_row, index)) for index in table.dated]
+        periods = {}
+        for index, (heading, place), period in zip(table.dated, cells, reader.read(cells), strict=True):
+            if isinstance(period, Period):
+                periods[index] = _with_span(period, said)
+            elif (fault := place.fault(heading, str(period))) not in self.heading_faults:
+                self.heading_faults.append(fault)
+        return periods
+
+    def _label(self, row: Record) -> tuple[str, Value]:
+        """The column that dates the row, and what it says. Beside a date, a week or month is only a label."""
+        if self._table.dated:
+            return "date", None
+        names = [name for name in PERIOD_COLUMNS if name in row]
+        if not names and "period" in row and not _span_word(row):
+            names = ["period"]
+        if not names:
+            return next((name for name in PERIOD_COLUMNS if name in self._table.at), "date"), None
+        label = row[names[0]]
+        is_in_year = shown(label).isdigit() and len(shown(label)) <= 2
+        if "year" in row and (
+            is_in_year or ((known := read_label(label)) and known.number and not known.year)
+        ):
+            label = f"{shown(row['year'])} {shown(label)}"
+        elif is_in_year and names[0] == "week":
+            label = f"week {shown(label)}"
+        return names[0], label
+
+    def _said(self, row: Record, name: str) -> Span | None:
+        return _span_word(row) or SPAN_OF_COLUMN.get(name) or self._default_span
+
+
+def _with_span(period: Period, said: Span | None) -> Period:
+    return period if period.span or period.last or not said else period._replace(span=said)
+
+
+def _span_word(row: Record) -> Span | None:
+    return SPAN_WORDS.get(shown(row.get("period")).casefold())
+
+
+def _are_ends(table: Table, settings: Record) -> bool | None:
+    """Whether a bare date is its period's last day, if a setting, a title or a heading says."""
+    if "period_dates" in settings:
+        return bool(settings["period_dates"] == "end")
+    headings = [shown(table.headings[table.at[name]]) for name in PERIOD_COLUMNS if name in table.at]
+    words = " ".join([*table.titles, *headings[:1], table.sheet.name])
+    says_end, says_start = bool(SAYS_END.search(words)), bool(SAYS_START.search(words))
+    return None if says_end == says_start else says_end
