@@ -3,8 +3,8 @@
 import threading
 from contextlib import closing
 
-from supplyroute.cli.local import LocalSolver
 from supplyroute.contracts.kinds import BACKTEST
+from supplyroute.library.local import LocalSolver
 from tests.instances import read
 from tests.solver.test_backtest import two_sites
 

@@ -1,6 +1,6 @@
 import pytest
 
-from supplyroute.cli.listener import check_exposure
+from supplyroute.cli.serve.listener import check_exposure
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.service.keys import Keys
 from supplyroute.contracts.service.settings import Settings

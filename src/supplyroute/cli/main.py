@@ -8,21 +8,19 @@ from typing import Annotated
 
 import typer
 
-from supplyroute.cli import (
-    flags,
-    history_commands,
-    ledger_commands,
-    routing_commands,
-    sheet_commands,
-    stock_commands,
-)
-from supplyroute.cli.flags import CORES, Workers
-from supplyroute.cli.inputs import Changes
-from supplyroute.cli.terminal import print_problem
+from supplyroute.cli.commands import flags
+from supplyroute.cli.commands import history as history_commands
+from supplyroute.cli.commands import ledger as ledger_commands
+from supplyroute.cli.commands import routing as routing_commands
+from supplyroute.cli.commands import sheets as sheet_commands
+from supplyroute.cli.commands import stock as stock_commands
+from supplyroute.cli.commands.flags import CORES, Workers
+from supplyroute.cli.run.inputs import Changes
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import ALLOCATION, PRIORITIZATION, Kind
 from supplyroute.contracts.service.settings import Settings, read_settings
 from supplyroute.examples import ExampleName, example_text
+from supplyroute.report.terminal import print_problem
 
 DATA_DIR = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "supplyroute"
 
@@ -65,7 +63,7 @@ def _add_solve_command(name: str, kind: Kind) -> None:
         out: flags.Out = None,
         settings: flags.Sets = None,
     ) -> None:
-        from supplyroute.cli.solving import Farm, solve_files, validate_files
+        from supplyroute.cli.run.solving import Farm, solve_files, validate_files
 
         changes = Changes(
             {"time_limit_seconds": time_limit, "solver": solver}, parts or (), settings=settings or ()
@@ -99,7 +97,7 @@ def example(
 @app.command()
 def demo() -> None:
     """Start the whole service, post the example part, poll, print the plan and stop."""
-    from supplyroute.cli.demo import run_demo
+    from supplyroute.cli.serve.demo import run_demo
 
     run_demo()
 
@@ -113,7 +111,7 @@ def serve(
     allow_no_keys: AllowNoKeys = False,
 ) -> None:
     """Run the API, the workers and, unless SUPPLYROUTE_REDIS_URL is set, an embedded server."""
-    from supplyroute.cli.stack import serve_forever
+    from supplyroute.cli.serve.stack import serve_forever
 
     serve_forever(_service_settings(allow_no_keys), host, port, data_dir.expanduser(), workers)
 
@@ -126,7 +124,7 @@ def api(
     fd: Annotated[int | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Run the API alone, on SUPPLYROUTE_REDIS_URL."""
-    from supplyroute.cli.http_server import run_api
+    from supplyroute.cli.serve.http_server import run_api
 
     run_api(_service_settings(allow_no_keys), host, port, fd)
 
@@ -143,7 +141,7 @@ def worker(
 
 
 def _service_settings(allow_no_keys: bool = False) -> Settings:
-    from supplyroute.cli.logs import start_logging
+    from supplyroute.cli.serve.logs import start_logging
 
     start_logging(settings := read_settings())
     return settings.model_copy(update={"allow_no_keys": allow_no_keys or settings.allow_no_keys})

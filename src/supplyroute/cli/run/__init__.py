@@ -1,0 +1,1 @@
+"""From the command's files to its output."""

@@ -1,0 +1,30 @@
+"""Runs the API under uvicorn."""
+
+import gc
+import socket
+
+import uvicorn
+from prometheus_client import disable_created_metrics
+
+from supplyroute.api.app import create_app
+from supplyroute.cli.serve.listener import listen, url_of
+from supplyroute.contracts.service.settings import Settings
+
+SHUTDOWN_SECONDS = 2
+YOUNG_OBJECTS = 50_000  # more than a usual request makes, so that most are freed before any collection
+
+
+def run_api(settings: Settings, host: str, port: int, inherited: int | None) -> None:
+    """`inherited` is the descriptor of a port that `serve` holds open across restarts."""
+    disable_created_metrics()  # type: ignore[no-untyped-call]
+    app = create_app(settings)
+    listener = listen(settings, host, port) if inherited is None else socket.socket(fileno=inherited)
+    if inherited is None:
+        print(f"supplyroute is listening on {url_of(listener)}", flush=True)
+    config = uvicorn.Config(
+        app, log_config=None, access_log=False, timeout_graceful_shutdown=SHUTDOWN_SECONDS
+    )
+    # A full collection of all that was imported would stall every request for tens of milliseconds.
+    gc.freeze()
+    gc.set_threshold(YOUNG_OBJECTS)
+    uvicorn.Server(config).run(sockets=[listener])

@@ -1,0 +1,80 @@
+"""The charts of fits and backtests."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from supplyroute.contracts.history.backtest_result import BacktestResult
+from supplyroute.contracts.history.forecast_fit import ForecastFitResult
+from supplyroute.contracts.history.shortage_fit import ShortageFitResult
+from supplyroute.contracts.planning.results import Cost
+from supplyroute.report.charts.figures import BLUE, GREY, THOUSANDS, titled
+from supplyroute.report.history import rate
+from supplyroute.report.terminal import printable
+from supplyroute.solver.tradeoff import Outcome, efficient
+
+MOST_NAMED = 10
+PANELS = {
+    "cv": "cv",
+    "bias": "bias",
+    "inside_80": "Held-back demand inside the 80% band",
+    "inside_95": "Held-back demand inside the 95% band",
+}
+
+
+def forecast_fit_figures(result: ForecastFitResult) -> Iterator[Figure]:
+    figure, fits = titled("Forecast error", 10, 6.5), [fit for fit in result.fits if fit.horizons]
+    for number, (field, title) in enumerate(PANELS.items(), 1):
+        axes = figure.add_subplot(2, 2, number, title=title, xlabel="Day of the horizon")
+        lines = [
+            axes.plot(
+                [each.day for each in fit.horizons],
+                np.array([getattr(each, field) for each in fit.horizons], dtype=float),
+                marker=".",
+            )[0]
+            for fit in fits
+        ]
+        if field.startswith("inside"):
+            axes.axhline(int(field[-2:]) / 100, color=GREY, linestyle="--", linewidth=1)
+            axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    if 0 < len(fits) <= MOST_NAMED:
+        figure.legend(lines, [printable(fit.name) for fit in fits], loc="outside right upper")
+    yield figure
+
+
+def shortage_fit_figures(result: ShortageFitResult) -> Iterator[Figure]:
+    figure = titled("Shortage cost", 7, 4.5)
+    title = f"{rate(result.shortage_cost)} a unit-day, with R squared of {result.r_squared:.2f}"
+    axes = figure.add_subplot(title=title, xlabel="Transport cost", ylabel="Unit-days of shortage removed")
+    spent = [each.transport_cost for each in result.observations]
+    axes.plot(spent, [each.shortage_reduction for each in result.observations], "o", color=GREY, markersize=4)
+    axes.plot([0, max(spent)], [0, max(spent) * result.slope], color=BLUE)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(THOUSANDS)
+    yield figure
+
+
+def backtest_figures(result: BacktestResult) -> Iterator[Figure]:
+    def point(cost: Cost) -> Outcome:
+        return Outcome(cost.transport, cost.shortage)
+
+    figure = titled(result.part, 10, 4.8)
+    whole, near = figure.subplots(1, 2)
+    nothing, best = point(result.do_nothing), point(result.best_rule.cost)
+    for axes in (whole, near):
+        for name, replays, colour in (("Rule", result.rule, GREY), ("Optimiser", result.optimiser, BLUE)):
+            points = [point(each.cost) for each in replays]
+            axes.plot(*zip(*points, strict=True), "o", color=colour, markersize=4, alpha=0.6)
+            axes.plot(*zip(*efficient([nothing, *points]), strict=True), color=colour, label=name)
+        axes.plot(*nothing, "s", color="black", label="Do nothing")
+        axes.plot(*best, "o", color="black", fillstyle="none", markersize=11, label="Best rule")
+        axes.set(xlabel="Realised transport cost", ylabel="Realised shortage cost")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(THOUSANDS)
+    whole.set_title(f"{result.replay_days} days from {result.as_of}")
+    whole.legend()
+    reach = 1.5 * sum(best) or 1.0
+    near.set(title="Near the best rule", xlim=(0, reach), ylim=(-reach / 50, reach))
+    yield figure

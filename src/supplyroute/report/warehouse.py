@@ -1,0 +1,58 @@
+"""Allocations and prioritizations for people."""
+
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult, Shipment
+from supplyroute.contracts.warehouse.prioritization_result import PrioritizationResult, RankedShipment
+from supplyroute.report.plan import MOVE, plan_sections, room_left, warning_sections
+from supplyroute.report.tables import day, heading, money, table
+from supplyroute.report.terminal import printable
+
+
+def allocation_sections(result: AllocationResult) -> Iterator[RenderableType]:
+    rows = [(shipment.act_by, _booking(shipment)) for shipment in result.shipments]
+    yield from plan_sections(result, rows, MOVE)
+    if moves := result.assumed_moves:
+        spent = money(sum(move.cost for move in moves))
+        yield Text(f"The costs assume that the regions make {len(moves)} move(s) of their own, for {spent}.")
+    yield from warning_sections(result.warnings)
+
+
+def prioritization_sections(result: PrioritizationResult) -> Iterator[RenderableType]:
+    yield Text(
+        f"{len(result.plans)} part(s), as of {day(result.as_of)} {result.as_of.year}", style="bold underline"
+    )
+    for failure in result.failures:
+        yield Text(
+            printable(f"Part {failure.part} failed and is left out: {failure.error.detail}"), style="bold red"
+        )
+    plans = [plan for plan in result.plans if plan]
+    today = [
+        [plan.part, *_booking(each)] for plan in plans for each in plan.shipments if not each.days_to_act
+    ]
+    yield heading("Book today")
+    yield table(["Part", *MOVE], today) if today else Text("Nothing is due today.")
+    yield heading("Expected cost")
+    costs = {"Plans": result.cost, "Ranking alone": result.ranked_cost, "Do nothing": result.do_nothing}
+    rows = [[name, *map(money, (cost.transport, cost.shortage, cost.total))] for name, cost in costs.items()]
+    yield table(["", "Transport", "Shortage", "Total"], rows)
+    yield Text(room_left(result.cost.total, result.lower_bound, result.gap))
+    yield heading("Ranking, where capacity runs out")
+    full = {(each.pool, each.depart) for each in result.ranking if each.loads_granted < each.loads}
+    contested = [_claim(each) for each in result.ranking if (each.pool, each.depart) in full]
+    headings = ["Pool", "Leaves", "Rank", "Part", "Site", "Granted", "Shortage cut a load"]
+    yield table(headings, contested) if contested else Text("Every shipment fits.")
+    yield from warning_sections(result.warnings)
+
+
+def _booking(shipment: Shipment) -> list[str]:
+    words = f"Book {shipment.loads} x {shipment.mode} to {shipment.site}, leaving {day(shipment.depart)}"
+    return [words, f"{shipment.quantity:,}", day(shipment.arrive), money(shipment.cost)]
+
+
+def _claim(each: RankedShipment) -> list[str]:
+    granted, worth = f"{each.loads_granted} of {each.loads}", money(each.shortage_reduction_per_load)
+    return [each.pool, day(each.depart), str(each.rank), each.part, each.site, granted, worth]
