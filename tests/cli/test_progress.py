@@ -6,7 +6,7 @@ from contextlib import closing
 from supplyroute.contracts.kinds import BACKTEST
 from supplyroute.library.local import LocalSolver
 from tests.instances import read
-from tests.solver.test_backtest import two_sites
+from tests.solver.backtest.test_backtest import two_sites
 
 ONE_RULE = {
     "trigger_days": [0],

@@ -12,8 +12,8 @@ from pathlib import Path
 from supplyroute.examples import example
 from tests.instances import day, endless, quick, two_parts
 from tests.processes import SERVER, Server
-from tests.solver.test_backtest import two_sites
-from tests.solver.test_shortage_fit import case
+from tests.solver.backtest.test_backtest import two_sites
+from tests.solver.calibration.test_shortage_fit import case
 
 READERS = {
     "string": lambda redis, key: redis.get(key),

@@ -3,7 +3,7 @@ import dataclasses
 import pytest
 
 from supplyroute.contracts.kinds import ROUTING
-from tests.contracts.test_validation import changed, locations
+from tests.contracts.base.test_validation import changed, locations
 from tests.instances import example, read
 
 

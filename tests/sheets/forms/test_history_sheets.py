@@ -14,7 +14,7 @@ from supplyroute.sheets.workbook.template import template
 from tests.instances import day, read
 from tests.processes import run
 from tests.sheets.clean import LIMIT, as_csv, as_xlsx
-from tests.solver.test_shortage_fit import case
+from tests.solver.calibration.test_shortage_fit import case
 
 NAMES = ("fit-forecast-error", "fit-shortage-cost", "backtest")
 
