@@ -24,7 +24,7 @@ from supplyroute.solver.tradeoff import Outcome, efficient
 GROUPS, STORES, WEEKS = 4, 4, 16
 HORIZON, FORECAST_WEEKS, FIT_WEEKS = 35, 8, 40
 FIRST_DAY, WEEKS_BETWEEN_GROUPS = date(2018, 1, 8), 13
-MOST_ZEROS = 0.25  # a store that shuts on Sundays has one day in seven
+MAX_ZEROS = 0.25  # a store that shuts on Sundays has one day in seven
 CONTAINER_DAYS, PALLETS_PER_CONTAINER, CONTAINER_DAY_SHORT = 4, 20, 5000
 SAFETY_DAYS = 3
 BLIND = 100  # as a price limit
@@ -48,7 +48,7 @@ def stores_in(path: Path) -> dict[str, Series]:
         for name in list(rows[0])[1:]
     }
     return {
-        name: days for name, days in stores.items() if list(days.values()).count(0) < MOST_ZEROS * len(days)
+        name: days for name, days in stores.items() if list(days.values()).count(0) < MAX_ZEROS * len(days)
     }
 
 

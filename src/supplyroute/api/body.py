@@ -12,7 +12,7 @@ from supplyroute.sheets.formats.file_names import is_clutter
 from supplyroute.sheets.workbook.opening import File, is_packed
 
 GZIP_OR_ZLIB = zlib.MAX_WBITS | 32
-MOST_FILES = 100
+MAX_FILES = 100
 
 # JSON as it came, or else files.
 Upload = bytes | list[File]
@@ -32,12 +32,12 @@ async def _form_files(request: Request, body: bytes) -> list[File]:
     async def stream() -> AsyncGenerator[bytes, None]:
         yield body
 
-    parser = MultiPartParser(request.headers, stream(), max_files=MOST_FILES)
+    parser = MultiPartParser(request.headers, stream(), max_files=MAX_FILES)
     parser.spool_max_size = len(body) + 1  # the service may have no disk to write to
     try:
         form = await parser.parse()
     except (MultiPartException, ValueError, LookupError):
-        raise _damaged(f"is not a form of at most {MOST_FILES} files") from None
+        raise _damaged(f"is not a form of at most {MAX_FILES} files") from None
     sent = [each for _, each in form.multi_items() if isinstance(each, UploadFile)]
     files = [(each.filename or "The upload", await each.read()) for each in sent]
     await form.close()

@@ -8,7 +8,7 @@ from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import (
-    MOST_FAULTS_PER_INSTANCE,
+    MAX_FAULTS_PER_INSTANCE,
     BatchRequest,
     DraftBatch,
     batch_in,
@@ -50,7 +50,7 @@ class Intake:
     def _request(self, batch: DraftBatch) -> BatchRequest:
         refuse_if_over(len(batch.drafts), self._settings.max_batch_size)
         instances = [
-            checked(batch.kind, each, self._prepared, MOST_FAULTS_PER_INSTANCE) for each in batch.drafts
+            checked(batch.kind, each, self._prepared, MAX_FAULTS_PER_INSTANCE) for each in batch.drafts
         ]
         return BatchRequest(batch.kind, batch.name, batch.priority, instances, batch.warnings)
 

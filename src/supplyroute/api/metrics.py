@@ -43,7 +43,7 @@ class FarmCollector(Collector):
             ("workers", "Workers heard from within a lease.", len(farm.slots)),
             ("worker_slots", "Solves that those workers can run at once.", sum(farm.slots)),
             ("store_used_bytes", "Memory that Redis uses.", farm.used_bytes),
-            ("store_limit_bytes", "Memory past which new work is refused.", farm.most_bytes),
+            ("store_limit_bytes", "Memory past which new work is refused.", farm.max_bytes),
         ):
             yield GaugeMetricFamily(f"supplyroute_{name}", help_text, value)
         for name, metric in FARM_METRICS.items():

@@ -6,7 +6,7 @@ import { card, segments } from "./widgets.js";
 
 const RED_BELOW_DAYS = 2;
 const YELLOW_UP_TO_DAYS = 7.5;
-const MOST_SITES_COMPARED = 6;
+const MAX_SITES_COMPARED = 6;
 const CASES = { plan: "With plan", do_nothing: "Without" };
 const FLOWS = [
   ["Demand", (row) => row.demand],
@@ -46,7 +46,7 @@ export class Grid {
 
   show(projection) {
     this.#sites = bySite(projection);
-    this.#cases ??= this.#sites.length <= MOST_SITES_COMPARED ? "both" : "plan";
+    this.#cases ??= this.#sites.length <= MAX_SITES_COMPARED ? "both" : "plan";
     this.#draw();
   }
 

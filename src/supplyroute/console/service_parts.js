@@ -6,7 +6,7 @@ import { amount, count, percent } from "./format.js";
 import { lineChart } from "./plots.js";
 import { action, card, field, figure, numbers, select, table, warningList } from "./widgets.js";
 
-const MOST_ROWS = 200;
+const MAX_ROWS = 200;
 
 export function showServiceParts({ root }, { id, label, result }) {
   const body = h("div.stack");
@@ -65,8 +65,8 @@ function stockCard(parts) {
   function draw(text) {
     const found = ranked.filter((each) => each.part.toLowerCase().includes(text.trim().toLowerCase()));
     const headings = ["Part", "#Stock", "#Investment", "#Fill rate", "#Demand a day", "#Variance over mean", "#Lead days"];
-    const rest = found.length - MOST_ROWS;
-    fill(body, table(headings, found.slice(0, MOST_ROWS).map(line)), rest > 0 && h("p.pad.muted", `And ${amount(rest)} more. The export has them all.`));
+    const rest = found.length - MAX_ROWS;
+    fill(body, table(headings, found.slice(0, MAX_ROWS).map(line)), rest > 0 && h("p.pad.muted", `And ${amount(rest)} more. The export has them all.`));
   }
   draw("");
   return card("Stock", field("Find", h("input", { type: "search", placeholder: "Part", oninput: (event) => draw(event.target.value) })), body);

@@ -4,7 +4,7 @@ import { fill, h } from "./dom.js";
 import { count } from "./format.js";
 
 const TOAST_MS = 5000;
-const MOST_FAULTS = 200;
+const MAX_FAULTS = 200;
 let toastTimer;
 
 export const loading = (text = "Loading…") => h("p.loading", { role: "status" }, text);
@@ -101,8 +101,8 @@ export function faultTable(faults) {
       h("td", (message[0].toUpperCase() + message.slice(1)).split("`").map((text, at) => (at % 2 ? h("code", text) : text))),
     );
   return [
-    table([...(hasParts ? ["Part"] : []), "Where", "Found", "What is wrong"], faults.slice(0, MOST_FAULTS).map(row)),
-    faults.length > MOST_FAULTS && h("p", `And ${faults.length - MOST_FAULTS} more.`),
+    table([...(hasParts ? ["Part"] : []), "Where", "Found", "What is wrong"], faults.slice(0, MAX_FAULTS).map(row)),
+    faults.length > MAX_FAULTS && h("p", `And ${faults.length - MAX_FAULTS} more.`),
   ];
 }
 

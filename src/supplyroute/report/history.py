@@ -15,7 +15,7 @@ from supplyroute.report.plan import warning_sections
 from supplyroute.report.tables import figure, heading, money, table
 from supplyroute.report.terminal import printable
 
-MOST_HORIZONS_SHOWN = 6
+MAX_HORIZONS_SHOWN = 6
 
 
 def forecast_fit_sections(result: ForecastFitResult) -> Iterator[RenderableType]:
@@ -24,7 +24,7 @@ def forecast_fit_sections(result: ForecastFitResult) -> Iterator[RenderableType]
     )
     rows = []
     for fit in result.fits:
-        step = -(-len(fit.horizons) // MOST_HORIZONS_SHOWN) or 1
+        step = -(-len(fit.horizons) // MAX_HORIZONS_SHOWN) or 1
         for each in [*fit.horizons[:-1:step], *fit.horizons[-1:]]:
             shares = [figure(share, ".0%") for share in (each.inside_80, each.inside_95)]
             counts = [f"{each.samples:,}", f"{each.held_back:,}"]

@@ -15,7 +15,7 @@ from supplyroute.report.plan import MOVE, cost_table, plan_sections, site_table,
 from supplyroute.report.tables import day, heading, money, table
 from supplyroute.report.terminal import console, printable
 
-MOST_SHORTAGES = 8
+MAX_SHORTAGES = 8
 Sections = Iterator[RenderableType]
 
 
@@ -38,10 +38,10 @@ def routing_sections(result: RoutingResult) -> Sections:
                 money(each.cost),
                 each.message,
             ]
-            for each in result.shortages[:MOST_SHORTAGES]
+            for each in result.shortages[:MAX_SHORTAGES]
         ]
         yield table(["Site", "From", "To", "Unit-days short", "Cost", "Why"], rows)
-    if rest := result.shortages[MOST_SHORTAGES:]:
+    if rest := result.shortages[MAX_SHORTAGES:]:
         yield Text(
             f"And {len(rest)} more that cost {money(sum(each.cost for each in rest))}; --json lists them."
         )

@@ -26,7 +26,7 @@ DRIVERS = {
     "lead_time": "Supplier: lead time",
     "allowance": "Supplier: allowance",
 }
-MOST_PARTS_SHOWN = 30
+MAX_PARTS_SHOWN = 30
 
 
 def stock_target_sections(result: StockTargetResult) -> Iterator[RenderableType]:
@@ -88,7 +88,7 @@ def _store_sections(store: StoreStock) -> Iterator[RenderableType]:
     rates = [[name, f"{store.targets[name]:.2%}", f"{rate:.2%}"] for name, rate in store.fill_rates.items()]
     yield table(["Class", "Target", "Fill rate"], rates, numbers_from=1)
     yield heading("Stock")
-    shown = sorted(store.parts, key=lambda part: -part.investment)[:MOST_PARTS_SHOWN]
+    shown = sorted(store.parts, key=lambda part: -part.investment)[:MAX_PARTS_SHOWN]
     rows = [
         [each.part, f"{each.stock:,}", money(each.investment), figure(each.fill_rate, ".1%")]
         for each in shown

@@ -32,11 +32,11 @@ EVERY_TABLE = (*BY_SHEET_KEY.values(), *(layout for form in FORMS.values() for l
 
 
 def read_sheets(
-    files: Iterable[File], most_bytes: int, kind: Kind | None = None, given: Mapping[str, str] | None = None
+    files: Iterable[File], max_bytes: int, kind: Kind | None = None, given: Mapping[str, str] | None = None
 ) -> DraftBatch:
     """Without a `kind`, the settings or the sheets say which. `given` settings override the file's."""
     given = given or {}
-    sheets = open_sheets(files, most_bytes, EVERY_TABLE, given.get("encoding"))
+    sheets = open_sheets(files, max_bytes, EVERY_TABLE, given.get("encoding"))
     stated = kind.name if kind else given.get("kind") or setting_in(sheets, "kind")
     if (form := FORMS.get(stated) if stated else _evident_form(sheets)) is None:
         return read_planning(book_of(sheets, BY_SHEET_KEY, given), kind)

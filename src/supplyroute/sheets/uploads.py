@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.problems import ProblemError, problem
-from supplyroute.contracts.base.validation import MOST_FAULTS, JobInput, validate
+from supplyroute.contracts.base.validation import MAX_FAULTS, JobInput, validate
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, drafts_in, label_of
 from supplyroute.sheets.formats.file_names import may_be_sheets
@@ -25,7 +25,7 @@ def are_sheets(files: Sequence[File]) -> bool:
 
 
 def read_upload(
-    files: Sequence[File], most_bytes: int, kind: Kind | None = None, given: Mapping[str, str] | None = None
+    files: Sequence[File], max_bytes: int, kind: Kind | None = None, given: Mapping[str, str] | None = None
 ) -> DraftBatch:
     """Without a `kind`, the input itself shows which."""
     if not are_sheets(files):
@@ -36,7 +36,7 @@ def read_upload(
         return drafts_in(*read_json(files[0][1]), kind)
     if kind and kind not in SHEET_KINDS:
         raise ProblemError(problem("unsupported-media-type", 415, f"A {kind.name} job is posted as JSON."))
-    return read_sheets(files, most_bytes, kind, given)
+    return read_sheets(files, max_bytes, kind, given)
 
 
 def only_draft(batch: DraftBatch, otherwise: str) -> Draft:
@@ -51,7 +51,7 @@ def checked(
     kind: Kind,
     draft: Draft,
     prepare: Callable[[JobInput], JobInput] = lambda instance: instance,
-    most_faults: int = MOST_FAULTS,
+    most_faults: int = MAX_FAULTS,
 ) -> JobInput | Refusal:
     try:
         return prepare(validate(kind.input, draft.document, draft.faults, most_faults))

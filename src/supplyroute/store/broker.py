@@ -14,7 +14,7 @@ from supplyroute.store.connection import PREFIX, TIMEOUT_SECONDS, redis_url
 TASK = "supplyroute.run_waiting_jobs"
 QUEUE = f"{PREFIX}wakeups"
 # A slot that wakes works until the queue is empty, so one message for each idle slot is enough.
-MOST_WAKEUPS = 100
+MAX_WAKEUPS = 100
 
 logger = logging.getLogger(__name__)
 

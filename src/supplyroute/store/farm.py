@@ -12,7 +12,7 @@ class FarmReading:
     running: int
     slots: list[int]  # of each live worker
     used_bytes: int
-    most_bytes: int
+    max_bytes: int
 
 
 def read_farm(connection: Connection) -> FarmReading:

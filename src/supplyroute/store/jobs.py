@@ -14,7 +14,7 @@ SUMMARY_FIELDS = [
     "children_done",
     "children_total",
 ]
-MOST_SCANNED = 5000
+MAX_SCANNED = 5000
 EVERY_JOB, POSTED = f"{PREFIX}jobs", f"{PREFIX}posted"
 
 
@@ -59,7 +59,7 @@ class Jobs:
         """A page may be short, or empty, and still have a next one: the search for matches is bounded."""
         found: list[JobSummary] = []
         index = EVERY_JOB if with_children else POSTED
-        for _ in range(MOST_SCANNED // 250):
+        for _ in range(MAX_SCANNED // 250):
             newest = "+inf" if cursor is None else f"({cursor}"
             batch = self._redis.zrevrangebyscore(index, newest, "-inf", 0, 250, withscores=True)
             if not batch:

@@ -10,7 +10,7 @@ from supplyroute.contracts.service.example_parts import is_example
 from supplyroute.contracts.service.jobs import JobSummary
 from supplyroute.contracts.service.standing import Successor
 from supplyroute.store.connection import Connection
-from supplyroute.store.jobs import MOST_SCANNED, POSTED, job_key
+from supplyroute.store.jobs import MAX_SCANNED, POSTED, job_key
 
 POST_FIELDS = ["kind", "label", "state", "input_hash", "headline", "taken_off"]
 
@@ -35,7 +35,7 @@ class Posts:
         besides: Collection[str] = (),
     ) -> None:
         """Those of one kind that came `after` a number in the store's sequence: real parts, or `examples`."""
-        found = connection.redis.zrevrangebyscore(POSTED, "+inf", f"({after}", 0, MOST_SCANNED)
+        found = connection.redis.zrevrangebyscore(POSTED, "+inf", f"({after}", 0, MAX_SCANNED)
         ids = [job_id for job_id in found if job_id not in besides]
         with connection.redis.pipeline(transaction=False) as pipeline:
             for job_id in ids:

@@ -17,7 +17,7 @@ from supplyroute.contracts.service.example_parts import as_example
 from supplyroute.contracts.service.headline import result_texts
 from supplyroute.contracts.service.jobs import Priority
 from supplyroute.contracts.service.settings import Settings
-from supplyroute.store.broker import MOST_WAKEUPS, QUEUE, wake_workers
+from supplyroute.store.broker import MAX_WAKEUPS, QUEUE, wake_workers
 from supplyroute.store.connection import Connection
 from supplyroute.store.ledger import Ledger
 
@@ -93,7 +93,7 @@ class Submissions:
             )
             raise ProblemError(problem(outcome, 429, detail))
         ids, new_work, unread_wakeups = value
-        wake_workers(self._broker, min(new_work, MOST_WAKEUPS) - unread_wakeups)
+        wake_workers(self._broker, min(new_work, MAX_WAKEUPS) - unread_wakeups)
         return list(ids)
 
     def _footprint(self, instance: JobInput) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from celery import Celery
 from redis import RedisError
 
-from supplyroute.store.broker import MOST_WAKEUPS, wake_workers
+from supplyroute.store.broker import MAX_WAKEUPS, wake_workers
 from supplyroute.store.connection import Connection
 from supplyroute.store.leases import Leases
 
@@ -36,7 +36,7 @@ class Reconciler(threading.Thread):
                 if reachable:
                     # A spare message is harmless: the worker it wakes finds nothing to claim.
                     waiting, unread_wakeups = leases.reconcile(self._worker)
-                    wake_workers(self._app, min(waiting, MOST_WAKEUPS) - unread_wakeups)
+                    wake_workers(self._app, min(waiting, MAX_WAKEUPS) - unread_wakeups)
                 else:
                     # No lease could be renewed in the outage, so their holders get one round to do it.
                     reachable = self._connection.redis.ping()

@@ -21,9 +21,9 @@ class _GiveUp(Exception):
 
 
 class Slot:
-    def __init__(self, leases: Leases, most_bytes: int, shutting_down: Callable[[], bool]) -> None:
+    def __init__(self, leases: Leases, max_bytes: int, shutting_down: Callable[[], bool]) -> None:
         self._leases, self._shutting_down = leases, shutting_down
-        self._process = SolveProcess(most_bytes)
+        self._process = SolveProcess(max_bytes)
         self._unsent: str | None = None
 
     def run_waiting_jobs(self) -> None:

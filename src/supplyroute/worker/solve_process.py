@@ -41,8 +41,8 @@ class SolveCrashed(ProblemError):
 
 
 class SolveProcess:
-    def __init__(self, most_bytes: float = math.inf) -> None:
-        self._most_bytes = most_bytes
+    def __init__(self, max_bytes: float = math.inf) -> None:
+        self._max_bytes = max_bytes
         self._start()
 
     def solve(
@@ -62,7 +62,7 @@ class SolveProcess:
         except BaseException:
             self._restart()
             raise
-        if self._bytes_held() > self._most_bytes / 2:
+        if self._bytes_held() > self._max_bytes / 2:
             self._restart()  # what one job leaves behind must not count against the next
         if isinstance(answer, ProblemError):
             raise answer
@@ -111,8 +111,8 @@ class SolveProcess:
                 return [ChildJob.model_validate_json(line) for line in content.split("\n")]
             if tag == messages.PROBLEM:
                 return _failure(*content.split("\n", 1))
-            if self._bytes_held() > self._most_bytes:
-                detail = f"The solve took over {self._most_bytes} bytes (SUPPLYROUTE_MAX_SOLVE_BYTES)."
+            if self._bytes_held() > self._max_bytes:
+                detail = f"The solve took over {self._max_bytes} bytes (SUPPLYROUTE_MAX_SOLVE_BYTES)."
                 raise SolveCrashed(problem("solver-out-of-memory", 500, detail))
             if tag == messages.STARTED:
                 started, limit = time.monotonic(), float(content)

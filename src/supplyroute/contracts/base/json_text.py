@@ -9,7 +9,7 @@ from typing import Any
 from supplyroute.contracts.base.problems import Fault, Location, ProblemError, fault, problem
 
 DEEPEST_NESTING = 32
-MOST_VALUES = 2_000_000
+MAX_VALUES = 2_000_000
 
 
 class _RepeatedKeys(dict[str, Any]):
@@ -23,8 +23,8 @@ _CONTAINERS = {dict, list, _RepeatedKeys}
 
 def read_json(data: bytes) -> tuple[Any, list[Fault]]:
     """The document, in UTF-8, -16 or -32 with or without a byte-order mark, and its duplicate keys."""
-    if data.count(b",") >= MOST_VALUES:
-        detail = f"The input holds over {MOST_VALUES} values, counted by their commas."
+    if data.count(b",") >= MAX_VALUES:
+        detail = f"The input holds over {MAX_VALUES} values, counted by their commas."
         raise ProblemError(problem("too-many-values", 413, detail))
     try:
         document = json.loads(data.decode(json.detect_encoding(data)), object_pairs_hook=_object)

@@ -7,13 +7,13 @@ from supplyroute.contracts.base.cross_checks import Row
 from supplyroute.contracts.base.problems import Fault
 
 LONGEST_HORIZON_DAYS = 732
-MOST_SITES = 200
-MOST_CONTAINERS = 20_000
-MOST_ROWS = 20_000  # in any other list
-MOST_HISTORY_ROWS = 200_000  # of past forecasts
-MOST_SITE_DAYS = 50_000
-MOST_DEPARTURES = 2_000_000
-MOST_REROUTES = 2_000_000
+MAX_SITES = 200
+MAX_CONTAINERS = 20_000
+MAX_ROWS = 20_000  # in any other list
+MAX_HISTORY_ROWS = 200_000  # of past forecasts
+MAX_SITE_DAYS = 50_000
+MAX_DEPARTURES = 2_000_000
+MAX_REROUTES = 2_000_000
 LANE_LISTS = ("truck_lanes", "milk_runs", "transfer_lanes", "shipping_routes")
 
 
@@ -24,7 +24,7 @@ def too_long(row: Row, /, **most_rows: int) -> Iterator[Fault]:
 
 
 def part_size_faults(part: Row) -> Iterator[Fault]:
-    most_rows = dict.fromkeys(part.fields, MOST_ROWS) | {"sites": MOST_SITES, "containers": MOST_CONTAINERS}
+    most_rows = dict.fromkeys(part.fields, MAX_ROWS) | {"sites": MAX_SITES, "containers": MAX_CONTAINERS}
     if long := list(too_long(part, **most_rows)):
         yield from long
         return
@@ -33,9 +33,9 @@ def part_size_faults(part: Row) -> Iterator[Fault]:
         days = 0  # the schema reports it
     lanes = sum(len(part.items(key)) for key in LANE_LISTS)
     for key, what, size, most in (
-        ("horizon_days", "sites times days", len(part.items("sites")) * days, MOST_SITE_DAYS),
-        ("horizon_days", "lanes, runs and shipping routes times days", lanes * days, MOST_DEPARTURES),
-        ("containers", "containers times the routes of their ports", _reroutes(part), MOST_REROUTES),
+        ("horizon_days", "sites times days", len(part.items("sites")) * days, MAX_SITE_DAYS),
+        ("horizon_days", "lanes, runs and shipping routes times days", lanes * days, MAX_DEPARTURES),
+        ("containers", "containers times the routes of their ports", _reroutes(part), MAX_REROUTES),
     ):
         if size > most:
             yield part.fault(key, f"{what} come to {size:.0f}; the limit is {most}")

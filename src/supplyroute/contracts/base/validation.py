@@ -23,7 +23,7 @@ from supplyroute.contracts.base.problems import (
 )
 from supplyroute.contracts.base.unknown_names import merged
 
-MOST_FAULTS = 1000
+MAX_FAULTS = 1000
 
 
 class JobInput(Input):
@@ -89,7 +89,7 @@ def validate(
     model: type[Model],
     document: Any,
     known_faults: Sequence[Fault] = (),
-    most_faults: int = MOST_FAULTS,
+    most_faults: int = MAX_FAULTS,
     *,
     is_stored: bool = False,
 ) -> Model:

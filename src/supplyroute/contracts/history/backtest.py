@@ -20,7 +20,7 @@ from supplyroute.contracts.base.cross_checks import (
 from supplyroute.contracts.base.fields import Amount, Date, Days, FromWholeFloat, Input, Name, Size, Unordered
 from supplyroute.contracts.base.plausibility import IMPLAUSIBLE, questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
-from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS, MOST_HISTORY_ROWS, too_long
+from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS, MAX_HISTORY_ROWS, too_long
 from supplyroute.contracts.history.plausibility import backtest_figures
 from supplyroute.contracts.planning.sites import dates_from
 from supplyroute.contracts.routing.instance import RoutingInstance
@@ -33,7 +33,7 @@ from supplyroute.contracts.routing.reviews import (
     under_instance,
 )
 
-MOST_RULES = 500
+MAX_RULES = 500
 USUAL_HALF_LIFE_DAYS = 10.0
 DayCount = Annotated[int, Field(strict=True, ge=1, le=LONGEST_HORIZON_DAYS), FromWholeFloat]
 Cover = Annotated[float, Field(strict=True, ge=0, le=LONGEST_HORIZON_DAYS)]
@@ -120,7 +120,7 @@ class History(AboutPart):
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
         yield from super().size_faults(document)
-        yield from too_long(document, past_forecasts=MOST_HISTORY_ROWS)
+        yield from too_long(document, past_forecasts=MAX_HISTORY_ROWS)
 
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:
@@ -184,8 +184,8 @@ class BacktestInput(History):
         yield from super().size_faults(document)
         sweep = document.child("rule")
         count = prod(len(sweep.items(name) or usual) for name, usual in RuleSweep())
-        if count > MOST_RULES:
-            yield document.fault("rule", f"has {count} combinations; the limit is {MOST_RULES}")
+        if count > MAX_RULES:
+            yield document.fault("rule", f"has {count} combinations; the limit is {MAX_RULES}")
 
     def rates(self) -> list[float]:
         return self.shortage_costs or rates_around(self.instance.shortage_cost)

@@ -19,7 +19,7 @@ from supplyroute.contracts.base.fields import (
 )
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
-from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS, MOST_HISTORY_ROWS, too_long
+from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS, MAX_HISTORY_ROWS, too_long
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.history.coming_periods import site_zero_warnings
 from supplyroute.contracts.history.plausibility import forecast_fit_figures
@@ -61,7 +61,7 @@ class ForecastFitInput(JobInput):
 
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
-        return too_long(document, history=MOST_HISTORY_ROWS)
+        return too_long(document, history=MAX_HISTORY_ROWS)
 
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:

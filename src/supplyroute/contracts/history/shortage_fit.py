@@ -10,13 +10,13 @@ from supplyroute.contracts.base.cross_checks import Row
 from supplyroute.contracts.base.fields import Amount, Fraction, Input, Name, Output
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
-from supplyroute.contracts.base.size import MOST_ROWS, too_long
+from supplyroute.contracts.base.size import MAX_ROWS, too_long
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.history.plausibility import shortage_fit_figures
 from supplyroute.contracts.planning.results import StopReason
 from supplyroute.contracts.routing.reviews import GivenPlan, fixed_rate_faults
 
-MOST_CASES = 200
+MAX_CASES = 200
 FIT_SECONDS = 60.0
 
 
@@ -65,7 +65,7 @@ class ShortageFitInput(JobInput):
 
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
-        yield from too_long(document, history=MOST_ROWS, cases=MOST_CASES)
+        yield from too_long(document, history=MAX_ROWS, cases=MAX_CASES)
         for case in document.rows("cases"):
             yield from PastCase.size_faults(case)
 

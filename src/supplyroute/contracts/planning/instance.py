@@ -12,8 +12,8 @@ from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.base.problems import Fault, InputWarning
 from supplyroute.contracts.base.size import (
     LONGEST_HORIZON_DAYS,
-    MOST_CONTAINERS,
-    MOST_SITES,
+    MAX_CONTAINERS,
+    MAX_SITES,
     part_size_faults,
 )
 from supplyroute.contracts.base.validation import JobInput
@@ -48,11 +48,11 @@ class PartInstance(JobInput):
     )
     shortage_cost: Amount = Field(description="Money per unit short per working day.")
     sites: Annotated[list[Site], Unordered] = Field(
-        min_length=1, max_length=MOST_SITES, description="The plants that use the part."
+        min_length=1, max_length=MAX_SITES, description="The plants that use the part."
     )
     ports: Annotated[list[Port], Unordered] = Field([], description="Ports and their routes inland.")
     containers: Annotated[list[Container], Unordered] = Field(
-        [], max_length=MOST_CONTAINERS, description="Containers on their way."
+        [], max_length=MAX_CONTAINERS, description="Containers on their way."
     )
     transfers: Annotated[list[Transfer], Unordered] = Field([], description="Transfers already committed.")
     planner: Calendar = Field(Calendar(), description="The calendar of the people who act on the plan.")

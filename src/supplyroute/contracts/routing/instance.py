@@ -12,7 +12,7 @@ from supplyroute.contracts.base.fields import Amount, DaySpan, Unordered
 from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
-from supplyroute.contracts.base.size import MOST_SITES
+from supplyroute.contracts.base.size import MAX_SITES
 from supplyroute.contracts.planning.instance import PartInstance
 from supplyroute.contracts.planning.moves import PlannedMove, move_faults
 from supplyroute.contracts.planning.plausibility import Scale, routing_figures, shortfall
@@ -50,7 +50,7 @@ class RoutingInstance(PartInstance):
     """One part: its sites, the containers on their way, and the ways to move it between sites."""
 
     sites: Annotated[list[RoutingSite], Unordered] = Field(  # type: ignore[assignment]
-        min_length=1, max_length=MOST_SITES, description="The plants that use the part."
+        min_length=1, max_length=MAX_SITES, description="The plants that use the part."
     )
     shortage_model: Literal["linear", "late_orders"] = Field(
         "linear",

@@ -20,7 +20,7 @@ from supplyroute.contracts.planning.transport import Container, Transfer
 KEPT_DAYS = 60
 # Container numbers are used again. No box is back from a round trip within this time.
 VOYAGE_DAYS = 45
-MOST_ENACTED_AT_ONCE = 1000
+MAX_ENACTED_AT_ONCE = 1000
 
 Note = Annotated[str, Field(strict=True, max_length=2000)]
 
@@ -118,11 +118,11 @@ class Enactment(JobInput):
     part: Name | None = Field(None, description="The part number, for moves made without a job.")
     decision_ids: list[Name] = Field(
         [],
-        max_length=MOST_ENACTED_AT_ONCE,
+        max_length=MAX_ENACTED_AT_ONCE,
         description="Decisions of that job, or whole swaps, as it recommends them.",
     )
     decisions: list[OwnMove] = Field(
-        [], max_length=MOST_ENACTED_AT_ONCE, description="Other moves, or edited ones."
+        [], max_length=MAX_ENACTED_AT_ONCE, description="Other moves, or edited ones."
     )
     note: Note | None = Field(None, description="Your own words, such as who did it.")
 

@@ -11,7 +11,7 @@ from supplyroute.contracts.routing.ledger import EnactedMove
 
 # How far the ERP's departure date and quantity may be from those that were planned.
 SLIP_DAYS, SLIP_SHARE = 3, 0.1
-MOST_ROWS_COMBINED = 10
+MAX_ROWS_COMBINED = 10
 # What follows an order's number in the id of one of its lines: TO1-2, TO1/020 or TO1B, but not TO12.
 LINE_SUFFIX = re.compile(r"[\W_].*|(?<=[0-9])[A-Za-z]")
 
@@ -87,7 +87,7 @@ class Matching:
         """The ERP may have a row for each truck of one move."""
         for move in self._unmatched():
             places = self._open_to(move, sign)
-            sizes = range(2, len(places) + 1) if len(places) <= MOST_ROWS_COMBINED else [len(places)]
+            sizes = range(2, len(places) + 1) if len(places) <= MAX_ROWS_COMBINED else [len(places)]
             for chosen in (chosen for size in sizes for chosen in combinations(places, size)):
                 if sum(self._free[at].quantity for at in chosen) == move.quantity:
                     self._claim([move], list(chosen))

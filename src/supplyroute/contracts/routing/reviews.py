@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 from supplyroute.contracts.base.cross_checks import Row
 from supplyroute.contracts.base.fields import LARGEST_NUMBER, Output
 from supplyroute.contracts.base.problems import Fault, InputWarning
-from supplyroute.contracts.base.size import MOST_ROWS
+from supplyroute.contracts.base.size import MAX_ROWS
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.planning.moves import PlannedMove, move_faults
 from supplyroute.contracts.planning.results import Cost, ProjectionRow, StopReason
@@ -17,11 +17,11 @@ from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import AppliedEntry, LedgerLookup
 from supplyroute.contracts.routing.result import Decision, RoutingResult
 
-MOST_RATES = 25
+MAX_RATES = 25
 RATE_MULTIPLES = (1 / 16, 1 / 4, 1 / 2, 1, 2, 4, 16)
 
 Rate = Annotated[float, Field(strict=True, gt=0, le=LARGEST_NUMBER)]
-Rates = Annotated[list[Rate], Field(max_length=MOST_RATES), AfterValidator(lambda rates: sorted(set(rates)))]
+Rates = Annotated[list[Rate], Field(max_length=MAX_RATES), AfterValidator(lambda rates: sorted(set(rates)))]
 
 
 def rates_around(own: float) -> list[float]:
@@ -71,7 +71,7 @@ class GivenPlan(Question):
     """A part and a plan for it."""
 
     decisions: list[PlannedMove] = Field(
-        max_length=MOST_ROWS, description="The plan; empty for doing nothing."
+        max_length=MAX_ROWS, description="The plan; empty for doing nothing."
     )
 
     @classmethod

@@ -38,7 +38,7 @@ from supplyroute.contracts.service.worklist import Worklist as Worklist  # relea
 
 BatchPriority = Literal["high", "normal", "low"]
 KindName = str if TYPE_CHECKING else Literal[tuple(kind.name for kind in POSTED_KINDS)]
-MOST_FAULTS_PER_INSTANCE = 100
+MAX_FAULTS_PER_INSTANCE = 100
 # Of an input, or of a row of its history. The first that shows decides.
 TELLTALE_FIELDS = {
     "stores": SERVICE_PARTS,

@@ -10,14 +10,14 @@ from supplyroute.contracts.base.fields import Amount, DaySpan, Fraction, Input, 
 from supplyroute.contracts.base.options import Seconds, SolverName
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
-from supplyroute.contracts.base.size import MOST_ROWS, MOST_SITES, too_long
+from supplyroute.contracts.base.size import MAX_ROWS, MAX_SITES, too_long
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.history.coming_periods import store_zero_warnings
 from supplyroute.contracts.stock.plausibility import service_parts_figures
 
 Distribution = Literal["poisson", "negative_binomial"]
 VarianceToMean = Annotated[float, Field(strict=True, ge=1, le=10_000)]
-MOST_CLASSES = 1000
+MAX_CLASSES = 1000
 
 
 class ServicePart(Input):
@@ -84,9 +84,9 @@ class ServicePartsInput(JobInput):
 
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
-        yield from too_long(document, parts=MOST_ROWS, stores=MOST_SITES)
+        yield from too_long(document, parts=MAX_ROWS, stores=MAX_SITES)
         for store in document.rows("stores"):
-            yield from too_long(store, classes=MOST_CLASSES)
+            yield from too_long(store, classes=MAX_CLASSES)
 
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:

@@ -19,14 +19,14 @@ from supplyroute.contracts.base.fields import (
 )
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
-from supplyroute.contracts.base.size import MOST_ROWS, too_long
+from supplyroute.contracts.base.size import MAX_ROWS, too_long
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.stock.plausibility import stock_target_figures
 from supplyroute.contracts.stock.working_days import WorkingDays
 
 Factor = Annotated[float, Field(strict=True, ge=0, le=10)]
 Balance = Annotated[float, Field(strict=True, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
-MOST_SUPPLIERS = MOST_SCENARIOS = 50
+MAX_SUPPLIERS = MAX_SCENARIOS = 50
 DEMAND_FIELDS = ("daily_demand", "daily_error_sd", "aggregate_error_sd", "attach_error_sd")
 
 
@@ -134,9 +134,9 @@ class StockTargetInput(JobInput):
 
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
-        yield from too_long(document, history=MOST_ROWS, suppliers=MOST_SUPPLIERS, scenarios=MOST_SCENARIOS)
-        if len(names(document.rows("history"), "supplier")) > MOST_SUPPLIERS:
-            yield document.fault("history", f"should name at most {MOST_SUPPLIERS} suppliers")
+        yield from too_long(document, history=MAX_ROWS, suppliers=MAX_SUPPLIERS, scenarios=MAX_SCENARIOS)
+        if len(names(document.rows("history"), "supplier")) > MAX_SUPPLIERS:
+            yield document.fault("history", f"should name at most {MAX_SUPPLIERS} suppliers")
 
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:

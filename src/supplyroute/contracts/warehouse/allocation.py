@@ -22,7 +22,7 @@ from supplyroute.contracts.base.fields import (
 )
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
-from supplyroute.contracts.base.size import MOST_SITES
+from supplyroute.contracts.base.size import MAX_SITES
 from supplyroute.contracts.planning.instance import PartInstance
 from supplyroute.contracts.planning.plausibility import allocation_figures
 from supplyroute.contracts.planning.sites import DatedQuantity, Site
@@ -98,7 +98,7 @@ class AllocationInstance(PartInstance):
     """One part: the warehouse, the routes out of it, and the sites it supplies."""
 
     sites: Annotated[list[RegionalSite], Unordered] = Field(  # type: ignore[assignment]
-        min_length=1, max_length=MOST_SITES, description="The plants that use the part."
+        min_length=1, max_length=MAX_SITES, description="The plants that use the part."
     )
     warehouse: Warehouse = Field(description="The stock to allocate.")
     shipping_routes: Annotated[list[ShippingRoute], Unordered] = Field(

@@ -15,7 +15,7 @@ from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.plausibility import prioritization_figures
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 
-MOST_PARTS = 200
+MAX_PARTS = 200
 # A parent only reads its children's results and lists the next ones.
 PARENT_SECONDS = 600
 
@@ -47,7 +47,7 @@ class PrioritizationInput(JobInput):
     """Parts that compete for the same vessels and flights."""
 
     parts: list[AllocationInstance] = Field(
-        min_length=1, max_length=MOST_PARTS, description="Allocation instances, all with the same `as_of`."
+        min_length=1, max_length=MAX_PARTS, description="Allocation instances, all with the same `as_of`."
     )
     capacities: Annotated[list[Capacity], Unordered] = Field(
         [], description="Limits by pool and date. What is not listed has no limit."
@@ -58,8 +58,8 @@ class PrioritizationInput(JobInput):
 
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
-        if len(document.items("parts")) > MOST_PARTS:
-            yield document.fault("parts", f"should have at most {MOST_PARTS} rows")
+        if len(document.items("parts")) > MAX_PARTS:
+            yield document.fault("parts", f"should have at most {MAX_PARTS} rows")
             return
         for part in document.rows("parts"):
             yield from AllocationInstance.size_faults(part)

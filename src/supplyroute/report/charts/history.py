@@ -15,7 +15,7 @@ from supplyroute.report.history import rate
 from supplyroute.report.terminal import printable
 from supplyroute.solver.tradeoff import Outcome, efficient
 
-MOST_NAMED = 10
+MAX_NAMED = 10
 PANELS = {
     "cv": "cv",
     "bias": "bias",
@@ -39,7 +39,7 @@ def forecast_fit_figures(result: ForecastFitResult) -> Iterator[Figure]:
         if field.startswith("inside"):
             axes.axhline(int(field[-2:]) / 100, color=GREY, linestyle="--", linewidth=1)
             axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    if 0 < len(fits) <= MOST_NAMED:
+    if 0 < len(fits) <= MAX_NAMED:
         figure.legend(lines, [printable(fit.name) for fit in fits], loc="outside right upper")
     yield figure
 

@@ -6,7 +6,7 @@ from io import BytesIO
 
 from supplyroute.sheets.formats.cells import Budget, malformed
 
-MOST_MEMBERS = 2000
+MAX_MEMBERS = 2000
 
 
 def is_archive(data: bytes) -> bool:
@@ -17,8 +17,8 @@ def unpack(name: str, data: bytes, budget: Budget) -> dict[str, bytes]:
     try:
         with zipfile.ZipFile(BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if not member.is_dir()]
-            if len(members) > MOST_MEMBERS:
-                raise malformed(name, f"it holds over {MOST_MEMBERS} files")
+            if len(members) > MAX_MEMBERS:
+                raise malformed(name, f"it holds over {MAX_MEMBERS} files")
             # Only these two can be unpacked a bounded amount at a time.
             if any(each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in members):
                 raise malformed(name, "it uses a rare kind of compression; save it again")

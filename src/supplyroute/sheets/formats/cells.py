@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from supplyroute.contracts.base.json_text import MOST_VALUES
+from supplyroute.contracts.base.json_text import MAX_VALUES
 from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem
 
 
@@ -58,13 +58,13 @@ class NoValue(Unreadable):
 class Budget:
     """How much more of one upload may be unpacked and read."""
 
-    def __init__(self, most_bytes: int) -> None:
-        self._most_bytes, self._bytes, self._cells = most_bytes, 0, 0
+    def __init__(self, max_bytes: int) -> None:
+        self._max_bytes, self._bytes, self._cells = max_bytes, 0, 0
 
     def unpack(self, name: str, size: int) -> None:
         self._bytes += size
-        if self._bytes > self._most_bytes:
-            detail = f"{name} unpacks to over {self._most_bytes} bytes (SUPPLYROUTE_MAX_BODY_BYTES)."
+        if self._bytes > self._max_bytes:
+            detail = f"{name} unpacks to over {self._max_bytes} bytes (SUPPLYROUTE_MAX_BODY_BYTES)."
             raise ProblemError(problem("body-too-large", 413, detail))
 
     def read(self, cells: int) -> None:
@@ -72,8 +72,8 @@ class Budget:
         self._cells += cells
 
     def check(self, cells: int) -> None:
-        if self._cells + cells > MOST_VALUES:
-            raise ProblemError(problem("too-many-values", 413, f"The sheets hold over {MOST_VALUES} cells."))
+        if self._cells + cells > MAX_VALUES:
+            raise ProblemError(problem("too-many-values", 413, f"The sheets hold over {MAX_VALUES} cells."))
 
 
 def malformed(name: str, reason: str) -> ProblemError:

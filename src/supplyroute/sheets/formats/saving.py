@@ -12,7 +12,7 @@ from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.sheets.parsing.numbers import number_readings
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
+MAX_ROWS, MAX_COLUMNS = 1_048_575, 16_384
 NARROWEST, WIDEST = 10, 70
 RED_BELOW_DAYS, YELLOW_UP_TO_DAYS = 2, 7.5
 
@@ -54,7 +54,7 @@ def xlsx_bytes(pages: Sequence[Page]) -> bytes:
     from xlsxwriter import Workbook
 
     for page in pages:
-        if len(page.rows) > MOST_ROWS or len(page.headings) > MOST_COLUMNS:
+        if len(page.rows) > MAX_ROWS or len(page.headings) > MAX_COLUMNS:
             raise ProblemError(problem("sheet-too-large", 413, f"{page.name} is more than a sheet can hold."))
     with Workbook(saved := io.BytesIO(), {"in_memory": True}) as book:
         heading = {"bold": True, "bg_color": "#E8ECF1", "bottom": 1, "align": "left"}

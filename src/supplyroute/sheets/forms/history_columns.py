@@ -14,7 +14,7 @@ from supplyroute.sheets.workbook.book import refuse
 
 MONTH_DAYS = 365.25 / 12
 SPAN_DAYS = {Span.DAY: 1, Span.WEEK: 7, Span.MONTH: MONTH_DAYS, Span.QUARTER: 3 * MONTH_DAYS}
-MOST_PERIODS = 4000
+MAX_PERIODS = 4000
 
 
 def periods_across(
@@ -37,7 +37,7 @@ def periods_across(
     columns = {
         (number - numbers[0]) // (step or 1): starts[day] for number, day in zip(numbers, days, strict=True)
     }
-    if max(columns) >= min(MOST_PERIODS, 3 * len(days)):
+    if max(columns) >= min(MAX_PERIODS, 3 * len(days)):
         refuse([Place(table, table.header_row).fault(None, "should have a date for each day, week or month")])
     return list(map(columns.get, range(max(columns) + 1))), (step or bool(span)) * unit or None
 

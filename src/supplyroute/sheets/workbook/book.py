@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from supplyroute.contracts.base.problems import Cell, Fault, InputWarning, invalid_input
-from supplyroute.contracts.base.validation import MOST_FAULTS
+from supplyroute.contracts.base.validation import MAX_FAULTS
 from supplyroute.sheets.formats.cells import Sheet
 from supplyroute.sheets.tables.columns import Layout
 from supplyroute.sheets.tables.finding import find_table
@@ -33,7 +33,7 @@ class Book:
 
 def refuse(faults: Sequence[Fault]) -> None:
     if faults:
-        raise invalid_input(faults[:MOST_FAULTS], has_more=len(faults) > MOST_FAULTS)
+        raise invalid_input(faults[:MAX_FAULTS], has_more=len(faults) > MAX_FAULTS)
 
 
 def sheet_fault(name: str, message: str) -> Fault:
@@ -83,9 +83,9 @@ def _other_file_warning(name: str) -> InputWarning:
     return InputWarning(code="file_ignored", path=name, message=f"{name} {reason}, and is not read.")
 
 
-def read_table(file: File, layout: Layout, most_bytes: int) -> Table:
+def read_table(file: File, layout: Layout, max_bytes: int) -> Table:
     """One table: a CSV file of any name, or the sheet of a workbook that is named for it."""
-    sheets = open_sheets([file], most_bytes, [layout])
+    sheets = open_sheets([file], max_bytes, [layout])
     if is_packed(file[1]) and not (sheets := [each for each in sheets if each.rows]):
         raise invalid_input([sheet_fault(layout.name, "is missing")])
     table = find_table(sheets[0], layout)

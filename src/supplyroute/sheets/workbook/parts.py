@@ -7,7 +7,7 @@ from supplyroute.contracts.base.problems import Fault, InputWarning, suggestion
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Table
 
-MOST_UNKNOWN = 50
+MAX_UNKNOWN = 50
 
 
 @dataclass(eq=False)
@@ -71,7 +71,7 @@ class Parts:
                 f"{record.home.table.sheet.name} has rows of other parts, such as {name}; they are not used."
             )
             self.ignored.setdefault(record.home.table, record.place("part").warning("row_ignored", message))
-        elif name not in self._hints and len(self._hints) < MOST_UNKNOWN:
+        elif name not in self._hints and len(self._hints) < MAX_UNKNOWN:
             self._hints[name] = self._hint(name)
             self.faults.append(record.fault("part", self._hints[name]))
         return None

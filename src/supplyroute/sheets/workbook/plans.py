@@ -8,9 +8,9 @@ from supplyroute.sheets.workbook.layouts import DECISIONS
 from supplyroute.sheets.workbook.opening import File
 
 
-def read_decisions(file: File, most_bytes: int) -> list[tuple[str | None, Record]]:
+def read_decisions(file: File, max_bytes: int) -> list[tuple[str | None, Record]]:
     """Each decision, with its part if the sheet names one."""
-    table = read_table(file, DECISIONS, most_bytes)
+    table = read_table(file, DECISIONS, max_bytes)
     # An export has a row for a part that has a warning and no move.
     records = [
         each for each in records_of(table, Values(Habits([table]))) if each.faults or each.keys() - {"part"}

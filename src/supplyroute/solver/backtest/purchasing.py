@@ -8,7 +8,7 @@ from supplyroute.contracts.history.backtest import Replenishment
 from supplyroute.contracts.planning.transport import Container, PortRoute
 from supplyroute.contracts.routing.instance import RoutingInstance
 
-MOST_IN_AN_ORDER = 2000
+MAX_IN_AN_ORDER = 2000
 
 
 def usual_routes(instance: RoutingInstance) -> dict[str, tuple[str, PortRoute]]:
@@ -53,8 +53,8 @@ class Purchasing:
         return self._containers(today, count)
 
     def _containers(self, ordered: date, count: int) -> list[Container]:
-        if count > MOST_IN_AN_ORDER:
-            detail = f"An order would be {count} containers; the limit is {MOST_IN_AN_ORDER}."
+        if count > MAX_IN_AN_ORDER:
+            detail = f"An order would be {count} containers; the limit is {MAX_IN_AN_ORDER}."
             raise ProblemError(problem("model-too-large", 413, f"{detail} Check `container_quantity`."))
         rows, lands = [], ordered + timedelta(self._ocean_days)
         for number in range(1, count + 1):

@@ -16,7 +16,7 @@ from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import ROUNDING, Lane, Network
 from supplyroute.solver.network.plan import Departure, Plan
 
-MOST_MOVES_PER_SITE = 20
+MAX_MOVES_PER_SITE = 20
 
 
 class Move(NamedTuple):
@@ -43,7 +43,7 @@ class _Rule:
     def plan(self) -> Plan:
         network = self._network
         is_open = network.demand.working[:, : self._days].copy()
-        for _ in range(MOST_MOVES_PER_SITE * len(network.sites)):
+        for _ in range(MAX_MOVES_PER_SITE * len(network.sites)):
             shortfall = (self._trigger - self._closing)[:, : self._days].clip(min=0) * is_open
             if not (found := np.argwhere(shortfall.T > ROUNDING)).size:
                 break

@@ -27,15 +27,15 @@ from supplyroute.solver.network.search.ties import break_ties
 Result = TypeVar("Result", bound=Output)
 
 # Site-days with a shortage cost.
-MOST_CELLS_FOR_A_TREE = 2000
+MAX_CELLS_FOR_A_TREE = 2000
 # A longer plan is shown to pollers with its ties unbroken, and time is kept back to break them at the end.
-MOST_MOVES_TIDIED_EARLY, TIE_SECONDS_PER_MOVE = 300, 0.002
+MAX_MOVES_TIDIED_EARLY, TIE_SECONDS_PER_MOVE = 300, 0.002
 # The length of the proof's turns. A unit of work is about one simplex iteration on a usual part.
-FIRST_WORK, MOST_WORK = 1500, 8000
+FIRST_WORK, MAX_WORK = 1500, 8000
 # So many moves take about as long as one unit of work.
 MOVES_PER_WORK = 35
 # The search's effort, as a multiple of the proof's.
-ROOT_SHARE, LEAST_SHARE, MOST_SHARE = 0.08, 0.2, 4.0
+ROOT_SHARE, LEAST_SHARE, MAX_SHARE = 0.08, 0.2, 4.0
 
 
 def optimise(
@@ -58,7 +58,7 @@ def optimise(
     def report(incumbent: Incumbent[Plan], stop_reason: StopReason | None = None) -> Result:
         nonlocal tidied
         plan, moves = incumbent.plan, len(incumbent.plan.reroutes) + len(incumbent.plan.transfers)
-        if stop_reason is None and moves > MOST_MOVES_TIDIED_EARLY:
+        if stop_reason is None and moves > MAX_MOVES_TIDIED_EARLY:
             incumbent.reserved_seconds = reserved_seconds + moves * TIE_SECONDS_PER_MOVE
         else:
             if tidied[0] is not plan:
@@ -84,7 +84,7 @@ def search_and_prove(
     known_bound: float = 0.0,
 ) -> None:
     search = Search(network, incumbent)
-    is_small = np.count_nonzero(network.demand.rate) <= MOST_CELLS_FOR_A_TREE
+    is_small = np.count_nonzero(network.demand.rate) <= MAX_CELLS_FOR_A_TREE
     if start:
         search.adopt(start)
     if not network.demand.late:
@@ -113,11 +113,11 @@ def _take_turns(
         if incumbent.interruption:
             return
         proof_rate = (proof_rate + ((incumbent.bound or 0.0) - bound) / spent) / 2
-        share = (search_rate + 1e-9) / (proof_rate + 1e-9) if proof.can_go_on else MOST_SHARE
-        effort = spent * (ROOT_SHARE if proof.is_at_root else min(max(share, LEAST_SHARE), MOST_SHARE))
+        share = (search_rate + 1e-9) / (proof_rate + 1e-9) if proof.can_go_on else MAX_SHARE
+        effort = spent * (ROOT_SHARE if proof.is_at_root else min(max(share, LEAST_SHARE), MAX_SHARE))
         total = incumbent.total
         search.improve(int(effort * MOVES_PER_WORK), proof.relaxed_plan())
         search_rate = (search_rate + (total - incumbent.total) / effort) / 2
         if proof.is_at_root:
             proof_rate = 0.0  # the root's leap says nothing about the tree
-        work = min(work * 3 // 2, MOST_WORK)
+        work = min(work * 3 // 2, MAX_WORK)

@@ -16,8 +16,8 @@ from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan
 
 # Of each kind of move; on a large part, those that arrive nearest to the shortage are tried.
-MOST_TRIED = 120
-MOST_TRIED_ON_A_LARGE_PART, LARGE_CELLS = 20, 2000
+MAX_TRIED = 120
+MAX_TRIED_ON_A_LARGE_PART, LARGE_CELLS = 20, 2000
 # A cure removes at least this share of the most that any one move can.
 ENOUGH = 0.5
 
@@ -43,7 +43,7 @@ class Cures:
         self._paid = Counter(
             network.containers[index].routes[way].fee for index, way in plan.reroutes.items()
         )
-        self._most = MOST_TRIED if sent.size <= LARGE_CELLS else MOST_TRIED_ON_A_LARGE_PART
+        self._most = MAX_TRIED if sent.size <= LARGE_CELLS else MAX_TRIED_ON_A_LARGE_PART
 
     def best(self, site: int, days: Ints) -> Cure | None:
         """Of the moves that remove enough of the shortage on those days, the nearest to paying."""

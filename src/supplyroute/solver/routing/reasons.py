@@ -15,7 +15,7 @@ from supplyroute.solver.network.undoing import Undoing, Undone
 # A spell's dates leave out the days with less than this share of its worst.
 FAINT = 0.01
 NEGLIGIBLE = 0.005  # unit-days
-MOST_NAMED = 3
+MAX_NAMED = 3
 
 
 def reasons(
@@ -96,11 +96,11 @@ def _in_words(network: Network, undone: Undone, subject: str) -> str:
     removes, adds = _spells(network, undone)
     places = [
         f"{_amount(spell.unit_days)} unit-days of shortage at {spell.site} {_when(spell)}"
-        for spell in removes[:MOST_NAMED]
+        for spell in removes[:MAX_NAMED]
     ]
     effect = f"{subject} removes {' and '.join(places) or 'no shortage'}"
     if (added := sum(spell.unit_days for spell in adds)) >= 0.05:
-        effect += f", and adds {_amount(added)} at {', '.join(spell.site for spell in adds[:MOST_NAMED])}"
+        effect += f", and adds {_amount(added)} at {', '.join(spell.site for spell in adds[:MAX_NAMED])}"
     if count := len(undone.dependants):
         later = "A later move depends" if count == 1 else f"{count} later moves depend"
         return f"{later} on its stock. With {'that' if count == 1 else 'those'}, {effect}."

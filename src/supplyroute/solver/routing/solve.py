@@ -11,7 +11,7 @@ from supplyroute.solver.network.equal_service import meet_target
 from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.projection import outlook
-from supplyroute.solver.network.proof.late_proof import MOST_QUOTE_BINARIES, quote_binaries
+from supplyroute.solver.network.proof.late_proof import MAX_QUOTE_BINARIES, quote_binaries
 from supplyroute.solver.network.reach import reach
 from supplyroute.solver.network.search.thinning import Thinning
 from supplyroute.solver.routing.controls import controlled
@@ -67,10 +67,10 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
 
 def _no_bound(binaries: int) -> InputWarning:
     message = "The solve stopped before the late-order cost had any bound."
-    if binaries > MOST_QUOTE_BINARIES:
+    if binaries > MAX_QUOTE_BINARIES:
         message = (
             f"The plan's cost is exact, but there is no bound: the quotes would take {binaries:,} binaries, "
-            f"and the limit is {MOST_QUOTE_BINARIES}. They grow with the square of the horizon."
+            f"and the limit is {MAX_QUOTE_BINARIES}. They grow with the square of the horizon."
         )
     return InputWarning(code="late_orders_unbounded", path="shortage_model", message=message)
 

@@ -17,7 +17,7 @@ from supplyroute.solver.service_parts.fill_rates import enough_levels
 SIGNIFICANCE = 0.01
 NOTABLE_SHARE = 0.1  # of a store's demand
 FEW_PERIODS = 6
-MOST_LEVELS = 20_000_000
+MAX_LEVELS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,10 @@ def store_demands(job: ServicePartsInput) -> list[StoreDemand]:
         sum(map(enough_levels, each.part_per_day * each.lead_days, each.modelled_variance(job)))
         for each in demands
     )
-    if levels > MOST_LEVELS:
+    if levels > MAX_LEVELS:
         detail = (
             f"The model is too large: its parts have {levels} stock levels to compare, and the limit is "
-            f"{MOST_LEVELS}. Count fast movers in packs, or post the stores apart."
+            f"{MAX_LEVELS}. Count fast movers in packs, or post the stores apart."
         )
         raise ProblemError(problem("model-too-large", 413, detail))
     return demands

@@ -15,7 +15,7 @@ from supplyroute.solver.service_parts.marginal import greedy_stock, topped_up, t
 from supplyroute.solver.service_parts.relaxation import Relaxation, relax
 
 FIRST_CORE, FIRST_NODES, GROWTH = 60, 100, 3
-MOST_NODES, MOST_IN_BANDS = 10**9, 100_000
+MAX_NODES, MAX_IN_BANDS = 10**9, 100_000
 ROW_SCALE = 1e4  # so that the solver's tolerance is a negligible part of a fill rate
 EXACT = 1e-9
 FAST_MOVER = 20  # units in a lead time
@@ -61,9 +61,9 @@ class Search:
         relaxed, growth = self._relaxed, GROWTH ** min(self.rounds, 20)
         self.rounds += 1
         candidates = self._candidates(relaxed)
-        nodes = min(FIRST_NODES * growth, MOST_NODES)
+        nodes = min(FIRST_NODES * growth, MAX_NODES)
         request = Request(seconds, relative_gap * self.bound / 2, nodes, should_stop=should_stop)
-        if self.rounds > 2 and self._bands_help and FIRST_CORE * growth < len(candidates) <= MOST_IN_BANDS:
+        if self.rounds > 2 and self._bands_help and FIRST_CORE * growth < len(candidates) <= MAX_IN_BANDS:
             return self._improve_by_bands(backend, request, candidates)
         core, rest = np.split(candidates, [FIRST_CORE * growth])
         # A stock with a choice outside the core costs at least this.

@@ -11,7 +11,7 @@ from supplyroute.contracts.stock.stock_targets import HistoryDay
 from supplyroute.solver.arrays import Floats
 
 COLUMNS = tuple(name for name in HistoryDay.model_fields if name not in ("date", "supplier"))
-MOST_BUILDS_APART = 0.25
+MAX_BUILDS_APART = 0.25
 LONGEST_WEEKEND = 4  # days from one row to the next
 
 
@@ -131,7 +131,7 @@ class History:
             message = "Every supplier's row has the same builds, so they are counted once a day."
             self.warnings.append(history_warning("builds_repeated", message))
             total, added = once, single
-        if abs(added - expected) > MOST_BUILDS_APART * expected:
+        if abs(added - expected) > MAX_BUILDS_APART * expected:
             message = f"Builds come to {added:,.0f} and pulls to {expected:,.0f}; one of them is wrong."
             self.warnings.append(history_warning("builds_unlike_pulls", message))
         known: Floats = np.where(given, total, pulled)

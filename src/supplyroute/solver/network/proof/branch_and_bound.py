@@ -17,17 +17,17 @@ from supplyroute.solver.tangents import Tangents
 
 # What the tangents may understate, as multiples of the tolerance: at first, and where a solution has landed.
 FIRST_ERROR, REFINED_ERROR = 4, 0.1
-MOST_SHARE_OF_ALLOWANCE = 0.01
-MOST_CUTS = 300
+MAX_SHARE_OF_ALLOWANCE = 0.01
+MAX_CUTS = 300
 # What a call to a MIP solver counts as, whatever it takes.
 WORK_PER_MIP = 300
 # Past this many departures and routes the LP takes gigabytes and hours, and only the plain bound is given.
-MOST_CHOICES = 200_000
+MAX_CHOICES = 200_000
 # The first LP's time grows with the square of the site-days. If it cannot end in time, it is skipped.
 CELLS_SOLVED_IN_A_SECOND = 700
 # A tree that has not closed this share of its gap after this much work gets help from HiGHS's own cuts,
 # unless the model has so many choices that one round of them would take many seconds.
-SLOW_SHARE, SLOW_WORK, MOST_CHOICES_FOR_HELP = 0.15, 20_000, 5000
+SLOW_SHARE, SLOW_WORK, MAX_CHOICES_FOR_HELP = 0.15, 20_000, 5000
 
 
 class Proof:
@@ -42,8 +42,8 @@ class Proof:
         self._tree: Tree | None = None
         choices = network.choices
         root_seconds = (len(self._tangents.cells[0]) / CELLS_SOLVED_IN_A_SECOND) ** 2
-        self.can_go_on = choices <= MOST_CHOICES and root_seconds < incumbent.options.time_limit_seconds
-        self._may_get_help = choices <= MOST_CHOICES_FOR_HELP
+        self.can_go_on = choices <= MAX_CHOICES and root_seconds < incumbent.options.time_limit_seconds
+        self._may_get_help = choices <= MAX_CHOICES_FOR_HELP
 
     @property
     def _precision(self) -> float:
@@ -51,7 +51,7 @@ class Proof:
         incumbent, allowance = self._incumbent, self._network.allowance
         if allowance is None:
             return incumbent.tolerance
-        return allowance * min(incumbent.tolerance / max(incumbent.total, 1), MOST_SHARE_OF_ALLOWANCE)
+        return allowance * min(incumbent.tolerance / max(incumbent.total, 1), MAX_SHARE_OF_ALLOWANCE)
 
     @property
     def is_at_root(self) -> bool:
@@ -110,7 +110,7 @@ class Proof:
         network, stock = self._network, self._formulation.stock
         least = 3 * REFINED_ERROR * self._precision / max(len(stock.cost_at_least), 1)
         found = [
-            *rounding_cuts(network, stock, values, least, MOST_CUTS),
+            *rounding_cuts(network, stock, values, least, MAX_CUTS),
             tangent_cuts(network, stock, values, least),
         ]
         return model.with_cuts(found) if any(len(cuts.lower) for cuts in found) else None

@@ -20,7 +20,7 @@ from supplyroute.solver.mip.model import Cuts
 from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.proof.balance import Flows, StockBalance
 
-MOST_SIZES = 4
+MAX_SIZES = 4
 # HiGHS drops smaller coefficients, which would make a cut claim too much.
 SMALLEST = 1e-6
 
@@ -74,7 +74,7 @@ class _SiteCuts:
     ) -> None:
         self.cells, self._days, self._flows, self._values = cells, days[cells], flows, values
         used = flows.only((values[flows.column] > 0) | (flows.empty != NONE) & (values[flows.empty] > 0))
-        sizes = np.unique(np.abs(used.units[used.whole | (used.empty != NONE)]))[::-1][:MOST_SIZES]
+        sizes = np.unique(np.abs(used.units[used.whole | (used.empty != NONE)]))[::-1][:MAX_SIZES]
         demand, at = network.demand, (site, self._days)
         rate, sigma, idle = demand.rate[at], demand.sigma[at], network.supply[at]
         self.floor = np.full(len(cells), -np.inf)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from supplyroute.solver.arrays import Ints
 from supplyroute.solver.mip.model import Model, Role
 
-MOST_DATES = 40
+MAX_DATES = 40
 
 
 class RunningTotals:
@@ -26,6 +26,6 @@ class RunningTotals:
         for terms in self._terms.values():
             day, column, weight = np.hstack(terms)
             dates = np.unique(day)[::-1]
-            dates = dates[:: len(dates) // MOST_DATES + 1]
+            dates = dates[:: len(dates) // MAX_DATES + 1]
             row, term = np.nonzero(day <= dates[:, None])
             model.add(model.rows(len(dates), role=Role.HINT)[row], column[term], weight[term])

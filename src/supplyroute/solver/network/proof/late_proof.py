@@ -11,9 +11,9 @@ from supplyroute.solver.network.proof.late_rows import WaitingCurves, late_order
 from supplyroute.solver.network.search.rounds import Search
 
 # With more binaries for quotes, the MIP proves next to nothing, and the time is better spent searching.
-MOST_QUOTE_BINARIES = 600
+MAX_QUOTE_BINARIES = 600
 TURNS_FOR_THE_SEARCH = 2
-FIRST_NODES, GROWTH, MOST_NODES = 200, 8, 10**9
+FIRST_NODES, GROWTH, MAX_NODES = 200, 8, 10**9
 TIME_SHARE = 0.7  # of the time left
 
 
@@ -31,7 +31,7 @@ class LateProof:
         self._network, self._incumbent, self._search, self._backend = network, incumbent, search, backend
         self._curves, self._nodes = WaitingCurves(network.demand.late), FIRST_NODES
         self._certain = transport_cost(network, network.pinned)
-        self.can_go_on = quote_binaries(network) <= MOST_QUOTE_BINARIES
+        self.can_go_on = quote_binaries(network) <= MAX_QUOTE_BINARIES
 
     def relaxed_plan(self) -> None:
         """There is none worth following."""
@@ -74,4 +74,4 @@ class LateProof:
             self.can_go_on = self._curves.refine(formulation.supply(outcome.values))
         else:
             self.can_go_on = outcome.status is Status.STOPPED
-            self._nodes = min(GROWTH * self._nodes, MOST_NODES)
+            self._nodes = min(GROWTH * self._nodes, MAX_NODES)

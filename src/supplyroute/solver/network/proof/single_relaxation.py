@@ -5,7 +5,7 @@ from supplyroute.solver.mip.backend import Backend, Request, Status
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.proof.branch_and_bound import MOST_CHOICES
+from supplyroute.solver.network.proof.branch_and_bound import MAX_CHOICES
 from supplyroute.solver.network.proof.formulation import Formulation
 from supplyroute.solver.tangents import Tangents
 
@@ -21,7 +21,7 @@ class SingleRelaxation:
     def __init__(self, network: Network, incumbent: Incumbent[Plan], backend: Backend) -> None:
         self._network, self._incumbent, self._backend = network, incumbent, backend
         self._relaxed: Plan | None = None
-        self.can_go_on = network.choices <= MOST_CHOICES
+        self.can_go_on = network.choices <= MAX_CHOICES
 
     def relaxed_plan(self) -> Plan | None:
         """The LP's solution, rounded; but only once, since it never changes."""

@@ -13,9 +13,9 @@ from supplyroute.solver.network.search.free_changes import FreeChanges
 # How many bundles on each side, in order of cutoff, are tried as stand-ins for a rerouted one.
 STAND_INS = 12
 # After so many, the pass only drops moves. A plan of thousands would otherwise take minutes.
-MOST_TRIES = 20_000
+MAX_TRIES = 20_000
 # Loads that hold each other up can otherwise shed a few units a sweep for ever.
-MOST_SWEEPS = 5
+MAX_SWEEPS = 5
 
 Reroutes = Mapping[int, int]
 
@@ -27,7 +27,7 @@ def break_ties(network: Network, plan: Plan) -> Plan:
     for index, lane in enumerate(network.lanes):
         lanes_on_leg[lane.origin, lane.to].append(index)
     before = -1
-    for _ in range(MOST_SWEEPS):
+    for _ in range(MAX_SWEEPS):
         if trial.count == before:
             break
         # After the first sweep, only moves at sites that the last one changed can have become free.
@@ -47,7 +47,7 @@ def break_ties(network: Network, plan: Plan) -> Plan:
                 trial.transfers[departure]
                 and (stirred[lane.origin] or stirred[lane.to])
                 and not trial.send({departure: 0})
-                and trial.tried < MOST_TRIES
+                and trial.tried < MAX_TRIES
             ):
                 _net_off(trial, departure, lanes_on_leg[lane.to, lane.origin])
                 if trial.transfers[departure]:
@@ -74,7 +74,7 @@ def _simpler_routes(trial: FreeChanges, bundle: list[int], others: list[list[int
     )
     yield {index: 0 for index in on_bill if trial.route(index).fee == fee}
     yield {bundle[0]: 0}
-    for changes in _alternatives(trial, bundle, others) if trial.tried < MOST_TRIES else ():
+    for changes in _alternatives(trial, bundle, others) if trial.tried < MAX_TRIES else ():
         present = {index: chosen.get(index, 0) for index in changes}
         if _burden(trial.network, changes) < _burden(trial.network, present):
             yield changes

@@ -7,7 +7,7 @@
 
 #define EXPORT __attribute__((visibility("default")))
 
-static const double MOST_PENALTY = 1e9;
+static const double MAX_PENALTY = 1e9;
 
 typedef struct {
     State state;
@@ -152,7 +152,7 @@ enum { MOVES_BETWEEN_PENALTIES = 16 };
 /* Keeps the walk crossing the edge of the allowance, since the best plans lie just inside it. */
 static void adjust_penalty(State *s, double temperature) {
     double least = temperature / (fabs(s->allowance) + 1);
-    s->penalty = greater(lesser(s->penalty * (excess(s) > 0 ? 1.03 : 1 / 1.03), MOST_PENALTY), least);
+    s->penalty = greater(lesser(s->penalty * (excess(s) > 0 ? 1.03 : 1 / 1.03), MAX_PENALTY), least);
 }
 
 static void anneal(Annealer *a, const Focus *focus, int64_t moves, double hot, double cold) {
@@ -201,7 +201,7 @@ EXPORT void annealer_tune(Annealer *a) {
     State *s = &a->state;
     return_to_best(a);
     double penalty = s->penalty;
-    if (has_allowance(s)) s->penalty = MOST_PENALTY;
+    if (has_allowance(s)) s->penalty = MAX_PENALTY;
     for (int sweep = 0; sweep < 20; sweep++) {
         double before = s->kept_transport + s->kept_shortage;
         for (int site = 0; site < s->net->sites; site++)

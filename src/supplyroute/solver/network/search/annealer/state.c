@@ -139,7 +139,7 @@ static void book_route(State *s, int route) {
 }
 
 static bool remember(State *s, Change change) {
-    if (s->changes == MOST_CHANGES) s->is_void = true;
+    if (s->changes == MAX_CHANGES) s->is_void = true;
     else s->undo[s->changes++] = change;
     return !s->is_void;
 }

@@ -7,7 +7,7 @@
 
 #include "network.h"
 
-enum { MOST_CHANGES = 256 };
+enum { MAX_CHANGES = 256 };
 
 /* Sets of items by site, with constant-time entry, exit and sampling. */
 typedef struct {
@@ -35,7 +35,7 @@ typedef struct {
     /* With a finite allowance, shortage costs `penalty` times its excess over that, and next to nothing below. */
     double allowance, penalty;
 
-    Change undo[MOST_CHANGES];
+    Change undo[MAX_CHANGES];
     int32_t changes;
     bool is_void; /* it grew too long to undo, or starves a pinned load */
     int32_t *touched, touched_count;
