@@ -27,7 +27,7 @@ soak: setup
 	$(BIN)/pytest -m soak -s
 
 bench: setup
-	$(BIN)/python -m benchmarks.routing 8 docs/race.svg
+	$(BIN)/python -m benchmarks.routing 8 docs/evidence/race.svg
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.warehouse
 	$(BIN)/python -m benchmarks.farm

@@ -1,4 +1,4 @@
-# One machine: the service, Redis, Prometheus and Grafana. docs/deployment.md says how to start it.
+# One machine: the service, Redis, Prometheus and Grafana. docs/operations/deployment.md says how to start it.
 name: supplyroute
 
 x-service: &service

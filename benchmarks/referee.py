@@ -1,4 +1,4 @@
-"""Prices a routing plan exactly and checks it against the rules in docs/routing-model.md.
+"""Prices a routing plan exactly and checks it against the rules in docs/reference/routing-model.md.
 
 It shares no code with the product, so it can judge the product's answers. It
 reads clean instances with daily forecasts and the linear shortage cost only.

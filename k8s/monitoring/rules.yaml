@@ -1,5 +1,5 @@
 # Every API replica reports the whole farm, so farm metrics take `max` over replicas before any `sum`.
-# docs/runbook.md says what to do about each alert.
+# docs/operations/runbook.md says what to do about each alert.
 groups:
   - name: supplyroute
     rules:

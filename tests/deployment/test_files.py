@@ -48,7 +48,7 @@ def test_the_manifests_are_valid_and_fit_the_command(folder, tmp_path):
 def test_every_alert_is_tested_and_has_a_remedy():
     output(tool("promtool"), "test", "rules", "k8s/monitoring/rules.test.yaml")
     alerts = set(re.findall(r"alert: (\w+)", (ROOT / "k8s/monitoring/rules.yaml").read_text()))
-    for path in ("k8s/monitoring/rules.test.yaml", "docs/runbook.md"):
+    for path in ("k8s/monitoring/rules.test.yaml", "docs/operations/runbook.md"):
         assert set(re.findall(r"Supplyroute[A-Z]\w+", (ROOT / path).read_text())) == alerts
 
 
