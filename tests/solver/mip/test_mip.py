@@ -21,7 +21,7 @@ def knapsack(items, constraints=1, seed=0):
     weights = draw.integers(20, 99, (constraints, items))
     values = weights.mean(axis=0) + draw.integers(0, 9, items)
     model = Model()
-    taken = model.columns(items, cost=-values, upper=1, whole=True)
+    taken = model.columns(items, cost=-values, upper=1, integer=True)
     model.add(model.rows(constraints, upper=weights.sum(axis=1) // 2)[:, None], taken, weights)
     return model, values, weights
 
@@ -51,7 +51,7 @@ def test_a_knapsack_matches_enumeration(backend, seed):
 
 def test_an_infeasible_model_gives_no_solution_and_no_bound(backend):
     model = Model()
-    model.add(model.rows(1, lower=1, upper=1), model.columns(1, upper=5, whole=True), 2)
+    model.add(model.rows(1, lower=1, upper=1), model.columns(1, upper=5, integer=True), 2)
     outcome = backend.solve(model.matrices(), Request())
     assert (outcome.status, outcome.values, outcome.bound) == (Status.INFEASIBLE, None, -np.inf)
 

@@ -116,7 +116,7 @@ def test_tiny_cases_match_brute_force(seed):
     while True:
         formulation = Formulation(network, None, whole_units=True)
         late_orders_cost_money(formulation.model, network, formulation.stock, curves)
-        outcome = Highs().solve(formulation.model.matrices().plain(), Request())
+        outcome = Highs().solve(formulation.model.matrices().for_backend(), Request())
         assert (outcome.status, outcome.bound <= best + 1e-4) == (Status.SOLVED, True)
         if not curves.refine(formulation.supply(outcome.values)):
             break

@@ -40,7 +40,7 @@ def test_the_mip_alone_never_overstates_the_optimum_and_closes_on_it(seed, solve
     tangents, backend = Tangents(network.demand, 1), choose_backend(solver)
     while True:
         formulation = Formulation(network, tangents, whole_units=True)
-        outcome = backend.solve(formulation.model.matrices().plain(), Request())
+        outcome = backend.solve(formulation.model.matrices().for_backend(), Request())
         assert outcome.status is Status.SOLVED
         assert outcome.bound <= optimum(seed) + 1e-5
         if not tangents.refine(formulation.supply(outcome.values), allowed_error=1e-4):

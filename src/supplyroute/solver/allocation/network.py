@@ -12,18 +12,18 @@ from supplyroute.contracts.planning.tracking import expected_arrival
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.demand import Demand
-from supplyroute.solver.network.network import NONE, ROUNDING, Lane, Limit, Network
+from supplyroute.solver.network.network import NONE, ROUNDING, Lane, Network, SharedLimit
 from supplyroute.solver.network.sites import sites_and_containers
 
 WAREHOUSE = ""  # no site's name can be blank
 
 
-def allocation_network(instance: AllocationInstance, pools: Sequence[Limit] = ()) -> Network:
+def allocation_network(instance: AllocationInstance, pools: Sequence[SharedLimit] = ()) -> Network:
     """`pools` are the capacities that the part shares with others."""
     sites, supply = sites_and_containers(instance), _warehouse_supply(instance)
     # Only whole loads leave, so a remainder is as good as absent. Saying so tightens the bound.
     lot = math.gcd(*(route.units_per_load for route in instance.shipping_routes)) or 1
-    quotas = tuple(Limit(region, _in_lots(units, lot)) for region, units in _caps(instance, supply))
+    quotas = tuple(SharedLimit(region, _in_lots(units, lot)) for region, units in _caps(instance, supply))
     supply = _in_lots(supply, lot)
     return replace(
         sites,
@@ -36,7 +36,7 @@ def allocation_network(instance: AllocationInstance, pools: Sequence[Limit] = ()
         promised=_with_row(sites.promised, 0),
         lanes=(*_transfer_lanes(instance, sites), *_shipping_lanes(instance, sites, quotas, pools)),
         quotas=quotas,
-        pools=tuple(Limit(pool.name, pool.by_day[: sites.days]) for pool in pools),
+        pools=tuple(SharedLimit(pool.name, pool.by_day[: sites.days]) for pool in pools),
     )
 
 
@@ -78,7 +78,7 @@ def _transfer_lanes(instance: AllocationInstance, sites: Network) -> Iterator[La
 
 
 def _shipping_lanes(
-    instance: AllocationInstance, sites: Network, quotas: Sequence[Limit], pools: Sequence[Limit]
+    instance: AllocationInstance, sites: Network, quotas: Sequence[SharedLimit], pools: Sequence[SharedLimit]
 ) -> Iterator[Lane]:
     region_of, horizon = {site.id: site.region for site in instance.sites}, instance.horizon()
     quota_index: dict[str | None, int] = {quota.name: index for index, quota in enumerate(quotas)}

@@ -107,5 +107,5 @@ class _Rule:
         wanted = needed + self._top_up[lane.to]
         if lane.type == "truck":
             wanted = min(wanted, lane.size * np.ceil(needed / lane.size))
-        spare = min(self._surplus(lane.origin, depart, depart + lane.lead), lane.most)
+        spare = min(self._surplus(lane.origin, depart, depart + lane.lead), lane.max_units)
         return lane.step * int(max(min(np.ceil(wanted / lane.step), spare // lane.step), 0)) * (needed > 0)

@@ -31,7 +31,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MipOutcome:
     status: Status
     values: Floats | None = None  # the best solution, if there is one
     bound: float = -math.inf
@@ -41,4 +41,4 @@ class Backend(Protocol):
     @property
     def name(self) -> BackendName: ...
 
-    def solve(self, model: Matrices, request: Request) -> Outcome: ...
+    def solve(self, model: Matrices, request: Request) -> MipOutcome: ...

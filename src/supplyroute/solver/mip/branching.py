@@ -36,12 +36,14 @@ class Brancher:
 
     def __init__(self, model: Matrices) -> None:
         self._model, self._box = model, Box.of(model)
-        self._must_be_whole = np.flatnonzero(np.r_[model.whole, model.role == Role.WHOLE])
-        self._candidates = np.flatnonzero(np.r_[model.whole, np.isin(model.role, [Role.WHOLE, Role.HINT])])
+        self._must_be_whole = np.flatnonzero(np.r_[model.integer, model.role == Role.INTEGER])
+        self._candidates = np.flatnonzero(
+            np.r_[model.integer, np.isin(model.role, [Role.INTEGER, Role.HINT])]
+        )
         self._gain, self._seen = np.zeros((2, 2, len(self._box.lower)))
-        self._sums = np.flatnonzero(model.role == Role.WHOLE)
+        self._sums = np.flatnonzero(model.role == Role.INTEGER)
         self._sum_terms = model.matrix[self._sums]
-        self._free = np.flatnonzero(model.whole & (model.cost == 0))
+        self._free = np.flatnonzero(model.integer & (model.cost == 0))
         self._free_terms = model.matrix[:, self._free].tocoo()
 
     def fractional(self, point: Point) -> Ints:
@@ -61,7 +63,7 @@ class Brancher:
     def affordable(self, point: Point, box: Box, room: float) -> Box:
         """The box without what would, by its reduced cost, raise the objective by more than `room`."""
         box, costs, terms = box.copy(), point.reduced_costs, self._sum_terms
-        dear = np.flatnonzero(self._model.whole & (np.abs(costs) > WHOLE))
+        dear = np.flatnonzero(self._model.integer & (np.abs(costs) > WHOLE))
         furthest = np.rint(point.values[dear]) + np.sign(costs[dear]) * np.floor(
             room / np.abs(costs[dear]) + WHOLE
         )

@@ -8,7 +8,7 @@ import numpy as np
 from gurobipy import GRB
 
 from supplyroute.contracts.base.problems import ProblemError, problem
-from supplyroute.solver.mip.backend import Outcome, Request, Status
+from supplyroute.solver.mip.backend import MipOutcome, Request, Status
 from supplyroute.solver.mip.model import Matrices
 
 RESTRICTED_SIZE = 2000
@@ -44,7 +44,7 @@ class Gurobi:
                 return False
         return True
 
-    def solve(self, model: Matrices, request: Request) -> Outcome:
+    def solve(self, model: Matrices, request: Request) -> MipOutcome:
         with gurobipy.Model(env=self._environment) as native:
             columns = _load(native, model, request)
             try:
@@ -58,15 +58,15 @@ class Gurobi:
                 ) from None
             status = STATUSES.get(native.Status, Status.FAILED)
             if status in (Status.FAILED, Status.INFEASIBLE):
-                return Outcome(status)
+                return MipOutcome(status)
             values = np.array(columns.X) if native.SolCount else None
             if native.IsMIP:
-                return Outcome(status, values, native.ObjBound)
-            return Outcome(status, values, native.ObjVal if status is Status.SOLVED else -math.inf)
+                return MipOutcome(status, values, native.ObjBound)
+            return MipOutcome(status, values, native.ObjVal if status is Status.SOLVED else -math.inf)
 
 
 def _load(native: Any, model: Matrices, request: Request) -> Any:
-    kinds = np.where(model.whole, GRB.INTEGER, GRB.CONTINUOUS)
+    kinds = np.where(model.integer, GRB.INTEGER, GRB.CONTINUOUS)
     columns = native.addMVar(len(model.cost), lb=model.lower, ub=model.upper, obj=model.cost, vtype=kinds)
     native.ObjCon = model.offset
     equal = model.row_lower == model.row_upper

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import highspy
 import numpy as np
 
-from supplyroute.solver.mip.backend import Outcome, Request, Status
+from supplyroute.solver.mip.backend import MipOutcome, Request, Status
 from supplyroute.solver.mip.model import Matrices
 
 _Native = highspy.HighsModelStatus
@@ -31,20 +31,20 @@ BOUND_ONLY = {
 class Highs:
     name: Literal["highs"] = "highs"
 
-    def solve(self, model: Matrices, request: Request) -> Outcome:
+    def solve(self, model: Matrices, request: Request) -> MipOutcome:
         highs = _load(model, request)
-        errors = _subscribe(highs, request, is_linear=not model.whole.any())
+        errors = _subscribe(highs, request, is_linear=not model.integer.any())
         highs.run()
         if errors:
             raise errors[0]
         status, info = STATUSES.get(highs.getModelStatus(), Status.FAILED), highs.getInfo()
         if status in (Status.FAILED, Status.INFEASIBLE):
-            return Outcome(status)
+            return MipOutcome(status)
         feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
         values = np.array(highs.getSolution().col_value) if feasible else None
-        if model.whole.any():
-            return Outcome(status, values, info.mip_dual_bound)
-        return Outcome(
+        if model.integer.any():
+            return MipOutcome(status, values, info.mip_dual_bound)
+        return MipOutcome(
             status, values, info.objective_function_value if status is Status.SOLVED else -math.inf
         )
 
@@ -59,7 +59,7 @@ def load(model: Matrices, options: dict[str, Any]) -> Any:
         *(len(model.cost), len(model.row_lower), matrix.nnz),
         *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), model.offset),
         *(model.cost, model.lower, model.upper, model.row_lower, model.row_upper),
-        *(matrix.indptr, matrix.indices, matrix.data, model.whole.astype(np.int32)),
+        *(matrix.indptr, matrix.indices, matrix.data, model.integer.astype(np.int32)),
     )
     return highs
 

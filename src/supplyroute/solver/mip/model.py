@@ -15,8 +15,8 @@ class Role(IntEnum):
     """What a row is for."""
 
     ALWAYS = 0
-    SELDOM_BINDS = 1
-    WHOLE = 2  # its value must be a whole number; its terms and their columns are never negative
+    LAZY = 1
+    INTEGER = 2  # its value must be a whole number; its terms and their columns are never negative
     HINT = 3  # its value is whole in any solution, and is good to branch on
 
 
@@ -36,16 +36,16 @@ class Matrices:
     cost: Floats
     lower: Floats
     upper: Floats
-    whole: Flags
+    integer: Flags
     matrix: csr_array
     row_lower: Floats
     row_upper: Floats
     role: Ints
 
-    def plain(self) -> "Matrices":
+    def for_backend(self) -> "Matrices":
         """As a MIP solver takes it: no hints, and a whole column added at the end for each whole row."""
         kept = np.flatnonzero(self.role != Role.HINT)
-        sums = np.flatnonzero(self.role[kept] == Role.WHOLE)
+        sums = np.flatnonzero(self.role[kept] == Role.INTEGER)
         count = len(sums)
         new = csr_array((-np.ones(count), (sums, np.arange(count))), shape=(len(kept), count))
         row_lower, row_upper = self.row_lower[kept], self.row_upper[kept]
@@ -56,7 +56,7 @@ class Matrices:
             np.r_[self.cost, np.zeros(count)],
             np.r_[self.lower, np.zeros(count)],
             upper,
-            np.r_[self.whole, np.ones(count, dtype=bool)],
+            np.r_[self.integer, np.ones(count, dtype=bool)],
             csr_array(hstack([self.matrix[kept], new], format="csr")),
             row_lower,
             row_upper,
@@ -66,7 +66,7 @@ class Matrices:
     def relaxed(self) -> "Matrices":
         """The LP of the rows that always count."""
         rows = np.flatnonzero(self.role == Role.ALWAYS)
-        columns = self.cost, self.lower, self.upper, np.zeros_like(self.whole)
+        columns = self.cost, self.lower, self.upper, np.zeros_like(self.integer)
         kept = self.matrix[rows], self.row_lower[rows], self.row_upper[rows], self.role[rows]
         return Matrices(self.offset, *columns, *kept)
 
@@ -77,7 +77,7 @@ class Matrices:
             matrix=csr_array(vstack([self.matrix, *(each.matrix for each in cuts)], format="csr")),
             row_lower=np.r_[self.row_lower, lower],
             row_upper=np.r_[self.row_upper, np.full(len(lower), np.inf)],
-            role=np.r_[self.role, np.full(len(lower), Role.SELDOM_BINDS)],
+            role=np.r_[self.role, np.full(len(lower), Role.LAZY)],
         )
 
 
@@ -97,9 +97,9 @@ class Model:
         cost: ArrayLike = 0.0,
         lower: ArrayLike = 0.0,
         upper: ArrayLike = np.inf,
-        whole: ArrayLike = False,
+        integer: ArrayLike = False,
     ) -> Ints:
-        self._columns.append(_table(count, cost, lower, upper, whole))
+        self._columns.append(_table(count, cost, lower, upper, integer))
         self.column_count += count
         return np.arange(self.column_count - count, self.column_count)
 
@@ -117,14 +117,14 @@ class Model:
         self._terms.append(terms.reshape(3, -1))
 
     def matrices(self) -> Matrices:
-        cost, lower, upper, whole = np.hstack(self._columns)
+        cost, lower, upper, integer = np.hstack(self._columns)
         row_lower, row_upper, role = np.hstack(self._rows)
         rows, columns, values = np.hstack(self._terms)
         shape = (self.row_count, self.column_count)
         matrix = csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
         matrix.eliminate_zeros()
         return Matrices(
-            self.offset, cost, lower, upper, whole > 0, matrix, row_lower, row_upper, role.astype(int)
+            self.offset, cost, lower, upper, integer > 0, matrix, row_lower, row_upper, role.astype(int)
         )
 
 

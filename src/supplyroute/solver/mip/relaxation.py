@@ -79,7 +79,7 @@ class Relaxation:
             Matrices(model.offset, *columns, self._matrix[:0], none, none, live[:0]), OPTIONS
         )
         needed = (model.role == Role.ALWAYS) | (box.upper[self._columns :] < model.row_upper)
-        needed |= (model.role >= Role.WHOLE) & (box.lower[self._columns :] > -np.inf)
+        needed |= (model.role >= Role.INTEGER) & (box.lower[self._columns :] > -np.inf)
         self._enter(self._columns + np.flatnonzero(needed))
 
     def extend(self, model: Matrices) -> None:

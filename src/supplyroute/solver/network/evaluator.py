@@ -117,8 +117,8 @@ def _unavailable(network: Network, plan: Plan) -> Iterator[Violation]:
             yield Violation(departure, f"{why} on {network.date_of(departure.day)}.")
         if quantity <= 0 or quantity % lane.step:
             yield Violation(departure, f"The quantity must be a positive multiple of {lane.step}.")
-        if quantity > lane.most:
-            yield Violation(departure, f"The run takes at most {lane.most:.0f} units.")
+        if quantity > lane.max_units:
+            yield Violation(departure, f"The run takes at most {lane.max_units:.0f} units.")
 
 
 def _overdrawn(network: Network, plan: Plan, sent: Floats, spare: Floats) -> Iterator[Violation]:

@@ -62,7 +62,7 @@ class Lane:
     cost: float  # per vehicle
     size: int  # units per vehicle
     runs: Flags  # by day
-    most: float = np.inf  # units per departure
+    max_units: float = np.inf  # units per departure
     quota: int = NONE
     pool: int = NONE
     space: float = 0.0  # of the pool, per vehicle
@@ -77,7 +77,7 @@ class Lane:
 
 
 @dataclass(frozen=True, eq=False)
-class Limit:
+class SharedLimit:
     """A quota limits the units its lanes send through each day; a pool, the space they take on each day."""
 
     name: str
@@ -98,8 +98,8 @@ class Network:
     containers: list[Routable]  # in order of bill
     fee: float = 0.0
     lanes: tuple[Lane, ...] = ()
-    quotas: tuple[Limit, ...] = ()
-    pools: tuple[Limit, ...] = ()
+    quotas: tuple[SharedLimit, ...] = ()
+    pools: tuple[SharedLimit, ...] = ()
     sunk_cost: float = 0.0
     pinned: Plan = field(default_factory=Plan)  # moves that every plan has
     # If given, only transport counts as cost, and the cost of shortage may be no more than this.
@@ -153,7 +153,7 @@ class Network:
     @cached_property
     def useful_days(self) -> Flags:
         """[lane, day]: departures that are pinned, or of use within the horizon. No other lowers the cost."""
-        runs = np.array([lane.runs & (lane.most > 0) for lane in self.lanes], dtype=bool).reshape(
+        runs = np.array([lane.runs & (lane.max_units > 0) for lane in self.lanes], dtype=bool).reshape(
             -1, self.days
         )
         leads = np.array([lane.lead for lane in self.lanes]).reshape(-1, 1)

@@ -20,7 +20,7 @@ from supplyroute.solver.network.proof.branch_and_bound import Proof
 from supplyroute.solver.network.proof.late_proof import LateProof
 from supplyroute.solver.network.proof.single_relaxation import SingleRelaxation
 from supplyroute.solver.network.reach import plain_bound
-from supplyroute.solver.network.search.rounds import Search
+from supplyroute.solver.network.search.rounds import PlanSearch
 from supplyroute.solver.network.search.thinning import Thinning
 from supplyroute.solver.network.search.ties import break_ties
 
@@ -83,7 +83,7 @@ def search_and_prove(
     start: Plan | None,
     known_bound: float = 0.0,
 ) -> None:
-    search = Search(network, incumbent)
+    search = PlanSearch(network, incumbent)
     is_small = np.count_nonzero(network.demand.rate) <= MAX_CELLS_FOR_A_TREE
     if start:
         search.adopt(start)
@@ -100,7 +100,7 @@ def search_and_prove(
 
 
 def _take_turns(
-    incumbent: Incumbent[Plan], search: Search, proof: Proof | SingleRelaxation | LateProof
+    incumbent: Incumbent[Plan], search: PlanSearch, proof: Proof | SingleRelaxation | LateProof
 ) -> None:
     """Gives more to whichever of the proof and the search has lately closed more of the gap.
 

@@ -14,7 +14,7 @@ from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 
 
-class Outlook(TypedDict):
+class PlanOutlook(TypedDict):
     part: str
     as_of: date
     cost: Cost
@@ -23,14 +23,14 @@ class Outlook(TypedDict):
     warnings: list[InputWarning]
 
 
-def outlook(instance: PartInstance, network: Network, plan: Plan) -> Outlook:
+def outlook(instance: PartInstance, network: Network, plan: Plan) -> PlanOutlook:
     planned, idle, horizon = evaluate(network, plan), evaluate(network, Plan()), instance.horizon()
     # The warehouse, if there is one, comes last and is left out.
     cells = [(site, day) for site in network.sites[: len(instance.sites)] for day in horizon]
     demand = (network.demand.mean - network.demand.before).ravel().tolist()
     spread = network.demand.sigma.ravel().tolist()
     columns = zip(cells, demand, spread, _balances(network, planned), _balances(network, idle), strict=False)
-    return Outlook(
+    return PlanOutlook(
         part=instance.part.id,
         as_of=instance.as_of,
         cost=planned.cost,

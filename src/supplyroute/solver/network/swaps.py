@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from supplyroute.solver.incumbent import TIE
 from supplyroute.solver.network.plan import Departure, Move
-from supplyroute.solver.network.undoing import Leg, Undoing, Undone, leg_of
+from supplyroute.solver.network.undoing import StockLeg, Undoing, Undone, leg_of
 
 MAX_MOVES = 5  # in one swap
 MAX_PARTNERS = 6  # tried as a swap's next move, the nearest in time
@@ -100,7 +100,7 @@ class _SwapFinder:
         return gives, gets
 
 
-def _on_a_round_trip(legs: dict[Move, Leg]) -> dict[Move, Leg]:
+def _on_a_round_trip(legs: dict[Move, StockLeg]) -> dict[Move, StockLeg]:
     """Those between two sites, from whose end other legs lead back to their start."""
     reaches = defaultdict(set)
     for leg in legs.values():

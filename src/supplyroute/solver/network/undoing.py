@@ -14,7 +14,7 @@ from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Move, Plan
 
 
-class Leg(NamedTuple):
+class StockLeg(NamedTuple):
     """Units that one site does without after a day, and another has after a day."""
 
     origin: int
@@ -37,15 +37,15 @@ class Undone:
     total: float  # infinity if a load of the baseline then lacks stock
 
 
-def leg_of(network: Network, move: Move, choice: int) -> Leg:
+def leg_of(network: Network, move: Move, choice: int) -> StockLeg:
     """`choice` is a container's route, or a departure's units."""
     if isinstance(move, Departure):
         lane = network.lanes[move.lane]
-        return Leg(lane.origin, move.day, lane.to, move.day + lane.lead, choice)
+        return StockLeg(lane.origin, move.day, lane.to, move.day + lane.lead, choice)
     container = network.containers[move]
     home = container.routes[0]
     route = container.routes[choice]
-    return Leg(home.site, home.arrive, route.site, route.arrive, container.quantity if choice else 0)
+    return StockLeg(home.site, home.arrive, route.site, route.arrive, container.quantity if choice else 0)
 
 
 class Undoing:

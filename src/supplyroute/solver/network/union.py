@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from supplyroute.solver.demand import Demand
-from supplyroute.solver.network.network import NONE, Lane, Limit, Network, Routable
+from supplyroute.solver.network.network import NONE, Lane, Network, Routable, SharedLimit
 from supplyroute.solver.network.plan import Departure, Plan
 
 
@@ -23,12 +23,14 @@ class Union:
         sites: list[str] = []
         containers: list[Routable] = []
         lanes: list[Lane] = []
-        quotas: list[Limit] = []
+        quotas: list[SharedLimit] = []
         fees = 0
         for network in networks:
             containers += [_moved(box, len(sites), len(containers), fees) for box in network.containers]
             lanes += [self._lane(lane, len(sites), len(quotas)) for lane in network.lanes]
-            quotas += [Limit(quota.name, self._padded(quota.by_day, "edge")) for quota in network.quotas]
+            quotas += [
+                SharedLimit(quota.name, self._padded(quota.by_day, "edge")) for quota in network.quotas
+            ]
             sites += network.sites
             fees += network.fee_count
         demands = [network.demand for network in networks]

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from supplyroute.contracts.warehouse.prioritization import Capacity
-from supplyroute.solver.network.network import Limit
+from supplyroute.solver.network.network import SharedLimit
 
 
 class Capacities:
@@ -17,5 +17,8 @@ class Capacities:
     def on(self, pool: str, day: date) -> float:
         return self._loads.get((pool, day), self._loads.get((pool, None), math.inf))
 
-    def limits(self, horizon: list[date]) -> list[Limit]:
-        return [Limit(pool, np.array([self.on(pool, day) for day in horizon])) for pool in self.limited_pools]
+    def limits(self, horizon: list[date]) -> list[SharedLimit]:
+        return [
+            SharedLimit(pool, np.array([self.on(pool, day) for day in horizon]))
+            for pool in self.limited_pools
+        ]

@@ -104,14 +104,14 @@ class Cures:
         for index, lane in enumerate(network.lanes):
             if lane.to != site:
                 continue
-            most = np.minimum(np.minimum(self._left_over, self._room)[lane.origin], lane.most)
+            most = np.minimum(np.minimum(self._left_over, self._room)[lane.origin], lane.max_units)
             in_time = np.flatnonzero((lane.runs & (most >= lane.step))[: max(days[-1] - lane.lead, 0)])
             # The last two that come before the shortage does, and the first two that come during it.
             middle = int(np.searchsorted(in_time, days[0] - lane.lead))
             for day in in_time[max(middle - 2, 0) : middle + 2].tolist():
                 if Departure(index, day) in network.pinned.transfers:
                     continue
-                fits = min(most[day], lane.most - self._plan.transfers.get(Departure(index, day), 0))
+                fits = min(most[day], lane.max_units - self._plan.transfers.get(Departure(index, day), 0))
                 wanted = {lane.size, need / 2, need, lane.size * lane.vehicles(int(max(need, 1)))}
                 for units in sorted({int(min(each, fits)) // lane.step * lane.step for each in wanted}):
                     if units > 0:

@@ -50,4 +50,4 @@ def _less_enacted(run: Lane, instance: RoutingInstance, network: Network) -> Ite
     yield replace(run, runs=run.runs & ~np.isin(days, list(booked))) if booked else run
     for day, units in sorted(booked.items()):
         if (runs := run.runs & (days == day)).any():
-            yield replace(run, runs=runs, most=max(run.most - units, 0))
+            yield replace(run, runs=runs, max_units=max(run.max_units - units, 0))

@@ -14,7 +14,7 @@ from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.search.thinning import Thinning
-from supplyroute.solver.network.search.thresholds import Thresholds
+from supplyroute.solver.network.search.thresholds import SavingThresholds
 
 
 class BarePlan(Output):
@@ -27,7 +27,7 @@ def bare_plan(
     options: SolveOptions,
     control: Control,
     start: Iterable[PlannedMove],
-    thresholds: Thresholds | None = None,
+    thresholds: SavingThresholds | None = None,
 ) -> BarePlan:
     """On a clock of its own, and unseen by pollers."""
 

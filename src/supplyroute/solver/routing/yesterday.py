@@ -10,20 +10,22 @@ from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan
-from supplyroute.solver.network.search.thresholds import Thresholds
+from supplyroute.solver.network.search.thresholds import SavingThresholds
 
 
-def thresholds_of(instance: RoutingInstance, network: Network, start: Iterable[PlannedMove]) -> Thresholds:
+def thresholds_of(
+    instance: RoutingInstance, network: Network, start: Iterable[PlannedMove]
+) -> SavingThresholds:
     options = instance.options
     if not options.min_change_saving:
-        return Thresholds(options.min_saving)
+        return SavingThresholds(options.min_saving)
     # A load that has been enacted, even with another quantity, must not be sent again.
     enacted = {
         _departure(PlannedMove.copied_from(move)) for move in instance.enacted if move.type != "reroute"
     }
     plan = plan_of(network, (move for move in start if _departure(move) not in enacted))
     yesterday = _cut_to_fit(network, plan.including(network.pinned))
-    return Thresholds(options.min_saving, options.min_change_saving, yesterday)
+    return SavingThresholds(options.min_saving, options.min_change_saving, yesterday)
 
 
 def _departure(move: PlannedMove) -> tuple[object, ...]:
@@ -43,7 +45,7 @@ def _cut_to_fit(network: Network, plan: Plan) -> Plan:
         cell = lane.origin, load.day
         spare = network.spare[cell] + np.rint(now.supply[cell] - network.supply[cell])
         others = now.departures[cell] - network.departures[cell] - plan.choice(load)
-        most = min(plan.choice(load) - 1, lane.most, spare - others)
+        most = min(plan.choice(load) - 1, lane.max_units, spare - others)
         plan = plan.sending({load: max(int(most), 0) // lane.step * lane.step})
     return plan
 

@@ -27,7 +27,7 @@ class Bands:
         used, row_of = np.unique(band[choices[is_away]], return_inverse=True)
         rows = model.rows(len(used), lower=0, upper=0)
         model.add(rows[row_of], columns[is_away])
-        model.add(rows, model.columns(len(used), upper=1, whole=True), -1)
+        model.add(rows, model.columns(len(used), upper=1, integer=True), -1)
 
     def split(self, base: Ints, choices: Ints, shares: Floats) -> tuple[Ints, bool]:
         """The stock rounded up, and whether any part was mixed. Its band is then split at its mean."""

@@ -107,7 +107,7 @@ class Search:
         group, model, parts = self.group, Model(), self.group.part[core]
         model.offset = group.investment(base)
         cost = group.unit_cost[parts] * (group.level[core] - base[parts])
-        columns = model.columns(len(core), cost=cost, upper=1, whole=bands is None)
+        columns = model.columns(len(core), cost=cost, upper=1, integer=bands is None)
         distinct, row_of = np.unique(parts, return_inverse=True)
         model.add(model.rows(len(distinct), upper=1)[row_of], columns)
         classes = model.rows(len(self.targets), lower=ROW_SCALE * (self.targets - group.class_fill(base)))

@@ -107,15 +107,15 @@ class StockBalance:
         cells, cell = np.unique(site * self._network.days + day, return_inverse=True)
         at = np.unravel_index(cells, spare.shape)
         deficit = np.maximum(-(spare + self.least)[at], 0)
-        within_stock = model.rows(len(cells), upper=spare[at] + deficit, role=Role.SELDOM_BINDS)
+        within_stock = model.rows(len(cells), upper=spare[at] + deficit, role=Role.LAZY)
         model.add(within_stock[cell], column, units)
         model.add(within_stock, self.moved[at], -1)
 
         may_be_short: Flags = deficit > 0
-        sends = model.columns(int(may_be_short.sum()), upper=1, whole=True)
+        sends = model.columns(int(may_be_short.sum()), upper=1, integer=True)
         model.add(within_stock[may_be_short], sends, deficit[may_be_short])
         only_if_sends = np.full(len(cells), -1)
-        only_if_sends[may_be_short] = model.rows(len(sends), upper=0, role=Role.SELDOM_BINDS)
+        only_if_sends[may_be_short] = model.rows(len(sends), upper=0, role=Role.LAZY)
         model.add(only_if_sends[may_be_short], sends, -self.most_spare[at][may_be_short])
         gated = may_be_short[cell]
         model.add(only_if_sends[cell][gated], column[gated], units[gated])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.incumbent import Incumbent
-from supplyroute.solver.mip.backend import Backend, Outcome, Request, Status
+from supplyroute.solver.mip.backend import Backend, MipOutcome, Request, Status
 from supplyroute.solver.mip.model import Matrices
 from supplyroute.solver.mip.tree import Tree
 from supplyroute.solver.network.evaluator import evaluate
@@ -12,7 +12,7 @@ from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.cuts import rounding_cuts, tangent_cuts
 from supplyroute.solver.network.proof.formulation import Formulation
-from supplyroute.solver.network.search.rounds import Search
+from supplyroute.solver.network.search.rounds import PlanSearch
 from supplyroute.solver.tangents import Tangents
 
 # What the tangents may understate, as multiples of the tolerance: at first, and where a solution has landed.
@@ -34,7 +34,7 @@ class Proof:
     """With HiGHS it works in turns, on our own tree. Gurobi is given the whole MIP."""
 
     def __init__(
-        self, network: Network, incumbent: Incumbent[Plan], search: Search, backend: Backend
+        self, network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend
     ) -> None:
         self._network, self._incumbent, self._search, self._backend = network, incumbent, search, backend
         self._tangents = Tangents(network.demand, FIRST_ERROR * self._precision)
@@ -162,7 +162,7 @@ class Proof:
         else:
             self.can_go_on = False
 
-    def _run(self, model: Matrices, request: Request) -> Outcome:
+    def _run(self, model: Matrices, request: Request) -> MipOutcome:
         incumbent, own_reason = self._incumbent, request.should_stop
         request = replace(
             request,
@@ -173,7 +173,7 @@ class Proof:
             should_stop=lambda: incumbent.interruption is not None or own_reason(),
         )
         incumbent.publish(now=True)
-        outcome = self._backend.solve(model.plain(), request)
+        outcome = self._backend.solve(model.for_backend(), request)
         if outcome.values is not None:
             self._take(outcome.values)
         incumbent.raise_bound(outcome.bound)

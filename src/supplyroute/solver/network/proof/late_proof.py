@@ -8,7 +8,7 @@ from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.formulation import Formulation
 from supplyroute.solver.network.proof.late_rows import WaitingCurves, late_orders_cost_money, waits
-from supplyroute.solver.network.search.rounds import Search
+from supplyroute.solver.network.search.rounds import PlanSearch
 
 # With more binaries for quotes, the MIP proves next to nothing, and the time is better spent searching.
 MAX_QUOTE_BINARIES = 600
@@ -25,7 +25,7 @@ class LateProof:
     is_at_root = False
 
     def __init__(
-        self, network: Network, incumbent: Incumbent[Plan], search: Search, backend: Backend
+        self, network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend
     ) -> None:
         assert network.demand.late
         self._network, self._incumbent, self._search, self._backend = network, incumbent, search, backend
@@ -66,7 +66,7 @@ class LateProof:
             should_stop=lambda: incumbent.interruption is not None,
         )
         incumbent.publish(now=True)
-        outcome = self._backend.solve(formulation.model.matrices().plain(), request)
+        outcome = self._backend.solve(formulation.model.matrices().for_backend(), request)
         if outcome.values is not None:
             take(outcome.values)
         incumbent.raise_bound(outcome.bound)

@@ -93,7 +93,7 @@ class _DayOfOrders:
             cost=late.quote_cost[site, 0] * late.orders[site, day],
             lower=np.logical_and.accumulate(most < needed),
             upper=np.logical_and.accumulate(self._least < needed),
-            whole=True,
+            integer=True,
         )
         model.add(model.rows(len(days) - 1, lower=0), [self._open[:-1], self._open[1:]], [[1], [-1]])
 
@@ -123,7 +123,7 @@ class _DayOfOrders:
         model.add(above_tangents, self._open, slack)
 
         if self._steps[1:].any():  # if supply falls, no more wait than did the day before
-            holds = model.columns(count - 1, upper=1, whole=True)
+            holds = model.columns(count - 1, upper=1, integer=True)
             model.add(above_tangents[:, 1:], holds, slack[:, 1:])
             model.add(model.rows(count - 1, upper=1), [holds, self._open[:-1]])
             as_before = model.rows(count - 1, lower=-most_waiting)

@@ -21,7 +21,7 @@ class LoadColumns:
         self._lanes, self._days = self._lanes[possible], self._days[possible]
 
         origin, size = self._of("origin"), self._of("size")
-        most = np.minimum(self._of("most", float), stock.most_spare[origin, self._days])
+        most = np.minimum(self._of("max_units", float), stock.most_spare[origin, self._days])
         self._units = np.minimum(size, most)  # in a vehicle
         by_truck = self._of("type", str) == "truck"
         whole = ~by_truck & (whole_units | (size > 1))
@@ -32,7 +32,7 @@ class LoadColumns:
         least = pinned[self._lanes, self._days] / self._units
         vehicles = np.where(least > 0, least, vehicles)
         self._loads = model.columns(
-            len(most), cost=self._of("cost", float), lower=least, upper=vehicles, whole=whole
+            len(most), cost=self._of("cost", float), lower=least, upper=vehicles, integer=whole
         )
         self._truck_costs_the_same_full_or_not(by_truck, vehicles, whole_units)
 
@@ -76,10 +76,10 @@ class LoadColumns:
         model, count = self._model, int(by_truck.sum())
         self._empty = np.full(len(by_truck), NONE)
         self._empty[by_truck] = model.columns(count, cost=self._of("cost", float)[by_truck], upper=1)
-        trucks = model.rows(count, upper=np.ceil(vehicles[by_truck]), role=Role.WHOLE)
+        trucks = model.rows(count, upper=np.ceil(vehicles[by_truck]), role=Role.INTEGER)
         model.add(trucks, [self._loads[by_truck], self._empty[by_truck]])
         if whole_units:
-            model.add(model.rows(count, role=Role.WHOLE), self._loads[by_truck], self._units[by_truck])
+            model.add(model.rows(count, role=Role.INTEGER), self._loads[by_truck], self._units[by_truck])
 
     def _regions_stay_within_their_caps(self) -> None:
         quotas = self._of("quota")

@@ -26,7 +26,7 @@ class RerouteColumns:
         is_pinned = np.array([network.containers[group[0]].is_pinned for group in self._groups], dtype=bool)
         least = choices["members"] * is_pinned[choices["group"]]
         self._counts = model.columns(
-            len(choices), cost=choices["cost"], lower=least, upper=choices["members"], whole=True
+            len(choices), cost=choices["cost"], lower=least, upper=choices["members"], integer=True
         )
         self._container_takes_one_route(model)
         stock.flow(choices["old_site"], choices["old_day"], self._counts, -choices["quantity"], whole=True)
@@ -70,8 +70,8 @@ class RerouteColumns:
 
     def _new_route_on_a_bill_pays_a_fee(self, model: Model, fee: float) -> Ints:
         used, shared = np.unique(self._choices["fee"], return_inverse=True)
-        fees = model.columns(len(used), cost=fee * (used > NONE), upper=1, whole=True)
-        rows = model.rows(len(self._counts), upper=0, role=Role.SELDOM_BINDS)
+        fees = model.columns(len(used), cost=fee * (used > NONE), upper=1, integer=True)
+        rows = model.rows(len(self._counts), upper=0, role=Role.LAZY)
         model.add(rows, self._counts)
         model.add(rows, fees[shared], -self._choices["members"])
         return fees

@@ -60,7 +60,7 @@ class FreeChanges:
         quota_used, space_used = self._quota_used.copy(), self._space_used.copy()
         for departure, units in changes.items():
             lane, more = self.network.lanes[departure.lane], units - self.transfers.get(departure, 0)
-            if units % lane.step or units > lane.most or departure in self.network.pinned.transfers:
+            if units % lane.step or units > lane.max_units or departure in self.network.pinned.transfers:
                 return False
             if lane.quota != NONE:
                 quota_used[lane.quota, departure.day :] += more

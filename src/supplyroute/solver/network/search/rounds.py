@@ -22,7 +22,7 @@ LONGEST_OPENING = 250_000  # moves
 WORTHWHILE = 0.01  # of the cost
 
 
-class Search:
+class PlanSearch:
     def __init__(self, network: Network, incumbent: Incumbent[Plan]) -> None:
         self._network, self._incumbent = network, incumbent
         self._annealer = Annealer(network, incumbent.options.seed)

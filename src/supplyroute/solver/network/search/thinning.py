@@ -12,8 +12,8 @@ from supplyroute.solver.incumbent import TIE, Incumbent
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network, Routable
 from supplyroute.solver.network.plan import Departure, Move, Plan
-from supplyroute.solver.network.search.rounds import Search
-from supplyroute.solver.network.search.thresholds import Thresholds, without_idle_swaps
+from supplyroute.solver.network.search.rounds import PlanSearch
+from supplyroute.solver.network.search.thresholds import SavingThresholds, without_idle_swaps
 from supplyroute.solver.network.search.ties import break_ties
 
 MAX_ROUNDS = 3
@@ -23,7 +23,7 @@ TIME_SHARE = 0.15  # of the time limit, kept back from the solve
 class Thinning:
     """The solve itself knows no thresholds, so its bound holds for every valid plan."""
 
-    def __init__(self, thresholds: Thresholds, options: SolveOptions, control: Control) -> None:
+    def __init__(self, thresholds: SavingThresholds, options: SolveOptions, control: Control) -> None:
         self.thresholds = thresholds
         self.reserved_seconds = TIME_SHARE * options.time_limit_seconds if thresholds else 0.0
         self.saving_forgone = 0.0  # by the plan given last
@@ -82,7 +82,7 @@ class Thinning:
         incumbent = Incumbent(
             first, lambda plan: _price(narrow, plan), lambda _: Output(), self._options, self._control
         )
-        Search(narrow, incumbent).open()
+        PlanSearch(narrow, incumbent).open()
         return _if_valid(narrow, break_ties(narrow, incumbent.plan), incumbent.plan).including(held)
 
 

@@ -17,7 +17,7 @@ MAX_PARTNERS = 6  # tried in a pair with one move, the nearest in time
 
 
 @dataclass(frozen=True)
-class Thresholds:
+class SavingThresholds:
     """Money that any set of moves must save, and that any set of changes to `yesterday` must."""
 
     min_saving: float = 0.0

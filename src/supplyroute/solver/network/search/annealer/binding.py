@@ -11,7 +11,7 @@ import numpy as np
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan
-from supplyroute.solver.network.search.annealer.layout import Layout
+from supplyroute.solver.network.search.annealer.layout import NetworkLayout
 
 _INTS = np.ctypeslib.ndpointer(np.int32, flags="C")
 _DOUBLES = np.ctypeslib.ndpointer(np.float64, flags="C")
@@ -33,7 +33,7 @@ for _function, _returns, _takes in (
 class Annealer:
     def __init__(self, network: Network, seed: int) -> None:
         self._network = network
-        self._layout = Layout(network)
+        self._layout = NetworkLayout(network)
         self._route_index = {choice: index for index, choice in enumerate(self._layout.choices)}
         self._handle = _library.annealer_new(ctypes.byref(self._layout.struct), seed)
         if not self._handle:

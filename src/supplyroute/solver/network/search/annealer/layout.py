@@ -41,7 +41,7 @@ class _Struct(ctypes.Structure):
     )
 
 
-class Layout:
+class NetworkLayout:
     """Holds only the choices that can lower the cost, on top of the pins. It keeps the arrays alive."""
 
     def __init__(self, network: Network) -> None:
@@ -118,9 +118,11 @@ def _late_orders(network: Network, supply: NDArray[Any]) -> tuple[NDArray[Any], 
 def _lane(network: Network, lane: Lane) -> tuple[float, ...]:
     a_week_of_demand = 7 * network.demand.mean[lane.to, -1] / network.days
     lot = (
-        lane.size if lane.type in ("truck", "shipment") else max(min(lane.most, a_week_of_demand), lane.size)
+        lane.size
+        if lane.type in ("truck", "shipment")
+        else max(min(lane.max_units, a_week_of_demand), lane.size)
     )
-    terms = lane.cost, lane.size, lane.step, lane.most, lot, lane.space
+    terms = lane.cost, lane.size, lane.step, lane.max_units, lot, lane.space
     return *terms, lane.origin, lane.to, lane.lead, lane.quota, lane.pool
 
 
