@@ -9,8 +9,8 @@ from supplyroute.contracts.base.cross_checks import Row, names
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.service.batches import label_of
 from supplyroute.report.terminal import printable
-from supplyroute.sheets.parsing.values import folded_name
 from supplyroute.sheets.tables.records import Record
+from supplyroute.sheets.tables.values import folded_name
 
 
 @dataclass(frozen=True)

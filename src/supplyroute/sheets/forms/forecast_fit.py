@@ -9,8 +9,8 @@ from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.sheets.formats.cells import Unreadable, shown
 from supplyroute.sheets.forms.form import Form, optional_columns, table
 from supplyroute.sheets.parsing.period_labels import Span, read_label
-from supplyroute.sheets.parsing.periods import PeriodReader
 from supplyroute.sheets.tables.columns import Column, columns_of
+from supplyroute.sheets.tables.period_reader import PeriodReader
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.workbook.book import refuse
 from supplyroute.sheets.workbook.book_reader import BookReader

@@ -1,6 +1,6 @@
 """Whether a blank among a history's periods is a gap, or a period without demand."""
 
-from supplyroute.sheets.parsing.habits import Habits
+from supplyroute.sheets.tables.conventions import Habits
 from supplyroute.sheets.tables.table import Place, Table
 
 History = list[float | None]

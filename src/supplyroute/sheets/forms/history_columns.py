@@ -7,9 +7,9 @@ from statistics import mode
 from supplyroute.sheets.formats.cells import Unreadable
 from supplyroute.sheets.parsing.buckets import run_at_end
 from supplyroute.sheets.parsing.period_labels import Span
-from supplyroute.sheets.parsing.periods import Period, PeriodReader
-from supplyroute.sheets.parsing.values import Values
+from supplyroute.sheets.tables.period_reader import Period, PeriodReader
 from supplyroute.sheets.tables.table import Place, Table
+from supplyroute.sheets.tables.values import Values
 from supplyroute.sheets.workbook.book import refuse
 
 MONTH_DAYS = 365.25 / 12

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable
 
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.sheets.formats.cells import shown
-from supplyroute.sheets.parsing.habits import Habits
 from supplyroute.sheets.parsing.units import Dimension
+from supplyroute.sheets.tables.conventions import Habits
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from supplyroute.contracts.base.problems import Fault, Problem
 from supplyroute.sheets.formats.cells import NoValue, Unreadable, Value, shown
-from supplyroute.sheets.parsing.figures import Figures
 from supplyroute.sheets.parsing.units import read_unit
-from supplyroute.sheets.parsing.values import Values
 from supplyroute.sheets.tables.columns import Column
+from supplyroute.sheets.tables.figures import Figures
 from supplyroute.sheets.tables.table import Place, Table
+from supplyroute.sheets.tables.values import Values
 
 STEP = re.compile(r'\[(\d+)\]|\[("(?:[^"\\]|\\.)*")\]|([\w-]+)')
 ROW_PATH = re.compile(r"\b[a-z_]+\[\d+\](?:\.[a-z_]+(?:\[\d+\])?)*")

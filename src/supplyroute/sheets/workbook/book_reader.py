@@ -6,12 +6,12 @@ from supplyroute.contracts.base.problems import Fault, InputWarning, ProblemErro
 from supplyroute.contracts.base.validation import validate
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import BatchInput, Draft, DraftBatch
-from supplyroute.sheets.parsing.habits import Habits
-from supplyroute.sheets.parsing.values import Values
 from supplyroute.sheets.tables.columns import Column, Layout
+from supplyroute.sheets.tables.conventions import Habits
 from supplyroute.sheets.tables.finer_rows import added_up
 from supplyroute.sheets.tables.records import Record, records_of, with_cells
 from supplyroute.sheets.tables.table import Place, Table
+from supplyroute.sheets.tables.values import Values
 from supplyroute.sheets.workbook.book import Book, refuse, sheet_fault
 from supplyroute.sheets.workbook.layouts import BATCH_SETTINGS, SETTINGS
 from supplyroute.sheets.workbook.parts import PartDraft, Parts

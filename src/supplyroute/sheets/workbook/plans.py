@@ -1,8 +1,8 @@
 """Reads a plan from a sheet, such as an export that an analyst has edited."""
 
-from supplyroute.sheets.parsing.habits import Habits
-from supplyroute.sheets.parsing.values import Values
+from supplyroute.sheets.tables.conventions import Habits
 from supplyroute.sheets.tables.records import Record, records_of
+from supplyroute.sheets.tables.values import Values
 from supplyroute.sheets.workbook.book import read_table, refuse
 from supplyroute.sheets.workbook.layouts import DECISIONS
 from supplyroute.sheets.workbook.opening import File

@@ -10,9 +10,9 @@ from supplyroute.sheets.workbook import layouts
 from supplyroute.sheets.workbook.book import Book, refuse
 from supplyroute.sheets.workbook.book_reader import BookReader
 from supplyroute.sheets.workbook.layouts import LISTINGS, PART_COLUMNS, Listing
-from supplyroute.sheets.workbook.network import Network
 from supplyroute.sheets.workbook.parts import PartDraft, Parts
 from supplyroute.sheets.workbook.series import SeriesReader
+from supplyroute.sheets.workbook.shared_rows import Network
 from supplyroute.sheets.workbook.site_rows import SiteReader
 
 PLANNING_KINDS = (ROUTING, ALLOCATION, PRIORITIZATION)

@@ -7,10 +7,10 @@ from datetime import date
 from supplyroute.contracts.base.problems import Fault
 from supplyroute.sheets.formats.cells import Unreadable, Value, shown
 from supplyroute.sheets.parsing.period_labels import SAYS_END, SAYS_START, SPAN_WORDS, Span, read_label
-from supplyroute.sheets.parsing.periods import Period, PeriodReader, period_between
-from supplyroute.sheets.parsing.values import Values
+from supplyroute.sheets.tables.period_reader import Period, PeriodReader, period_between
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place, Table
+from supplyroute.sheets.tables.values import Values
 from supplyroute.sheets.workbook.layouts import DAILY_FORECASTS, PAST_DEMAND, PERIOD_COLUMNS, WEEKLY_FORECASTS
 
 SPAN_OF_SHEET = {WEEKLY_FORECASTS.name: Span.WEEK} | dict.fromkeys(

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from supplyroute.contracts.base.problems import suggestion
 from supplyroute.sheets.formats.cells import Sheet, Value, shown
 from supplyroute.sheets.parsing.period_labels import SPAN_WORDS, Span
-from supplyroute.sheets.parsing.values import Values
 from supplyroute.sheets.tables.columns import Column, Layout
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place, Table
+from supplyroute.sheets.tables.values import Values
 from supplyroute.sheets.workbook.layouts import FILE_SETTINGS, SETTINGS
 
 CHOICES: dict[str, Mapping[str, str]] = {

@@ -7,7 +7,7 @@ from supplyroute.contracts.base.problems import nearest_name
 from supplyroute.sheets.formats.cells import Value, shown
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Table
-from supplyroute.sheets.workbook.network import SITE_COLUMNS
+from supplyroute.sheets.workbook.shared_rows import SITE_COLUMNS
 
 
 class SiteSlips:

@@ -9,11 +9,11 @@ from typing import Any
 from supplyroute.contracts.kinds import PRIORITIZATION
 from supplyroute.contracts.service.batches import DraftBatch
 from supplyroute.sheets.formats.saving import Page, number_text
-from supplyroute.sheets.parsing.values import NO_ITEMS
 from supplyroute.sheets.tables.columns import Column, Layout
+from supplyroute.sheets.tables.values import NO_ITEMS
 from supplyroute.sheets.workbook import layouts
-from supplyroute.sheets.workbook.network import concerns
 from supplyroute.sheets.workbook.reading import part_kind
+from supplyroute.sheets.workbook.shared_rows import concerns
 
 Document = Mapping[str, Any]
 Row = dict[str, Any]  # by column, with values as JSON has them

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from supplyroute.sheets.formats.cells import Flawed, Unreadable, Value, shown
 from supplyroute.sheets.parsing.period_labels import Label, Span, read_label
-from supplyroute.sheets.parsing.values import Values
 from supplyroute.sheets.tables.table import Place
+from supplyroute.sheets.tables.values import Values
 
 FISCAL = re.compile(r"(?i)\bf[ymw]\W*\d|\b(?:p|per|period)\W*\d\d?\b|\dp\d")
 MAX_NUMBERS = {Span.WEEK: 53, Span.MONTH: 12, Span.QUARTER: 4}

@@ -5,11 +5,11 @@ from datetime import date
 from functools import cache
 
 from supplyroute.sheets.formats.cells import Formatted, NoValue, Padded, Unreadable, Value
-from supplyroute.sheets.parsing.habits import Habits
 from supplyroute.sheets.parsing.numbers import is_dash, number_readings, typed_number
 from supplyroute.sheets.parsing.placeholders import is_null
 from supplyroute.sheets.parsing.units import EACH, Dimension, Unit, is_same_currency, read_unit
 from supplyroute.sheets.tables.columns import Column
+from supplyroute.sheets.tables.conventions import Habits
 from supplyroute.sheets.tables.table import Place, Table
 
 EXCEL_DIGITS = 15
