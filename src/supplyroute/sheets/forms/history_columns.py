@@ -7,7 +7,8 @@ from statistics import mode
 from supplyroute.sheets.formats.cells import Unreadable
 from supplyroute.sheets.parsing.buckets import run_at_end
 from supplyroute.sheets.parsing.period_labels import Span
-from supplyroute.sheets.tables.period_reader import Period, PeriodReader
+from supplyroute.sheets.parsing.periods import Period
+from supplyroute.sheets.tables.period_reader import PeriodReader
 from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.tables.values import Values
 from supplyroute.sheets.workbook.book import refuse

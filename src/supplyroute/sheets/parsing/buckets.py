@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from supplyroute.sheets.parsing.period_labels import Span
-from supplyroute.sheets.tables.period_reader import Period
+from supplyroute.sheets.parsing.periods import Period
 
 ONE_DAY = timedelta(days=1)
 # Days from one bucket to the next. A holiday may move a week's date, and fiscal months are 4 or 5 weeks.

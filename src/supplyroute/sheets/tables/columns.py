@@ -31,6 +31,26 @@ SYNONYMS = {
     "to": ("destination", "to_site"),
     "lead_days": ("lead_time_days",),
 }
+# The columns that can date a row. The first that a row fills counts.
+PERIOD_COLUMNS = ("date", "week", "week_ending", "month")
+# What each column's values are the names of. Names of one thing match in any case, across all sheets.
+NAMED_THINGS = {
+    "part": "part",
+    "aliases": "part",
+    "site": "site",
+    "from": "site",
+    "to": "site",
+    "port": "port",
+    "mode": "mode",
+    "pool": "mode",
+    "region": "region",
+    "container": "container",
+    "bol": "bol",
+    "route": "route",
+    "store": "store",
+    "class": "class",
+    "supplier": "supplier",
+}
 
 
 @lru_cache(maxsize=4096)

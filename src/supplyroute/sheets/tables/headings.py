@@ -10,10 +10,9 @@ from supplyroute.sheets.formats.cells import Flawed, Value, column_letters, show
 from supplyroute.sheets.parsing.month_names import MONTHS, english_month
 from supplyroute.sheets.parsing.period_labels import read_label
 from supplyroute.sheets.parsing.units import Dimension, unit_in_prose
-from supplyroute.sheets.tables.columns import Column, folded_heading
+from supplyroute.sheets.tables.columns import PERIOD_COLUMNS, Column, folded_heading
 from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.tables.totals import is_total_label
-from supplyroute.sheets.workbook.layouts import PERIOD_COLUMNS
 
 # A heading that is meant as a date must be read as one or refused, or its column's demand would be lost.
 DATE_LIKE = re.compile(

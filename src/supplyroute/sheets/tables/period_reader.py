@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 from supplyroute.sheets.formats.cells import Flawed, Unreadable, Value, shown
 from supplyroute.sheets.parsing.period_labels import Label, Span, read_label
+from supplyroute.sheets.parsing.periods import Period, period_between
 from supplyroute.sheets.tables.table import Place
 from supplyroute.sheets.tables.values import Values
 
@@ -16,15 +16,6 @@ MAX_NUMBERS = {Span.WEEK: 53, Span.MONTH: 12, Span.QUARTER: 4}
 MAX_YEARS_AWAY = 5
 # Years for a history that names none. The first has a week 53.
 LONG_YEAR, SHORT_YEAR = 2020, 2021
-
-
-class Period(NamedTuple):
-    """A period as it is labelled. Its neighbours may be needed to tell which days it covers."""
-
-    day: date
-    span: Span | None = None
-    is_end: bool | None = None  # whether `day` is its last
-    last: date | None = None  # where the label gives both ends
 
 
 class PeriodReader:
@@ -126,13 +117,6 @@ class PeriodReader:
             )
             self._values.habits.warn(place, "iso_weeks_assumed", message)
         return Period(first, label.span, is_end=False)
-
-
-def period_between(first: date, last: date) -> Period:
-    if not first <= last <= first + timedelta(days=366):
-        raise Unreadable("should end on or after its first day, and within a year of it")
-    span = {0: Span.DAY, 6: Span.WEEK}.get((last - first).days)
-    return Period(first, span, is_end=False, last=last)
 
 
 def _start(span: Span, year: int, number: int) -> date:

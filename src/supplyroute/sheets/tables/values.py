@@ -12,11 +12,10 @@ from supplyroute.sheets.parsing.dates import date_readings
 from supplyroute.sheets.parsing.numbers import number_readings
 from supplyroute.sheets.parsing.period_labels import read_label
 from supplyroute.sheets.parsing.placeholders import is_no_date, is_placeholder, is_remark
-from supplyroute.sheets.tables.columns import Column
+from supplyroute.sheets.tables.columns import NAMED_THINGS, Column
 from supplyroute.sheets.tables.conventions import Habits
 from supplyroute.sheets.tables.figures import EXCEL_DIGITS, Figures
 from supplyroute.sheets.tables.table import Place
-from supplyroute.sheets.workbook.layouts import NAMED_THINGS
 
 NO_ITEMS = "none"
 TRACKING_SHEETS = ("containers", "transfers")

@@ -114,7 +114,6 @@ _SERIES_COLUMNS = (
         synonyms=("forecast", "demand", "consumption"),
     ),
 )
-PERIOD_COLUMNS = ("date", "week", "week_ending", "month")
 FORECASTS = Layout(
     "forecasts", "Units of demand.", _SERIES_COLUMNS, ("demand",), takes_dates_across=True, adds_up=True
 )
@@ -230,25 +229,6 @@ ROUTING_LAYOUTS = (
 _ARRIVE = Column("arrive", ("arrive",), "date")  # for the ledger
 DECISIONS = _layout("decisions", "A plan.", (PART, *columns_of(PlannedMove), _ARRIVE), "plan", "worklist")
 ABOUT = "about"  # the template's own help
-
-# Columns whose values name the same things, in any case.
-NAMED_THINGS = {
-    name: name
-    for name in (
-        "part",
-        "site",
-        "port",
-        "mode",
-        "region",
-        "container",
-        "bol",
-        "route",
-        "store",
-        "class",
-        "supplier",
-    )
-}
-NAMED_THINGS |= {"aliases": "part", "from": "site", "to": "site", "pool": "mode"}
 
 
 def sheet_key(name: str) -> str:

@@ -6,14 +6,14 @@ from datetime import date
 
 from supplyroute.contracts.base.cross_checks import date_or_none
 from supplyroute.sheets.formats.cells import NoValue, Unreadable, Value, shown
-from supplyroute.sheets.tables.columns import Column
+from supplyroute.sheets.parsing.periods import Period
+from supplyroute.sheets.tables.columns import PERIOD_COLUMNS, Column
 from supplyroute.sheets.tables.finer_rows import say_added
 from supplyroute.sheets.tables.headings import column_under_period
-from supplyroute.sheets.tables.period_reader import Period
 from supplyroute.sheets.tables.records import Record, records_of
 from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.tables.values import NO_ITEMS, Values
-from supplyroute.sheets.workbook.layouts import FORECASTS, PERIOD_COLUMNS
+from supplyroute.sheets.workbook.layouts import FORECASTS
 from supplyroute.sheets.workbook.parts import PartDraft, Parts
 from supplyroute.sheets.workbook.series_periods import RowPeriods
 from supplyroute.sheets.workbook.site_demand import Figure, SiteDemand, store_demand

@@ -7,11 +7,13 @@ from datetime import date
 from supplyroute.contracts.base.problems import Fault
 from supplyroute.sheets.formats.cells import Unreadable, Value, shown
 from supplyroute.sheets.parsing.period_labels import SAYS_END, SAYS_START, SPAN_WORDS, Span, read_label
-from supplyroute.sheets.tables.period_reader import Period, PeriodReader, period_between
+from supplyroute.sheets.parsing.periods import Period, period_between
+from supplyroute.sheets.tables.columns import PERIOD_COLUMNS
+from supplyroute.sheets.tables.period_reader import PeriodReader
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.tables.values import Values
-from supplyroute.sheets.workbook.layouts import DAILY_FORECASTS, PAST_DEMAND, PERIOD_COLUMNS, WEEKLY_FORECASTS
+from supplyroute.sheets.workbook.layouts import DAILY_FORECASTS, PAST_DEMAND, WEEKLY_FORECASTS
 
 SPAN_OF_SHEET = {WEEKLY_FORECASTS.name: Span.WEEK} | dict.fromkeys(
     (DAILY_FORECASTS.name, *PAST_DEMAND), Span.DAY

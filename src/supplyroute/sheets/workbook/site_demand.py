@@ -18,9 +18,9 @@ from supplyroute.sheets.parsing.buckets import (
     spread,
 )
 from supplyroute.sheets.parsing.period_labels import Span
+from supplyroute.sheets.parsing.periods import Period
 from supplyroute.sheets.tables.conventions import Habits
 from supplyroute.sheets.tables.finer_rows import added
-from supplyroute.sheets.tables.period_reader import Period
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.workbook.layouts import PAST_DEMAND

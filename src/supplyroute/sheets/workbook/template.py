@@ -12,7 +12,7 @@ from supplyroute.sheets.formats.cells import Sheet
 from supplyroute.sheets.formats.saving import Page
 from supplyroute.sheets.parsing.numbers import number_readings
 from supplyroute.sheets.recognising import FORMS, SHEET_KINDS, read_sheets
-from supplyroute.sheets.tables.columns import Column, Layout
+from supplyroute.sheets.tables.columns import NAMED_THINGS, Column, Layout
 from supplyroute.sheets.workbook import layouts
 from supplyroute.sheets.workbook.converting import NO_LIMIT, as_files
 from supplyroute.sheets.workbook.opening import File, open_sheets
@@ -42,7 +42,7 @@ def template(kind: str, *, as_csv: bool = False) -> list[File]:
 
 def _typed(sheet: Sheet, layout: Layout) -> Page:
     headings, *rows = ([cell and str(cell) for cell in cells] for _, cells in sheet.rows)
-    names = [index for index, name in enumerate(headings) if name in layouts.NAMED_THINGS]
+    names = [index for index, name in enumerate(headings) if name in NAMED_THINGS]
     cells = [[text if index in names else _value(text) for index, text in enumerate(row)] for row in rows]
     return Page(layout.name, list(map(str, headings)), cells, text_columns=names)
 
