@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 
 from supplyroute.sheets.formats.cells import Budget, Sheet, malformed
 from supplyroute.sheets.formats.csv_reading import cell_value, decoded
-from supplyroute.sheets.formats.workbook_cells import Grid, Merge
+from supplyroute.sheets.formats.workbook_cells import Merge, RawSheet
 
 PAGE = re.compile(rb"(?is)\s*(?:<[?!].*?>\s*)*<(?:html|head|meta|style|body|div|table)\b")
 WEB_ARCHIVE = re.compile(rb"(?i)(?:[\w-]+:.*\n(?:[ \t].*\n)*)*MIME-Version:")
@@ -56,7 +56,7 @@ def _has_table(page: bytes) -> bool:
 class _Tables(HTMLParser):
     def __init__(self, budget: Budget) -> None:
         super().__init__()
-        self.grid = Grid()
+        self.grid = RawSheet()
         self._budget = budget
         self._number = 0
         self._cells: dict[int, list[str]] = {}  # the row's pieces of text, by column

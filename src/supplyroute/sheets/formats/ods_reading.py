@@ -9,12 +9,12 @@ from defusedxml.ElementTree import fromstring
 
 from supplyroute.sheets.formats.cells import Budget, Formatted, Padded, Value
 from supplyroute.sheets.formats.workbook_cells import (
-    Grid,
     Merge,
+    RawSheet,
     error_cell,
+    int_if_whole,
     time_cell,
     uncalculated_cell,
-    whole_if_it_is,
 )
 
 OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -39,9 +39,9 @@ class OdsWorkbook:
         }
         self.titles = list(self._tables)
 
-    def grid(self, title: str) -> Grid:
+    def grid(self, title: str) -> RawSheet:
         table = self._tables[title]
-        grid = Grid(is_hidden=table.get(f"{TABLE}style-name") in self._hidden_styles)
+        grid = RawSheet(is_hidden=table.get(f"{TABLE}style-name") in self._hidden_styles)
         for span, column in _spans(table.iter(f"{TABLE}table-column"), "columns", start=0):
             if _is_hidden(column):
                 grid.hidden_columns.append(span)
@@ -55,7 +55,7 @@ class OdsWorkbook:
                     grid.add_row(number, list(values))
         return grid
 
-    def _values(self, row: Element, number: int, grid: Grid) -> list[Value]:
+    def _values(self, row: Element, number: int, grid: RawSheet) -> list[Value]:
         values: list[Value] = []
         for span, cell in _spans(iter(row), "columns", start=0):
             if (height := int(cell.get(f"{TABLE}number-rows-spanned", 1))) > 1:
@@ -101,7 +101,7 @@ def _value(cell: Element) -> Value:
 
 
 def _number(cell: Element, text: str) -> Value:
-    number = whole_if_it_is(float(cell.attrib[f"{OFFICE}value"]))
+    number = int_if_whole(float(cell.attrib[f"{OFFICE}value"]))
     if cell.get(f"{OFFICE}value-type") == "percentage":
         return Formatted(number, "%")
     if sign := re.search("[$€£¥₹]", text):

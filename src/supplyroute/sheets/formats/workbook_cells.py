@@ -30,7 +30,7 @@ class Merge(NamedTuple):
 
 
 @dataclass
-class Grid:
+class RawSheet:
     """One sheet as its file has it."""
 
     rows: dict[int, list[Value]] = field(default_factory=dict)  # those that are not empty
@@ -114,7 +114,7 @@ def formatted_number(number: int | float, number_format: str) -> Value:
     return Formatted(number, unit) if unit else number
 
 
-def whole_if_it_is(number: float) -> int | float:
+def int_if_whole(number: float) -> int | float:
     """For formats that keep every number as a float."""
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.sheets.formats.cells import Budget, Sheet, malformed
-from supplyroute.sheets.formats.workbook_cells import Grid
+from supplyroute.sheets.formats.workbook_cells import RawSheet
 
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 ODS = b"application/vnd.oasis.opendocument.spreadsheet"
@@ -15,7 +15,7 @@ ODS = b"application/vnd.oasis.opendocument.spreadsheet"
 class _Format(Protocol):
     titles: list[str]
 
-    def grid(self, title: str) -> Grid: ...
+    def grid(self, title: str) -> RawSheet: ...
 
 
 class Workbook:

@@ -7,12 +7,12 @@ import xlrd
 from supplyroute.sheets.formats.cells import Budget, Value
 from supplyroute.sheets.formats.workbook_cells import (
     DAY_ZERO,
-    Grid,
     Merge,
+    RawSheet,
     error_cell,
     formatted_number,
+    int_if_whole,
     time_cell,
-    whole_if_it_is,
 )
 
 
@@ -24,9 +24,9 @@ class XlsWorkbook:
         )
         self.titles: list[str] = self._book.sheet_names()
 
-    def grid(self, title: str) -> Grid:
+    def grid(self, title: str) -> RawSheet:
         sheet = self._book.sheet_by_name(title)
-        grid = Grid(
+        grid = RawSheet(
             merges=[Merge(top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells],
             is_hidden=bool(sheet.visibility),
             hidden_rows=[
@@ -46,7 +46,7 @@ class XlsWorkbook:
             case xlrd.XL_CELL_NUMBER:
                 number_format = self._book.format_map.get(self._book.xf_list[cell.xf_index].format_key)
                 pattern = (number_format and number_format.format_str) or ""
-                return formatted_number(whole_if_it_is(float(cell.value)), pattern)
+                return formatted_number(int_if_whole(float(cell.value)), pattern)
             case xlrd.XL_CELL_DATE:
                 return self._date(cell.value)
             case xlrd.XL_CELL_BOOLEAN:

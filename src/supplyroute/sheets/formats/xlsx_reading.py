@@ -14,8 +14,8 @@ from supplyroute.sheets.formats.archive import pack
 from supplyroute.sheets.formats.cells import Budget, Value
 from supplyroute.sheets.formats.workbook_cells import (
     DAY_ZERO,
-    Grid,
     Merge,
+    RawSheet,
     error_cell,
     formatted_number,
     time_cell,
@@ -55,9 +55,9 @@ class XlsxWorkbook:
     def _formulas(self) -> Any:
         return self._load(data_only=False)
 
-    def grid(self, title: str) -> Grid:
+    def grid(self, title: str) -> RawSheet:
         sheet = self._values[title]
-        grid = Grid(is_hidden=sheet.sheet_state != "visible")
+        grid = RawSheet(is_hidden=sheet.sheet_state != "visible")
 
         # Read-only sheets do not list what is merged or hidden, or say whether they have formulas.
         xml = self._members[sheet._worksheet_path]
@@ -102,7 +102,7 @@ def _merge(reference: str) -> Merge:
     return Merge(top, bottom, left - 1)
 
 
-def _note_hidden(grid: Grid, xml: bytes) -> None:
+def _note_hidden(grid: RawSheet, xml: bytes) -> None:
     for tag, attributes in HIDDEN.findall(xml):
         numbers = {name: int(number) for name, number in re.findall(rb'(\w+)="(\d+)"', attributes)}
         if tag == b"col":

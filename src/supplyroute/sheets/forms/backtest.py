@@ -30,7 +30,7 @@ def _read(reader: BookReader) -> DraftBatch:
     parts = PlanningReader(reader, ROUTING, needs_forecasts=False).read()
     reader.used.add(ACTUAL_DEMAND.name)
     SeriesReader(reader.book.tables[ACTUAL_DEMAND.name], reader.values, parts, reader.settings).read()
-    documents = {part: part.row.over(reader.settings).nested(TERMS) for part in parts.drafts}
+    documents = {part: part.row.with_defaults(reader.settings).nested(TERMS) for part in parts.drafts}
     for part, document in documents.items():
         demand = {name: site.pop(ACTUAL_DEMAND.name, None) for name, site in part.sites.items()}
         document.put(

@@ -1,6 +1,6 @@
 """Whether a blank among a history's periods is a gap, or a period without demand."""
 
-from supplyroute.sheets.tables.conventions import Habits
+from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.table import Place, Table
 
 History = list[float | None]
@@ -10,7 +10,11 @@ MIN_PIVOT_SHARE = 0.1  # of the cells between a row's first figure and its last
 
 
 def with_blanks_settled(
-    histories: list[History], columns: list[int | None], stated: str | None, table: Table, habits: Habits
+    histories: list[History],
+    columns: list[int | None],
+    stated: str | None,
+    table: Table,
+    conventions: Conventions,
 ) -> list[History]:
     """A pivot table has a blank where nothing was sold, and no zero anywhere. `columns` has each period's."""
     if stated is None:
@@ -18,21 +22,21 @@ def with_blanks_settled(
             [units for units, at in zip(history, columns, strict=True) if at is not None]
             for history in histories
         ]
-        stated = _evident_meaning(cells, table, habits)
+        stated = _evident_meaning(cells, table, conventions)
         if stated == "gap" and None in columns:
             message = (
                 f"{table.sheet.name} has no column for {columns.count(None)} of its periods, which are left "
                 "out of the rates. If there was no demand then, as on closed days, give `blanks` in settings "
                 "as zero."
             )
-            habits.warn(Place(table), "periods_missing", message)
+            conventions.warn(Place(table), "periods_missing", message)
     if stated == "gap":
         return histories
     # A row with no figure at all has no history, and may have a rate instead.
     return [[units or 0 for units in history] if _known(history) else history for history in histories]
 
 
-def _evident_meaning(histories: list[History], table: Table, habits: Habits) -> str:
+def _evident_meaning(histories: list[History], table: Table, conventions: Conventions) -> str:
     has_zeros = any(0 in history for history in histories)
     if has_zeros or not any(None in history for history in histories if _known(history)):
         return "gap"
@@ -45,13 +49,13 @@ def _evident_meaning(histories: list[History], table: Table, habits: Habits) -> 
             f"{name} has many blank periods and no zero, like a pivot table, so a blank counts as no demand. "
             "If it means that the demand is not known, give `blanks` in settings as gap."
         )
-        habits.warn(Place(table), "blanks_are_zeros", message)
+        conventions.warn(Place(table), "blanks_are_zeros", message)
         return "zero"
     message = (
         f"{name} has blank periods and no zero. A blank is a gap, which is left out of the rate. "
         "If it means that there was no demand, give `blanks` in settings as zero."
     )
-    habits.warn(Place(table), "blanks_are_gaps", message)
+    conventions.warn(Place(table), "blanks_are_gaps", message)
     return "gap"
 
 

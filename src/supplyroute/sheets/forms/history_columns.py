@@ -47,7 +47,7 @@ def _read_headings(
     table: Table, values: Values, stated_days: float | None
 ) -> tuple[dict[date, int], Span | None]:
     """The column of each period by its date, and what the labels say that a period is."""
-    cells = [(table.headings[index], Place(table, table.header_row, index)) for index in table.dated]
+    cells = [(table.headings[index], Place(table, table.header_row, index)) for index in table.period_columns]
     periods = PeriodReader(values, numbers_are=Span.WEEK if stated_days == 7 else None).read(cells)
     refuse(
         [
@@ -57,7 +57,9 @@ def _read_headings(
         ]
     )
     by_column = {
-        index: each for index, each in zip(table.dated, periods, strict=True) if isinstance(each, Period)
+        index: each
+        for index, each in zip(table.period_columns, periods, strict=True)
+        if isinstance(each, Period)
     }
     finest = min(
         {period.span for period in by_column.values()},
@@ -68,7 +70,7 @@ def _read_headings(
     starts: dict[date, int] = {}
     for index, period in by_column.items():
         if finest is not Span.QUARTER and period.span is Span.QUARTER:  # a subtotal of the months beside it
-            table.others.append(index)
+            table.other_columns.append(index)
         elif starts.setdefault(period.day, index) != index:
             refuse(
                 [

@@ -14,7 +14,7 @@ from supplyroute.sheets.forms.form import Form, optional_columns, table
 from supplyroute.sheets.forms.history_blanks import with_blanks_settled
 from supplyroute.sheets.forms.history_columns import periods_across
 from supplyroute.sheets.tables.columns import Column, Layout
-from supplyroute.sheets.tables.finer_rows import added, say_added
+from supplyroute.sheets.tables.finer_rows import added, warn_of_added_rows
 from supplyroute.sheets.tables.headings import column_under_period
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place
@@ -83,14 +83,14 @@ class _Reader:
         columns, period_days = periods_across(
             sheet, self._reader.values, self._reader.settings.get("period_days")
         )
-        self._figures = {index: column_under_period(sheet, index, SALES) for index in sheet.dated}
+        self._figures = {index: column_under_period(sheet, index, SALES) for index in sheet.period_columns}
         if period_days and abs(self._document.setdefault("period_days", period_days) / period_days - 1) > 0.5:
             message = f"has periods of {period_days:.3g} days, unlike the rest of the input"
             self._faults.append(Place(sheet, sheet.header_row).fault(None, message))
         sound, histories = [], []
         for row, (_, cells) in zip(rows, sheet.rows, strict=True):
             self._faults += row.faults
-            unnamed = [key for key in ("store", "class", "part") if key in sheet.at and key not in row]
+            unnamed = [key for key in ("store", "class", "part") if key in sheet.index_of and key not in row]
             if not row.faults and unnamed:
                 self._faults.append(row.fault(unnamed[0], "is required"))
             elif not row.faults:
@@ -98,7 +98,7 @@ class _Reader:
                 histories.append([None if at is None else self._units(cells[at], row, at) for at in columns])
 
         blanks = self._reader.settings.get(BLANKS.name)
-        histories = with_blanks_settled(histories, columns, blanks, sheet, self._reader.values.habits)
+        histories = with_blanks_settled(histories, columns, blanks, sheet, self._reader.values.conventions)
         for row, history in zip(sound, histories, strict=True):
             self._add(row, history)
 
@@ -138,11 +138,11 @@ class _Reader:
             self._take(store, "lead_days", "lead_days", of_store, settings, row, of_part)
             store["classes"] = []
         if any("lead_days" in (each or ()) for each in (row, of_part)):
-            self._take(store.at(["part_lead_days"]), part, "lead_days", row, of_part)
+            self._take(store.child(["part_lead_days"]), part, "lead_days", row, of_part)
         elif "lead_days" not in (of_store or {}) | settings:
             self._faults.append(row.fault("lead_days", "is required: here, or in parts, stores or settings"))
         if VARIANCE.name in row:
-            self._take(store.at([VARIANCE.name]), part, VARIANCE.name, row)
+            self._take(store.child([VARIANCE.name]), part, VARIANCE.name, row)
         if (served := self._classes.get((store_id, class_id))) is None:
             served = self._classes[store_id, class_id] = _named(class_id, row, "class")
             store["classes"].append(served)
@@ -160,7 +160,7 @@ class _Reader:
         is_finer = bool(details) and row.detail not in details and part in served.get(key, ())
         details.add(row.detail)
         if is_finer and has_history != (RATE.name in row):
-            say_added(row, self._reader.values.habits)
+            warn_of_added_rows(row, self._reader.values.conventions)
             so_far = served[key][part]
             served[key][part] = list(map(_sum, so_far, history)) if has_history else added(so_far, row[key])
         elif earlier:
@@ -171,9 +171,9 @@ class _Reader:
             )
             self._faults.append(row.fault(RATE.name, message))
         elif has_history:
-            served.at(["history"]).put(part, history, row.home)
+            served.child(["history"]).put(part, history, row.home)
         else:
-            served.at([RATE.name]).put(part, row[RATE.name], row.place(RATE.name))
+            served.child([RATE.name]).put(part, row[RATE.name], row.place(RATE.name))
 
     def _take(self, target: Record, key: str, column: str, *sources: Record | None) -> None:
         """From the first source that has it. Rows that repeat a value must agree."""

@@ -24,7 +24,7 @@ WORDS = {"dmy": "the day first", "mdy": "the month first", ".": "a decimal point
 WIDEST_SHORT_YEARS = 4
 
 
-class Habits:
+class Conventions:
     def __init__(self, tables: Sequence[Table]) -> None:
         self._tables = tables
         self.date_order: str | None = None

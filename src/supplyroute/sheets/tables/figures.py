@@ -9,7 +9,7 @@ from supplyroute.sheets.parsing.numbers import is_dash, number_readings, typed_n
 from supplyroute.sheets.parsing.placeholders import is_null
 from supplyroute.sheets.parsing.units import EACH, Dimension, Unit, is_same_currency, read_unit
 from supplyroute.sheets.tables.columns import Column
-from supplyroute.sheets.tables.conventions import Habits
+from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.table import Place, Table
 
 EXCEL_DIGITS = 15
@@ -18,8 +18,8 @@ SMALL_FRACTIONS = ("bias", "relative_gap")
 
 
 class Figures:
-    def __init__(self, habits: Habits) -> None:
-        self._habits = habits
+    def __init__(self, conventions: Conventions) -> None:
+        self._conventions = conventions
         self._currency: tuple[str, str] | None = None  # the first that was stated, and where
         self._part_units: dict[str, tuple[Unit | str, Place]] = {}
         self._per_cent_columns = cache(_per_cent_columns)
@@ -52,7 +52,7 @@ class Figures:
                 return _dash_as_zero(column), None
             if is_null(value):
                 raise NoValue("should be a number")
-            return self._habits.number(value, place), typed_number(value).unit
+            return self._conventions.number(value, place), typed_number(value).unit
         if isinstance(value, Padded | Formatted):
             return value.number, None
         if isinstance(value, bool) or not isinstance(value, int | float):
@@ -74,7 +74,7 @@ class Figures:
         message = (
             f"{column.name} is headed in per cent but is under 1, so {figure:g} is read as {figure:.0%}."
         )
-        self._habits.warn(place, "fraction_assumed", message)
+        self._conventions.warn(place, "fraction_assumed", message)
         return False
 
     def _check_format(self, value: Formatted, column: Column, place: Place) -> None:
@@ -84,7 +84,7 @@ class Figures:
                 f"{place.table.sheet.name} shows {column.name} in {value.unit}; "
                 f"it is read as {column.dimension.value}."
             )
-            self._habits.warn(place, "format_ignored", message)
+            self._conventions.warn(place, "format_ignored", message)
 
     def check_currency(self, currency: str, place: Place) -> None:
         if self._currency is None or (
@@ -113,7 +113,7 @@ class Figures:
                 f"{place.table.sheet.name} counts {part or 'a part'} in {written}. Nothing is converted, "
                 "so all of a part's quantities must be in the same unit."
             )
-            self._habits.warn(place, "unit_assumed", message)
+            self._conventions.warn(place, "unit_assumed", message)
 
 
 def _dash_as_zero(column: Column) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.sheets.formats.cells import shown
 from supplyroute.sheets.parsing.units import Dimension
-from supplyroute.sheets.tables.conventions import Habits
+from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place
 
@@ -32,9 +32,9 @@ def added(one: float, other: float) -> float:
     return min(one, other) if min(one, other) < 0 else one + other
 
 
-def added_up(rows: list[Record], names: Iterable[str], habits: Habits) -> list[Record]:
+def added_up(rows: list[Record], names: Iterable[str], conventions: Conventions) -> list[Record]:
     """One row for those that agree in the named columns and differ in their lot, line or the like."""
-    if not rows or not rows[0].home.table.finer:
+    if not rows or not rows[0].home.table.detail_columns:
         return rows
     table = rows[0].home.table
     groups = _groups(rows, tuple(names))
@@ -44,21 +44,21 @@ def added_up(rows: list[Record], names: Iterable[str], habits: Habits) -> list[R
 
     for name in copied:
         message = f"{table.sheet.name} repeats {name} on each of the rows that are added up; it counts once."
-        habits.warn(split[0][0].place(name), "figure_repeated", message)
+        conventions.warn(split[0][0].place(name), "figure_repeated", message)
     for first, *others in split:
         for row in others:
             _add(first, row, [name for name in quantities if name not in copied])
-            say_added(row, habits)
+            warn_of_added_rows(row, conventions)
     if "on_hand" in quantities:
-        _question_blocked_stock(rows, habits)
+        _question_blocked_stock(rows, conventions)
     return [group[0] for group in groups]
 
 
-def say_added(row: Record, habits: Habits) -> None:
+def warn_of_added_rows(row: Record, conventions: Conventions) -> None:
     table = row.home.table
     table.has_added_rows = True
-    headings = ", ".join(shown(table.headings[index]) for index in table.finer)
-    habits.warn(
+    headings = ", ".join(shown(table.headings[index]) for index in table.detail_columns)
+    conventions.warn(
         row.home, "rows_added", f"Rows of {table.sheet.name} that differ only in {headings} are added up."
     )
 
@@ -97,13 +97,13 @@ def _add(total: Record, row: Record, quantities: list[str]) -> None:
             total.faults.append(row.fault(name, f"differs from row {total.home.row}, to which this row adds"))
 
 
-def _question_blocked_stock(rows: list[Record], habits: Habits) -> None:
+def _question_blocked_stock(rows: list[Record], conventions: Conventions) -> None:
     for row in rows:
         table, number, _ = row.home
-        for index, value in zip(table.finer, row.detail, strict=True):
+        for index, value in zip(table.detail_columns, row.detail, strict=True):
             if row.get("on_hand") and NOT_FREE_TO_USE.search(shown(value)):
                 message = (
                     f"{table.sheet.name} has stock marked {shown(value)[:60]!r}, which counts as on hand. "
                     "Leave out what cannot be used."
                 )
-                habits.warn(Place(table, number, index), "stock_may_be_blocked", message)
+                conventions.warn(Place(table, number, index), "stock_may_be_blocked", message)

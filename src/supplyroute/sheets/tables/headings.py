@@ -47,13 +47,13 @@ def name_columns(table: Table) -> None:
             candidates[column.name].append((index, column))
     for rivals in candidates.values():
         index, column = _best_of(rivals, table)
-        table.at[column.name] = index
+        table.index_of[column.name] = index
         table.columns[index] = column
 
     unknown = [heading for index, heading in enumerate(table.headings) if index not in table.columns]
     periods = _periods_among(unknown) if table.layout.takes_dates_across else []
-    is_dated_down = table.at.keys() & set(PERIOD_COLUMNS)
-    if is_dated_down and ("quantity" in table.at or "site" not in table.at):
+    is_dated_down = table.index_of.keys() & set(PERIOD_COLUMNS)
+    if is_dated_down and ("quantity" in table.index_of or "site" not in table.index_of):
         periods = []
     dimensions = {column.dimension for column in table.columns.values()}
     has_quantities = Dimension.UNITS in dimensions or table.layout.takes_dates_across
@@ -66,16 +66,16 @@ def name_columns(table: Table) -> None:
         elif Dimension.MONEY in dimensions and CURRENCY_HEADING.fullmatch(name):
             table.currency_column = index
         elif heading in periods:
-            table.dated.append(index)
+            table.period_columns.append(index)
         elif table.layout.adds_up and _is_finer(shown(heading), table):
-            table.finer.append(index)
+            table.detail_columns.append(index)
         else:
-            table.others.append(index)
+            table.other_columns.append(index)
 
 
 def _is_finer(heading: str, table: Table) -> bool:
     words = set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()))
-    if "on_hand" in table.at and words & STOCK_WORDS:
+    if "on_hand" in table.index_of and words & STOCK_WORDS:
         return not words & FIGURE_WORDS
     return bool(words & FINER_WORDS) and not words & (FIGURE_WORDS | TRACKING_WORDS)
 
@@ -122,13 +122,15 @@ def column_under_period(table: Table, index: int, figures: Column) -> Column:
 
 def check_columns(table: Table) -> None:
     """A heading with a slip or a wrong unit is an error, since passing over it would leave a default."""
-    absent = {key: column for key, column in table.layout.by_heading.items() if column.name not in table.at}
+    absent = {
+        key: column for key, column in table.layout.by_heading.items() if column.name not in table.index_of
+    }
     meant = set()
-    for index in (*table.others, *table.finer):
+    for index in (*table.other_columns, *table.detail_columns):
         heading = shown(table.headings[index])
         column = table.layout.column_headed(heading)
         bare = folded_heading(re.sub(r"[(\[].*", "", heading))
-        if column and column.unit and column.name not in table.at:
+        if column and column.unit and column.name not in table.index_of:
             message = column.misfit(column.unit)
         elif near := get_close_matches(bare, absent, n=1, cutoff=MIN_LIKENESS):
             column = absent[near[0]]
@@ -139,7 +141,7 @@ def check_columns(table: Table) -> None:
             continue
         meant.add(column.name)
         table.faults.append(Place(table, table.header_row, index).fault(heading, message))
-    for index in table.dated:
+    for index in table.period_columns:
         unit = unit_in_prose(shown(table.headings[index]))
         if unit and Dimension.UNITS not in unit.dimensions:
             message = (
@@ -148,7 +150,7 @@ def check_columns(table: Table) -> None:
             table.faults.append(Place(table, table.header_row, index).fault(table.headings[index], message))
             break
     for name in table.layout.needed:
-        if name not in table.at and name not in meant:
+        if name not in table.index_of and name not in meant:
             table.faults.append(Place(table, table.header_row).fault(None, f"has no column `{name}`"))
 
 

@@ -115,7 +115,7 @@ class PeriodReader:
                 f"{place.table.sheet.name} is read in ISO weeks, so week {label.number} starts on {first}. "
                 "If your weeks are numbered otherwise, use their first days."
             )
-            self._values.habits.warn(place, "iso_weeks_assumed", message)
+            self._values.conventions.warn(place, "iso_weeks_assumed", message)
         return Period(first, label.span, is_end=False)
 
 

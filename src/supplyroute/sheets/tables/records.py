@@ -50,14 +50,14 @@ class Record(dict[str, Any]):
     def fault(self, key: str, message: str) -> Fault:
         return self.place(key).fault(self.get(key), message)
 
-    def over(self, defaults: "Record | None") -> "Record":
+    def with_defaults(self, defaults: "Record | None") -> "Record":
         merged = Record(self.home)
         for source in (self,) if defaults is None else (defaults, self):
             merged.update(source)
             merged.places.update(source.places)
         return merged
 
-    def at(self, path: Iterable[str]) -> "Record":
+    def child(self, path: Iterable[str]) -> "Record":
         node = self
         for key in path:
             node = node.setdefault(key, Record(self.home))
@@ -68,7 +68,7 @@ class Record(dict[str, Any]):
         node = Record(self.home)
         for column in columns:
             if column.path and (column.name in self or column.is_required):
-                parent = node.at(column.path[:-1])
+                parent = node.child(column.path[:-1])
                 if column.name in self:
                     parent.put(column.path[-1], self[column.name], self.places[column.name])
         return node
@@ -81,7 +81,7 @@ def records_of(table: Table | None, values: Values) -> Iterator[Record]:
         record = Record(Place(table, number))
         for index, column in table.columns.items():
             record.read(values, cells[index], column, Place(table, number, index))
-        record.detail = tuple(cells[index] for index in table.finer)
+        record.detail = tuple(cells[index] for index in table.detail_columns)
         _check_units(record, cells, values.figures)
         yield record
 

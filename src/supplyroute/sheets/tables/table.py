@@ -37,20 +37,20 @@ class Table:
     titles: list[str] = field(default_factory=list)  # the rows above its headings
     header_row: int = 0
     headings: list[Value] = field(default_factory=list)
-    at: dict[str, int] = field(default_factory=dict)  # the index of each column that it has
+    index_of: dict[str, int] = field(default_factory=dict)  # the index of each column that it has
     columns: dict[int, Column] = field(default_factory=dict)  # by index, with their headings' units
     unit_column: int | None = None  # such as `uom`
     currency_column: int | None = None
-    dated: list[int] = field(default_factory=list)
-    finer: list[int] = field(default_factory=list)  # such as `lot`: rows that differ in these add up
-    others: list[int] = field(default_factory=list)
+    period_columns: list[int] = field(default_factory=list)
+    detail_columns: list[int] = field(default_factory=list)  # such as `lot`: rows that differ in these add up
+    other_columns: list[int] = field(default_factory=list)
     rows: list[tuple[int, list[Value]]] = field(default_factory=list)  # as wide as the headings
     has_added_rows: bool = False
     faults: list[Fault] = field(default_factory=list)
     warnings: list[InputWarning] = field(default_factory=list)
 
     def place(self, row: int, name: str) -> Place:
-        return Place(self, row, self.at.get(name, name))
+        return Place(self, row, self.index_of.get(name, name))
 
     def samples(self, content: Content) -> set[Value]:
         """The values that can show how the sheet writes dates or numbers."""
@@ -59,8 +59,8 @@ class Table:
             for index, column in self.columns.items()
             if column.content in (content, "any") and not column.is_list
         ]
-        if content == "number" and self.layout.takes_dates_across and "quantity" not in self.at:
-            indexes += self.dated or [*self.others, *self.finer]
+        if content == "number" and self.layout.takes_dates_across and "quantity" not in self.index_of:
+            indexes += self.period_columns or [*self.other_columns, *self.detail_columns]
         values = self.values_in(indexes)
         if content != "date":
             return values
@@ -68,7 +68,7 @@ class Table:
         labels = self.values_in(
             [index for index, column in self.columns.items() if column.content == "period"]
         )
-        labels.update(self.headings[index] for index in self.dated)
+        labels.update(self.headings[index] for index in self.period_columns)
         values.update(day for label in filter(None, map(read_label, labels)) for day in label.dates)
         return {value for value in values if not is_no_date(value)}
 
@@ -76,7 +76,9 @@ class Table:
         return {cells[index] for _, cells in self.rows for index in indexes}
 
     def unused_columns(self) -> Iterator[InputWarning]:
-        unused = sorted([*self.others, *self.finer] if not self.has_added_rows else self.others)
+        unused = sorted(
+            [*self.other_columns, *self.detail_columns] if not self.has_added_rows else self.other_columns
+        )
         if names := [shown(self.headings[index])[:60] for index in unused]:
             message = f"{self.sheet.name} has columns that are not used: {', '.join(names[:20])}."
             yield Place(self, self.header_row, unused[0]).warning("column_ignored", message)

@@ -42,7 +42,7 @@ def is_total_label(text: str) -> bool:
 
 
 def drop_totals(table: Table) -> None:
-    if "setting" in table.at or not table.rows:
+    if "setting" in table.index_of or not table.rows:
         return
     totals = _Totals(table)
     dropped = [at for at in totals.suspects if totals.is_total(at)]
@@ -74,8 +74,10 @@ class _Totals:
         numeric = [index for index, column in table.columns.items() if column.is_numeric]
         quantities = [index for index in numeric if table.columns[index].dimension is Dimension.UNITS]
         if table.layout.takes_dates_across:
-            quantities += table.dated or (
-                [] if quantities or "site" in table.at else [*table.others, *table.finer]
+            quantities += table.period_columns or (
+                []
+                if quantities or "site" in table.index_of
+                else [*table.other_columns, *table.detail_columns]
             )
         self._figures = quantities or numeric
         # The columns that say what a row is about.
@@ -84,13 +86,13 @@ class _Totals:
             for index, column in table.columns.items()
             if column.content in ("text", "date", "period") and not column.is_list
         ]
-        self._keys += [index for index in table.finer if index not in self._figures]
+        self._keys += [index for index in table.detail_columns if index not in self._figures]
         self._groups = cache(self._groups_by)
 
         # By row: the sign in each cell that has one. A blank key is suspect too, where rows are summed.
         self.suspects: dict[int, dict[int, Sign]] = {}
         signs = self._signs_by_text(
-            [index for index in range(len(table.headings)) if index not in table.dated]
+            [index for index in range(len(table.headings)) if index not in table.period_columns]
         )
         used_keys = [key for key in self._keys if any(cells[key] is not None for cells in self._rows)]
         self._keys = used_keys
@@ -120,7 +122,7 @@ class _Totals:
         if not blank:
             return False
         names = {self._table.columns[key].name if key in self._table.columns else "lot" for key in blank}
-        is_tracking = "container" in self._table.at
+        is_tracking = "container" in self._table.index_of
         return 2 * len(blank) >= len(self._keys) or (not is_tracking and bool(names - {"id", "period"}))
 
     def is_total(self, at: int) -> bool:

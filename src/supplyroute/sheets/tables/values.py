@@ -13,7 +13,7 @@ from supplyroute.sheets.parsing.numbers import number_readings
 from supplyroute.sheets.parsing.period_labels import read_label
 from supplyroute.sheets.parsing.placeholders import is_no_date, is_placeholder, is_remark
 from supplyroute.sheets.tables.columns import NAMED_THINGS, Column
-from supplyroute.sheets.tables.conventions import Habits
+from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.figures import EXCEL_DIGITS, Figures
 from supplyroute.sheets.tables.table import Place
 
@@ -31,9 +31,9 @@ def folded_name(name: str) -> str:
 
 
 class Values:
-    def __init__(self, habits: Habits) -> None:
-        self.habits = habits
-        self.figures = Figures(habits)
+    def __init__(self, conventions: Conventions) -> None:
+        self.conventions = conventions
+        self.figures = Figures(conventions)
         self._spellings: dict[tuple[str, str], str] = {}
 
     def read(self, value: Value, column: Column, place: Place) -> Any:
@@ -86,11 +86,11 @@ class Values:
         if is_no_date(value):
             raise NoValue("stands for no date, and one is required here")
         if isinstance(value, date):
-            self.habits.check_date_cell(value, place)
+            self.conventions.check_date_cell(value, place)
             return value
         if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text := shown(value)):
             raise Unreadable("is a number, perhaps a date that lost its format; format the column as Date")
-        return self.habits.day(text, place)
+        return self.conventions.day(text, place)
 
 
 def _text(value: Value) -> str:

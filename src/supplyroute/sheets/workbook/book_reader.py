@@ -7,7 +7,7 @@ from supplyroute.contracts.base.validation import validate
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import BatchInput, Draft, DraftBatch
 from supplyroute.sheets.tables.columns import Column, Layout
-from supplyroute.sheets.tables.conventions import Habits
+from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.finer_rows import added_up
 from supplyroute.sheets.tables.records import Record, records_of, with_cells
 from supplyroute.sheets.tables.table import Place, Table
@@ -21,7 +21,7 @@ from supplyroute.sheets.workbook.settings import read_settings
 class BookReader:
     def __init__(self, book: Book, setting_names: Layout) -> None:
         self.book, self.used = book, {SETTINGS.name}
-        self.values = Values(Habits(list(book.tables.values())))
+        self.values = Values(Conventions(list(book.tables.values())))
         self.settings = read_settings([book.get(SETTINGS), book.given], self.values, setting_names)
 
     def require(self, *needed: tuple[Layout, ...]) -> None:
@@ -37,14 +37,16 @@ class BookReader:
         """Finer rows than `one_for_each` are added up."""
         self.used.add(layout.name)
         records = list(records_of(self.book.get(layout), self.values))
-        return added_up(records, one_for_each, self.values.habits) if one_for_each else records
+        return added_up(records, one_for_each, self.values.conventions) if one_for_each else records
 
     def parts(self, records: list[Record], columns: Iterable[Column]) -> Parts:
         drafts, faults = [], list[Fault]()
         for record in records:
             if "part" in record:
                 drafts.append(
-                    PartDraft(record, record.over(self.settings).nested(columns), list(record.faults))
+                    PartDraft(
+                        record, record.with_defaults(self.settings).nested(columns), list(record.faults)
+                    )
                 )
             else:
                 faults += record.faults or [record.fault("part", "is required")]
@@ -59,7 +61,7 @@ class BookReader:
             batch = validate(BatchInput, document)
         except ProblemError as error:
             raise ProblemError(with_cells(error.problem, document)) from None
-        found = [*self.book.warnings, *self.values.habits.warnings.values(), *warnings]
+        found = [*self.book.warnings, *self.values.conventions.warnings.values(), *warnings]
         for name, table in self.book.tables.items():
             if name in self.used:
                 found += [*table.unused_columns(), *self._overruled_by(table)]
@@ -71,6 +73,6 @@ class BookReader:
 
     def _overruled_by(self, table: Table) -> Iterator[InputWarning]:
         for name, place in self.settings.places.items():
-            if place.table is self.book.given and name in table.at and table.layout is not SETTINGS:
+            if place.table is self.book.given and name in table.index_of and table.layout is not SETTINGS:
                 message = f"--set {name} counts only where the column of {table.sheet.name} is blank."
                 yield table.place(table.header_row, name).warning("setting_overruled", message)

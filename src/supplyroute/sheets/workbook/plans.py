@@ -1,6 +1,6 @@
 """Reads a plan from a sheet, such as an export that an analyst has edited."""
 
-from supplyroute.sheets.tables.conventions import Habits
+from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.records import Record, records_of
 from supplyroute.sheets.tables.values import Values
 from supplyroute.sheets.workbook.book import read_table, refuse
@@ -13,7 +13,9 @@ def read_decisions(file: File, max_bytes: int) -> list[tuple[str | None, Record]
     table = read_table(file, DECISIONS, max_bytes)
     # An export has a row for a part that has a warning and no move.
     records = [
-        each for each in records_of(table, Values(Habits([table]))) if each.faults or each.keys() - {"part"}
+        each
+        for each in records_of(table, Values(Conventions([table])))
+        if each.faults or each.keys() - {"part"}
     ]
     refuse([fault for record in records for fault in record.faults])
     return [(record.get("part"), record.nested(DECISIONS.columns)) for record in records]

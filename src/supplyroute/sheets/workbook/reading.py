@@ -12,7 +12,7 @@ from supplyroute.sheets.workbook.book_reader import BookReader
 from supplyroute.sheets.workbook.layouts import LISTINGS, PART_COLUMNS, Listing
 from supplyroute.sheets.workbook.parts import PartDraft, Parts
 from supplyroute.sheets.workbook.series import SeriesReader
-from supplyroute.sheets.workbook.shared_rows import Network
+from supplyroute.sheets.workbook.shared_rows import SharedRows
 from supplyroute.sheets.workbook.site_rows import SiteReader
 
 PLANNING_KINDS = (ROUTING, ALLOCATION, PRIORITIZATION)
@@ -41,7 +41,7 @@ def read_planning(book: Book, asked: Kind | None) -> DraftBatch:
 def _kind_to_read(reader: BookReader, asked: Kind | None) -> Kind:
     settings, parts = reader.settings, reader.book.get(layouts.PARTS)
     if (name := settings.get("kind")) is None:
-        has_warehouse = "warehouse_on_hand" in {*(parts.at if parts else ()), *settings}
+        has_warehouse = "warehouse_on_hand" in {*(parts.index_of if parts else ()), *settings}
         has_capacities = reader.book.has_rows(layouts.CAPACITIES)
         return asked or (PRIORITIZATION if has_capacities else ALLOCATION if has_warehouse else ROUTING)
     stated = KINDS.get(name)
@@ -71,16 +71,16 @@ class PlanningReader:
         self._parts = reader.parts(reader.records(layouts.PARTS), PART_COLUMNS[self._part_kind])
 
     def read(self) -> Parts:
-        network = Network(self._parts, SiteReader(self._reader, self._parts, self._part_kind).read())
+        shared_rows = SharedRows(self._parts, SiteReader(self._reader, self._parts, self._part_kind).read())
         refuse(self._parts.faults)
         self._read_demand()
         routes = self._reader.records(layouts.ROUTES)
         for listing in (listing for listing in LISTINGS if self._part_kind in listing.kinds):
             if listing.identity:
-                network.add_listing(listing, self._reader.records(listing.layout))
+                shared_rows.add_listing(listing, self._reader.records(listing.layout))
             else:
                 self._read_own(listing)
-        network.add_ports(routes)
+        shared_rows.add_ports(routes)
         refuse(self._parts.faults)
         return self._parts
 
@@ -118,4 +118,4 @@ class PlanningReader:
                 if is_same_box and is_other_number:
                     first["quantity"] = added(first["quantity"], row["quantity"])
                     continue
-            part.document.at(listing.path[:-1]).setdefault(listing.path[-1], []).append(row)
+            part.document.child(listing.path[:-1]).setdefault(listing.path[-1], []).append(row)

@@ -8,7 +8,7 @@ from supplyroute.contracts.base.cross_checks import date_or_none
 from supplyroute.sheets.formats.cells import NoValue, Unreadable, Value, shown
 from supplyroute.sheets.parsing.periods import Period
 from supplyroute.sheets.tables.columns import PERIOD_COLUMNS, Column
-from supplyroute.sheets.tables.finer_rows import say_added
+from supplyroute.sheets.tables.finer_rows import warn_of_added_rows
 from supplyroute.sheets.tables.headings import column_under_period
 from supplyroute.sheets.tables.records import Record, records_of
 from supplyroute.sheets.tables.table import Place, Table
@@ -16,7 +16,7 @@ from supplyroute.sheets.tables.values import NO_ITEMS, Values
 from supplyroute.sheets.workbook.layouts import FORECASTS
 from supplyroute.sheets.workbook.parts import PartDraft, Parts
 from supplyroute.sheets.workbook.series_periods import RowPeriods
-from supplyroute.sheets.workbook.site_demand import Figure, SiteDemand, store_demand
+from supplyroute.sheets.workbook.site_demand import DemandCell, SiteDemand, store_demand
 
 QUANTITY = FORECASTS.by_name["quantity"]
 
@@ -45,7 +45,7 @@ class SeriesReader:
         for part, record in rows:
             if not record.faults:
                 self._read_row(part, record, cells[record.home.row or 0], periods)
-        store_demand(list(self._demand.values()), table, self._values.habits, periods.are_ends)
+        store_demand(list(self._demand.values()), table, self._values.conventions, periods.are_ends)
 
     def _today(self) -> date | None:
         stated = (date_or_none(part.document.get("as_of")) for part in self._parts.drafts)
@@ -53,20 +53,25 @@ class SeriesReader:
 
     def _read_headings(self) -> bool:
         table = self._table
-        has_dates = bool(table.at.keys() & {*PERIOD_COLUMNS, "period"}) and not table.dated
-        if has_dates and "site" not in table.at:
-            for index in (*table.others, *table.finer):  # a site may be called Warehouse or Line 2
+        has_dates = bool(table.index_of.keys() & {*PERIOD_COLUMNS, "period"}) and not table.period_columns
+        if has_dates and "site" not in table.index_of:
+            for index in (
+                *table.other_columns,
+                *table.detail_columns,
+            ):  # a site may be called Warehouse or Line 2
                 if site := self._values.spelling("site", shown(table.headings[index])):
                     self._sites[index] = site
-            table.others = [index for index in table.others if index not in self._sites]
-            table.finer = [index for index in table.finer if index not in self._sites]
+            table.other_columns = [index for index in table.other_columns if index not in self._sites]
+            table.detail_columns = [index for index in table.detail_columns if index not in self._sites]
 
         if self._sites:
             self._columns = dict.fromkeys(self._sites, QUANTITY)
-        elif "site" in table.at and table.dated:
-            self._columns = {index: column_under_period(table, index, QUANTITY) for index in table.dated}
-        elif "site" in table.at and has_dates and "quantity" in table.at:
-            self._columns = {table.at["quantity"]: table.columns[table.at["quantity"]]}
+        elif "site" in table.index_of and table.period_columns:
+            self._columns = {
+                index: column_under_period(table, index, QUANTITY) for index in table.period_columns
+            }
+        elif "site" in table.index_of and has_dates and "quantity" in table.index_of:
+            self._columns = {table.index_of["quantity"]: table.columns[table.index_of["quantity"]]}
         else:
             message = (
                 "needs `site`, `date` and `quantity`; or `site` and dates across; or `date` and sites across"
@@ -93,8 +98,8 @@ class SeriesReader:
                     demand.spans_of_none.add(period.span)
                 elif (earlier := taken.setdefault(period, place)) is place:
                     if record.detail and period in demand.figures:
-                        say_added(record, self._values.habits)
-                    demand.add(period, Figure(quantity, place))
+                        warn_of_added_rows(record, self._values.conventions)
+                    demand.add(period, DemandCell(quantity, place))
                 else:
                     message = f"{site} already has a figure for {period.day}, in {earlier.cell().reference}"
                     part.faults.append(place.fault(cells[index], f"{message}; keep one"))
@@ -112,7 +117,7 @@ class SeriesReader:
     def _quantity(self, part: PartDraft, value: Value, record: Record, place: Place) -> float | str | None:
         if value is None or value == NO_ITEMS:
             return None if value is None else NO_ITEMS
-        if not (self._sites or self._table.dated):
+        if not (self._sites or self._table.period_columns):
             return record.get("quantity")
         assert isinstance(place.column, int)
         try:

@@ -39,7 +39,7 @@ class RowPeriods:
             labels[self._said(row, name)].setdefault(label, row.place(name))
         for said, places in labels.items():
             reader = PeriodReader(values, said, today)
-            if table.dated:
+            if table.period_columns:
                 self._across[said] = self._read_headings(reader, said)
             else:
                 self._down[said] = dict(zip(places, reader.read(list(places.items())), strict=True))
@@ -50,7 +50,7 @@ class RowPeriods:
         if name != "period" and "period" in row and not _span_word(row) and not read_label(row["period"]):
             row.faults.append(row.fault("period", "should be day, week, month or quarter"))
             return {}
-        if self._table.dated:
+        if self._table.period_columns:
             return self._across[self._said(row, name)]
         try:
             return dict.fromkeys(columns, self._own_period(row, name, label))
@@ -72,9 +72,13 @@ class RowPeriods:
 
     def _read_headings(self, reader: PeriodReader, said: Span | None) -> dict[int, Period]:
         table = self._table
-        cells = [(table.headings[index], Place(table, table.header_row, index)) for index in table.dated]
+        cells = [
+            (table.headings[index], Place(table, table.header_row, index)) for index in table.period_columns
+        ]
         periods = {}
-        for index, (heading, place), period in zip(table.dated, cells, reader.read(cells), strict=True):
+        for index, (heading, place), period in zip(
+            table.period_columns, cells, reader.read(cells), strict=True
+        ):
             if isinstance(period, Period):
                 periods[index] = _with_span(period, said)
             elif (fault := place.fault(heading, str(period))) not in self.heading_faults:
@@ -83,13 +87,13 @@ class RowPeriods:
 
     def _label(self, row: Record) -> tuple[str, Value]:
         """The column that dates the row, and what it says. Beside a date, a week or month is only a label."""
-        if self._table.dated:
+        if self._table.period_columns:
             return "date", None
         names = [name for name in PERIOD_COLUMNS if name in row]
         if not names and "period" in row and not _span_word(row):
             names = ["period"]
         if not names:
-            return next((name for name in PERIOD_COLUMNS if name in self._table.at), "date"), None
+            return next((name for name in PERIOD_COLUMNS if name in self._table.index_of), "date"), None
         label = row[names[0]]
         is_in_year = shown(label).isdigit() and len(shown(label)) <= 2
         if "year" in row and (
@@ -116,7 +120,9 @@ def _are_ends(table: Table, settings: Record) -> bool | None:
     """Whether a bare date is its period's last day, if a setting, a title or a heading says."""
     if "period_dates" in settings:
         return bool(settings["period_dates"] == "end")
-    headings = [shown(table.headings[table.at[name]]) for name in PERIOD_COLUMNS if name in table.at]
+    headings = [
+        shown(table.headings[table.index_of[name]]) for name in PERIOD_COLUMNS if name in table.index_of
+    ]
     words = " ".join([*table.titles, *headings[:1], table.sheet.name])
     says_end, says_start = bool(SAYS_END.search(words)), bool(SAYS_START.search(words))
     return None if says_end == says_start else says_end

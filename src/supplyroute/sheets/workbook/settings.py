@@ -34,7 +34,7 @@ def read_settings(tables: Sequence[Table | None], values: Values, names: Layout)
     given: dict[str, _Setting] = {}
     for table in filter(None, tables):
         for number, cells in table.rows:
-            name, value = shown(cells[table.at["setting"]]), cells[table.at["value"]]
+            name, value = shown(cells[table.index_of["setting"]]), cells[table.index_of["value"]]
             column = names.column_headed(name)
             place = _place(table, number, "setting", name)
             if column is None:
@@ -56,8 +56,8 @@ def read_settings(tables: Sequence[Table | None], values: Values, names: Layout)
                 words = " or ".join(list(choices)[: len(set(choices.values()))])  # the rest are synonyms
                 settings.faults.append(settings.fault(column.name, f"should be {words}"))
             settings[column.name] = choice
-        values.habits.date_order = settings.get("date_order")
-        values.habits.decimal_mark = settings.get("decimal_mark")
+        values.conventions.date_order = settings.get("date_order")
+        values.conventions.decimal_mark = settings.get("decimal_mark")
     return settings
 
 

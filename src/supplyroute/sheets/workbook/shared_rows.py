@@ -17,7 +17,7 @@ def concerns(row: Mapping[str, Any], sites: Collection[str], regions: Collection
     return has_sites and ("region" not in row or row["region"] in regions)
 
 
-class Network:
+class SharedRows:
     def __init__(self, parts: Parts, listed_sites: Mapping[str, Record]) -> None:
         self._parts = parts
         self._unknown: set[str] = set()

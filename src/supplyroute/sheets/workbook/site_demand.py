@@ -19,7 +19,7 @@ from supplyroute.sheets.parsing.buckets import (
 )
 from supplyroute.sheets.parsing.period_labels import Span
 from supplyroute.sheets.parsing.periods import Period
-from supplyroute.sheets.tables.conventions import Habits
+from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.finer_rows import added
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place, Table
@@ -30,7 +30,7 @@ SAY_PERIOD = "add a column `period` that says day, week or month, or give `forec
 FRIDAY = 4
 
 
-class Figure(NamedTuple):
+class DemandCell(NamedTuple):
     quantity: float
     place: Place
 
@@ -40,23 +40,25 @@ class SiteDemand:
     part: PartDraft
     site: str
     home: Place
-    figures: dict[Period, Figure] = field(default_factory=dict)
+    figures: dict[Period, DemandCell] = field(default_factory=dict)
     spans_of_none: set[Span | None] = field(default_factory=set)  # of cells that say `none`
 
-    def add(self, period: Period, figure: Figure) -> None:
+    def add(self, period: Period, figure: DemandCell) -> None:
         if earlier := self.figures.get(period):
-            figure = Figure(added(earlier.quantity, figure.quantity), figure.place)
+            figure = DemandCell(added(earlier.quantity, figure.quantity), figure.place)
         self.figures[period] = figure
 
     def refuse(self, message: str) -> None:
         self.part.faults.append(self.home.fault(None, message))
 
 
-def store_demand(demands: list[SiteDemand], table: Table, habits: Habits, are_ends: bool | None) -> None:
-    spans = _spans_of_bare_dates(demands, table, habits)
+def store_demand(
+    demands: list[SiteDemand], table: Table, conventions: Conventions, are_ends: bool | None
+) -> None:
+    spans = _spans_of_bare_dates(demands, table, conventions)
     labelled = dict.fromkeys(period for demand in demands for period in demand.figures)
     settled = {period: _settled(period, spans, are_ends) for period in labelled}
-    _question_dates(settled.values(), table, habits)
+    _question_dates(settled.values(), table, conventions)
 
     buckets_by_periods: dict[tuple[Period, ...], list[Bucket]] = {}  # most sites have the same periods
     for demand in demands:
@@ -67,15 +69,17 @@ def store_demand(demands: list[SiteDemand], table: Table, habits: Habits, are_en
 
         if _could_be_weekly(periods, buckets):
             demand.refuse(f"could be daily or weekly for {demand.site}; {SAY_PERIOD}")
-        figures: dict[Bucket, Figure] = {}
+        figures: dict[Bucket, DemandCell] = {}
         for bucket, figure in zip(buckets, demand.figures.values(), strict=True):
             if (earlier := figures.setdefault(bucket, figure)) is not figure:
                 where = earlier.place.cell().reference
                 demand.refuse(f"{demand.site} already has a figure for {bucket.first}, in {where}; keep one")
-        _store(demand, figures, table, habits)
+        _store(demand, figures, table, conventions)
 
 
-def _spans_of_bare_dates(demands: list[SiteDemand], table: Table, habits: Habits) -> dict[date, Span]:
+def _spans_of_bare_dates(
+    demands: list[SiteDemand], table: Table, conventions: Conventions
+) -> dict[date, Span]:
     quantities = defaultdict(list)
     for demand in demands:
         for period, figure in demand.figures.items():
@@ -87,7 +91,7 @@ def _spans_of_bare_dates(demands: list[SiteDemand], table: Table, habits: Habits
     is_daily = set(spans.values()) <= {Span.DAY}
     if not is_daily or len(run_at_end(list(spans), Span.WEEK)) > 2:
         found = f"{table.sheet.name} is read {', then '.join(runs)}, as its dates and figures suggest"
-        habits.warn(Place(table), "period_assumed", f"{found}. To settle it, {SAY_PERIOD}.")
+        conventions.warn(Place(table), "period_assumed", f"{found}. To settle it, {SAY_PERIOD}.")
     return spans
 
 
@@ -98,7 +102,7 @@ def _settled(period: Period, spans: dict[date, Span], are_ends: bool | None) -> 
     return period._replace(span=period.span or spans[period.day], is_end=is_end)
 
 
-def _question_dates(periods: Iterable[Period], table: Table, habits: Habits) -> None:
+def _question_dates(periods: Iterable[Period], table: Table, conventions: Conventions) -> None:
     name = table.sheet.name
     periods = list(periods)
     weeks = [period for period in periods if period.span is Span.WEEK]
@@ -107,11 +111,11 @@ def _question_dates(periods: Iterable[Period], table: Table, habits: Habits) -> 
             f"{name} dates its weeks by a {weeks[0].day:%A}, which is read as their first day. If it is "
             "their last day, as in `week ending`, give `period_dates` in settings as end; if not, as start."
         )
-        habits.warn(Place(table), "period_dates_assumed", message)
+        conventions.warn(Place(table), "period_dates_assumed", message)
     days = sorted({period.day for period in periods})
     if table.layout.name in PAST_DEMAND and len(days) > 2 and _are_weeks_apart(days):
         message = f"{name} has dates a week apart, and each figure is read as that of a single day."
-        habits.warn(Place(table), "period_assumed", message)
+        conventions.warn(Place(table), "period_assumed", message)
 
 
 def _buckets(periods: tuple[Period, ...], settled: dict[Period, Period]) -> list[Bucket]:
@@ -141,7 +145,9 @@ def _are_weeks_apart(days: list[date]) -> bool:
     return all((later - earlier).days % 7 == 0 for earlier, later in pairwise(days))
 
 
-def _store(demand: SiteDemand, figures: dict[Bucket, Figure], table: Table, habits: Habits) -> None:
+def _store(
+    demand: SiteDemand, figures: dict[Bucket, DemandCell], table: Table, conventions: Conventions
+) -> None:
     site = demand.part.sites[demand.site]
     lengths = {bucket.length for bucket in figures}
     is_weekly = lengths == {7} or (not lengths and Span.WEEK in demand.spans_of_none)
@@ -166,7 +172,7 @@ def _store(demand: SiteDemand, figures: dict[Bucket, Figure], table: Table, habi
             f"{table.sheet.name} has periods that overlap from {day}. The shorter one counts for the days "
             "that they share, and the longer in proportion for its other days."
         )
-        habits.warn(demand.home, "periods_overlap", message)
+        conventions.warn(demand.home, "periods_overlap", message)
     quantities = {bucket: figure.quantity for bucket, figure in figures.items()}
     for day, bucket, quantity in spread(quantities, lambda day: _works_on(site, day)):
         series.put(day.isoformat(), quantity, figures[bucket].place)

@@ -77,7 +77,7 @@ class SiteReader:
 
             if self._listed and name not in self._listed:
                 self._refuse_unlisted(part, record)
-            site = record.over(self._listed.get(name)).nested(self._columns)
+            site = record.with_defaults(self._listed.get(name)).nested(self._columns)
             if name in part.sites:
                 _add_alias(part, part.sites[name], site, record)
             else:
