@@ -1,6 +1,7 @@
 """Serves the console's files and the API's own page. Both call the same routes as any other client."""
 
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.openapi.docs import get_swagger_ui_html
@@ -10,14 +11,27 @@ OWN_HOST_ONLY = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-
 SWAGGER_FILES = ("swagger-ui-bundle.js", "swagger-ui.css")
 
 
+def _files_under(folder: Traversable, prefix: str = "") -> dict[str, Traversable]:
+    """Each file by its path from the folder, in subfolders too."""
+    found = {}
+    for entry in folder.iterdir():
+        if entry.is_dir():
+            found |= _files_under(entry, f"{prefix}{entry.name}/")
+        else:
+            found[prefix + entry.name] = entry
+    return found
+
+
 def console_routes() -> APIRouter:
     router = APIRouter(include_in_schema=False)
-    assets = {file.name: file for file in (files("supplyroute") / "console").iterdir() if file.is_file()}
+    # A request only looks a name up here. It is never joined to a path.
+    assets = _files_under(files("supplyroute") / "console")
     assets |= {name: files("fastapi_offline") / "static" / name for name in SWAGGER_FILES}
 
     @router.get("/console/{name}")
     def asset(name: str) -> Response:
-        if name not in assets or (media_type := MEDIA_TYPES.get(name.rpartition(".")[2])) is None:
+        media_type = MEDIA_TYPES.get(name.rpartition(".")[2])
+        if name not in assets or media_type is None:
             raise HTTPException(404)
         headers = {
             "Content-Security-Policy": OWN_HOST_ONLY,
@@ -25,6 +39,10 @@ def console_routes() -> APIRouter:
             "Cache-Control": "no-cache",
         }
         return Response(assets[name].read_bytes(), 200, headers, media_type)
+
+    @router.get("/console/{folder}/{name}")
+    def asset_in_folder(folder: str, name: str) -> Response:
+        return asset(f"{folder}/{name}")
 
     @router.get("/")
     def console() -> Response:

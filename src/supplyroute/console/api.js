@@ -1,7 +1,7 @@
 // Calls the public API, and asks for a key when the service wants one.
 
 import { h } from "./dom.js";
-import { dialog, field } from "./widgets.js";
+import { dialog, field } from "./widgets/basics.js";
 
 const KEY = "supplyroute.key";
 const RETRY_MS = 2000;

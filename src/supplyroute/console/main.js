@@ -2,13 +2,13 @@
 
 import { askForKey, showKeyButton } from "./api.js";
 import { fill, h } from "./dom.js";
-import { showJob } from "./job.js";
-import { showJobs } from "./jobs.js";
-import { showHistory, showStockLevels } from "./latest.js";
-import { showLatestPrioritization } from "./prioritization.js";
-import { showToday } from "./today.js";
-import { acceptDrops } from "./upload.js";
-import { loading, problemBox } from "./widgets.js";
+import { showJob } from "./views/job.js";
+import { showJobs } from "./views/jobs.js";
+import { showHistory, showStockLevels } from "./views/latest.js";
+import { showLatestPrioritization } from "./views/prioritization.js";
+import { showToday } from "./views/today.js";
+import { acceptDrops } from "./widgets/upload.js";
+import { loading, problemBox } from "./widgets/basics.js";
 
 const VIEWS = {
   "": ["Today", (page) => showToday(page, { kind: "routing" })],

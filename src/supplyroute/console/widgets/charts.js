@@ -1,9 +1,9 @@
 // Stock over time at each site, and the axes that charts share.
 
-import { h, svg } from "./dom.js";
-import { amount, compact, dayAndMonth } from "./format.js";
+import { h, svg } from "../dom.js";
+import { amount, compact, dayAndMonth } from "../format.js";
 import { bySite } from "./grid.js";
-import { card } from "./widgets.js";
+import { card } from "./basics.js";
 
 const Z_80 = 1.2816; // 80% of a normal distribution lies within so many standard deviations
 

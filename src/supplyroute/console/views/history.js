@@ -1,10 +1,10 @@
 // Fits to history, and backtests.
 
-import { download } from "./api.js";
-import { fill, h } from "./dom.js";
-import { amount, count, fullDay, percent } from "./format.js";
-import { lineChart, moneyTicks } from "./plots.js";
-import { action, card, field, figure, numbers, select, table, warningList } from "./widgets.js";
+import { download } from "../api.js";
+import { fill, h } from "../dom.js";
+import { amount, count, fullDay, percent } from "../format.js";
+import { lineChart, moneyTicks } from "../widgets/plots.js";
+import { action, card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
 
 const rate = (value, otherwise = "–") => (value == null ? otherwise : value >= 1000 ? amount(value) : String(Number(value.toPrecision(3))));
 const row = (name, figures) => h("tr", h("th", { scope: "row" }, name), numbers(figures));

@@ -1,9 +1,9 @@
 // The dialogs that ask for a move or a bar. They offer only what the part's network has.
 
-import { fill, h } from "./dom.js";
-import { addDays, amount, count, day, spaced, weekday } from "./format.js";
-import { isBarredBy, pick } from "./moves.js";
-import { dialog, field, select } from "./widgets.js";
+import { fill, h } from "../dom.js";
+import { addDays, amount, count, day, spaced, weekday } from "../format.js";
+import { isBarredBy, pick } from "../moves.js";
+import { dialog, field, select } from "../widgets/basics.js";
 
 const TYPES = { reroute: "Divert or expedite a container", truck: "Truck", milk_run: "Milk run" };
 

@@ -1,12 +1,12 @@
 // The decisions of one part, and what an analyst can do with each.
 
-import { h } from "./dom.js";
-import { amount, count, daysBetween, deadline, moveDetails, moveTitle, prose } from "./format.js";
+import { h } from "../dom.js";
+import { amount, count, daysBetween, deadline, moveDetails, moveTitle, prose } from "../format.js";
 import { askForBar, askForMove, barText } from "./forms.js";
-import { identity } from "./moves.js";
-import { conflictLines } from "./standing.js";
-import { stepsOf, swapTitle } from "./swaps.js";
-import { action, badge, card, toast } from "./widgets.js";
+import { identity } from "../moves.js";
+import { conflictLines } from "../widgets/standing.js";
+import { stepsOf, swapTitle } from "../swaps.js";
+import { action, badge, card, toast } from "../widgets/basics.js";
 
 const small = (key, text, work, attributes) => action("button.small", { key, ...attributes }, text, work);
 const group = (title, items) => items.length > 0 && [h("h3", title), h("ul.moves", items)];

@@ -1,10 +1,10 @@
 // Beat my plan, and the frontier: jobs whose answers are shown beside the plan.
 
-import { finished, post } from "./api.js";
-import { fill, h } from "./dom.js";
-import { amount, gapText, moveTitle } from "./format.js";
+import { finished, post } from "../api.js";
+import { fill, h } from "../dom.js";
+import { amount, gapText, moveTitle } from "../format.js";
 import { frontierView } from "./frontier.js";
-import { action, card, loading } from "./widgets.js";
+import { action, card, loading } from "../widgets/basics.js";
 
 export function beatVerdict({ transport_saving: saving, cost, given, ...result }) {
   const gap = `Gap: ${gapText({ ...result, cost })}.`;

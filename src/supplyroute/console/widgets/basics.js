@@ -1,7 +1,7 @@
 // Small pieces that every view uses.
 
-import { fill, h } from "./dom.js";
-import { count } from "./format.js";
+import { fill, h } from "../dom.js";
+import { count } from "../format.js";
 
 const TOAST_MS = 5000;
 const MAX_FAULTS = 200;

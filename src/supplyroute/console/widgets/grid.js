@@ -1,8 +1,8 @@
 // The balance grid: sites down, days across.
 
-import { fill, h } from "./dom.js";
-import { amount, day, dayAndMonth, weekday } from "./format.js";
-import { card, segments } from "./widgets.js";
+import { fill, h } from "../dom.js";
+import { amount, day, dayAndMonth, weekday } from "../format.js";
+import { card, segments } from "./basics.js";
 
 const RED_BELOW_DAYS = 2;
 const YELLOW_UP_TO_DAYS = 7.5;

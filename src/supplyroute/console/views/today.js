@@ -1,12 +1,12 @@
 // Every part by money at risk, and the decisions that are due.
 
-import { get, poll, remove } from "./api.js";
-import { fill, h, whenChanged } from "./dom.js";
-import { amount, count, fullDay, gapText, moment, sum } from "./format.js";
+import { get, poll, remove } from "../api.js";
+import { fill, h, whenChanged } from "../dom.js";
+import { amount, count, fullDay, gapText, moment, sum } from "../format.js";
 import { jobLinks } from "./jobs.js";
-import { conflictBadges, conflictList, isConflict, isPending, staleBadges } from "./standing.js";
-import { hasWorklist, uploadButtons } from "./upload.js";
-import { action, card, dialog, empty, faultTable, figure, jobNotes, numbers, segments, stateBadge, table, toast, warningList } from "./widgets.js";
+import { conflictBadges, conflictList, isConflict, isPending, staleBadges } from "../widgets/standing.js";
+import { hasWorklist, uploadButtons } from "../widgets/upload.js";
+import { action, card, dialog, empty, faultTable, figure, jobNotes, numbers, segments, stateBadge, table, toast, warningList } from "../widgets/basics.js";
 import { Worklist } from "./worklist.js";
 
 const SHEET_KINDS = ["allocation", "prioritization", "stock-target", "service-parts", "fit-forecast-error", "fit-shortage-cost", "backtest"];

@@ -1,10 +1,10 @@
 // A part's stock target: the policy, its history, its causes and what would lower it.
 
-import { download } from "./api.js";
-import { fill, h } from "./dom.js";
-import { amount, dayAndMonth, fullDay, percent } from "./format.js";
-import { barChart, lineChart } from "./plots.js";
-import { action, card, field, figure, numbers, select, table, warningList } from "./widgets.js";
+import { download } from "../api.js";
+import { fill, h } from "../dom.js";
+import { amount, dayAndMonth, fullDay, percent } from "../format.js";
+import { barChart, lineChart } from "../widgets/plots.js";
+import { action, card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
 
 const DRIVERS = [
   ["par", "Par", "par"],

@@ -1,9 +1,9 @@
 // The service's jobs, newest first.
 
-import { get, poll, remove } from "./api.js";
-import { fill, h, whenChanged } from "./dom.js";
-import { amount, duration, gapText, moment, spaced } from "./format.js";
-import { action, card, field, jobNotes, select, stateBadge, stateChoices, table } from "./widgets.js";
+import { get, poll, remove } from "../api.js";
+import { fill, h, whenChanged } from "../dom.js";
+import { amount, duration, gapText, moment, spaced } from "../format.js";
+import { action, card, field, jobNotes, select, stateBadge, stateChoices, table } from "../widgets/basics.js";
 
 const REFRESH_MS = 1500;
 const ALL = ["", "All"];

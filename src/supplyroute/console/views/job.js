@@ -1,15 +1,15 @@
 // One job: waits for it, then shows the view of its kind.
 
-import { finished, get, remove } from "./api.js";
-import { fill, h } from "./dom.js";
-import { amount, gapText } from "./format.js";
+import { finished, get, remove } from "../api.js";
+import { fill, h } from "../dom.js";
+import { amount, gapText } from "../format.js";
 import { frontierView } from "./frontier.js";
 import { showBacktest, showForecastFit, showShortageFit } from "./history.js";
 import { showAllocation, showPart } from "./part.js";
 import { showPrioritization } from "./prioritization.js";
 import { showServiceParts } from "./service_parts.js";
 import { showStockTarget } from "./stock_target.js";
-import { action, card, empty, loading, warningList } from "./widgets.js";
+import { action, card, empty, loading, warningList } from "../widgets/basics.js";
 
 const VIEWS = {
   "stock-target": showStockTarget,

@@ -1,10 +1,10 @@
 // The latest jobs of some kinds, and the way to start one.
 
-import { get, poll } from "./api.js";
-import { fill, h, whenChanged } from "./dom.js";
+import { get, poll } from "../api.js";
+import { fill, h, whenChanged } from "../dom.js";
 import { jobLinks } from "./jobs.js";
-import { uploadButtons } from "./upload.js";
-import { card } from "./widgets.js";
+import { uploadButtons } from "../widgets/upload.js";
+import { card } from "../widgets/basics.js";
 
 const REFRESH_MS = 3000;
 const STOCK_KINDS = [

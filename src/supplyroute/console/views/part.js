@@ -1,15 +1,15 @@
 // A part: its cost, its balance, and the decisions that make them.
 
-import { download, get, post } from "./api.js";
-import { stockCharts } from "./charts.js";
+import { download, get, post } from "../api.js";
+import { stockCharts } from "../widgets/charts.js";
 import { decisionPanel, shipmentPanel } from "./decisions.js";
-import { fill, h } from "./dom.js";
-import { amount, dayAndMonth, fullDay, gapText, moveTitle, prose } from "./format.js";
-import { Grid } from "./grid.js";
-import { Plan } from "./plan.js";
+import { fill, h } from "../dom.js";
+import { amount, dayAndMonth, fullDay, gapText, moveTitle, prose } from "../format.js";
+import { Grid } from "../widgets/grid.js";
+import { Plan } from "../plan.js";
 import { Questions, beatVerdict } from "./questions.js";
-import { conflictList, staleNotices } from "./standing.js";
-import { action, badge, card, figure, problemBox, table, warningBadge, warningList } from "./widgets.js";
+import { conflictList, staleNotices } from "../widgets/standing.js";
+import { action, badge, card, figure, problemBox, table, warningBadge, warningList } from "../widgets/basics.js";
 
 export async function showPart({ root, signal }, job, instance) {
   const [bar, notices, charts, rest, panel] = [h("div.bar"), h("div.stack"), h("div"), h("div.stack"), h("aside")];

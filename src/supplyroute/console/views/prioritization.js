@@ -1,10 +1,10 @@
 // Who gets the space on each vessel or flight.
 
-import { download, get } from "./api.js";
-import { fill, h } from "./dom.js";
-import { amount, count, day, fullDay, gapText, sum } from "./format.js";
-import { uploadButtons } from "./upload.js";
-import { action, badge, card, empty, field, figure, select, table, warningBadge, warningList } from "./widgets.js";
+import { download, get } from "../api.js";
+import { fill, h } from "../dom.js";
+import { amount, count, day, fullDay, gapText, sum } from "../format.js";
+import { uploadButtons } from "../widgets/upload.js";
+import { action, badge, card, empty, field, figure, select, table, warningBadge, warningList } from "../widgets/basics.js";
 
 const load = (value) => Number(value.toFixed(2)).toLocaleString("en");
 

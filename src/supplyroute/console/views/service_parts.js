@@ -1,10 +1,10 @@
 // What each store should hold, and what more or less service would cost.
 
-import { download } from "./api.js";
-import { fill, h } from "./dom.js";
-import { amount, count, percent } from "./format.js";
-import { lineChart } from "./plots.js";
-import { action, card, field, figure, numbers, select, table, warningList } from "./widgets.js";
+import { download } from "../api.js";
+import { fill, h } from "../dom.js";
+import { amount, count, percent } from "../format.js";
+import { lineChart } from "../widgets/plots.js";
+import { action, card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
 
 const MAX_ROWS = 200;
 

@@ -1,8 +1,8 @@
 // Takes files from a picker or a drop, and posts them as a batch.
 
-import { download, post } from "./api.js";
-import { h } from "./dom.js";
-import { action, dialog, problemBox, toast } from "./widgets.js";
+import { download, post } from "../api.js";
+import { h } from "../dom.js";
+import { action, dialog, problemBox, toast } from "./basics.js";
 
 const ENDINGS = ".xlsx,.xlsm,.xls,.ods,.html,.htm,.mht,.mhtml,.csv,.tsv,.txt,.zip,.json";
 

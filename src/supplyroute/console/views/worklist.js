@@ -1,11 +1,11 @@
 // The decisions of many parts, with filters.
 
-import { download, post, remove } from "./api.js";
-import { fill, h } from "./dom.js";
-import { amount, count, deadline, moveDetails, moveKind, moveTitle, sum } from "./format.js";
-import { conflictBadges } from "./standing.js";
-import { stepsOf, swapTitle } from "./swaps.js";
-import { action, badge, card, field, select, table, toast, warningBadge } from "./widgets.js";
+import { download, post, remove } from "../api.js";
+import { fill, h } from "../dom.js";
+import { amount, count, deadline, moveDetails, moveKind, moveTitle, sum } from "../format.js";
+import { conflictBadges } from "../widgets/standing.js";
+import { stepsOf, swapTitle } from "../swaps.js";
+import { action, badge, card, field, select, table, toast, warningBadge } from "../widgets/basics.js";
 
 const PAGE = 100;
 const DUE = [["0", "Today"], ["3", "Within 3 days"], ["7", "Within a week"], ["Infinity", "Any time"]];

@@ -1,8 +1,8 @@
 // The service's word on a plan, as badges and notices. Nothing is decided here.
 
-import { h } from "./dom.js";
-import { fullDay, prose } from "./format.js";
-import { badge } from "./widgets.js";
+import { h } from "../dom.js";
+import { fullDay, prose } from "../format.js";
+import { badge } from "./basics.js";
 
 const CONFLICTS = { container_shared: "Shared container", milk_run_overbooked: "Run overbooked" };
 

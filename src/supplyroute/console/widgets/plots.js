@@ -1,8 +1,8 @@
 // General charts: lines over a shared axis, and labelled bars.
 
 import { gridLines, points, scale } from "./charts.js";
-import { h, svg } from "./dom.js";
-import { compact } from "./format.js";
+import { h, svg } from "../dom.js";
+import { compact } from "../format.js";
 
 /**
  * `series` are {name, style, data: [x, y][]}; a y of null breaks the line, and the style "dots" has no line.

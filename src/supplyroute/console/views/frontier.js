@@ -1,9 +1,9 @@
 // Transport cost against shortage.
 
-import { gridLines, points, scale } from "./charts.js";
-import { h, svg } from "./dom.js";
-import { amount, compact, percent } from "./format.js";
-import { action, numbers, table } from "./widgets.js";
+import { gridLines, points, scale } from "../widgets/charts.js";
+import { h, svg } from "../dom.js";
+import { amount, compact, percent } from "../format.js";
+import { action, numbers, table } from "../widgets/basics.js";
 
 /** `own` is the cost of the analyst's plan, and `use` takes a point's decisions. Both may be left out. */
 export function frontierView(result, own, use) {
