@@ -20,7 +20,13 @@ export function showKeyButton() {
 
 /** Whether a key was given. Requests that are refused together share one question. */
 export function askForKey(reason) {
-  const input = h("input", { name: "key", type: "password", required: true, autocomplete: "off", pattern: "\\s*[!-~]+\\s*" });
+  const input = h("input", {
+    name: "key",
+    type: "password",
+    required: true,
+    autocomplete: "off",
+    pattern: "\\s*[!-~]+\\s*",
+  });
   asking ??= dialog("API key", [h("p", reason), field("Key", input)], "Continue").then((answer) => {
     asking = null;
     if (answer) sessionStorage.setItem(KEY, answer.key.trim());
@@ -33,22 +39,38 @@ export function askForKey(reason) {
 async function send(method, path, body, signal) {
   const key = sessionStorage.getItem(KEY);
   const isJson = body !== undefined && !(body instanceof FormData);
-  const headers = { ...(key && { Authorization: `Bearer ${key}` }), ...(isJson && { "Content-Type": "application/json" }) };
+  const headers = {
+    ...(key && { Authorization: `Bearer ${key}` }),
+    ...(isJson && { "Content-Type": "application/json" }),
+  };
   let response;
   try {
-    response = await fetch(`v1/${path}`, { method, headers, signal, body: isJson ? JSON.stringify(body) : body });
+    response = await fetch(`v1/${path}`, {
+      method,
+      headers,
+      signal,
+      body: isJson ? JSON.stringify(body) : body,
+    });
   } catch (error) {
     if (error.name === "AbortError") throw error;
     throw new ApiError({ status: 503, detail: "The service cannot be reached.", errors: [] });
   }
   if (response.ok) return response;
   if (response.status === 401) {
-    const reason = key ? "The service does not know that key." : "This service needs a key. It is kept in this tab only.";
-    if (sessionStorage.getItem(KEY) !== key || (await askForKey(reason))) return send(method, path, body, signal);
+    const reason = key
+      ? "The service does not know that key."
+      : "This service needs a key. It is kept in this tab only.";
+    if (sessionStorage.getItem(KEY) !== key || (await askForKey(reason)))
+      return send(method, path, body, signal);
     throw new ApiError({ status: 401, detail: "This service needs a key.", errors: [] });
   }
   const problem = await response.json().catch(() => ({}));
-  throw new ApiError({ status: response.status, detail: `The service answered ${response.status}.`, errors: [], ...problem });
+  throw new ApiError({
+    status: response.status,
+    detail: `The service answered ${response.status}.`,
+    errors: [],
+    ...problem,
+  });
 }
 
 export const get = async (path, signal) => (await send("GET", path, undefined, signal)).json();

@@ -29,7 +29,10 @@ export function svg(selector, ...rest) {
 export function fill(parent, ...children) {
   const keyed = () => [...parent.querySelectorAll("[data-key]")];
   const before = new Map(
-    keyed().map((old) => [old.dataset.key, [old === document.activeElement, old.scrollLeft, old.scrollTop, old.open]]),
+    keyed().map((old) => [
+      old.dataset.key,
+      [old === document.activeElement, old.scrollLeft, old.scrollTop, old.open],
+    ]),
   );
   parent.replaceChildren(...present(children));
   for (const element of keyed().filter((each) => before.has(each.dataset.key))) {

@@ -3,7 +3,11 @@
 const DAY_MS = 86_400_000;
 const NONE = "–";
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0, signDisplay: "negative" });
-const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2, signDisplay: "negative" });
+const short = new Intl.NumberFormat("en", {
+  notation: "compact",
+  maximumSignificantDigits: 2,
+  signDisplay: "negative",
+});
 const dateFormat = (options) => {
   const format = new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", ...options });
   return (date) => format.format(new Date(date)).replace(",", "");
@@ -19,7 +23,8 @@ export const dayAndMonth = dateFormat({ day: "numeric", month: "short" });
 export const weekday = dateFormat({ weekday: "short" });
 export const addDays = (date, days) => new Date(Date.parse(date) + days * DAY_MS).toISOString().slice(0, 10);
 export const daysBetween = (from, to) => Math.round((Date.parse(to) - Date.parse(from)) / DAY_MS);
-export const moment = (time) => new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+export const moment = (time) =>
+  new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 export const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
 export const spaced = (name) => name.replaceAll("_", " ");
 
@@ -36,9 +41,13 @@ export function gapText({ gap, cost, objective }) {
 }
 
 /** The service's sentences, with dates as the console writes them. */
-export const prose = (text) => text.replace(/(?<= )\d{4}-(0\d|1[0-2])-[0-3]\d(?=[ ,.;]|$)/g, (date) => (Date.parse(date) ? dayAndMonth(date) : date));
+export const prose = (text) =>
+  text.replace(/(?<= )\d{4}-(0\d|1[0-2])-[0-3]\d(?=[ ,.;]|$)/g, (date) =>
+    Date.parse(date) ? dayAndMonth(date) : date,
+  );
 
-export const deadline = (move) => (move.days_to_act === 0 ? "Today" : `${move.days_to_act < 0 ? "Was " : ""}${day(move.act_by)}`);
+export const deadline = (move) =>
+  move.days_to_act === 0 ? "Today" : `${move.days_to_act < 0 ? "Was " : ""}${day(move.act_by)}`;
 
 export function moveKind(move) {
   if (move.type === "reroute") return move.from === move.to ? "Expedite" : "Divert";
@@ -56,7 +65,11 @@ export function moveTitle(move) {
 }
 
 export function moveDetails(move) {
-  const load = move.trucks ? count(move.trucks, "truck") : move.pallets ? count(move.pallets, "pallet") : null;
+  const load = move.trucks
+    ? count(move.trucks, "truck")
+    : move.pallets
+      ? count(move.pallets, "pallet")
+      : null;
   const details = [
     load ?? (move.quantity && count(move.quantity, "unit")),
     move.depart && `leaves ${day(move.depart)}`,

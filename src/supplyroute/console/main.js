@@ -7,8 +7,8 @@ import { showJobs } from "./views/jobs.js";
 import { showHistory, showStockLevels } from "./views/latest.js";
 import { showLatestPrioritization } from "./views/prioritization.js";
 import { showToday } from "./views/today.js";
-import { acceptDrops } from "./widgets/upload.js";
 import { loading, problemBox } from "./widgets/basics.js";
+import { acceptDrops } from "./widgets/upload.js";
 
 const VIEWS = {
   "": ["Today", (page) => showToday(page, { kind: "routing" })],
@@ -28,7 +28,8 @@ async function route() {
   leaving = new AbortController();
   const [name = "", ...rest] = location.hash.split("/").slice(1);
   const [title, show] = Object.hasOwn(VIEWS, name) ? VIEWS[name] : VIEWS[""];
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.textContent === title ? "page" : null;
+  for (const link of document.querySelectorAll("nav a"))
+    link.ariaCurrent = link.textContent === title ? "page" : null;
   document.title = `${title ?? "Job"} · supplyroute`;
   // Each visit has a root of its own, so a late answer cannot draw over the next view.
   const page = { root: h("div.page", loading()), signal: leaving.signal };

@@ -6,8 +6,11 @@ const IDENTIFIED_BY = {
   milk_run: ["type", "from", "to", "depart", "quantity"],
 };
 
-export const pick = (object, keys) => Object.fromEntries(keys.filter((key) => object[key] != null).map((key) => [key, object[key]]));
+export const pick = (object, keys) =>
+  Object.fromEntries(keys.filter((key) => object[key] != null).map((key) => [key, object[key]]));
 export const identity = (move) => pick(move, IDENTIFIED_BY[move.type]);
-export const isSameMove = (one, other) => IDENTIFIED_BY[one.type]?.every((key) => one[key] === other[key]) ?? false;
+export const isSameMove = (one, other) =>
+  IDENTIFIED_BY[one.type]?.every((key) => one[key] === other[key]) ?? false;
 export const isBarredBy = (move, bar) => Object.entries(bar).every(([key, value]) => move[key] === value);
-export const isSameDeparture = (one, other) => one.type !== "reroute" && isSameMove(one, { ...other, quantity: one.quantity });
+export const isSameDeparture = (one, other) =>
+  one.type !== "reroute" && isSameMove(one, { ...other, quantity: one.quantity });

@@ -30,7 +30,8 @@ export class Plan {
   #showAsEnacted(rows) {
     for (const { decision, enacted, edited } of this.#worklist.worklist.filter((each) => each.enacted)) {
       const row = rows.find((each) => each.key === decision.id);
-      if (row && !rows.some((each) => isSameMove(each.move, enacted))) row.move = identity(edited ? enacted : decision);
+      if (row && !rows.some((each) => isSameMove(each.move, enacted)))
+        row.move = identity(edited ? enacted : decision);
     }
   }
 
@@ -55,14 +56,17 @@ export class Plan {
     return { key: advice.id, move: identity(advice), advice, isTicked: true, isPinned };
   }
 
-  #wasKnown = (entry) => this.instance.enacted.some((known) => known.id === entry.id && isSameMove(known, entry));
+  #wasKnown = (entry) =>
+    this.instance.enacted.some((known) => known.id === entry.id && isSameMove(known, entry));
 
   /** The ledger entry of each row that has been enacted since the solve. */
   get enacted() {
     const found = new Map();
     for (const entry of this.#entries.filter((each) => !this.#wasKnown(each))) {
       const free = this.rows.filter((each) => !found.has(each));
-      const row = free.find((each) => isSameMove(each.move, entry)) ?? free.find((each) => this.listed(each)?.enacted?.id === entry.id);
+      const row =
+        free.find((each) => isSameMove(each.move, entry)) ??
+        free.find((each) => this.listed(each)?.enacted?.id === entry.id);
       if (row) found.set(row, entry);
     }
     return found;
@@ -121,7 +125,9 @@ export class Plan {
 
   violations(row) {
     const index = row ? this.#priced.indexOf(row.move) : null;
-    return (this.evaluation?.violations ?? []).filter((each) => each.index === index).map((each) => each.message);
+    return (this.evaluation?.violations ?? [])
+      .filter((each) => each.index === index)
+      .map((each) => each.message);
   }
 
   isAsAdvised = (row) => Boolean(row.advice) && isSameMove(row.move, row.advice);
@@ -130,7 +136,9 @@ export class Plan {
   swapOf(row) {
     const swap = row.advice?.reason?.swap;
     if (!swap) return null;
-    const intact = this.chosen.filter((each) => each.advice?.reason?.swap?.id === swap.id && this.isAsAdvised(each));
+    const intact = this.chosen.filter(
+      (each) => each.advice?.reason?.swap?.id === swap.id && this.isAsAdvised(each),
+    );
     return intact.length === swap.decision_ids.length && intact.includes(row) ? swap : null;
   }
 
@@ -144,21 +152,33 @@ export class Plan {
   async checkIsCurrent() {
     const seen = JSON.stringify(this.#entries);
     await this.load();
-    if (this.standing.stale_reasons.includes("newer_data")) throw new Error("This part has a plan from newer data. Open that one.");
-    if (JSON.stringify(this.#entries) !== seen) throw new Error("Someone has changed this part's ledger. The page now shows it; look again first.");
+    if (this.standing.stale_reasons.includes("newer_data"))
+      throw new Error("This part has a plan from newer data. Open that one.");
+    if (JSON.stringify(this.#entries) !== seen)
+      throw new Error("Someone has changed this part's ledger. The page now shows it; look again first.");
   }
 
   change(edit) {
     edit();
-    sessionStorage.setItem(`supplyroute.plan.${this.job.id}`, JSON.stringify({ rows: this.rows, bars: this.bars }));
+    sessionStorage.setItem(
+      `supplyroute.plan.${this.job.id}`,
+      JSON.stringify({ rows: this.rows, bars: this.bars }),
+    );
     return this.#price();
   }
 
   add(move) {
     const enacted = this.enacted;
     const twin = this.chosen.find((row) => !enacted.has(row) && isSameDeparture(row.move, move));
-    if (twin) return this.change(() => (twin.move = { ...twin.move, quantity: twin.move.quantity + move.quantity }));
-    const row = { key: `own-${Date.now()}`, move: identity(move), advice: null, isTicked: true, isPinned: false };
+    if (twin)
+      return this.change(() => (twin.move = { ...twin.move, quantity: twin.move.quantity + move.quantity }));
+    const row = {
+      key: `own-${Date.now()}`,
+      move: identity(move),
+      advice: null,
+      isTicked: true,
+      isPinned: false,
+    };
     return this.change(() => this.rows.unshift(row));
   }
 
@@ -174,8 +194,12 @@ export class Plan {
   /** Takes the plan of a later solve, which came on top of the rows enacted by then. */
   adopt(decisions) {
     const kept = [...this.enacted.keys()];
-    const rows = decisions.map((decision) => ({ ...this.#row(decision), key: `taken-${Date.now()}-${decision.id}` }));
-    for (const row of rows) row.isPinned = this.rows.some((old) => old.isPinned && isSameMove(old.move, row.move));
+    const rows = decisions.map((decision) => ({
+      ...this.#row(decision),
+      key: `taken-${Date.now()}-${decision.id}`,
+    }));
+    for (const row of rows)
+      row.isPinned = this.rows.some((old) => old.isPinned && isSameMove(old.move, row.move));
     return this.change(() => (this.rows = [...kept, ...rows]));
   }
 
@@ -185,19 +209,26 @@ export class Plan {
     await this.checkIsCurrent();
     const all = [...rows, ...this.enacted.keys()];
     if (rows.some((row) => all.some((other) => other !== row && isSameDeparture(other.move, row.move)))) {
-      throw new Error("Two moves leave on the same lane and day. Make them one, or re-solve before enacting the second.");
+      throw new Error(
+        "Two moves leave on the same lane and day. Make them one, or re-solve before enacting the second.",
+      );
     }
     const advised = (row) => this.job.result.decisions.find((decision) => isSameMove(decision, row.move));
     await this.#writeLedger(() =>
       post("ledger", {
         job_id: this.job.id,
         decision_ids: rows.filter(advised).map((row) => advised(row).id),
-        decisions: rows.filter((row) => !advised(row)).map((row) => ({ ...row.move, replaces: this.listed(row)?.decision.id })),
+        decisions: rows
+          .filter((row) => !advised(row))
+          .map((row) => ({ ...row.move, replaces: this.listed(row)?.decision.id })),
       }),
     );
   }
 
-  takeBack = (...entries) => this.#writeLedger(() => Promise.all(entries.map((entry) => remove(`ledger/${encodeURIComponent(entry.id)}`))));
+  takeBack = (...entries) =>
+    this.#writeLedger(() =>
+      Promise.all(entries.map((entry) => remove(`ledger/${encodeURIComponent(entry.id)}`))),
+    );
 
   /** A refusal often means that someone else has written, so the ledger is read again either way. */
   async #writeLedger(write) {

@@ -2,11 +2,11 @@
 
 import { h } from "../dom.js";
 import { amount, count, daysBetween, deadline, moveDetails, moveTitle, prose } from "../format.js";
-import { askForBar, askForMove, barText } from "./forms.js";
 import { identity } from "../moves.js";
-import { conflictLines } from "../widgets/standing.js";
 import { stepsOf, swapTitle } from "../swaps.js";
 import { action, badge, card, toast } from "../widgets/basics.js";
+import { conflictLines } from "../widgets/standing.js";
+import { askForBar, askForMove, barText } from "./forms.js";
 
 const small = (key, text, work, attributes) => action("button.small", { key, ...attributes }, text, work);
 const group = (title, items) => items.length > 0 && [h("h3", title), h("ul.moves", items)];
@@ -35,12 +35,24 @@ export function decisionPanel(plan) {
     dueToday.length > 0 && small("enact-due", `Enact ${dueToday.length} due`, () => enact(plan, dueToday)),
   );
   const barred = plan.bars.map((bar, at) =>
-    h("li.row", h("span", barText(bar)), small(`unbar-${at}`, "Lift", () => plan.change(() => (plan.bars = plan.bars.toSpliced(at, 1))))),
+    h(
+      "li.row",
+      h("span", barText(bar)),
+      small(`unbar-${at}`, "Lift", () => plan.change(() => (plan.bars = plan.bars.toSpliced(at, 1)))),
+    ),
   );
   const earlier = plan.otherEntries
     .filter((entry) => entry.arrive >= plan.instance.as_of)
-    .map((entry) => h("li.row", h("span", moveTitle(entry), h("small.block", moveDetails(entry))), takeBack(plan, entry, entry.id)));
-  const items = steps.map(({ swap, rows }) => (swap ? swapItem(plan, swap, rows, enacted) : item(plan, rows[0], enacted.get(rows[0]))));
+    .map((entry) =>
+      h(
+        "li.row",
+        h("span", moveTitle(entry), h("small.block", moveDetails(entry))),
+        takeBack(plan, entry, entry.id),
+      ),
+    );
+  const items = steps.map(({ swap, rows }) =>
+    swap ? swapItem(plan, swap, rows, enacted) : item(plan, rows[0], enacted.get(rows[0])),
+  );
   const body = [
     group("Barred", barred),
     items.length ? h("ul.moves", items) : h("p.pad.muted", "No move is recommended."),
@@ -49,7 +61,11 @@ export function decisionPanel(plan) {
   return card("Decisions", tools, h("div.panel", { key: "panel" }, body));
 }
 
-const firstDue = (plan, rows) => rows.map(plan.details, plan).filter((move) => move.act_by).sort((one, other) => one.act_by.localeCompare(other.act_by))[0];
+const firstDue = (plan, rows) =>
+  rows
+    .map(plan.details, plan)
+    .filter((move) => move.act_by)
+    .sort((one, other) => one.act_by.localeCompare(other.act_by))[0];
 
 async function enact(plan, rows) {
   const broken = rows.flatMap((row) => plan.violations(row));
@@ -73,13 +89,19 @@ function swapItem(plan, swap, rows, enacted) {
   };
   const buttons = [
     entries.length > 0 && small(`${toMake.length ? "undo" : "enact"}-${swap.id}`, "Take back", takeAllBack),
-    toMake.length > 0 && small(`enact-${swap.id}`, "Enact", () => enact(plan, toMake), { title: "Record that all its moves have been made" }),
+    toMake.length > 0 &&
+      small(`enact-${swap.id}`, "Enact", () => enact(plan, toMake), {
+        title: "Record that all its moves have been made",
+      }),
   ];
   return h(
     "li.swap",
     h("strong", swapTitle(swap)),
     h("p.reason", prose(swap.message)),
-    h("ul.moves", rows.map((row) => item(plan, row, enacted.get(row), true))),
+    h(
+      "ul.moves",
+      rows.map((row) => item(plan, row, enacted.get(row), true)),
+    ),
     h("div.row", h("span", due(firstDue(plan, toMake) ?? {}, plan.today)), h("div.tools", buttons)),
   );
 }
@@ -88,7 +110,13 @@ function item(plan, row, entry, isInSwap = false) {
   const move = plan.details(row);
   const isOn = row.isTicked || Boolean(entry);
   const onchange = () => plan.change(() => Object.assign(row, { isTicked: !row.isTicked, isPinned: false }));
-  const tick = h("input", { type: "checkbox", key: `tick-${row.key}`, checked: isOn, disabled: Boolean(entry), onchange });
+  const tick = h("input", {
+    type: "checkbox",
+    key: `tick-${row.key}`,
+    checked: isOn,
+    disabled: Boolean(entry),
+    onchange,
+  });
   const isOwn = !plan.isAsAdvised(row);
   return h(
     isOn ? "li" : "li.off",
@@ -99,14 +127,25 @@ function item(plan, row, entry, isInSwap = false) {
     isOn && conflictLines(plan.listed(row)?.conflicts ?? []),
     h(
       "div.row",
-      h("span", entry ? badge("Enacted", "good") : !isInSwap && due(move, plan.today), isOwn && badge(row.advice ? "Edited" : "Yours", "busy")),
-      h("div.tools", entry ? !isInSwap && takeBack(plan, entry, row.key) : buttons(plan, row, move, isInSwap)),
+      h(
+        "span",
+        entry ? badge("Enacted", "good") : !isInSwap && due(move, plan.today),
+        isOwn && badge(row.advice ? "Edited" : "Yours", "busy"),
+      ),
+      h(
+        "div.tools",
+        entry ? !isInSwap && takeBack(plan, entry, row.key) : buttons(plan, row, move, isInSwap),
+      ),
     ),
   );
 }
 
 function reason({ reason: why }) {
-  if (why?.swap) return h("p.broken", "It was advised as part of a swap, which has been changed. The total above shows what it is worth now.");
+  if (why?.swap)
+    return h(
+      "p.broken",
+      "It was advised as part of a swap, which has been changed. The total above shows what it is worth now.",
+    );
   return why && h("p.reason", prose(why.message));
 }
 
@@ -123,15 +162,27 @@ function buttons(plan, row, move, isInSwap) {
   const drop = () => plan.change(() => (plan.rows = plan.rows.filter((each) => each !== row)));
   return [
     small(`edit-${row.key}`, "Edit", edit),
-    small(`pin-${row.key}`, row.isPinned ? "Pinned" : "Pin", pin, { "aria-pressed": String(row.isPinned), title: "Keep it when re-solving" }),
-    row.advice ? small(`bar-${row.key}`, "Bar", bar, { title: "Rule it out when re-solving" }) : small(`drop-${row.key}`, "Remove", drop),
-    row.isTicked && !isInSwap && small(`enact-${row.key}`, "Enact", () => enact(plan, [row]), { title: "Record that it has been done" }),
+    small(`pin-${row.key}`, row.isPinned ? "Pinned" : "Pin", pin, {
+      "aria-pressed": String(row.isPinned),
+      title: "Keep it when re-solving",
+    }),
+    row.advice
+      ? small(`bar-${row.key}`, "Bar", bar, { title: "Rule it out when re-solving" })
+      : small(`drop-${row.key}`, "Remove", drop),
+    row.isTicked &&
+      !isInSwap &&
+      small(`enact-${row.key}`, "Enact", () => enact(plan, [row]), { title: "Record that it has been done" }),
   ];
 }
 
 export function shipmentPanel({ shipments, assumed_moves: assumed }, today) {
   const line = (move) =>
-    h("li", h("div.row", h("strong", moveTitle(move)), h("span.number", amount(move.cost))), h("p.muted", moveDetails(move)), h("div.row", due(move, today)));
+    h(
+      "li",
+      h("div.row", h("strong", moveTitle(move)), h("span.number", amount(move.cost))),
+      h("p.muted", moveDetails(move)),
+      h("div.row", due(move, today)),
+    );
   const body = [
     shipments.length ? h("ul.moves", shipments.map(line)) : h("p.pad.muted", "Nothing should be shipped."),
     group("What the regions are expected to do", assumed.map(line)),

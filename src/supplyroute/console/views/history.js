@@ -3,16 +3,21 @@
 import { download } from "../api.js";
 import { fill, h } from "../dom.js";
 import { amount, count, fullDay, percent } from "../format.js";
-import { lineChart, moneyTicks } from "../widgets/plots.js";
 import { action, card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { lineChart, moneyTicks } from "../widgets/plots.js";
 
-const rate = (value, otherwise = "–") => (value == null ? otherwise : value >= 1000 ? amount(value) : String(Number(value.toPrecision(3))));
+const rate = (value, otherwise = "–") =>
+  value == null ? otherwise : value >= 1000 ? amount(value) : String(Number(value.toPrecision(3)));
 const row = (name, figures) => h("tr", h("th", { scope: "row" }, name), numbers(figures));
 
 function show(root, { id, label, result }, subtitle, figures, ...body) {
   fill(
     root,
-    h("div.title", h("div", h("h1", label), h("p.muted", subtitle)), action("button", {}, "Export XLSX", () => download(`jobs/${id}/export`))),
+    h(
+      "div.title",
+      h("div", h("h1", label), h("p.muted", subtitle)),
+      action("button", {}, "Export XLSX", () => download(`jobs/${id}/export`)),
+    ),
     figures && h("dl.figures.card", figures),
     warningList("Notes on the data", result.warnings),
     body,
@@ -23,66 +28,139 @@ export function showForecastFit({ root }, job) {
   const [{ fits }, body] = [job.result, h("div")];
   const name = (fit) => [fit.site, fit.part].filter(Boolean).join(", ");
   const draw = (at) => fill(body, card(name(fits[at]), null, siteFit(fits[at])));
-  const choice = select({ onchange: (event) => draw(event.target.value) }, fits.map((fit, at) => [at, name(fit)]));
+  const choice = select(
+    { onchange: (event) => draw(event.target.value) },
+    fits.map((fit, at) => [at, name(fit)]),
+  );
   draw(0);
-  show(root, job, "The error of cumulative demand", null, fits.length > 1 && h("div.tools", field("Site", choice)), body);
+  show(
+    root,
+    job,
+    "The error of cumulative demand",
+    null,
+    fits.length > 1 && h("div.tools", field("Site", choice)),
+    body,
+  );
 }
 
 function siteFit({ horizons, forecast_error: error }) {
   if (!error) return h("p.pad.muted", "There are too few samples for a fit.");
   const line = (each) =>
-    row(each.day, [each.cv.toFixed(3), each.bias.toFixed(3), amount(each.samples), amount(each.held_back), percent(each.inside_80), percent(each.inside_95)]);
-  const series = [["cv", "plan"], ["bias", "without"]].map(([name, style]) => ({ name, style, data: horizons.map((each) => [each.day, 100 * each[name]]) }));
-  const ticks = horizons.filter((_, at) => at % Math.ceil(horizons.length / 8) === 0).map(({ day }) => [day, day]);
+    row(each.day, [
+      each.cv.toFixed(3),
+      each.bias.toFixed(3),
+      amount(each.samples),
+      amount(each.held_back),
+      percent(each.inside_80),
+      percent(each.inside_95),
+    ]);
+  const series = [
+    ["cv", "plan"],
+    ["bias", "without"],
+  ].map(([name, style]) => ({ name, style, data: horizons.map((each) => [each.day, 100 * each[name]]) }));
+  const ticks = horizons
+    .filter((_, at) => at % Math.ceil(horizons.length / 8) === 0)
+    .map(({ day }) => [day, day]);
   return [
     h(
       "div.plots",
       horizons.length > 1 && lineChart("Per cent, by day of the horizon", series, ticks, { width: 600 }),
-      h("div.capped", table(["Day", "#cv", "#bias", "#Samples", "#Held back", "#In 80%", "#In 95%"], horizons.map(line))),
+      h(
+        "div.capped",
+        table(["Day", "#cv", "#bias", "#Samples", "#Held back", "#In 80%", "#In 95%"], horizons.map(line)),
+      ),
     ),
     h("p.pad", "To paste: ", h("code", `"forecast_error": ${JSON.stringify(error).replaceAll(",", ", ")}`)),
   ];
 }
 
 export function showShortageFit({ root }, job) {
-  const { observations, slope, shortage_cost_low: low, shortage_cost_high: high, matching_rate: matching } = job.result;
+  const {
+    observations,
+    slope,
+    shortage_cost_low: low,
+    shortage_cost_high: high,
+    matching_rate: matching,
+  } = job.result;
   const most = Math.max(...observations.map((each) => each.transport_cost));
   const series = [
-    { name: "Fitted", style: "plan", data: [[0, 0], [most, most * slope]] },
-    { name: "Occasions", style: "dots", data: observations.map((each) => [each.transport_cost, each.shortage_reduction]) },
+    {
+      name: "Fitted",
+      style: "plan",
+      data: [
+        [0, 0],
+        [most, most * slope],
+      ],
+    },
+    {
+      name: "Occasions",
+      style: "dots",
+      data: observations.map((each) => [each.transport_cost, each.shortage_reduction]),
+    },
   ];
-  const range = (rates) => (rates?.lowest == null ? "–" : rates.is_matched ? `${rate(rates.lowest)} to ${rate(rates.highest, "any")}` : `leaps past at ${rate(rates.lowest)}`);
+  const range = (rates) =>
+    rates?.lowest == null
+      ? "–"
+      : rates.is_matched
+        ? `${rate(rates.lowest)} to ${rate(rates.highest, "any")}`
+        : `leaps past at ${rate(rates.lowest)}`;
   const line = (each, at) =>
-    row([each.name ?? at + 1, each.as_of].filter(Boolean).join(", "), [amount(each.transport_cost), amount(each.shortage_reduction), range(each.rates)]);
+    row([each.name ?? at + 1, each.as_of].filter(Boolean).join(", "), [
+      amount(each.transport_cost),
+      amount(each.shortage_reduction),
+      range(each.rates),
+    ]);
   const figures = [
-    figure("Shortage cost", rate(job.result.shortage_cost), low != null && `${rate(low)} to ${rate(high, "any")}, at 95%`),
+    figure(
+      "Shortage cost",
+      rate(job.result.shortage_cost),
+      low != null && `${rate(low)} to ${rate(high, "any")}, at 95%`,
+    ),
     figure("R squared", job.result.r_squared.toFixed(3), `on ${count(observations.length, "occasion")}`),
     matching != null && figure("Matching rate", rate(matching), "where the model spends the same"),
   ];
   const plots = h(
     "div.plots",
     lineChart("Unit-days removed, against transport cost", series, moneyTicks(most), { width: 600 }),
-    h("div.capped", table(["Occasion", "#Transport", "#Unit-days removed", "#Matching rates"], observations.map(line))),
+    h(
+      "div.capped",
+      table(["Occasion", "#Transport", "#Unit-days removed", "#Matching rates"], observations.map(line)),
+    ),
   );
   show(root, job, "Money per unit short per working day", figures, card("Past spending", null, plots));
 }
 
 export function showBacktest({ root }, job) {
-  const { do_nothing: nothing, best_rule: best, rule, optimiser, at_equal_shortage: compared, saving } = job.result;
+  const {
+    do_nothing: nothing,
+    best_rule: best,
+    rule,
+    optimiser,
+    at_equal_shortage: compared,
+    saving,
+  } = job.result;
   const point = ({ cost }) => [cost.transport, cost.shortage_unit_days];
   const spent = [best, ...optimiser].map(({ cost }) => cost.transport);
   const series = [
     { name: "Optimiser, by rate", style: "plan", data: optimiser.map(point) },
-    { name: "Rules", style: "dots", data: rule.map(point).filter(([transport]) => transport <= 1.5 * Math.max(...spent)) },
+    {
+      name: "Rules",
+      style: "dots",
+      data: rule.map(point).filter(([transport]) => transport <= 1.5 * Math.max(...spent)),
+    },
   ];
-  const costs = (name, { cost, moves }) => row(name, [moves, cost.transport, cost.shortage_unit_days, cost.total].map(amount));
+  const costs = (name, { cost, moves }) =>
+    row(name, [moves, cost.transport, cost.shortage_unit_days, cost.total].map(amount));
   const policies = [
     costs("Do nothing", { cost: nothing, moves: 0 }),
     costs(`Best of ${count(rule.length, "rule")}`, best),
     optimiser.map((each) => costs(`Optimiser at ${rate(each.shortage_cost)}`, each)),
   ];
   const equal = (each) =>
-    row(Object.values(each.thresholds).join(", "), [...[each.shortage_unit_days, each.rule_transport, each.optimiser_transport].map(amount), percent(each.saving)]);
+    row(Object.values(each.thresholds).join(", "), [
+      ...[each.shortage_unit_days, each.rule_transport, each.optimiser_transport].map(amount),
+      percent(each.saving),
+    ]);
   const figures = [
     figure("Saving", percent(saving), "of transport, at the best rule's shortage"),
     figure("Best rule", amount(best.cost.total), "transport and shortage"),
@@ -90,10 +168,18 @@ export function showBacktest({ root }, job) {
   ];
   const plots = h(
     "div.plots",
-    lineChart("Unit-days short, against transport cost", series, moneyTicks(Math.max(...spent)), { width: 600 }),
+    lineChart("Unit-days short, against transport cost", series, moneyTicks(Math.max(...spent)), {
+      width: 600,
+    }),
     table(["Policy", "#Moves", "#Transport", "#Unit-days short", "#Total"], policies),
   );
-  const headings = ["Trigger, top-up, keep, lookahead, price limit", "#Unit-days short", "#Rule", "#Optimiser", "#Saving"];
+  const headings = [
+    "Trigger, top-up, keep, lookahead, price limit",
+    "#Unit-days short",
+    "#Rule",
+    "#Optimiser",
+    "#Saving",
+  ];
   show(
     root,
     job,

@@ -7,28 +7,55 @@ import { action, card, field, jobNotes, select, stateBadge, stateChoices, table 
 
 const REFRESH_MS = 1500;
 const ALL = ["", "All"];
-const KINDS = ["routing", "allocation", "prioritization", "beat-plan", "frontier", "stock-target", "service-parts", "fit-forecast-error", "fit-shortage-cost", "backtest"];
+const KINDS = [
+  "routing",
+  "allocation",
+  "prioritization",
+  "beat-plan",
+  "frontier",
+  "stock-target",
+  "service-parts",
+  "fit-forecast-error",
+  "fit-shortage-cost",
+  "backtest",
+];
 
 export async function showJobs({ root, signal }) {
   const [filters, cursors, body] = [{ state: "", kind: "", children: "false" }, [], h("div")];
-  const query = () => String(new URLSearchParams(Object.entries({ ...filters, cursor: cursors.at(-1) }).filter(([, value]) => value)));
+  const query = () =>
+    String(
+      new URLSearchParams(
+        Object.entries({ ...filters, cursor: cursors.at(-1) }).filter(([, value]) => value),
+      ),
+    );
   const turn = (text, move) => action("button", { key: text }, text, () => (move(), refresh()));
 
   const draw = whenChanged(({ jobs, next_cursor: next }) =>
     fill(
       body,
       jobs.length
-        ? table(["Job", "Kind", "State", "Posted", "#Time", "#Cost", "#Gap", "Stopped by", ""], jobs.map((job) => line(job, refresh)))
-        : h("p.pad.muted", filters.state || filters.kind ? "No job fits the filters." : "No jobs yet. Open a file on Today."),
+        ? table(
+            ["Job", "Kind", "State", "Posted", "#Time", "#Cost", "#Gap", "Stopped by", ""],
+            jobs.map((job) => line(job, refresh)),
+          )
+        : h(
+            "p.pad.muted",
+            filters.state || filters.kind ? "No job fits the filters." : "No jobs yet. Open a file on Today.",
+          ),
       (next || cursors.length > 0) &&
-        h("div.pad.tools", cursors.length > 0 && turn("Newer", () => cursors.pop()), next && turn("Older", () => cursors.push(next))),
+        h(
+          "div.pad.tools",
+          cursors.length > 0 && turn("Newer", () => cursors.pop()),
+          next && turn("Older", () => cursors.push(next)),
+        ),
     ),
   );
 
   async function refresh() {
     const asked = query();
     const page = await get(`jobs?${asked}`, signal);
-    if (asked === query()) draw({ ...page, asked, clock: page.jobs.some((job) => job.state === "running") && Date.now() });
+    if (asked === query())
+      draw({ ...page, asked, clock: page.jobs.some((job) => job.state === "running") && Date.now() });
     return REFRESH_MS;
   }
 
@@ -43,7 +70,10 @@ export async function showJobs({ root, signal }) {
     "div.tools",
     choice("State", "state", [ALL, ...stateChoices]),
     choice("Kind", "kind", [ALL, ...KINDS.map((kind) => [kind, kind])]),
-    choice("Steps of jobs", "children", [["false", "Hidden"], ["true", "Shown"]]),
+    choice("Steps of jobs", "children", [
+      ["false", "Hidden"],
+      ["true", "Shown"],
+    ]),
   );
   await refresh();
   fill(root, h("div.title", h("h1", "Jobs")), card("Newest first", tools, body));
@@ -65,12 +95,19 @@ export function jobLinks(jobs) {
 function line(job, refresh) {
   const end = job.finished_at ? Date.parse(job.finished_at) : Date.now();
   const seconds = job.started_at ? Math.max(end - Date.parse(job.started_at), 0) / 1000 : null;
-  const cancel = action("button.small", { key: `cancel-${job.id}` }, "Cancel", () => remove(`jobs/${job.id}`).then(refresh));
+  const cancel = action("button.small", { key: `cancel-${job.id}` }, "Cancel", () =>
+    remove(`jobs/${job.id}`).then(refresh),
+  );
   return h(
     "tr",
     h("th", { scope: "row" }, h("a", { key: job.id, href: `#/job/${job.id}` }, job.label)),
     h("td", job.kind, !job.posted && h("span.muted", " (a step)")),
-    h("td", stateBadge(job), job.progress && !job.finished_at && `${job.progress.done} of ${job.progress.total}`, !job.error && jobNotes(job)),
+    h(
+      "td",
+      stateBadge(job),
+      job.progress && !job.finished_at && `${job.progress.done} of ${job.progress.total}`,
+      !job.error && jobNotes(job),
+    ),
     h("td.muted.nowrap", moment(job.created_at)),
     h("td.number", job.cached ? "cached" : duration(seconds)),
     h("td.number", amount(job.headline?.cost?.total)),

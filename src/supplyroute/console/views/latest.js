@@ -2,9 +2,9 @@
 
 import { get, poll } from "../api.js";
 import { fill, h, whenChanged } from "../dom.js";
-import { jobLinks } from "./jobs.js";
-import { uploadButtons } from "../widgets/upload.js";
 import { card } from "../widgets/basics.js";
+import { uploadButtons } from "../widgets/upload.js";
+import { jobLinks } from "./jobs.js";
 
 const REFRESH_MS = 3000;
 const STOCK_KINDS = [
@@ -25,14 +25,24 @@ async function showLatest({ root, signal }, heading, kinds) {
     const body = h("div");
     const draw = whenChanged((jobs) => {
       const latest = jobs.filter((job) => jobs.find((each) => each.label === job.label) === job);
-      fill(body, latest.length ? jobLinks(latest) : h("p.pad.muted", `${question} Open a workbook, or load the example.`));
+      fill(
+        body,
+        latest.length
+          ? jobLinks(latest)
+          : h("p.pad.muted", `${question} Open a workbook, or load the example.`),
+      );
     });
     const refresh = async () => draw((await get(`jobs?kind=${kind}&children=false&limit=500`, signal)).jobs);
     return { element: card(title, uploadButtons(kind), body), refresh };
   });
   await poll(signal, async () => {
     await Promise.all(sections.map(({ refresh }) => refresh()));
-    if (!sections[0].element.isConnected) fill(root, h("div.title", h("h1", heading)), sections.map(({ element }) => element));
+    if (!sections[0].element.isConnected)
+      fill(
+        root,
+        h("div.title", h("h1", heading)),
+        sections.map(({ element }) => element),
+      );
     return REFRESH_MS;
   });
 }

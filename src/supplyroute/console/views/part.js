@@ -1,18 +1,33 @@
 // A part: its cost, its balance, and the decisions that make them.
 
 import { download, get, post } from "../api.js";
-import { stockCharts } from "../widgets/charts.js";
-import { decisionPanel, shipmentPanel } from "./decisions.js";
 import { fill, h } from "../dom.js";
 import { amount, dayAndMonth, fullDay, gapText, moveTitle, prose } from "../format.js";
-import { Grid } from "../widgets/grid.js";
 import { Plan } from "../plan.js";
-import { Questions, beatVerdict } from "./questions.js";
+import {
+  action,
+  badge,
+  card,
+  figure,
+  problemBox,
+  table,
+  warningBadge,
+  warningList,
+} from "../widgets/basics.js";
+import { stockCharts } from "../widgets/charts.js";
+import { Grid } from "../widgets/grid.js";
 import { conflictList, staleNotices } from "../widgets/standing.js";
-import { action, badge, card, figure, problemBox, table, warningBadge, warningList } from "../widgets/basics.js";
+import { decisionPanel, shipmentPanel } from "./decisions.js";
+import { beatVerdict, Questions } from "./questions.js";
 
 export async function showPart({ root, signal }, job, instance) {
-  const [bar, notices, charts, rest, panel] = [h("div.bar"), h("div.stack"), h("div"), h("div.stack"), h("aside")];
+  const [bar, notices, charts, rest, panel] = [
+    h("div.bar"),
+    h("div.stack"),
+    h("div"),
+    h("div.stack"),
+    h("aside"),
+  ];
   const grid = new Grid();
   const plan = new Plan(job, instance, draw);
   const questions = new Questions(plan, signal);
@@ -32,10 +47,20 @@ export async function showPart({ root, signal }, job, instance) {
       warningBadge(warnings.length),
     ];
     const undo = plan.isEdited && action("button.small", { key: "reset" }, "Undo edits", plan.reset);
-    fill(bar, heading(evaluation, marks, undo), costs(evaluation, job.result, isAsSolved), tools(plan, questions));
+    fill(
+      bar,
+      heading(evaluation, marks, undo),
+      costs(evaluation, job.result, isAsSolved),
+      tools(plan, questions),
+    );
     fill(
       notices,
-      error && problemBox(error, " The figures are those of the last plan that was priced. ", action("button", {}, "Try again", () => plan.load())),
+      error &&
+        problemBox(
+          error,
+          " The figures are those of the last plan that was priced. ",
+          action("button", {}, "Try again", () => plan.load()),
+        ),
       staleNotices(plan.standing, plan.today),
       conflictList(plan.standing.conflicts),
       warningList("Notes on the data", warnings),
@@ -53,7 +78,11 @@ export async function showPart({ root, signal }, job, instance) {
 
   await plan.load();
   if (plan.error) throw plan.error;
-  fill(root, bar, h("div.split", h("div.stack", notices, questions.element, grid.element, charts, rest), panel));
+  fill(
+    root,
+    bar,
+    h("div.split", h("div.stack", notices, questions.element, grid.element, charts, rest), panel),
+  );
 }
 
 /** There is no what-if and no ledger for allocation, so its plan is shown as it was solved. */
@@ -63,16 +92,30 @@ export async function showAllocation({ root, signal }, job, result) {
   const grid = new Grid();
   grid.show(result.projection);
   const exports = exportButtons((format) => download(`jobs/${job.id}/export?format=${format}`));
-  const body = h("div.stack", notices, warningList("Notes on the data", result.warnings), grid.element, stockCharts(result.projection));
-  const bar = h("div.bar", heading(result, [badge("Allocation"), warningBadge(result.warnings.length)]), costs(result, result, true), h("div.tools", exports));
+  const body = h(
+    "div.stack",
+    notices,
+    warningList("Notes on the data", result.warnings),
+    grid.element,
+    stockCharts(result.projection),
+  );
+  const bar = h(
+    "div.bar",
+    heading(result, [badge("Allocation"), warningBadge(result.warnings.length)]),
+    costs(result, result, true),
+    h("div.tools", exports),
+  );
   fill(root, bar, h("div.split", body, h("aside", shipmentPanel(result, today ?? result.as_of))));
 }
 
-const heading = (result, marks, undo) => h("div.name", h("h1", result.part, marks), h("p.muted.tools", fullDay(result.as_of), undo));
+const heading = (result, marks, undo) =>
+  h("div.name", h("h1", result.part, marks), h("p.muted.tools", fullDay(result.as_of), undo));
 
 function costs({ cost, do_nothing: idle }, solved, isAsSolved) {
   const change = cost.total - solved.cost.total;
-  const note = isAsSolved ? `gap ${gapText(solved)}` : `${amount(Math.abs(change))} ${change < 0 ? "under" : "over"} the solved plan`;
+  const note = isAsSolved
+    ? `gap ${gapText(solved)}`
+    : `${amount(Math.abs(change))} ${change < 0 ? "under" : "over"} the solved plan`;
   return h(
     "dl.figures",
     { "aria-live": "polite" },
@@ -84,7 +127,14 @@ function costs({ cost, do_nothing: idle }, solved, isAsSolved) {
 }
 
 const exportButtons = (save) =>
-  ["xlsx", "csv"].map((format) => action("button", { key: format, "aria-label": `Export ${format.toUpperCase()}`, title: "Export" }, `↓ ${format.toUpperCase()}`, () => save(format)));
+  ["xlsx", "csv"].map((format) =>
+    action(
+      "button",
+      { key: format, "aria-label": `Export ${format.toUpperCase()}`, title: "Export" },
+      `↓ ${format.toUpperCase()}`,
+      () => save(format),
+    ),
+  );
 
 function tools(plan, questions) {
   async function solveAgain() {
@@ -96,10 +146,24 @@ function tools(plan, questions) {
   }
   return h(
     "div.tools",
-    action("button.primary", { key: "solve", title: "Solve around the pins and bars" }, "Re-solve", solveAgain),
-    action("button", { key: "beat", title: "Look for a cheaper plan that leaves no more shortage" }, "Beat my plan", () => questions.beat()),
-    action("button", { key: "frontier", title: "Transport cost against shortage" }, "Frontier", () => questions.frontier()),
-    exportButtons((format) => download(`routing/evaluate/export?format=${format}&job_id=${plan.job.id}`, plan.question)),
+    action(
+      "button.primary",
+      { key: "solve", title: "Solve around the pins and bars" },
+      "Re-solve",
+      solveAgain,
+    ),
+    action(
+      "button",
+      { key: "beat", title: "Look for a cheaper plan that leaves no more shortage" },
+      "Beat my plan",
+      () => questions.beat(),
+    ),
+    action("button", { key: "frontier", title: "Transport cost against shortage" }, "Frontier", () =>
+      questions.frontier(),
+    ),
+    exportButtons((format) =>
+      download(`routing/evaluate/export?format=${format}&job_id=${plan.job.id}`, plan.question),
+    ),
   );
 }
 
@@ -111,7 +175,16 @@ function shortages(spells, plan) {
       h("td.nowrap", first === last ? dayAndMonth(first) : `${dayAndMonth(first)} to ${dayAndMonth(last)}`),
       h("td.number", amount(cost)),
       h("td", prose(message)),
-      h("td.number", cure && action("button.small", { title: moveTitle(cure.decision) }, "Try it", () => plan.add(cure.decision))),
+      h(
+        "td.number",
+        cure &&
+          action("button.small", { title: moveTitle(cure.decision) }, "Try it", () =>
+            plan.add(cure.decision),
+          ),
+      ),
     );
-  return spells.length > 0 && card("Shortage that remains", null, table(["Site", "When", "#Cost", "Why", ""], spells.map(line)));
+  return (
+    spells.length > 0 &&
+    card("Shortage that remains", null, table(["Site", "When", "#Cost", "Why", ""], spells.map(line)))
+  );
 }

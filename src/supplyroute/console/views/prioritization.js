@@ -3,8 +3,19 @@
 import { download, get } from "../api.js";
 import { fill, h } from "../dom.js";
 import { amount, count, day, fullDay, gapText, sum } from "../format.js";
+import {
+  action,
+  badge,
+  card,
+  empty,
+  field,
+  figure,
+  select,
+  table,
+  warningBadge,
+  warningList,
+} from "../widgets/basics.js";
 import { uploadButtons } from "../widgets/upload.js";
-import { action, badge, card, empty, field, figure, select, table, warningBadge, warningList } from "../widgets/basics.js";
 
 const load = (value) => Number(value.toFixed(2)).toLocaleString("en");
 
@@ -14,7 +25,11 @@ export async function showLatestPrioritization({ root, signal }) {
   const latest = usable.find((job) => !job.label.endsWith(" (example)")) ?? usable[0];
   if (latest) return location.replace(`#/job/${latest.id}`);
   const hint = "Drop a workbook with a capacities sheet, or a JSON file, anywhere on this page.";
-  fill(root, h("div.title", h("h1", "Prioritization")), empty("Nothing has been prioritized yet", h("p", hint), uploadButtons("prioritization")));
+  fill(
+    root,
+    h("div.title", h("h1", "Prioritization")),
+    empty("Nothing has been prioritized yet", h("p", hint), uploadButtons("prioritization")),
+  );
 }
 
 export function showPrioritization({ root }, job, input) {
@@ -23,8 +38,13 @@ export function showPrioritization({ root }, job, input) {
   const filters = { pool: "", which: departures.some((each) => each.isOver) ? "over" : "all" };
   const list = h("div.stack");
   function draw() {
-    const shown = departures.filter((each) => (!filters.pool || each.pool === filters.pool) && (filters.which === "all" || each.isOver));
-    fill(list, shown.length ? shown.map((each) => departureCard(each, job)) : empty("No departure fits the filters"));
+    const shown = departures.filter(
+      (each) => (!filters.pool || each.pool === filters.pool) && (filters.which === "all" || each.isOver),
+    );
+    fill(
+      list,
+      shown.length ? shown.map((each) => departureCard(each, job)) : empty("No departure fits the filters"),
+    );
   }
   const choice = (label, name, options) => {
     const onchange = (event) => {
@@ -34,24 +54,53 @@ export function showPrioritization({ root }, job, input) {
     return field(label, select({ onchange }, options, filters[name]));
   };
   const pools = [...new Set(departures.map((each) => each.pool))].map((pool) => [pool, pool]);
-  const partLinks = result.plans.map((plan, at) => plan && h("span", h("a", { href: `#/job/${job.id}/${at}` }, plan.part), warningBadge(plan.warnings.length)));
+  const partLinks = result.plans.map(
+    (plan, at) =>
+      plan &&
+      h("span", h("a", { href: `#/job/${job.id}/${at}` }, plan.part), warningBadge(plan.warnings.length)),
+  );
   document.querySelector("nav a[href='#/prioritization']").ariaCurrent = "page";
   draw();
   fill(
     root,
-    h("div.title", h("div", h("h1", "Prioritization"), h("p.muted", `${count(result.plans.length, "part")}, as of ${fullDay(result.as_of)}.`)), uploadButtons("prioritization")),
-    result.failures.map(({ part, error }) => h("p.notice.bad", `${part} could not be solved: ${error.detail}`)),
+    h(
+      "div.title",
+      h(
+        "div",
+        h("h1", "Prioritization"),
+        h("p.muted", `${count(result.plans.length, "part")}, as of ${fullDay(result.as_of)}.`),
+      ),
+      uploadButtons("prioritization"),
+    ),
+    result.failures.map(({ part, error }) =>
+      h("p.notice.bad", `${part} could not be solved: ${error.detail}`),
+    ),
     h(
       "dl.figures.card",
       figure("Cost of the joint plan", amount(result.cost.total), `gap ${gapText(result)}`),
-      figure("Cost by ranking alone", amount(result.ranked_cost.total), "if loads below the line are dropped"),
+      figure(
+        "Cost by ranking alone",
+        amount(result.ranked_cost.total),
+        "if loads below the line are dropped",
+      ),
       figure("Cost of doing nothing", amount(result.do_nothing.total)),
-      figure("Over capacity", amount(departures.filter((each) => each.isOver).length), `of ${count(departures.length, "departure")}`),
+      figure(
+        "Over capacity",
+        amount(departures.filter((each) => each.isOver).length),
+        `of ${count(departures.length, "departure")}`,
+      ),
     ),
     warningList("Notes on the data", result.warnings),
     h(
       "div.title",
-      h("div.tools", choice("Pool", "pool", [["", "All"], ...pools]), choice("Show", "which", [["over", "Over capacity"], ["all", "Every departure"]])),
+      h(
+        "div.tools",
+        choice("Pool", "pool", [["", "All"], ...pools]),
+        choice("Show", "which", [
+          ["over", "Over capacity"],
+          ["all", "Every departure"],
+        ]),
+      ),
       action("button", {}, "Export XLSX", () => download(`jobs/${job.id}/export`)),
     ),
     list,
@@ -71,22 +120,40 @@ function departuresOf({ ranking }, { capacities }) {
     const own = capacities.filter((each) => each.pool === pool);
     const capacity = (own.find((each) => each.date === depart) ?? own.find((each) => !each.date))?.loads;
     const wanted = sum(rows, (row) => row.loads * row.capacity_per_load);
-    return { pool, depart, rows, capacity, wanted, isOver: rows.some((row) => row.loads_granted < row.loads) };
+    return {
+      pool,
+      depart,
+      rows,
+      capacity,
+      wanted,
+      isOver: rows.some((row) => row.loads_granted < row.loads),
+    };
   });
 }
 
 function departureCard({ pool, depart, rows, capacity, wanted, isOver }, job) {
   const line = (row) => {
     const at = job.result.plans.findIndex((plan) => plan?.part === row.part);
-    const planned = job.result.plans[at]?.shipments.filter((each) => each.route === row.route && each.depart === depart) ?? [];
+    const planned =
+      job.result.plans[at]?.shipments.filter((each) => each.route === row.route && each.depart === depart) ??
+      [];
     return h(
       row.loads_granted ? "tr" : "tr.muted",
       h("td.number", row.rank),
-      h("th", { scope: "row" }, at < 0 ? row.part : h("a", { href: `#/job/${job.id}/${at}` }, row.part), warningBadge(job.result.plans[at]?.warnings.length)),
-      h("td", row.site),
-      [row.shortage_reduction_per_load, row.net_saving_per_load, row.loads, row.loads_granted, sum(planned, (each) => each.loads)].map(
-        (value) => h("td.number", amount(value)),
+      h(
+        "th",
+        { scope: "row" },
+        at < 0 ? row.part : h("a", { href: `#/job/${job.id}/${at}` }, row.part),
+        warningBadge(job.result.plans[at]?.warnings.length),
       ),
+      h("td", row.site),
+      [
+        row.shortage_reduction_per_load,
+        row.net_saving_per_load,
+        row.loads,
+        row.loads_granted,
+        sum(planned, (each) => each.loads),
+      ].map((value) => h("td.number", amount(value))),
     );
   };
   const lines = rows.map(line);
@@ -95,7 +162,19 @@ function departureCard({ pool, depart, rows, capacity, wanted, isOver }, job) {
     const at = cut < 0 ? rows.length : cut + (rows[cut].loads_granted ? 1 : 0);
     lines.splice(at, 0, h("tr.capacity", h("td", { colspan: 8 }, `Capacity: ${load(capacity)}`)));
   }
-  const state = badge(capacity === undefined ? "No limit" : `${load(wanted)} wanted, room for ${load(capacity)}`, isOver ? "warn" : "plain");
-  const headings = ["#Rank", "Part", "Site", "#Shortage cut per load", "#Net saving per load", "#Loads wanted", "#Granted by rank", "#In the joint plan"];
+  const state = badge(
+    capacity === undefined ? "No limit" : `${load(wanted)} wanted, room for ${load(capacity)}`,
+    isOver ? "warn" : "plain",
+  );
+  const headings = [
+    "#Rank",
+    "Part",
+    "Site",
+    "#Shortage cut per load",
+    "#Net saving per load",
+    "#Loads wanted",
+    "#Granted by rank",
+    "#In the joint plan",
+  ];
   return card(`${pool}, ${day(depart)}`, state, h("div.ranking", table(headings, lines)));
 }

@@ -3,8 +3,8 @@
 import { finished, post } from "../api.js";
 import { fill, h } from "../dom.js";
 import { amount, gapText, moveTitle } from "../format.js";
-import { frontierView } from "./frontier.js";
 import { action, card, loading } from "../widgets/basics.js";
+import { frontierView } from "./frontier.js";
 
 export function beatVerdict({ transport_saving: saving, cost, given, ...result }) {
   const gap = `Gap: ${gapText({ ...result, cost })}.`;
@@ -30,8 +30,14 @@ export class Questions {
         "div.pad.stack",
         h("p", beatVerdict(result)),
         result.transport_saving >= 0.5 && [
-          h("ul.brief", result.decisions.map((decision) => h("li", moveTitle(decision)))),
-          h("p", action("button.primary", {}, "Use this plan", () => use(result.decisions))),
+          h(
+            "ul.brief",
+            result.decisions.map((decision) => h("li", moveTitle(decision))),
+          ),
+          h(
+            "p",
+            action("button.primary", {}, "Use this plan", () => use(result.decisions)),
+          ),
         ],
       ),
     );
@@ -40,9 +46,14 @@ export class Questions {
   frontier() {
     const { instance } = this.plan.request;
     // A moment's look at a curve should not take the time of seven full solves.
-    const options = { ...instance.options, time_limit_seconds: Math.min(instance.options.time_limit_seconds, 5) };
+    const options = {
+      ...instance.options,
+      time_limit_seconds: Math.min(instance.options.time_limit_seconds, 5),
+    };
     const own = this.plan.enacted.size ? null : this.plan.evaluation.cost;
-    return this.#ask("Frontier", "frontier", { instance: { ...instance, options } }, (result, use) => frontierView(result, own, use));
+    return this.#ask("Frontier", "frontier", { instance: { ...instance, options } }, (result, use) =>
+      frontierView(result, own, use),
+    );
   }
 
   #close() {
@@ -57,12 +68,14 @@ export class Questions {
     const show = (content) => fill(this.element, card(title, close, content));
     const enacted = this.plan.enacted.size;
     const use = async (decisions) => {
-      if (this.plan.enacted.size !== enacted) throw new Error("Moves have been enacted or taken back since. Ask again.");
+      if (this.plan.enacted.size !== enacted)
+        throw new Error("Moves have been enacted or taken back since. Ask again.");
       this.#close();
       await this.plan.adopt(decisions);
     };
     const { id } = await post(kind, body, signal);
-    const waiting = ({ progress }) => show(loading(progress ? `Solving: ${progress.done} of ${progress.total} done…` : "Solving…"));
+    const waiting = ({ progress }) =>
+      show(loading(progress ? `Solving: ${progress.done} of ${progress.total} done…` : "Solving…"));
     waiting({});
     scrollTo(0, 0);
     try {

@@ -3,8 +3,8 @@
 import { download } from "../api.js";
 import { fill, h } from "../dom.js";
 import { amount, dayAndMonth, fullDay, percent } from "../format.js";
-import { barChart, lineChart } from "../widgets/plots.js";
 import { action, card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { barChart, lineChart } from "../widgets/plots.js";
 
 const DRIVERS = [
   ["par", "Par", "par"],
@@ -32,7 +32,11 @@ export function showStockTarget({ root }, { id, result }) {
     root,
     h(
       "div.title",
-      h("div", h("h1", result.part), h("p.muted", "Stock target", result.as_of && `, as of ${fullDay(result.as_of)}`)),
+      h(
+        "div",
+        h("h1", result.part),
+        h("p.muted", "Stock target", result.as_of && `, as of ${fullDay(result.as_of)}`),
+      ),
       h(
         "div.tools",
         several && field("Supplier", select({ onchange: (event) => draw(event.target.value) }, options)),
@@ -48,7 +52,8 @@ export function showStockTarget({ root }, { id, result }) {
 }
 
 function policyFigures(policy) {
-  const level = (label, key) => figure(label, amount(policy[key]), policy.days_of_supply && `${tenths(policy.days_of_supply[key])} days`);
+  const level = (label, key) =>
+    figure(label, amount(policy[key]), policy.days_of_supply && `${tenths(policy.days_of_supply[key])} days`);
   return h(
     "dl.figures.card",
     figure("Service level", percent(policy.service_level), `z = ${policy.z.toFixed(2)}`),
@@ -61,25 +66,48 @@ function policyFigures(policy) {
 }
 
 function driverCard({ breakdown, breakdown_percent: shares }) {
-  const bars = (values, text) => DRIVERS.map(([key, name, style]) => ({ name, style, value: values[key], text: text(values[key]) }));
+  const bars = (values, text) =>
+    DRIVERS.map(([key, name, style]) => ({ name, style, value: values[key], text: text(values[key]) }));
   const charts = [
     barChart(`In units, of ${amount(breakdown.total)}`, bars(breakdown, amount)),
-    shares && barChart("In per cent", bars(shares, (value) => `${amount(value)}%`)),
+    shares &&
+      barChart(
+        "In per cent",
+        bars(shares, (value) => `${amount(value)}%`),
+      ),
   ];
   return card("Why the stock is held", null, h("div.plots", charts));
 }
 
 function historyCard({ id, days, orders, service_level: level, implied_service_level: implied }) {
-  const series = (name, style, key) => ({ name, style, data: days.map((day) => [Date.parse(day.date), day[key]]) });
-  const pair = (ending) => [series("Actual", "actual", `actual${ending}`), series("Recommended", "plan", `recommended${ending}`)];
-  const ticks = days.filter((_, at) => at % Math.ceil(days.length / 5) === 0).map(({ date }) => [Date.parse(date), dayAndMonth(date)]);
+  const series = (name, style, key) => ({
+    name,
+    style,
+    data: days.map((day) => [Date.parse(day.date), day[key]]),
+  });
+  const pair = (ending) => [
+    series("Actual", "actual", `actual${ending}`),
+    series("Recommended", "plan", `recommended${ending}`),
+  ];
+  const ticks = days
+    .filter((_, at) => at % Math.ceil(days.length / 5) === 0)
+    .map(({ date }) => [Date.parse(date), dayAndMonth(date)]);
   const service = [
-    { name: "Implied by an order", style: "dots", data: orders.map((order) => [Date.parse(order.date), 100 * order.service_level]) },
-    { name: "Recommended", style: "plan", data: [days[0], days.at(-1)].map((day) => [Date.parse(day.date), 100 * level]) },
+    {
+      name: "Implied by an order",
+      style: "dots",
+      data: orders.map((order) => [Date.parse(order.date), 100 * order.service_level]),
+    },
+    {
+      name: "Recommended",
+      style: "plan",
+      data: [days[0], days.at(-1)].map((day) => [Date.parse(day.date), 100 * level]),
+    },
   ];
   return card(
     id ? `History of ${id}` : "History",
-    implied != null && h("p.muted", `Past orders imply ${percent(implied)}, against ${percent(level)} recommended`),
+    implied != null &&
+      h("p.muted", `Past orders imply ${percent(implied)}, against ${percent(level)} recommended`),
     h(
       "div.plots",
       lineChart("At the hub and in transit, in units", pair(""), ticks),
@@ -94,8 +122,17 @@ function scenarioCard(scenarios) {
     h(
       "tr",
       h("th", { scope: "row" }, each.name),
-      numbers([amount(each.stock_saved), tenths(each.days_saved), amount(each.yearly_saving), amount(each.net_present_value)]),
+      numbers([
+        amount(each.stock_saved),
+        tenths(each.days_saved),
+        amount(each.yearly_saving),
+        amount(each.net_present_value),
+      ]),
     );
   const headings = ["Improvement", "#Units", "#Days of supply", "#Money a year", "#Present value"];
-  return card("What each improvement would save, over all suppliers", null, table(headings, scenarios.map(line)));
+  return card(
+    "What each improvement would save, over all suppliers",
+    null,
+    table(headings, scenarios.map(line)),
+  );
 }

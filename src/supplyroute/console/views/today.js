@@ -3,13 +3,35 @@
 import { get, poll, remove } from "../api.js";
 import { fill, h, whenChanged } from "../dom.js";
 import { amount, count, fullDay, gapText, moment, sum } from "../format.js";
-import { jobLinks } from "./jobs.js";
+import {
+  action,
+  card,
+  dialog,
+  empty,
+  faultTable,
+  figure,
+  jobNotes,
+  numbers,
+  segments,
+  stateBadge,
+  table,
+  toast,
+  warningList,
+} from "../widgets/basics.js";
 import { conflictBadges, conflictList, isConflict, isPending, staleBadges } from "../widgets/standing.js";
 import { hasWorklist, uploadButtons } from "../widgets/upload.js";
-import { action, card, dialog, empty, faultTable, figure, jobNotes, numbers, segments, stateBadge, table, toast, warningList } from "../widgets/basics.js";
+import { jobLinks } from "./jobs.js";
 import { Worklist } from "./worklist.js";
 
-const SHEET_KINDS = ["allocation", "prioritization", "stock-target", "service-parts", "fit-forecast-error", "fit-shortage-cost", "backtest"];
+const SHEET_KINDS = [
+  "allocation",
+  "prioritization",
+  "stock-target",
+  "service-parts",
+  "fit-forecast-error",
+  "fit-shortage-cost",
+  "backtest",
+];
 const BUSY_MS = 700;
 const IDLE_MS = 10_000;
 
@@ -23,13 +45,15 @@ export async function showToday({ root, signal }, { kind, batchId }) {
   const draw = whenChanged((data) => {
     const jobs = jobsOf(data);
     if (!batchId && !jobs.length) return fill(root, nothingYet(kind));
-    if (!head.isConnected) fill(head, heading, uploadButtons(kind ?? (SHEET_KINDS.includes(data.kind) ? data.kind : "routing")));
+    if (!head.isConnected)
+      fill(head, heading, uploadButtons(kind ?? (SHEET_KINDS.includes(data.kind) ? data.kind : "routing")));
     if (!head.isConnected) fill(root, head, top, parts, worklist.element);
     fill(heading, h("h1", batchId ? (data.name ?? "Batch") : "Today"), subtitle(data, batchId));
     const fileNotes = data.warnings.filter((warning) => !isConflict(warning));
     fill(
       top,
-      data.is_example && h("p.notice", "The example is kept apart from your own parts, and does not appear on Today."),
+      data.is_example &&
+        h("p.notice", "The example is kept apart from your own parts, and does not appear on Today."),
       batchId && [progress(data, refresh), refusals(data), warningList("Notes on your files", fileNotes)],
       conflictList(data.warnings.filter(isConflict)),
       totals(jobs, data.worklist),
@@ -56,23 +80,42 @@ export async function showToday({ root, signal }, { kind, batchId }) {
   await poll(signal, refresh);
 }
 
-const jobsOf = (data) => data.jobs ?? [...new Map(data.items.flatMap(({ job }) => (job ? [[job.id, job]] : []))).values()];
+const jobsOf = (data) =>
+  data.jobs ?? [...new Map(data.items.flatMap(({ job }) => (job ? [[job.id, job]] : []))).values()];
 const atRisk = (job) => job.headline?.do_nothing?.shortage;
 
 function kindSwitch(kind) {
   const choose = (chosen) => (location.hash = chosen === "routing" ? "#/" : "#/allocation");
-  return segments("Model", [["routing", "Routing"], ["allocation", "Allocation"]], kind, choose);
+  return segments(
+    "Model",
+    [
+      ["routing", "Routing"],
+      ["allocation", "Allocation"],
+    ],
+    kind,
+    choose,
+  );
 }
 
 function nothingYet(kind) {
   const hint = "Drop a workbook, a folder of CSV files or a JSON file anywhere on this page.";
-  return [h("div.title", h("h1", "Today"), kindSwitch(kind)), empty("No parts have been planned yet", h("p", hint), uploadButtons(kind))];
+  return [
+    h("div.title", h("h1", "Today"), kindSwitch(kind)),
+    empty("No parts have been planned yet", h("p", hint), uploadButtons(kind)),
+  ];
 }
 
 function subtitle(data, batchId) {
   const asOf = data.as_of ? `As of ${fullDay(data.as_of)}. ` : "";
   if (!batchId) return h("p.muted", asOf, "Each part's latest plan.");
-  return h("p.muted", asOf, `Posted ${moment(data.created_at)}. `, hasWorklist(data) && !data.is_example && h("a", { href: data.kind === "allocation" ? "#/allocation" : "#/" }, "Each part's latest plan"));
+  return h(
+    "p.muted",
+    asOf,
+    `Posted ${moment(data.created_at)}. `,
+    hasWorklist(data) &&
+      !data.is_example &&
+      h("a", { href: data.kind === "allocation" ? "#/allocation" : "#/" }, "Each part's latest plan"),
+  );
 }
 
 function progress({ id, counts, finished_at: finishedAt }, refresh) {
@@ -81,7 +124,10 @@ function progress({ id, counts, finished_at: finishedAt }, refresh) {
   const stop = action("button", { key: "stop" }, "Stop", () => remove(`batches/${id}`).then(refresh));
   const bar = h("progress", { max: accepted, value: done, "aria-label": "Parts solved" });
   const waiting = counts.running === 0 ? ", waiting for a worker" : "";
-  return !finishedAt && h("div.notice.row", { role: "status" }, `Solving: ${done} of ${accepted} done${waiting}`, bar, stop);
+  return (
+    !finishedAt &&
+    h("div.notice.row", { role: "status" }, `Solving: ${done} of ${accepted} done${waiting}`, bar, stop)
+  );
 }
 
 /** A fault in a row that parts share is listed once. */
@@ -94,19 +140,41 @@ function refusals({ items, counts }) {
     }
   }
   const title = `${count(counts.refused, "part")} could not be read. Mend the file and open it again.`;
-  return counts.refused > 0 && h("div.notice.bad", { role: "alert" }, h("p", h("strong", title)), faultTable([...faults.values()]));
+  return (
+    counts.refused > 0 &&
+    h("div.notice.bad", { role: "alert" }, h("p", h("strong", title)), faultTable([...faults.values()]))
+  );
 }
 
 function totals(jobs, rows) {
   const planned = jobs.filter((job) => job.headline?.cost);
   const total = (value) => amount(sum(planned, (job) => value(job.headline)));
   const open = rows.filter(isPending);
-  return planned.length > 0 && h(
-    "dl.figures.card",
-    figure("Money at risk", total(({ do_nothing: idle }) => idle.shortage), "expected shortage if nothing is done"),
-    figure("Cost with the plans", total(({ cost }) => cost.total), `${total(({ cost }) => cost.transport)} of it transport`),
-    figure("Expected saving", total(({ cost, do_nothing: idle }) => idle.total - cost.total), `on ${count(planned.length, "part")}`),
-    figure("Due today", amount(open.filter((row) => row.days_left === 0).length), `of ${count(open.length, "open decision")}`),
+  return (
+    planned.length > 0 &&
+    h(
+      "dl.figures.card",
+      figure(
+        "Money at risk",
+        total(({ do_nothing: idle }) => idle.shortage),
+        "expected shortage if nothing is done",
+      ),
+      figure(
+        "Cost with the plans",
+        total(({ cost }) => cost.total),
+        `${total(({ cost }) => cost.transport)} of it transport`,
+      ),
+      figure(
+        "Expected saving",
+        total(({ cost, do_nothing: idle }) => idle.total - cost.total),
+        `on ${count(planned.length, "part")}`,
+      ),
+      figure(
+        "Due today",
+        amount(open.filter((row) => row.days_left === 0).length),
+        `of ${count(open.length, "open decision")}`,
+      ),
+    )
   );
 }
 
@@ -131,9 +199,23 @@ function partCard(jobs, { worklist, parts }, { tools, takeOff }) {
         standing && [staleBadges(standing, asOf), conflictBadges(standing.conflicts)],
         jobNotes(job),
       ),
-      h("td.number", takeOff && action("button.small", { key: `off-${job.id}` }, "Take off", () => takeOff(job.label))),
+      h(
+        "td.number",
+        takeOff && action("button.small", { key: `off-${job.id}` }, "Take off", () => takeOff(job.label)),
+      ),
     );
   };
-  const headings = ["Part", "#Money at risk", "", "#Transport", "#Shortage left", "#Saving", "#Due today", "#Gap", "State", ""];
+  const headings = [
+    "Part",
+    "#Money at risk",
+    "",
+    "#Transport",
+    "#Shortage left",
+    "#Saving",
+    "#Due today",
+    "#Gap",
+    "State",
+    "",
+  ];
   return card("Parts", tools, h("div.capped", { key: "parts" }, table(headings, ranked.map(line))));
 }

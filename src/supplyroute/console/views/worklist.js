@@ -3,12 +3,17 @@
 import { download, post, remove } from "../api.js";
 import { fill, h } from "../dom.js";
 import { amount, count, deadline, moveDetails, moveKind, moveTitle, sum } from "../format.js";
-import { conflictBadges } from "../widgets/standing.js";
 import { stepsOf, swapTitle } from "../swaps.js";
 import { action, badge, card, field, select, table, toast, warningBadge } from "../widgets/basics.js";
+import { conflictBadges } from "../widgets/standing.js";
 
 const PAGE = 100;
-const DUE = [["0", "Today"], ["3", "Within 3 days"], ["7", "Within a week"], ["Infinity", "Any time"]];
+const DUE = [
+  ["0", "Today"],
+  ["3", "Within 3 days"],
+  ["7", "Within a week"],
+  ["Infinity", "Any time"],
+];
 
 export class Worklist {
   #filters = { due: "7", kind: "", site: "", text: "" };
@@ -20,18 +25,31 @@ export class Worklist {
   constructor(exportPath, refresh) {
     this.refresh = refresh;
     const exports = ["xlsx", "csv"].map((format) =>
-      action("button", {}, `Export all ${format.toUpperCase()}`, () => download(`${exportPath}&format=${format}`)),
+      action("button", {}, `Export all ${format.toUpperCase()}`, () =>
+        download(`${exportPath}&format=${format}`),
+      ),
     );
-    const search = h("input", { type: "search", placeholder: "Part or container", oninput: this.#set("text") });
+    const search = h("input", {
+      type: "search",
+      placeholder: "Part or container",
+      oninput: this.#set("text"),
+    });
     const filters = h("div.filters", this.#choices, field("Find", search));
     this.element = card("Decisions", h("div.tools", exports), filters, this.#body);
   }
 
   show(rows, jobs, isWanted) {
     const headlines = new Map(jobs.map((job) => [job.id, job.headline]));
-    this.#rows = rows.map((row) => ({ ...row, move: shownMove(row), warningCount: headlines.get(row.job_id)?.warning_count }));
+    this.#rows = rows.map((row) => ({
+      ...row,
+      move: shownMove(row),
+      warningCount: headlines.get(row.job_id)?.warning_count,
+    }));
     this.element.hidden = !isWanted;
-    const among = (values) => [["", "All"], ...[...new Set(values.filter(Boolean))].sort().map((each) => [each, each])];
+    const among = (values) => [
+      ["", "All"],
+      ...[...new Set(values.filter(Boolean))].sort().map((each) => [each, each]),
+    ];
     const choice = (label, name, options) =>
       field(label, select({ key: name, onchange: this.#set(name) }, options, this.#filters[name]));
     fill(
@@ -55,7 +73,9 @@ export class Worklist {
       (!kind || moveKind(move) === kind) &&
       (!site || sitesOf(move).includes(site)) &&
       `${part} ${moveTitle(move)}`.toLowerCase().includes(text.trim().toLowerCase());
-    const found = stepsOf(this.#rows, (row) => row.decision.reason?.swap).filter((step) => step.rows.some(fits));
+    const found = stepsOf(this.#rows, (row) => row.decision.reason?.swap).filter((step) =>
+      step.rows.some(fits),
+    );
     const more = () => {
       this.#most += PAGE;
       this.#draw();
@@ -63,7 +83,8 @@ export class Worklist {
     const hidden = this.#rows.length - sum(found, (step) => step.rows.length);
     fill(
       this.#body,
-      found.length > 0 && table(["Act by", "Part", "Move", "Details", "#Cost", ""], found.slice(0, this.#most).map(this.#line)),
+      found.length > 0 &&
+        table(["Act by", "Part", "Move", "Details", "#Cost", ""], found.slice(0, this.#most).map(this.#line)),
       found.length > this.#most && h("p.pad", h("button", { key: "more", onclick: more }, "Show more")),
       hidden > 0 && h("p.pad.muted", `The filters hide ${count(hidden, "decision")}.`),
       !this.#rows.length && h("p.pad.muted", "No move is recommended so far."),
@@ -77,14 +98,24 @@ export class Worklist {
     const isAsAdvised = !rows.some((row) => row.edited);
     const title = swap ? swapTitle(swap, isAsAdvised) : moveTitle(first.move);
     const isHalfDone = rows.some((row) => row.enacted) && !first.enacted;
-    const moves = rows.map((row) => h("div", { title: row.move.reason?.message }, moveTitle(row.move), marks(row, isHalfDone)));
+    const moves = rows.map((row) =>
+      h("div", { title: row.move.reason?.message }, moveTitle(row.move), marks(row, isHalfDone)),
+    );
     const heading = swap && h("strong.block", title);
     return h(
       swap ? "tr.swap" : "tr",
       h("td.nowrap", dueDay(first)),
-      h("td", h("a", { key: `open-${jobId}-${decision.id}`, href: `#/job/${jobId}` }, part), warningBadge(first.warningCount)),
+      h(
+        "td",
+        h("a", { key: `open-${jobId}-${decision.id}`, href: `#/job/${jobId}` }, part),
+        warningBadge(first.warningCount),
+      ),
       h("td", heading, moves),
-      h("td.muted", swap && h("div", "Make them together"), rows.map((row) => h("div", moveDetails(row.move)))),
+      h(
+        "td.muted",
+        swap && h("div", "Make them together"),
+        rows.map((row) => h("div", moveDetails(row.move))),
+      ),
       h("td.number", amount(isAsAdvised ? sum(rows, (row) => row.move.cost) : null)),
       h("td.number.nowrap", this.#button(rows, title)),
     );
@@ -98,7 +129,8 @@ export class Worklist {
         toast(`${done}: ${title}`);
         await this.refresh();
       });
-    const takeBack = () => Promise.all(rows.map((row) => remove(`ledger/${encodeURIComponent(row.enacted.id)}`)));
+    const takeBack = () =>
+      Promise.all(rows.map((row) => remove(`ledger/${encodeURIComponent(row.enacted.id)}`)));
     const toMake = rows.filter((row) => !row.enacted);
     if (!toMake.length) return [badge("Enacted", "good"), button("Take back", "Taken back", takeBack)];
 
@@ -115,11 +147,22 @@ const shownMove = (row) => (row.edited ? row.enacted : row.decision);
 const sitesOf = (move) => [move.from, move.to, move.site];
 
 function marks({ enacted, edited, conflicts }, isHalfDone) {
-  const clashes = h("span", { title: conflicts.map((each) => each.message).join("\n") }, conflictBadges(conflicts));
-  return h("span.marks", isHalfDone && enacted && badge("Enacted", "good"), edited && badge("Edited", "busy"), clashes);
+  const clashes = h(
+    "span",
+    { title: conflicts.map((each) => each.message).join("\n") },
+    conflictBadges(conflicts),
+  );
+  return h(
+    "span.marks",
+    isHalfDone && enacted && badge("Enacted", "good"),
+    edited && badge("Edited", "busy"),
+    clashes,
+  );
 }
 
 function dueDay({ decision, move, days_left: daysLeft, enacted }) {
   if (decision.depart && move.depart !== decision.depart) return "–";
-  return daysLeft === 0 && !enacted ? badge("Today", "due") : deadline({ ...decision, days_to_act: daysLeft });
+  return daysLeft === 0 && !enacted
+    ? badge("Today", "due")
+    : deadline({ ...decision, days_to_act: daysLeft });
 }

@@ -22,18 +22,28 @@ export const card = (title, tools, ...body) =>
 
 /** A heading that starts with # is that of a column of numbers. */
 export function table(headings, rows) {
-  const cells = headings.map((text) => h(text[0] === "#" ? "th.number" : "th", { scope: "col" }, text.replace("#", "")));
+  const cells = headings.map((text) =>
+    h(text[0] === "#" ? "th.number" : "th", { scope: "col" }, text.replace("#", "")),
+  );
   return h("div.scroll", h("table.list", h("thead", h("tr", cells)), h("tbody", rows)));
 }
 
 /** `options` are [value, text] pairs. */
 export function select(attributes, options, chosen) {
-  return h("select", attributes, options.map(([value, text]) => h("option", { value, selected: value === chosen }, text)));
+  return h(
+    "select",
+    attributes,
+    options.map(([value, text]) => h("option", { value, selected: value === chosen }, text)),
+  );
 }
 
 export function segments(label, options, chosen, choose) {
   const button = ([value, text]) =>
-    h("button", { key: `${label}-${value}`, "aria-pressed": String(value === chosen), onclick: () => choose(value) }, text);
+    h(
+      "button",
+      { key: `${label}-${value}`, "aria-pressed": String(value === chosen), onclick: () => choose(value) },
+      text,
+    );
   return h("div.segments", { role: "group", "aria-label": label }, options.map(button));
 }
 
@@ -78,7 +88,11 @@ export function dialog(title, body, confirm) {
       resolve(null);
       box.remove();
     };
-    const box = h("dialog", { "aria-label": title, onclose }, h("form", { onsubmit }, h("h2", title), body, buttons));
+    const box = h(
+      "dialog",
+      { "aria-label": title, onclose },
+      h("form", { onsubmit }, h("h2", title), body, buttons),
+    );
     document.body.append(box);
     box.showModal();
   });
@@ -86,7 +100,12 @@ export function dialog(title, body, confirm) {
 
 export function problemBox(error, ...extra) {
   const { detail, errors } = error.problem ?? { detail: error.message, errors: [] };
-  return h("div.notice.bad", { role: "alert" }, h("p", h("strong", detail), extra), errors.length > 0 && faultTable(errors));
+  return h(
+    "div.notice.bad",
+    { role: "alert" },
+    h("p", h("strong", detail), extra),
+    errors.length > 0 && faultTable(errors),
+  );
 }
 
 /** A fault may carry `parts`, those that it keeps from being solved. */
@@ -98,10 +117,18 @@ export function faultTable(faults) {
       hasParts && h("td", parts.length > 3 ? count(parts.length, "part") : parts.join(", ")),
       h("td", cell ? cellName(cell) : h("code", path || "The input")),
       h("td", value != null && h("code", String(value))),
-      h("td", (message[0].toUpperCase() + message.slice(1)).split("`").map((text, at) => (at % 2 ? h("code", text) : text))),
+      h(
+        "td",
+        (message[0].toUpperCase() + message.slice(1))
+          .split("`")
+          .map((text, at) => (at % 2 ? h("code", text) : text)),
+      ),
     );
   return [
-    table([...(hasParts ? ["Part"] : []), "Where", "Found", "What is wrong"], faults.slice(0, MAX_FAULTS).map(row)),
+    table(
+      [...(hasParts ? ["Part"] : []), "Where", "Found", "What is wrong"],
+      faults.slice(0, MAX_FAULTS).map(row),
+    ),
     faults.length > MAX_FAULTS && h("p", `And ${faults.length - MAX_FAULTS} more.`),
   ];
 }
@@ -116,7 +143,10 @@ const warningText = (warning) => warning.message.replaceAll("`", "");
 export function warningList(title, warnings) {
   const items = warnings.map((warning) => h("li", warningText(warning)));
   const summary = h("summary", { key: `${title} summary` }, `${title} (${items.length})`);
-  return items.length > 0 && h("details.notice.warn", { key: title, open: items.length <= 3 }, summary, h("ul", items));
+  return (
+    items.length > 0 &&
+    h("details.notice.warn", { key: title, open: items.length <= 3 }, summary, h("ul", items))
+  );
 }
 
 const STATES = {

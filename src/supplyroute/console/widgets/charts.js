@@ -2,8 +2,8 @@
 
 import { h, svg } from "../dom.js";
 import { amount, compact, dayAndMonth } from "../format.js";
-import { bySite } from "./grid.js";
 import { card } from "./basics.js";
+import { bySite } from "./grid.js";
 
 const Z_80 = 1.2816; // 80% of a normal distribution lies within so many standard deviations
 
@@ -26,14 +26,22 @@ export const gridLines = (y, left, right, text = compact) =>
 export const points = (pairs) => pairs.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
 
 export function stockCharts(projection) {
-  const key = (shape, text) => h("span", svg("svg.chart.key", { viewBox: "0 0 22 10", "aria-hidden": "true" }, shape), text);
+  const key = (shape, text) =>
+    h("span", svg("svg.chart.key", { viewBox: "0 0 22 10", "aria-hidden": "true" }, shape), text);
   const legend = h(
     "p.legend",
     key(svg("polyline.plan", { points: "0,5 22,5" }), "With plan"),
     key(svg("rect.band", { width: 22, height: 10 }), "80% of outcomes"),
     key(svg("polyline.without", { points: "0,5 22,5" }), "Without"),
   );
-  return card("Closing stock, in units", legend, h("div.charts", bySite(projection).map(([site, rows]) => stockChart(site, rows))));
+  return card(
+    "Closing stock, in units",
+    legend,
+    h(
+      "div.charts",
+      bySite(projection).map(([site, rows]) => stockChart(site, rows)),
+    ),
+  );
 }
 
 function stockChart(site, rows) {
@@ -53,7 +61,11 @@ function stockChart(site, rows) {
       { viewBox: "0 0 400 152", role: "img", "aria-label": label },
       svg("rect.short", { x: left, y: y(0), width: right - left, height: bottom - y(0) }),
       gridLines(y, left, right),
-      rows.map((row, at) => at % every === 0 && svg("text", { x: x(at), y: 147, "text-anchor": "middle" }, dayAndMonth(row.date))),
+      rows.map(
+        (row, at) =>
+          at % every === 0 &&
+          svg("text", { x: x(at), y: 147, "text-anchor": "middle" }, dayAndMonth(row.date)),
+      ),
       svg("polygon.band", { points: points([...line(band(1)), ...line(band(-1)).reverse()]) }),
       svg("polyline.without", { points: points(line(idle)) }),
       svg("polyline.plan", { points: points(line(planned)) }),

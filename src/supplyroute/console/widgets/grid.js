@@ -57,11 +57,32 @@ export class Grid {
     };
     const tools = h(
       "div.tools",
-      segments("Case", [...Object.entries(CASES), ["both", "Both"]], this.#cases, choose((value) => (this.#cases = value))),
-      segments("Measure", [["days", "Days of supply"], ["units", "Units"]], this.#measure, choose((value) => (this.#measure = value))),
+      segments(
+        "Case",
+        [...Object.entries(CASES), ["both", "Both"]],
+        this.#cases,
+        choose((value) => (this.#cases = value)),
+      ),
+      segments(
+        "Measure",
+        [
+          ["days", "Days of supply"],
+          ["units", "Units"],
+        ],
+        this.#measure,
+        choose((value) => (this.#measure = value)),
+      ),
     );
-    const grid = h("table.grid", this.#head(), this.#sites.map(([site, rows]) => this.#site(site, rows)));
-    const scroller = h("div.scroll.tall", { key: "grid", tabindex: 0, role: "group", "aria-label": "Balance by site and day" }, grid);
+    const grid = h(
+      "table.grid",
+      this.#head(),
+      this.#sites.map(([site, rows]) => this.#site(site, rows)),
+    );
+    const scroller = h(
+      "div.scroll.tall",
+      { key: "grid", tabindex: 0, role: "group", "aria-label": "Balance by site and day" },
+      grid,
+    );
     fill(this.element, card("Balance", tools, scroller, legend()));
   }
 
@@ -71,10 +92,21 @@ export class Grid {
     const spans = starts.map((at, week) => (starts[week + 1] ?? dates.length) - at);
     const isIdle = (at) => this.#sites.every(([, rows]) => rows[at].plan.days_of_supply === null);
     const dayHeading = (date, at) =>
-      h(isIdle(at) ? "th.off" : "th", { scope: "col", "aria-label": day(date) }, h("small", weekday(date)[0]), Number(date.slice(8)));
+      h(
+        isIdle(at) ? "th.off" : "th",
+        { scope: "col", "aria-label": day(date) },
+        h("small", weekday(date)[0]),
+        Number(date.slice(8)),
+      );
     return h(
       "thead",
-      h("tr.weeks", h("td"), starts.map((at, week) => h("th", { colspan: spans[week] }, spans[week] > 1 && dayAndMonth(dates[at])))),
+      h(
+        "tr.weeks",
+        h("td"),
+        starts.map((at, week) =>
+          h("th", { colspan: spans[week] }, spans[week] > 1 && dayAndMonth(dates[at])),
+        ),
+      ),
       h("tr", h("th", { scope: "col" }, "Site"), dates.map(dayHeading)),
     );
   }
@@ -86,22 +118,41 @@ export class Grid {
       if (!this.#opened.delete(site)) this.#opened.add(site);
       this.#draw();
     };
-    const name = h("button.site", { key: `site-${site}`, title: site, "aria-expanded": String(isOpen), onclick }, site);
+    const name = h(
+      "button.site",
+      { key: `site-${site}`, title: site, "aria-expanded": String(isOpen), onclick },
+      site,
+    );
     const cells = (which) => rows.map((row) => this.#cell(row, which));
     const flow = ([label, value]) =>
-      h("tr.flow", h("th", { scope: "row" }, label), rows.map((row) => h("td", Math.abs(value(row, main)) >= 0.5 && amount(value(row, main)))));
+      h(
+        "tr.flow",
+        h("th", { scope: "row" }, label),
+        rows.map((row) => h("td", Math.abs(value(row, main)) >= 0.5 && amount(value(row, main)))),
+      );
     return h(
       "tbody",
       h("tr", h("th", { scope: "row" }, name), cells(main)),
-      others.map((which) => h("tr.without", h("th", { scope: "row", "aria-label": `${site} without the plan` }, "without plan"), cells(which))),
+      others.map((which) =>
+        h(
+          "tr.without",
+          h("th", { scope: "row", "aria-label": `${site} without the plan` }, "without plan"),
+          cells(which),
+        ),
+      ),
       isOpen && FLOWS.map(flow),
     );
   }
 
   #cell(row, which) {
     const balance = row[which];
-    const moves = [balance.arrivals > 0 && `${amount(balance.arrivals)} arrive`, balance.departures > 0 && `${amount(balance.departures)} leave`];
-    const title = [`${row.site}, ${day(row.date)}: ${amount(balance.closing)} units at close`, ...moves].filter(Boolean).join("; ");
+    const moves = [
+      balance.arrivals > 0 && `${amount(balance.arrivals)} arrive`,
+      balance.departures > 0 && `${amount(balance.departures)} leave`,
+    ];
+    const title = [`${row.site}, ${day(row.date)}: ${amount(balance.closing)} units at close`, ...moves]
+      .filter(Boolean)
+      .join("; ");
     const text = this.#measure === "days" ? daysText(balance) : amount(balance.closing);
     return h(`td.${level(balance)}${balance.arrivals > 0 ? ".arrival" : ""}`, { title }, text);
   }

@@ -1,8 +1,8 @@
 // General charts: lines over a shared axis, and labelled bars.
 
-import { gridLines, points, scale } from "./charts.js";
 import { h, svg } from "../dom.js";
 import { compact } from "../format.js";
+import { gridLines, points, scale } from "./charts.js";
 
 /**
  * `series` are {name, style, data: [x, y][]}; a y of null breaks the line, and the style "dots" has no line.
@@ -12,15 +12,28 @@ export function lineChart(title, series, xTicks, { width = 420, yText } = {}) {
   const [left, right, top, bottom] = [44, width - 22, 8, 170];
   const known = series.flatMap(({ data }) => data).filter(([, y]) => y != null);
   const xs = [...known, ...xTicks].map(([x]) => x);
-  const [first, last] = [xs.reduce((a, b) => Math.min(a, b), Infinity), xs.reduce((a, b) => Math.max(a, b), -Infinity)];
+  const [first, last] = [
+    xs.reduce((a, b) => Math.min(a, b), Infinity),
+    xs.reduce((a, b) => Math.max(a, b), -Infinity),
+  ];
   const x = (value) => left + ((value - first) / (last - first || 1)) * (right - left);
-  const y = scale(known.map(([, value]) => value), bottom, top);
+  const y = scale(
+    known.map(([, value]) => value),
+    bottom,
+    top,
+  );
   const draw = ({ style, data }) =>
     style === "dots"
       ? data.map(([at, value]) => svg("circle.dots", { cx: x(at), cy: y(value), r: 2.2 }))
-      : unbroken(data).map((run) => svg(`polyline.${style}`, { points: points(run.map(([at, value]) => [x(at), y(value)])) }));
-  const sample = (style) => (style === "dots" ? svg("circle.dots", { cx: 11, cy: 5, r: 2.2 }) : svg(`polyline.${style}`, { points: "0,5 22,5" }));
-  const key = ({ name, style }) => h("span", svg("svg.chart.key", { viewBox: "0 0 22 10", "aria-hidden": "true" }, sample(style)), name);
+      : unbroken(data).map((run) =>
+          svg(`polyline.${style}`, { points: points(run.map(([at, value]) => [x(at), y(value)])) }),
+        );
+  const sample = (style) =>
+    style === "dots"
+      ? svg("circle.dots", { cx: 11, cy: 5, r: 2.2 })
+      : svg(`polyline.${style}`, { points: "0,5 22,5" });
+  const key = ({ name, style }) =>
+    h("span", svg("svg.chart.key", { viewBox: "0 0 22 10", "aria-hidden": "true" }, sample(style)), name);
   return h(
     "figure",
     h("figcaption", title),
@@ -51,7 +64,14 @@ export function barChart(title, bars) {
       "tr",
       h("th", { scope: "row" }, name),
       h("td.number", text),
-      h("td", svg("svg", { width: "100%", height: 14, "aria-hidden": "true" }, svg(`rect.${style}`, { width: `${(100 * Math.max(value, 0)) / most}%`, height: 14 }))),
+      h(
+        "td",
+        svg(
+          "svg",
+          { width: "100%", height: 14, "aria-hidden": "true" },
+          svg(`rect.${style}`, { width: `${(100 * Math.max(value, 0)) / most}%`, height: 14 }),
+        ),
+      ),
     );
   return h("figure", h("figcaption", title), h("table.bars", h("tbody", bars.map(line))));
 }

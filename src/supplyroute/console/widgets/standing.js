@@ -22,9 +22,18 @@ export function staleNotices({ stale_reasons: reasons, newer_job_id: newerId }, 
   const newer = (text) => h("a", { href: `#/job/${newerId}` }, text);
   const notices = {
     newer_data: () => h("p.notice.bad", "This plan is out of date. ", newer("Open the one from newer data.")),
-    replaced: () => h("p.notice.warn", "This part has been solved again since. ", newer("Open its latest plan.")),
-    earlier_day: () => h("p.notice.warn", `Other parts are planned as of ${fullDay(today)}. Post fresh data for this one before acting.`),
-    ledger_changed: () => h("p.notice.warn", "The ledger has changed since this plan was solved. The figures allow for that; re-solve for fresh advice."),
+    replaced: () =>
+      h("p.notice.warn", "This part has been solved again since. ", newer("Open its latest plan.")),
+    earlier_day: () =>
+      h(
+        "p.notice.warn",
+        `Other parts are planned as of ${fullDay(today)}. Post fresh data for this one before acting.`,
+      ),
+    ledger_changed: () =>
+      h(
+        "p.notice.warn",
+        "The ledger has changed since this plan was solved. The figures allow for that; re-solve for fresh advice.",
+      ),
   };
   return reasons.map((reason) => notices[reason]());
 }
@@ -36,10 +45,18 @@ export function conflictBadges(conflicts) {
   return [...codes].map((code) => badge(CONFLICTS[code], "bad"));
 }
 
-export const conflictLines = (conflicts) => conflicts.map((conflict) => h("p.broken", prose(conflict.message)));
+export const conflictLines = (conflicts) =>
+  conflicts.map((conflict) => h("p.broken", prose(conflict.message)));
 
 export function conflictList(conflicts) {
-  const summary = h("summary", { key: "conflicts summary" }, `Plans that cannot all be carried out (${conflicts.length})`);
+  const summary = h(
+    "summary",
+    { key: "conflicts summary" },
+    `Plans that cannot all be carried out (${conflicts.length})`,
+  );
   const items = conflicts.map((conflict) => h("li", prose(conflict.message)));
-  return items.length > 0 && h("details.notice.bad", { key: "conflicts", open: items.length <= 3 }, summary, h("ul", items));
+  return (
+    items.length > 0 &&
+    h("details.notice.bad", { key: "conflicts", open: items.length <= 3 }, summary, h("ul", items))
+  );
 }

@@ -37,7 +37,9 @@ export function uploadButtons(kind) {
     "div.tools",
     picker,
     h("button.primary", { key: "open", onclick: () => picker.click() }, "Open files"),
-    action("button", { key: "example" }, "Load the example", async () => openBatch(await post(`batches/example?kind=${kind}`))),
+    action("button", { key: "example" }, "Load the example", async () =>
+      openBatch(await post(`batches/example?kind=${kind}`)),
+    ),
     action("button", { key: "template" }, "Get the template", () => download(`template?kind=${kind}`)),
   );
 }
@@ -62,5 +64,7 @@ export function acceptDrops() {
 
 async function filesIn(folder) {
   const entries = await new Promise((resolve) => folder.createReader().readEntries(resolve));
-  return Promise.all(entries.filter((each) => each.isFile).map((each) => new Promise((resolve) => each.file(resolve))));
+  return Promise.all(
+    entries.filter((each) => each.isFile).map((each) => new Promise((resolve) => each.file(resolve))),
+  );
 }
