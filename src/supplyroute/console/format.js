@@ -64,14 +64,15 @@ export function moveTitle(move) {
   return `Send ${amount(move.quantity)} from ${move.from} to ${move.to}${move.type === "milk_run" ? " by milk run" : mode}`;
 }
 
+function loadOf({ trucks, pallets, quantity }) {
+  if (trucks) return count(trucks, "truck");
+  if (pallets) return count(pallets, "pallet");
+  return quantity && count(quantity, "unit");
+}
+
 export function moveDetails(move) {
-  const load = move.trucks
-    ? count(move.trucks, "truck")
-    : move.pallets
-      ? count(move.pallets, "pallet")
-      : null;
   const details = [
-    load ?? (move.quantity && count(move.quantity, "unit")),
+    loadOf(move),
     move.depart && `leaves ${day(move.depart)}`,
     move.arrive && `arrives ${day(move.arrive)}`,
   ];

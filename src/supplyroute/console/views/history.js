@@ -6,8 +6,17 @@ import { amount, count, fullDay, percent } from "../format.js";
 import { action, card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
 import { lineChart, moneyTicks } from "../widgets/plots.js";
 
-const rate = (value, otherwise = "–") =>
-  value == null ? otherwise : value >= 1000 ? amount(value) : String(Number(value.toPrecision(3)));
+function rate(value, otherwise = "–") {
+  if (value == null) return otherwise;
+  return value >= 1000 ? amount(value) : String(Number(value.toPrecision(3)));
+}
+
+function rateRange(rates) {
+  if (rates?.lowest == null) return "–";
+  if (!rates.is_matched) return `leaps past at ${rate(rates.lowest)}`;
+  return `${rate(rates.lowest)} to ${rate(rates.highest, "any")}`;
+}
+
 const row = (name, figures) => h("tr", h("th", { scope: "row" }, name), numbers(figures));
 
 function show(root, { id, label, result }, subtitle, figures, ...body) {
@@ -98,17 +107,11 @@ export function showShortageFit({ root }, job) {
       data: observations.map((each) => [each.transport_cost, each.shortage_reduction]),
     },
   ];
-  const range = (rates) =>
-    rates?.lowest == null
-      ? "–"
-      : rates.is_matched
-        ? `${rate(rates.lowest)} to ${rate(rates.highest, "any")}`
-        : `leaps past at ${rate(rates.lowest)}`;
   const line = (each, at) =>
     row([each.name ?? at + 1, each.as_of].filter(Boolean).join(", "), [
       amount(each.transport_cost),
       amount(each.shortage_reduction),
-      range(each.rates),
+      rateRange(each.rates),
     ]);
   const figures = [
     figure(

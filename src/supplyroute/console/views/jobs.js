@@ -28,7 +28,11 @@ export async function showJobs({ root, signal }) {
         Object.entries({ ...filters, cursor: cursors.at(-1) }).filter(([, value]) => value),
       ),
     );
-  const turn = (text, move) => action("button", { key: text }, text, () => (move(), refresh()));
+  const turn = (text, move) =>
+    action("button", { key: text }, text, () => {
+      move();
+      return refresh();
+    });
 
   const draw = whenChanged(({ jobs, next_cursor: next }) =>
     fill(

@@ -63,7 +63,9 @@ export class Questions {
 
   async #ask(title, kind, body, view) {
     this.#close();
-    const { signal } = (this.#asking = new AbortController());
+    this.#asking = new AbortController();
+    const { signal } = this.#asking;
+
     const close = h("button.small", { key: "close", onclick: () => this.#close() }, "Close");
     const show = (content) => fill(this.element, card(title, close, content));
     const enacted = this.plan.enacted.size;

@@ -130,11 +130,16 @@ function progress({ id, counts, finished_at: finishedAt }, refresh) {
   );
 }
 
+function faultsOf(error) {
+  if (!error) return [];
+  return error.errors.length ? error.errors : [{ message: error.detail }];
+}
+
 /** A fault in a row that parts share is listed once. */
 function refusals({ items, counts }) {
   const faults = new Map();
   for (const [index, { label, error }] of items.entries()) {
-    for (const fault of !error ? [] : error.errors.length ? error.errors : [{ message: error.detail }]) {
+    for (const fault of faultsOf(error)) {
       const key = JSON.stringify(fault);
       faults.set(key, { ...fault, parts: [...(faults.get(key)?.parts ?? []), label ?? `No. ${index + 1}`] });
     }

@@ -134,7 +134,9 @@ export function faultTable(faults) {
 }
 
 function cellName({ sheet, row, column, heading }) {
-  const place = column ? `, cell ${column}${row}` : row ? `, row ${row}` : "";
+  let place = "";
+  if (column) place = `, cell ${column}${row}`;
+  else if (row) place = `, row ${row}`;
   return [h("strong", sheet), place, heading && h("span.muted", ` (${heading})`)];
 }
 

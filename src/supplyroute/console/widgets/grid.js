@@ -24,7 +24,8 @@ export function bySite(projection) {
 
 function level({ days_of_supply: days, closing }) {
   if (days === null) return closing < -0.5 ? "red" : "idle";
-  return days < RED_BELOW_DAYS ? "red" : days <= YELLOW_UP_TO_DAYS ? "yellow" : "green";
+  if (days < RED_BELOW_DAYS) return "red";
+  return days <= YELLOW_UP_TO_DAYS ? "yellow" : "green";
 }
 
 /** Rounded away from the nearest threshold, so that a figure never belies its colour. */
