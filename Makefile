@@ -2,14 +2,19 @@ PYTHON ?= python3
 UV_VERSION := 0.13.15
 UV := .tools/bin/uv
 BIN := .venv/bin
+BIOME := node_modules/.bin/biome
 ANNEALER := src/supplyroute/solver/network/search/annealer/libannealer.so
 
-.PHONY: setup demo test test-install soak lint bench
+.PHONY: setup format demo test test-install soak lint bench
 
 $(UV):
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("supplyroute needs Python 3.11 or later: make PYTHON=...")'
 	$(PYTHON) -m venv .tools
 	.tools/bin/python -m pip install --quiet --disable-pip-version-check uv==$(UV_VERSION)
+
+$(BIOME): package-lock.json
+	npm ci --no-audit --no-fund
+	@touch $@
 
 setup: $(UV)
 	@$(UV) sync --quiet --frozen --python .tools/bin/python $(if $(wildcard $(ANNEALER)),,--reinstall-package supplyroute)
@@ -34,9 +39,14 @@ bench: setup
 	$(BIN)/python -m benchmarks.sheets
 	$(BIN)/python -m benchmarks.service_parts
 
-lint: setup
+format: setup $(BIOME)
+	$(BIN)/ruff format .
+	$(BIOME) check --write --linter-enabled=false
+
+lint: setup $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIOME) check --error-on-warnings
 	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only $(dir $(ANNEALER))*.c
