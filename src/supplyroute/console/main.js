@@ -2,22 +2,25 @@
 
 import { askForKey, showKeyButton } from "./api.js";
 import { fill, h } from "./dom.js";
+import { KINDS, todayKinds } from "./kinds.js";
 import { showJob } from "./views/job.js";
 import { showJobs } from "./views/jobs.js";
-import { showHistory, showStockLevels } from "./views/latest.js";
-import { showLatestPrioritization } from "./views/prioritization.js";
+import { showLatest, showLatestPrioritization } from "./views/latest.js";
 import { showToday } from "./views/today.js";
 import { loading, problemBox } from "./widgets/basics.js";
 import { acceptDrops } from "./widgets/upload.js";
 
+const todayTab = (kind) => [KINDS[kind].today.route, ["Today", (page) => showToday(page, { kind })]];
+const latestJobs = (title) => [title, (page) => showLatest(page, title)];
+
+/** [title, view], by the first part of the address. */
 const VIEWS = {
-  "": ["Today", (page) => showToday(page, { kind: "routing" })],
-  allocation: ["Today", (page) => showToday(page, { kind: "allocation" })],
+  ...Object.fromEntries(todayKinds().map(todayTab)),
   batch: ["Today", (page, batchId) => showToday(page, { batchId })],
   job: [null, showJob],
   prioritization: ["Prioritization", showLatestPrioritization],
-  stock: ["Stock levels", showStockLevels],
-  history: ["History", showHistory],
+  stock: latestJobs("Stock levels"),
+  history: latestJobs("History"),
   jobs: ["Jobs", showJobs],
 };
 const main = document.getElementById("view");

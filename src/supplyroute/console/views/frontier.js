@@ -1,9 +1,14 @@
 // Transport cost against shortage.
 
-import { h, svg } from "../dom.js";
+import { fill, h, svg } from "../dom.js";
 import { amount, compact, percent } from "../format.js";
-import { action, numbers, table } from "../widgets/basics.js";
+import { action, card, numbers, table, warningList } from "../widgets/basics.js";
 import { gridLines, points, scale } from "../widgets/charts.js";
+
+export function showFrontier({ root }, { label, result }) {
+  const notes = warningList("Notes on the data", result.warnings);
+  fill(root, h("div.title", h("h1", label)), notes, card("Frontier", null, frontierView(result)));
+}
 
 /** `own` is the cost of the analyst's plan, and `use` takes a point's decisions. Both may be left out. */
 export function frontierView(result, own, use) {

@@ -1,9 +1,9 @@
 // Fits to history, and backtests.
 
-import { download } from "../api.js";
 import { fill, h } from "../dom.js";
 import { amount, count, fullDay, percent } from "../format.js";
-import { action, card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { exportButton } from "../widgets/exports.js";
 import { lineChart, moneyTicks } from "../widgets/plots.js";
 
 function rate(value, otherwise = "–") {
@@ -19,14 +19,11 @@ function rateRange(rates) {
 
 const row = (name, figures) => h("tr", h("th", { scope: "row" }, name), numbers(figures));
 
-function show(root, { id, label, result }, subtitle, figures, ...body) {
+function show(root, job, subtitle, figures, ...body) {
+  const { label, result } = job;
   fill(
     root,
-    h(
-      "div.title",
-      h("div", h("h1", label), h("p.muted", subtitle)),
-      action("button", {}, "Export XLSX", () => download(`jobs/${id}/export`)),
-    ),
+    h("div.title", h("div", h("h1", label), h("p.muted", subtitle)), exportButton(job)),
     figures && h("dl.figures.card", figures),
     warningList("Notes on the data", result.warnings),
     body,

@@ -3,22 +3,11 @@
 import { get, poll, remove } from "../api.js";
 import { fill, h, whenChanged } from "../dom.js";
 import { amount, duration, gapText, moment, spaced } from "../format.js";
+import { KINDS } from "../kinds.js";
 import { action, card, field, jobNotes, select, stateBadge, stateChoices, table } from "../widgets/basics.js";
 
 const REFRESH_MS = 1500;
 const ALL = ["", "All"];
-const KINDS = [
-  "routing",
-  "allocation",
-  "prioritization",
-  "beat-plan",
-  "frontier",
-  "stock-target",
-  "service-parts",
-  "fit-forecast-error",
-  "fit-shortage-cost",
-  "backtest",
-];
 
 export async function showJobs({ root, signal }) {
   const [filters, cursors, body] = [{ state: "", kind: "", children: "false" }, [], h("div")];
@@ -73,7 +62,7 @@ export async function showJobs({ root, signal }) {
   const tools = h(
     "div.tools",
     choice("State", "state", [ALL, ...stateChoices]),
-    choice("Kind", "kind", [ALL, ...KINDS.map((kind) => [kind, kind])]),
+    choice("Kind", "kind", [ALL, ...Object.keys(KINDS).map((kind) => [kind, kind])]),
     choice("Steps of jobs", "children", [
       ["false", "Hidden"],
       ["true", "Shown"],

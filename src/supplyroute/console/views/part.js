@@ -2,25 +2,28 @@
 
 import { download, get, post } from "../api.js";
 import { fill, h } from "../dom.js";
-import { amount, dayAndMonth, fullDay, gapText, moveTitle, prose } from "../format.js";
+import { amount, dayAndMonth, moveTitle, prose } from "../format.js";
 import { Plan } from "../plan.js";
-import {
-  action,
-  badge,
-  card,
-  figure,
-  problemBox,
-  table,
-  warningBadge,
-  warningList,
-} from "../widgets/basics.js";
+import { action, badge, card, problemBox, table, warningBadge, warningList } from "../widgets/basics.js";
 import { stockCharts } from "../widgets/charts.js";
+import { exportButtons } from "../widgets/exports.js";
 import { Grid } from "../widgets/grid.js";
 import { conflictList, staleNotices } from "../widgets/standing.js";
-import { decisionPanel, shipmentPanel } from "./decisions.js";
+import { costFigures, partHeading } from "../widgets/summary.js";
+import { decisionPanel } from "./decisions.js";
 import { beatVerdict, Questions } from "./questions.js";
 
-export async function showPart({ root, signal }, job, instance) {
+export async function showRouting(page, job) {
+  const instance = await get(`jobs/${job.id}/input`, page.signal);
+  await showPart(page, job, instance);
+}
+
+export async function showBeatenPlan(page, job) {
+  const { instance } = await get(`jobs/${job.id}/input`, page.signal);
+  await showPart(page, job, instance, beatVerdict(job.result));
+}
+
+async function showPart({ root, signal }, job, instance, verdict) {
   const [bar, notices, charts, rest, panel] = [
     h("div.bar"),
     h("div.stack"),
@@ -49,8 +52,8 @@ export async function showPart({ root, signal }, job, instance) {
     const undo = plan.isEdited && action("button.small", { key: "reset" }, "Undo edits", plan.reset);
     fill(
       bar,
-      heading(evaluation, marks, undo),
-      costs(evaluation, job.result, isAsSolved),
+      partHeading(evaluation, marks, undo),
+      costFigures(evaluation, job.result, isAsSolved),
       tools(plan, questions),
     );
     fill(
@@ -65,7 +68,7 @@ export async function showPart({ root, signal }, job, instance) {
       conflictList(plan.standing.conflicts),
       warningList("Notes on the data", warnings),
       plan.violations(null).map((message) => h("p.notice.bad", message)),
-      job.result.given && h("p.notice", beatVerdict(job.result)),
+      verdict && h("p.notice", verdict),
     );
     fill(panel, decisionPanel(plan));
     fill(rest, isAsSolved && shortages(job.result.shortages, plan));
@@ -84,57 +87,6 @@ export async function showPart({ root, signal }, job, instance) {
     h("div.split", h("div.stack", notices, questions.element, grid.element, charts, rest), panel),
   );
 }
-
-/** There is no what-if and no ledger for allocation, so its plan is shown as it was solved. */
-export async function showAllocation({ root, signal }, job, result) {
-  const { parts, as_of: today } = await get(`jobs/${job.id}/worklist`, signal);
-  const notices = parts.map((standing) => staleNotices(standing, today));
-  const grid = new Grid();
-  grid.show(result.projection);
-  const exports = exportButtons((format) => download(`jobs/${job.id}/export?format=${format}`));
-  const body = h(
-    "div.stack",
-    notices,
-    warningList("Notes on the data", result.warnings),
-    grid.element,
-    stockCharts(result.projection),
-  );
-  const bar = h(
-    "div.bar",
-    heading(result, [badge("Allocation"), warningBadge(result.warnings.length)]),
-    costs(result, result, true),
-    h("div.tools", exports),
-  );
-  fill(root, bar, h("div.split", body, h("aside", shipmentPanel(result, today ?? result.as_of))));
-}
-
-const heading = (result, marks, undo) =>
-  h("div.name", h("h1", result.part, marks), h("p.muted.tools", fullDay(result.as_of), undo));
-
-function costs({ cost, do_nothing: idle }, solved, isAsSolved) {
-  const change = cost.total - solved.cost.total;
-  const note = isAsSolved
-    ? `gap ${gapText(solved)}`
-    : `${amount(Math.abs(change))} ${change < 0 ? "under" : "over"} the solved plan`;
-  return h(
-    "dl.figures",
-    { "aria-live": "polite" },
-    figure("Total cost", amount(cost.total), note),
-    figure("Transport", amount(cost.transport)),
-    figure("Shortage", amount(cost.shortage), `${amount(cost.shortage_unit_days)} unit-days`),
-    figure("Saving", amount(idle.total - cost.total), `of ${amount(idle.total)}`),
-  );
-}
-
-const exportButtons = (save) =>
-  ["xlsx", "csv"].map((format) =>
-    action(
-      "button",
-      { key: format, "aria-label": `Export ${format.toUpperCase()}`, title: "Export" },
-      `↓ ${format.toUpperCase()}`,
-      () => save(format),
-    ),
-  );
 
 function tools(plan, questions) {
   async function solveAgain() {

@@ -1,10 +1,9 @@
 // Who gets the space on each vessel or flight.
 
-import { download, get } from "../api.js";
+import { get } from "../api.js";
 import { fill, h } from "../dom.js";
 import { amount, count, day, fullDay, gapText, sum } from "../format.js";
 import {
-  action,
   badge,
   card,
   empty,
@@ -15,24 +14,21 @@ import {
   warningBadge,
   warningList,
 } from "../widgets/basics.js";
-import { uploadButtons } from "../widgets/upload.js";
+import { exportButton } from "../widgets/exports.js";
+import { showShipments } from "./allocation.js";
 
 const load = (value) => Number(value.toFixed(2)).toLocaleString("en");
 
-export async function showLatestPrioritization({ root, signal }) {
-  const { jobs } = await get("jobs?kind=prioritization&children=false", signal);
-  const usable = jobs.filter((job) => job.headline || !job.finished_at);
-  const latest = usable.find((job) => !job.label.endsWith(" (example)")) ?? usable[0];
-  if (latest) return location.replace(`#/job/${latest.id}`);
-  const hint = "Drop a workbook with a capacities sheet, or a JSON file, anywhere on this page.";
-  fill(
-    root,
-    h("div.title", h("h1", "Prioritization")),
-    empty("Nothing has been prioritized yet", h("p", hint), uploadButtons("prioritization")),
-  );
+/** With a `partNumber`, the plan of that part alone. */
+export async function showPrioritization(page, job, { partNumber, uploadButtons }) {
+  const plan = job.result.plans[partNumber];
+  if (plan) return showShipments(page, job, plan);
+
+  const input = await get(`jobs/${job.id}/input`, page.signal);
+  showRanking(page, job, input, uploadButtons);
 }
 
-export function showPrioritization({ root }, job, input) {
+function showRanking({ root }, job, input, uploadButtons) {
   const { result } = job;
   const departures = departuresOf(result, input);
   const filters = { pool: "", which: departures.some((each) => each.isOver) ? "over" : "all" };
@@ -70,7 +66,7 @@ export function showPrioritization({ root }, job, input) {
         h("h1", "Prioritization"),
         h("p.muted", `${count(result.plans.length, "part")}, as of ${fullDay(result.as_of)}.`),
       ),
-      uploadButtons("prioritization"),
+      uploadButtons,
     ),
     result.failures.map(({ part, error }) =>
       h("p.notice.bad", `${part} could not be solved: ${error.detail}`),
@@ -101,7 +97,7 @@ export function showPrioritization({ root }, job, input) {
           ["all", "Every departure"],
         ]),
       ),
-      action("button", {}, "Export XLSX", () => download(`jobs/${job.id}/export`)),
+      exportButton(job),
     ),
     list,
     card("Each part's plan", null, h("p.pad.tools.links", partLinks)),

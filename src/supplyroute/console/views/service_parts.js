@@ -1,14 +1,15 @@
 // What each store should hold, and what more or less service would cost.
 
-import { download } from "../api.js";
 import { fill, h } from "../dom.js";
 import { amount, count, percent } from "../format.js";
-import { action, card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { exportButton } from "../widgets/exports.js";
 import { lineChart } from "../widgets/plots.js";
 
 const MAX_ROWS = 200;
 
-export function showServiceParts({ root }, { id, label, result }) {
+export function showServiceParts({ root }, job) {
+  const { label, result } = job;
   const body = h("div.stack");
   const draw = (at) => fill(body, storeView(result.stores[at]));
   const stores = result.stores.map((store, at) => [at, store.id]);
@@ -25,7 +26,7 @@ export function showServiceParts({ root }, { id, label, result }) {
           `Service parts, with ${result.distribution === "poisson" ? "Poisson" : "negative binomial"} demand`,
         ),
       ),
-      action("button", {}, "Export XLSX", () => download(`jobs/${id}/export`)),
+      exportButton(job),
     ),
     h(
       "dl.figures.card",

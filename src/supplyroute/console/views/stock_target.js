@@ -1,9 +1,9 @@
 // A part's stock target: the policy, its history, its causes and what would lower it.
 
-import { download } from "../api.js";
 import { fill, h } from "../dom.js";
 import { amount, dayAndMonth, fullDay, percent } from "../format.js";
-import { action, card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { exportButton } from "../widgets/exports.js";
 import { barChart, lineChart } from "../widgets/plots.js";
 
 const DRIVERS = [
@@ -16,7 +16,8 @@ const DRIVERS = [
 ];
 const tenths = (value) => (value == null ? "–" : value.toFixed(1).replace("-0.0", "0.0"));
 
-export function showStockTarget({ root }, { id, result }) {
+export function showStockTarget({ root }, job) {
+  const { result } = job;
   const [policy, history, drivers] = [h("div"), h("div"), h("div")];
   const several = result.suppliers.length > 1;
   function draw(chosen) {
@@ -40,7 +41,7 @@ export function showStockTarget({ root }, { id, result }) {
       h(
         "div.tools",
         several && field("Supplier", select({ onchange: (event) => draw(event.target.value) }, options)),
-        action("button", {}, "Export XLSX", () => download(`jobs/${id}/export`)),
+        exportButton(job),
       ),
     ),
     policy,

@@ -3,6 +3,7 @@
 import { get, poll, remove } from "../api.js";
 import { fill, h, whenChanged } from "../dom.js";
 import { amount, count, fullDay, gapText, moment, sum } from "../format.js";
+import { DEFAULT_KIND, hasWorklist, KINDS, todayAddress, todayKinds } from "../kinds.js";
 import {
   action,
   card,
@@ -19,19 +20,10 @@ import {
   warningList,
 } from "../widgets/basics.js";
 import { conflictBadges, conflictList, isConflict, isPending, staleBadges } from "../widgets/standing.js";
-import { hasWorklist, uploadButtons } from "../widgets/upload.js";
+import { uploadButtons } from "../widgets/upload.js";
 import { jobLinks } from "./jobs.js";
 import { Worklist } from "./worklist.js";
 
-const SHEET_KINDS = [
-  "allocation",
-  "prioritization",
-  "stock-target",
-  "service-parts",
-  "fit-forecast-error",
-  "fit-shortage-cost",
-  "backtest",
-];
 const BUSY_MS = 700;
 const IDLE_MS = 10_000;
 
@@ -46,7 +38,7 @@ export async function showToday({ root, signal }, { kind, batchId }) {
     const jobs = jobsOf(data);
     if (!batchId && !jobs.length) return fill(root, nothingYet(kind));
     if (!head.isConnected)
-      fill(head, heading, uploadButtons(kind ?? (SHEET_KINDS.includes(data.kind) ? data.kind : "routing")));
+      fill(head, heading, uploadButtons(kind ?? (KINDS[data.kind].hasTemplate ? data.kind : DEFAULT_KIND)));
     if (!head.isConnected) fill(root, head, top, parts, worklist.element);
     fill(heading, h("h1", batchId ? (data.name ?? "Batch") : "Today"), subtitle(data, batchId));
     const fileNotes = data.warnings.filter((warning) => !isConflict(warning));
@@ -58,7 +50,7 @@ export async function showToday({ root, signal }, { kind, batchId }) {
       conflictList(data.warnings.filter(isConflict)),
       totals(jobs, data.worklist),
     );
-    const arePlans = !batchId || hasWorklist(data);
+    const arePlans = !batchId || hasWorklist(data.kind);
     const controls = batchId ? {} : { tools: kindSwitch(kind), takeOff };
     const list = () => (arePlans ? partCard(jobs, data, controls) : card("Results", null, jobLinks(jobs)));
     fill(parts, jobs.length > 0 && list());
@@ -85,16 +77,10 @@ const jobsOf = (data) =>
 const atRisk = (job) => job.headline?.do_nothing?.shortage;
 
 function kindSwitch(kind) {
-  const choose = (chosen) => (location.hash = chosen === "routing" ? "#/" : "#/allocation");
-  return segments(
-    "Model",
-    [
-      ["routing", "Routing"],
-      ["allocation", "Allocation"],
-    ],
-    kind,
-    choose,
-  );
+  const tabs = todayKinds().map((each) => [each, KINDS[each].today.label]);
+  return segments("Model", tabs, kind, (chosen) => {
+    location.hash = todayAddress(chosen);
+  });
 }
 
 function nothingYet(kind) {
@@ -112,9 +98,9 @@ function subtitle(data, batchId) {
     "p.muted",
     asOf,
     `Posted ${moment(data.created_at)}. `,
-    hasWorklist(data) &&
+    hasWorklist(data.kind) &&
       !data.is_example &&
-      h("a", { href: data.kind === "allocation" ? "#/allocation" : "#/" }, "Each part's latest plan"),
+      h("a", { href: todayAddress(data.kind) }, "Each part's latest plan"),
   );
 }
 

@@ -2,15 +2,14 @@
 
 import { download, post } from "../api.js";
 import { h } from "../dom.js";
+import { hasWorklist } from "../kinds.js";
 import { action, dialog, problemBox, toast } from "./basics.js";
 
 const ENDINGS = ".xlsx,.xlsm,.xls,.ods,.html,.htm,.mht,.mhtml,.csv,.tsv,.txt,.zip,.json";
 
-export const hasWorklist = ({ kind }) => kind === "routing" || kind === "allocation";
-
 function openBatch(batch) {
   const job = batch.items[0].job;
-  const isOneJob = !hasWorklist(batch) && batch.items.length === 1 && job && !batch.warnings.length;
+  const isOneJob = !hasWorklist(batch.kind) && batch.items.length === 1 && job && !batch.warnings.length;
   location.hash = isOneJob ? `#/job/${job.id}` : `#/batch/${batch.id}`;
 }
 

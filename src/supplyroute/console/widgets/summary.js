@@ -1,0 +1,22 @@
+// What heads the page of a part: its name and its costs.
+
+import { h } from "../dom.js";
+import { amount, fullDay, gapText } from "../format.js";
+import { figure } from "./basics.js";
+
+export const partHeading = (result, marks, undo) =>
+  h("div.name", h("h1", result.part, marks), h("p.muted.tools", fullDay(result.as_of), undo));
+
+/** The costs of a plan: with the gap if it is the solved one, and else with how it differs from that. */
+export function costFigures({ cost, do_nothing: idle }, solved, isAsSolved) {
+  const change = cost.total - solved.cost.total;
+  const difference = `${amount(Math.abs(change))} ${change < 0 ? "under" : "over"} the solved plan`;
+  return h(
+    "dl.figures",
+    { "aria-live": "polite" },
+    figure("Total cost", amount(cost.total), isAsSolved ? `gap ${gapText(solved)}` : difference),
+    figure("Transport", amount(cost.transport)),
+    figure("Shortage", amount(cost.shortage), `${amount(cost.shortage_unit_days)} unit-days`),
+    figure("Saving", amount(idle.total - cost.total), `of ${amount(idle.total)}`),
+  );
+}
