@@ -2,7 +2,7 @@
 
 const DAY_MS = 86_400_000;
 const NONE = "–";
-const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0, signDisplay: "negative" });
+const integer = new Intl.NumberFormat("en", { maximumFractionDigits: 0, signDisplay: "negative" });
 const short = new Intl.NumberFormat("en", {
   notation: "compact",
   maximumSignificantDigits: 2,
@@ -13,7 +13,7 @@ const dateFormat = (options) => {
   return (date) => format.format(new Date(date)).replace(",", "");
 };
 
-export const amount = (value) => (value == null ? NONE : whole.format(value));
+export const amount = (value) => (value == null ? NONE : integer.format(value));
 export const compact = (value) => short.format(value);
 export const percent = (value) => (value == null ? NONE : `${(100 * value).toFixed(1)}%`);
 export const count = (number, noun) => `${amount(number)} ${noun}${number === 1 ? "" : "s"}`;

@@ -11,6 +11,7 @@ export const pick = (object, keys) =>
 export const identity = (move) => pick(move, IDENTIFIED_BY[move.type]);
 export const isSameMove = (one, other) =>
   IDENTIFIED_BY[one.type]?.every((key) => one[key] === other[key]) ?? false;
-export const isBarredBy = (move, bar) => Object.entries(bar).every(([key, value]) => move[key] === value);
+export const matches = (move, pattern) =>
+  Object.entries(pattern).every(([key, value]) => move[key] === value);
 export const isSameDeparture = (one, other) =>
   one.type !== "reroute" && isSameMove(one, { ...other, quantity: one.quantity });

@@ -1,7 +1,7 @@
 // An analyst's working copy of a job's plan. The service prices it; nothing is worked out here.
 
 import { get, post, remove } from "./api.js";
-import { identity, isBarredBy, isSameDeparture, isSameMove } from "./moves.js";
+import { identity, isSameDeparture, isSameMove, matches } from "./moves.js";
 
 export class Plan {
   /** Each is {key, move, advice, isTicked, isPinned}. `advice` is the decision as a solve gave it. */
@@ -158,7 +158,7 @@ export class Plan {
       throw new Error("Someone has changed this part's ledger. The page now shows it; look again first.");
   }
 
-  change(edit) {
+  #change(edit) {
     edit();
     sessionStorage.setItem(
       `supplyroute.plan.${this.job.id}`,
@@ -167,11 +167,19 @@ export class Plan {
     return this.#price();
   }
 
+  update(row, fields) {
+    return this.#change(() => Object.assign(row, fields));
+  }
+
+  /** A move that leaves with one already in the plan is added to that one's load. */
   add(move) {
     const enacted = this.enacted;
     const twin = this.chosen.find((row) => !enacted.has(row) && isSameDeparture(row.move, move));
-    if (twin)
-      return this.change(() => (twin.move = { ...twin.move, quantity: twin.move.quantity + move.quantity }));
+    if (twin) {
+      const quantity = twin.move.quantity + move.quantity;
+      return this.update(twin, { move: { ...twin.move, quantity } });
+    }
+
     const row = {
       key: `own-${Date.now()}`,
       move: identity(move),
@@ -179,13 +187,25 @@ export class Plan {
       isTicked: true,
       isPinned: false,
     };
-    return this.change(() => this.rows.unshift(row));
+    return this.#change(() => this.rows.unshift(row));
+  }
+
+  drop(row) {
+    return this.#change(() => {
+      this.rows = this.rows.filter((each) => each !== row);
+    });
+  }
+
+  lift(barNumber) {
+    return this.#change(() => {
+      this.bars = this.bars.toSpliced(barNumber, 1);
+    });
   }
 
   bar(pattern) {
-    return this.change(() => {
+    return this.#change(() => {
       this.bars = [...this.bars, pattern];
-      for (const row of this.rows.filter((each) => isBarredBy(this.details(each), pattern))) {
+      for (const row of this.rows.filter((each) => matches(this.details(each), pattern))) {
         Object.assign(row, { isTicked: false, isPinned: false });
       }
     });
@@ -200,29 +220,31 @@ export class Plan {
     }));
     for (const row of rows)
       row.isPinned = this.rows.some((old) => old.isPinned && isSameMove(old.move, row.move));
-    return this.change(() => (this.rows = [...kept, ...rows]));
+    return this.#change(() => {
+      this.rows = [...kept, ...rows];
+    });
   }
 
-  reset = () => this.change(() => Object.assign(this, this.#original()));
+  reset = () => this.#change(() => Object.assign(this, this.#original()));
 
   async enact(rows) {
     await this.checkIsCurrent();
     const all = [...rows, ...this.enacted.keys()];
-    if (rows.some((row) => all.some((other) => other !== row && isSameDeparture(other.move, row.move)))) {
+    const hasTwin = (row) => all.some((other) => other !== row && isSameDeparture(other.move, row.move));
+    if (rows.some(hasTwin)) {
       throw new Error(
         "Two moves leave on the same lane and day. Make them one, or re-solve before enacting the second.",
       );
     }
+
     const advised = (row) => this.job.result.decisions.find((decision) => isSameMove(decision, row.move));
-    await this.#writeLedger(() =>
-      post("ledger", {
-        job_id: this.job.id,
-        decision_ids: rows.filter(advised).map((row) => advised(row).id),
-        decisions: rows
-          .filter((row) => !advised(row))
-          .map((row) => ({ ...row.move, replaces: this.listed(row)?.decision.id })),
-      }),
-    );
+    const ownMove = (row) => ({ ...row.move, replaces: this.listed(row)?.decision.id });
+    const request = {
+      job_id: this.job.id,
+      decision_ids: rows.filter(advised).map((row) => advised(row).id),
+      decisions: rows.filter((row) => !advised(row)).map(ownMove),
+    };
+    await this.#writeLedger(() => post("ledger", request));
   }
 
   takeBack = (...entries) =>
@@ -240,14 +262,17 @@ export class Plan {
   }
 
   async #price() {
-    const [turn, question] = [++this.#turn, this.question];
+    this.#turn += 1;
+    const turn = this.#turn;
+    const question = this.question;
     this.isPricing = true;
     this.onChange();
     const outcome = await post("routing/evaluate", question).then(
       (evaluation) => ({ evaluation, error: null }),
       (error) => ({ error }),
     );
-    if (turn !== this.#turn) return;
+    if (turn !== this.#turn) return; // a later edit is being priced
+
     Object.assign(this, outcome, { isPricing: false });
     if (outcome.evaluation) this.#priced = question.decisions;
     this.onChange();

@@ -21,51 +21,53 @@ function due(move, today) {
 export function decisionPanel(plan) {
   const enacted = plan.enacted;
   const steps = stepsOf(plan.rows, (row) => plan.swapOf(row));
-  const dueToday = steps
-    .map((step) => step.rows.filter((row) => row.isTicked && !enacted.has(row)))
-    .filter((rows) => firstDue(plan, rows)?.act_by === plan.today)
-    .flat();
+
+  const stepItem = ({ swap, rows }) =>
+    swap ? swapItem(plan, swap, rows, enacted) : item(plan, rows[0], enacted.get(rows[0]));
+  const advice = steps.length
+    ? h("ul.moves", steps.map(stepItem))
+    : h("p.pad.muted", "No move is recommended.");
+  const barred = plan.bars.map((bar, at) => barItem(plan, bar, at));
+  const underWay = plan.otherEntries.filter((entry) => entry.arrive >= plan.instance.as_of);
+  const earlier = underWay.map((entry) => entryItem(plan, entry));
+
+  const body = h(
+    "div.panel",
+    { key: "panel" },
+    group("Barred", barred),
+    advice,
+    group("Already enacted", earlier),
+  );
+  return card("Decisions", panelTools(plan, steps, enacted), body);
+}
+
+function panelTools(plan, steps, enacted) {
   async function add() {
     const move = await askForMove(plan.instance, null);
     if (move) await plan.add(move);
   }
-  const tools = h(
-    "div.tools",
-    small("add", "Add a move", add),
-    dueToday.length > 0 && small("enact-due", `Enact ${dueToday.length} due`, () => enact(plan, dueToday)),
-  );
-  const barred = plan.bars.map((bar, at) =>
-    h(
-      "li.row",
-      h("span", barText(bar)),
-      small(`unbar-${at}`, "Lift", () => plan.change(() => (plan.bars = plan.bars.toSpliced(at, 1)))),
-    ),
-  );
-  const earlier = plan.otherEntries
-    .filter((entry) => entry.arrive >= plan.instance.as_of)
-    .map((entry) =>
-      h(
-        "li.row",
-        h("span", moveTitle(entry), h("small.block", moveDetails(entry))),
-        takeBack(plan, entry, entry.id),
-      ),
-    );
-  const items = steps.map(({ swap, rows }) =>
-    swap ? swapItem(plan, swap, rows, enacted) : item(plan, rows[0], enacted.get(rows[0])),
-  );
-  const body = [
-    group("Barred", barred),
-    items.length ? h("ul.moves", items) : h("p.pad.muted", "No move is recommended."),
-    group("Already enacted", earlier),
-  ];
-  return card("Decisions", tools, h("div.panel", { key: "panel" }, body));
+
+  // A swap is due, whole, when its first move is.
+  const toMake = steps.map((step) => step.rows.filter((row) => row.isTicked && !enacted.has(row)));
+  const dueToday = toMake.filter((rows) => firstDue(plan, rows)?.act_by === plan.today).flat();
+  const enactDue = small("enact-due", `Enact ${dueToday.length} due`, () => enact(plan, dueToday));
+  return h("div.tools", small("add", "Add a move", add), dueToday.length > 0 && enactDue);
 }
 
-const firstDue = (plan, rows) =>
-  rows
-    .map(plan.details, plan)
-    .filter((move) => move.act_by)
-    .sort((one, other) => one.act_by.localeCompare(other.act_by))[0];
+function barItem(plan, bar, at) {
+  const lift = small(`unbar-${at}`, "Lift", () => plan.lift(at));
+  return h("li.row", h("span", barText(bar)), lift);
+}
+
+function entryItem(plan, entry) {
+  const text = h("span", moveTitle(entry), h("small.block", moveDetails(entry)));
+  return h("li.row", text, takeBack(plan, entry, entry.id));
+}
+
+function firstDue(plan, rows) {
+  const dated = rows.map((row) => plan.details(row)).filter((move) => move.act_by);
+  return dated.sort((one, other) => one.act_by.localeCompare(other.act_by))[0];
+}
 
 async function enact(plan, rows) {
   const broken = rows.flatMap((row) => plan.violations(row));
@@ -83,41 +85,53 @@ const takeBack = (plan, entry, key) =>
 function swapItem(plan, swap, rows, enacted) {
   const toMake = rows.filter((row) => !enacted.has(row));
   const entries = rows.flatMap((row) => enacted.get(row) ?? []);
-  const takeAllBack = async () => {
+
+  async function takeAllBack() {
     await plan.takeBack(...entries);
     toast(`Taken back: ${swapTitle(swap, false)}`);
-  };
-  const buttons = [
-    entries.length > 0 && small(`${toMake.length ? "undo" : "enact"}-${swap.id}`, "Take back", takeAllBack),
-    toMake.length > 0 &&
-      small(`enact-${swap.id}`, "Enact", () => enact(plan, toMake), {
-        title: "Record that all its moves have been made",
-      }),
-  ];
+  }
+
+  // Once all is enacted, Take back has the key that Enact had, and so keeps the focus.
+  const enactKey = `enact-${swap.id}`;
+  const takeBackKey = toMake.length ? `undo-${swap.id}` : enactKey;
+  const hint = { title: "Record that all its moves have been made" };
+  const tools = h(
+    "div.tools",
+    entries.length > 0 && small(takeBackKey, "Take back", takeAllBack),
+    toMake.length > 0 && small(enactKey, "Enact", () => enact(plan, toMake), hint),
+  );
+
+  const moves = rows.map((row) => item(plan, row, enacted.get(row), true));
+  const dueBadge = due(firstDue(plan, toMake) ?? {}, plan.today);
   return h(
     "li.swap",
     h("strong", swapTitle(swap)),
     h("p.reason", prose(swap.message)),
-    h(
-      "ul.moves",
-      rows.map((row) => item(plan, row, enacted.get(row), true)),
-    ),
-    h("div.row", h("span", due(firstDue(plan, toMake) ?? {}, plan.today)), h("div.tools", buttons)),
+    h("ul.moves", moves),
+    h("div.row", h("span", dueBadge), tools),
   );
 }
 
+/** `entry` is the row's entry in the ledger, if it has been enacted. */
 function item(plan, row, entry, isInSwap = false) {
   const move = plan.details(row);
-  const isOn = row.isTicked || Boolean(entry);
-  const onchange = () => plan.change(() => Object.assign(row, { isTicked: !row.isTicked, isPinned: false }));
+  const isEnacted = Boolean(entry);
+  const isOn = row.isTicked || isEnacted;
+  const isOwn = !plan.isAsAdvised(row);
+
+  const onchange = () => plan.update(row, { isTicked: !row.isTicked, isPinned: false });
   const tick = h("input", {
     type: "checkbox",
     key: `tick-${row.key}`,
     checked: isOn,
-    disabled: Boolean(entry),
+    disabled: isEnacted,
     onchange,
   });
-  const isOwn = !plan.isAsAdvised(row);
+
+  // A swap has one deadline, one reason and one button for all its moves.
+  const status = isEnacted ? badge("Enacted", "good") : !isInSwap && due(move, plan.today);
+  const origin = isOwn && badge(row.advice ? "Edited" : "Yours", "busy");
+  const tools = isEnacted ? !isInSwap && takeBack(plan, entry, row.key) : buttons(plan, row, move, isInSwap);
   return h(
     isOn ? "li" : "li.off",
     h("div.row", h("label", tick, h("strong", moveTitle(move))), h("span.number", amount(move.cost))),
@@ -125,18 +139,7 @@ function item(plan, row, entry, isInSwap = false) {
     !isOwn && !isInSwap && reason(row.advice),
     plan.violations(row).map((message) => h("p.broken", { role: "alert" }, message)),
     isOn && conflictLines(plan.listed(row)?.conflicts ?? []),
-    h(
-      "div.row",
-      h(
-        "span",
-        entry ? badge("Enacted", "good") : !isInSwap && due(move, plan.today),
-        isOwn && badge(row.advice ? "Edited" : "Yours", "busy"),
-      ),
-      h(
-        "div.tools",
-        entry ? !isInSwap && takeBack(plan, entry, row.key) : buttons(plan, row, move, isInSwap),
-      ),
-    ),
+    h("div.row", h("span", status, origin), h("div.tools", tools)),
   );
 }
 
@@ -152,26 +155,26 @@ function reason({ reason: why }) {
 function buttons(plan, row, move, isInSwap) {
   async function edit() {
     const edited = await askForMove(plan.instance, row.move);
-    if (edited) await plan.change(() => Object.assign(row, { move: identity(edited), isTicked: true }));
+    if (edited) await plan.update(row, { move: identity(edited), isTicked: true });
   }
+
   async function bar() {
     const pattern = await askForBar(move);
     if (pattern) await plan.bar(pattern);
   }
-  const pin = () => plan.change(() => Object.assign(row, { isPinned: !row.isPinned, isTicked: true }));
-  const drop = () => plan.change(() => (plan.rows = plan.rows.filter((each) => each !== row)));
+
+  const pin = () => plan.update(row, { isPinned: !row.isPinned, isTicked: true });
+  const pinAttributes = { "aria-pressed": String(row.isPinned), title: "Keep it when re-solving" };
+
+  const button = (name, ...rest) => small(`${name}-${row.key}`, ...rest);
+  const canEnact = row.isTicked && !isInSwap;
   return [
-    small(`edit-${row.key}`, "Edit", edit),
-    small(`pin-${row.key}`, row.isPinned ? "Pinned" : "Pin", pin, {
-      "aria-pressed": String(row.isPinned),
-      title: "Keep it when re-solving",
-    }),
+    button("edit", "Edit", edit),
+    button("pin", row.isPinned ? "Pinned" : "Pin", pin, pinAttributes),
     row.advice
-      ? small(`bar-${row.key}`, "Bar", bar, { title: "Rule it out when re-solving" })
-      : small(`drop-${row.key}`, "Remove", drop),
-    row.isTicked &&
-      !isInSwap &&
-      small(`enact-${row.key}`, "Enact", () => enact(plan, [row]), { title: "Record that it has been done" }),
+      ? button("bar", "Bar", bar, { title: "Rule it out when re-solving" })
+      : button("drop", "Remove", () => plan.drop(row)),
+    canEnact && button("enact", "Enact", () => enact(plan, [row]), { title: "Record that it has been done" }),
   ];
 }
 

@@ -2,136 +2,148 @@
 
 import { fill, h } from "../dom.js";
 import { addDays, amount, count, day, spaced, weekday } from "../format.js";
-import { isBarredBy, pick } from "../moves.js";
+import { matches, pick } from "../moves.js";
 import { dialog, field, select } from "../widgets/basics.js";
 
 const TYPES = { reroute: "Divert or expedite a container", truck: "Truck", milk_run: "Milk run" };
 
+/** The move as it was filled in, or null if the dialog is dismissed. `given` is one to edit. */
 export async function askForMove(instance, given) {
-  const offered = {
-    reroute: openContainers(instance),
-    truck: instance.truck_lanes,
-    milk_run: instance.milk_runs,
-  };
-  const types = Object.entries(TYPES).filter(([type]) => offered[type].length);
-  if (!types.length)
-    throw new Error("This part has no lane, milk run or container that can still be rerouted.");
-  let move = given ?? { type: types[0][0] };
-  const body = h("div.form");
+  const form = new MoveForm(instance, given);
+  const [title, confirm] = given ? ["Edit the move", "Save"] : ["Add a move", "Add"];
+  const answer = await dialog(title, form.element, confirm);
+  return answer && form.move;
+}
 
-  /** A choice among patches of the move. It keeps what the move has if it can, and else takes the first. */
-  function choice(label, options) {
-    const at = Math.max(
-      options.findIndex(([patch]) => isBarredBy(move, patch)),
-      0,
-    );
-    move = { ...move, ...options[at]?.[0] };
-    const onchange = (event) => {
-      move = { ...move, ...options[event.target.value][0] };
-      draw();
+/** Each choice narrows those below it, so all are drawn again when one changes. */
+class MoveForm {
+  element = h("div.form");
+  move;
+  #instance;
+  #offered;
+  #types;
+
+  constructor(instance, given) {
+    this.#instance = instance;
+    this.#offered = {
+      reroute: openContainers(instance),
+      truck: instance.truck_lanes,
+      milk_run: instance.milk_runs,
     };
-    return field(
-      label,
-      select(
-        { key: label, required: true, onchange },
-        options.map(([, text], index) => [index, text]),
-        at,
-      ),
-    );
+    this.#types = Object.keys(TYPES).filter((type) => this.#offered[type].length);
+    if (!this.#types.length) {
+      throw new Error("This part has no lane, milk run or container that can still be rerouted.");
+    }
+    this.move = given ?? { type: this.#types[0] };
+    this.#draw();
   }
 
-  function reroute() {
-    const boxes = offered.reroute.map((box) => [
-      { container: box.id },
-      `${box.id}: ${amount(box.quantity)} units for ${box.site}`,
-    ]);
-    const first = choice("Container", boxes);
-    const box = offered.reroute.find((each) => each.id === move.container);
-    const routes = portsOf(instance, box)
-      .flatMap((port) => port.routes)
-      .filter(({ site, mode }) => site !== box.site || mode !== box.mode);
-    const text = (route) =>
-      `${route.site} by ${spaced(route.mode)}: ${amount(route.cost)}, ${count(route.lead_days, "day")}`;
-    return [
-      first,
-      choice(
-        "New route",
-        routes.map((route) => [{ to: route.site, mode: route.mode }, text(route)]),
-      ),
-    ];
+  #draw() {
+    const types = this.#types.map((type) => [{ type }, TYPES[type]]);
+    const kind = this.#choice("Kind", types);
+    const isReroute = this.move.type === "reroute";
+    const rest = isReroute ? [this.#container(), this.#route()] : [this.#lane(), this.#day(), this.#units()];
+    fill(this.element, kind, rest);
   }
 
-  function transfer() {
-    const isRun = move.type === "milk_run";
-    const legs = new Map(
-      offered[move.type].map((leg) => [JSON.stringify(pick(leg, ["from", "to", "mode"])), leg]),
-    );
-    const price = (leg) =>
-      isRun
-        ? `: ${amount(leg.cost_per_pallet)} a pallet`
-        : ` by ${spaced(leg.mode)}: ${amount(leg.cost)} a truck`;
-    const lane = choice(
-      "Lane",
-      [...legs].map(([key, leg]) => [JSON.parse(key), `${leg.from} to ${leg.to}${price(leg)}`]),
-    );
-    const runs = offered.milk_run.filter((run) => run.from === move.from && run.to === move.to);
-    const days = isRun
-      ? runs.flatMap((run) => run.days)
-      : instance.sites.find((site) => site.id === move.from).working_days;
-    const dates = Array.from({ length: instance.horizon_days }, (_, at) => addDays(instance.as_of, at));
-    const leaves = choice(
-      "Leaves",
-      dates
-        .filter((date) => days.includes(weekday(date).toLowerCase()))
-        .map((date) => [{ depart: date }, day(date)]),
-    );
-    const { units_per_pallet: pallet, pallets_per_truck: pallets } = instance.part;
-    move = { quantity: isRun ? pallet : pallet * pallets, ...move };
-    const oninput = (event) => (move = { ...move, quantity: event.target.valueAsNumber });
-    const units = h("input", {
+  /** `options` are [patch of the move, text]. It keeps what the move has if it can, and else takes the first. */
+  #choice(label, options) {
+    const fitting = options.findIndex(([patch]) => matches(this.move, patch));
+    const chosen = Math.max(fitting, 0);
+    this.#patch(options[chosen]?.[0]);
+
+    const onchange = (event) => {
+      this.#patch(options[event.target.value][0]);
+      this.#draw();
+    };
+    const texts = options.map(([, text], at) => [at, text]);
+    return field(label, select({ key: label, required: true, onchange }, texts, chosen));
+  }
+
+  #patch(fields) {
+    this.move = { ...this.move, ...fields };
+  }
+
+  #container() {
+    const text = (box) => `${box.id}: ${amount(box.quantity)} units for ${box.site}`;
+    const options = this.#offered.reroute.map((box) => [{ container: box.id }, text(box)]);
+    return this.#choice("Container", options);
+  }
+
+  #route() {
+    const box = this.#offered.reroute.find((each) => each.id === this.move.container);
+    const routes = portsOf(this.#instance, box).flatMap((port) => port.routes);
+    const others = routes.filter(({ site, mode }) => site !== box.site || mode !== box.mode);
+
+    const text = ({ site, mode, cost, lead_days: days }) =>
+      `${site} by ${spaced(mode)}: ${amount(cost)}, ${count(days, "day")}`;
+    const options = others.map((route) => [{ to: route.site, mode: route.mode }, text(route)]);
+    return this.#choice("New route", options);
+  }
+
+  #lane() {
+    const { type } = this.move;
+    const lanes = new Map(); // several milk runs may serve one lane
+    for (const leg of this.#offered[type]) {
+      const patch = pick(leg, ["from", "to", "mode"]);
+      lanes.set(JSON.stringify(patch), [patch, laneText(type, leg)]);
+    }
+    return this.#choice("Lane", [...lanes.values()]);
+  }
+
+  #day() {
+    const { as_of: today, horizon_days: length } = this.#instance;
+    const weekdays = this.#weekdays();
+    const horizon = Array.from({ length }, (_, at) => addDays(today, at));
+    const dates = horizon.filter((date) => weekdays.includes(weekday(date).toLowerCase()));
+    const options = dates.map((date) => [{ depart: date }, day(date)]);
+    return this.#choice("Leaves", options);
+  }
+
+  #weekdays() {
+    const { type, from, to } = this.move;
+    if (type === "truck") return this.#instance.sites.find((site) => site.id === from).working_days;
+
+    const runs = this.#offered.milk_run.filter((run) => run.from === from && run.to === to);
+    return runs.flatMap((run) => run.days);
+  }
+
+  #units() {
+    const { units_per_pallet: pallet, pallets_per_truck: pallets } = this.#instance.part;
+    const truck = pallet * pallets;
+    this.move = { quantity: this.move.type === "milk_run" ? pallet : truck, ...this.move };
+
+    const oninput = (event) => this.#patch({ quantity: event.target.valueAsNumber });
+    const input = h("input", {
       key: "units",
       type: "number",
       required: true,
       min: 1,
       max: 1e9,
-      value: move.quantity,
+      value: this.move.quantity,
       oninput,
     });
-    return [
-      lane,
-      leaves,
-      field("Units", units),
-      h(
-        "p.muted",
-        `A pallet holds ${amount(pallet)}${pallets ? `, and a truck ${amount(pallet * pallets)}` : ""}.`,
-      ),
-    ];
+    const truckHint = pallets ? `, and a truck ${amount(truck)}` : "";
+    return [field("Units", input), h("p.muted", `A pallet holds ${amount(pallet)}${truckHint}.`)];
   }
-
-  function draw() {
-    fill(
-      body,
-      choice(
-        "Kind",
-        types.map(([type, text]) => [{ type }, text]),
-      ),
-      move.type === "reroute" ? reroute() : transfer(),
-    );
-  }
-  draw();
-  return (await dialog(given ? "Edit the move" : "Add a move", body, given ? "Save" : "Add")) && move;
 }
 
-const portsOf = (instance, box) =>
-  instance.ports.filter((port) =>
-    box.port ? port.id === box.port : port.routes.some((route) => route.site === box.site),
-  );
+function laneText(type, leg) {
+  const lane = `${leg.from} to ${leg.to}`;
+  if (type === "milk_run") return `${lane}: ${amount(leg.cost_per_pallet)} a pallet`;
+  return `${lane} by ${spaced(leg.mode)}: ${amount(leg.cost)} a truck`;
+}
+
+/** The container's port, or if it names none, each that serves its site. */
+function portsOf({ ports }, box) {
+  if (box.port) return ports.filter((port) => port.id === box.port);
+  return ports.filter((port) => port.routes.some((route) => route.site === box.site));
+}
 
 function openContainers(instance) {
-  const isOpen = (box) =>
-    portsOf(instance, box).some(
-      (port) => !box.port_eta || addDays(box.port_eta, -port.cutoff_days) >= instance.as_of,
-    );
+  const isBeforeCutoff = (box, port) =>
+    !box.port_eta || addDays(box.port_eta, -port.cutoff_days) >= instance.as_of;
+  const isOpen = (box) => portsOf(instance, box).some((port) => isBeforeCutoff(box, port));
   return instance.containers.filter((box) => box.id && box.site && isOpen(box));
 }
 
@@ -149,20 +161,14 @@ export function barText({ type, container, bol, from, to, mode, depart }) {
 }
 
 export async function askForBar(move) {
-  const scopes =
-    move.type === "reroute"
-      ? [["container", "to", "mode"], ["container"]]
-      : [
-          ["type", "from", "to", "mode", "depart"],
-          ["type", "from", "to"],
-        ];
-  const patterns = [...scopes, [move.mode ? "mode" : "type"]].map((keys) => pick(move, keys));
-  const option = (pattern, at) =>
-    h(
-      "label.option",
-      h("input", { type: "radio", name: "scope", value: at, checked: at === 0 }),
-      barText(pattern),
-    );
-  const answer = await dialog("What should be barred?", patterns.map(option), "Bar");
+  const isReroute = move.type === "reroute";
+  const thisMove = isReroute ? ["container", "to", "mode"] : ["type", "from", "to", "mode", "depart"];
+  const itsLike = isReroute ? ["container"] : ["type", "from", "to"];
+  const itsMode = move.mode ? ["mode"] : ["type"];
+  const patterns = [thisMove, itsLike, itsMode].map((keys) => pick(move, keys));
+
+  const radio = (at) => h("input", { type: "radio", name: "scope", value: at, checked: at === 0 });
+  const options = patterns.map((pattern, at) => h("label.option", radio(at), barText(pattern)));
+  const answer = await dialog("What should be barred?", options, "Bar");
   return answer && patterns[answer.scope];
 }

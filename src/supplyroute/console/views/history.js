@@ -31,7 +31,8 @@ function show(root, job, subtitle, figures, ...body) {
 }
 
 export function showForecastFit({ root }, job) {
-  const [{ fits }, body] = [job.result, h("div")];
+  const { fits } = job.result;
+  const body = h("div");
   const name = (fit) => [fit.site, fit.part].filter(Boolean).join(", ");
   const draw = (at) => fill(body, card(name(fits[at]), null, siteFit(fits[at])));
   const choice = select(

@@ -7,54 +7,51 @@ import { KINDS } from "../kinds.js";
 import { action, card, field, jobNotes, select, stateBadge, stateChoices, table } from "../widgets/basics.js";
 
 const REFRESH_MS = 1500;
+const HEADINGS = ["Job", "Kind", "State", "Posted", "#Time", "#Cost", "#Gap", "Stopped by", ""];
 const ALL = ["", "All"];
 
 export async function showJobs({ root, signal }) {
-  const [filters, cursors, body] = [{ state: "", kind: "", children: "false" }, [], h("div")];
-  const query = () =>
-    String(
-      new URLSearchParams(
-        Object.entries({ ...filters, cursor: cursors.at(-1) }).filter(([, value]) => value),
-      ),
-    );
+  const filters = { state: "", kind: "", children: "false" };
+  const cursors = []; // one for each page that has been turned
+  const body = h("div");
+
+  function query() {
+    const entries = Object.entries({ ...filters, cursor: cursors.at(-1) });
+    return String(new URLSearchParams(entries.filter(([, value]) => value)));
+  }
+
   const turn = (text, move) =>
     action("button", { key: text }, text, () => {
       move();
       return refresh();
     });
 
-  const draw = whenChanged(({ jobs, next_cursor: next }) =>
-    fill(
-      body,
-      jobs.length
-        ? table(
-            ["Job", "Kind", "State", "Posted", "#Time", "#Cost", "#Gap", "Stopped by", ""],
-            jobs.map((job) => line(job, refresh)),
-          )
-        : h(
-            "p.pad.muted",
-            filters.state || filters.kind ? "No job fits the filters." : "No jobs yet. Open a file on Today.",
-          ),
-      (next || cursors.length > 0) &&
-        h(
-          "div.pad.tools",
-          cursors.length > 0 && turn("Newer", () => cursors.pop()),
-          next && turn("Older", () => cursors.push(next)),
-        ),
-    ),
-  );
+  function pager(next) {
+    const newer = cursors.length > 0 && turn("Newer", () => cursors.pop());
+    const older = next && turn("Older", () => cursors.push(next));
+    return (newer || older) && h("div.pad.tools", newer, older);
+  }
+
+  const draw = whenChanged(({ jobs, next_cursor: next }) => {
+    const rows = jobs.map((job) => line(job, refresh));
+    const isFiltered = filters.state || filters.kind;
+    const none = isFiltered ? "No job fits the filters." : "No jobs yet. Open a file on Today.";
+    fill(body, rows.length ? table(HEADINGS, rows) : h("p.pad.muted", none), pager(next));
+  });
 
   async function refresh() {
     const asked = query();
     const page = await get(`jobs?${asked}`, signal);
-    if (asked === query())
-      draw({ ...page, asked, clock: page.jobs.some((job) => job.state === "running") && Date.now() });
+    // A running job's time grows though its data stays the same.
+    const clock = page.jobs.some((job) => job.state === "running") && Date.now();
+    if (asked === query()) draw({ ...page, asked, clock });
     return REFRESH_MS;
   }
 
   const choice = (label, name, options) => {
     const onchange = (event) => {
-      [filters[name], cursors.length] = [event.target.value, 0];
+      filters[name] = event.target.value;
+      cursors.length = 0;
       refresh();
     };
     return field(label, select({ onchange }, options));

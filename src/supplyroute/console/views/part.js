@@ -24,68 +24,71 @@ export async function showBeatenPlan(page, job) {
 }
 
 async function showPart({ root, signal }, job, instance, verdict) {
-  const [bar, notices, charts, rest, panel] = [
-    h("div.bar"),
-    h("div.stack"),
-    h("div"),
-    h("div.stack"),
-    h("aside"),
-  ];
+  const bar = h("div.bar");
+  const notices = h("div.stack");
+  const charts = h("div");
+  const remaining = h("div.stack");
+  const panel = h("aside");
   const grid = new Grid();
+
   const plan = new Plan(job, instance, draw);
   const questions = new Questions(plan, signal);
-  let drawn = null;
+  let charted = null;
 
   function draw() {
-    const { evaluation, error } = plan;
+    const { evaluation } = plan;
     if (!evaluation) return;
     root.ariaBusy = String(plan.isPricing);
-    root.classList.toggle("unpriced", Boolean(error));
+    root.classList.toggle("unpriced", Boolean(plan.error));
+
     const isAsSolved = !plan.isEdited && !plan.isOvertaken;
     // Some warnings are of the solve itself, which pricing knows nothing of.
     const { warnings } = isAsSolved ? job.result : evaluation;
-    const marks = [
-      plan.isEdited && badge("Edited", "busy"),
-      evaluation.violations.length > 0 && badge("Breaks a rule", "bad"),
-      warningBadge(warnings.length),
-    ];
-    const undo = plan.isEdited && action("button.small", { key: "reset" }, "Undo edits", plan.reset);
+
     fill(
       bar,
-      partHeading(evaluation, marks, undo),
+      heading(plan, warnings),
       costFigures(evaluation, job.result, isAsSolved),
       tools(plan, questions),
     );
-    fill(
-      notices,
-      error &&
-        problemBox(
-          error,
-          " The figures are those of the last plan that was priced. ",
-          action("button", {}, "Try again", () => plan.load()),
-        ),
-      staleNotices(plan.standing, plan.today),
-      conflictList(plan.standing.conflicts),
-      warningList("Notes on the data", warnings),
-      plan.violations(null).map((message) => h("p.notice.bad", message)),
-      verdict && h("p.notice", verdict),
-    );
+    fill(notices, planNotices(plan, warnings), verdict && h("p.notice", verdict));
     fill(panel, decisionPanel(plan));
-    fill(rest, isAsSolved && shortages(job.result.shortages, plan));
-    if (drawn !== evaluation) {
+    fill(remaining, isAsSolved && shortages(job.result.shortages, plan));
+
+    if (charted !== evaluation) {
       grid.show(evaluation.projection);
       fill(charts, stockCharts(evaluation.projection));
-      drawn = evaluation;
+      charted = evaluation;
     }
   }
 
   await plan.load();
   if (plan.error) throw plan.error;
-  fill(
-    root,
-    bar,
-    h("div.split", h("div.stack", notices, questions.element, grid.element, charts, rest), panel),
-  );
+
+  const body = h("div.stack", notices, questions.element, grid.element, charts, remaining);
+  fill(root, bar, h("div.split", body, panel));
+}
+
+function heading(plan, warnings) {
+  const marks = [
+    plan.isEdited && badge("Edited", "busy"),
+    plan.evaluation.violations.length > 0 && badge("Breaks a rule", "bad"),
+    warningBadge(warnings.length),
+  ];
+  const undo = plan.isEdited && action("button.small", { key: "reset" }, "Undo edits", plan.reset);
+  return partHeading(plan.evaluation, marks, undo);
+}
+
+function planNotices(plan, warnings) {
+  const retry = action("button", {}, "Try again", () => plan.load());
+  const caveat = " The figures are those of the last plan that was priced. ";
+  return [
+    plan.error && problemBox(plan.error, caveat, retry),
+    staleNotices(plan.standing, plan.today),
+    conflictList(plan.standing.conflicts),
+    warningList("Notes on the data", warnings),
+    plan.violations(null).map((message) => h("p.notice.bad", message)),
+  ];
 }
 
 function tools(plan, questions) {
@@ -96,6 +99,10 @@ function tools(plan, questions) {
     if (job.id === plan.job.id) return plan.reset();
     location.hash = `#/job/${job.id}`;
   }
+
+  const ask = (key, text, title, work) => action("button", { key, title }, text, work);
+  const save = (format) =>
+    download(`routing/evaluate/export?format=${format}&job_id=${plan.job.id}`, plan.question);
   return h(
     "div.tools",
     action(
@@ -104,22 +111,19 @@ function tools(plan, questions) {
       "Re-solve",
       solveAgain,
     ),
-    action(
-      "button",
-      { key: "beat", title: "Look for a cheaper plan that leaves no more shortage" },
-      "Beat my plan",
-      () => questions.beat(),
+    ask("beat", "Beat my plan", "Look for a cheaper plan that leaves no more shortage", () =>
+      questions.beat(),
     ),
-    action("button", { key: "frontier", title: "Transport cost against shortage" }, "Frontier", () =>
-      questions.frontier(),
-    ),
-    exportButtons((format) =>
-      download(`routing/evaluate/export?format=${format}&job_id=${plan.job.id}`, plan.question),
-    ),
+    ask("frontier", "Frontier", "Transport cost against shortage", () => questions.frontier()),
+    exportButtons(save),
   );
 }
 
 function shortages(spells, plan) {
+  if (!spells.length) return null;
+
+  const tryButton = ({ decision }) =>
+    action("button.small", { title: moveTitle(decision) }, "Try it", () => plan.add(decision));
   const line = ({ site, first, last, cost, message, cure }) =>
     h(
       "tr",
@@ -127,16 +131,7 @@ function shortages(spells, plan) {
       h("td.nowrap", first === last ? dayAndMonth(first) : `${dayAndMonth(first)} to ${dayAndMonth(last)}`),
       h("td.number", amount(cost)),
       h("td", prose(message)),
-      h(
-        "td.number",
-        cure &&
-          action("button.small", { title: moveTitle(cure.decision) }, "Try it", () =>
-            plan.add(cure.decision),
-          ),
-      ),
+      h("td.number", cure && tryButton(cure)),
     );
-  return (
-    spells.length > 0 &&
-    card("Shortage that remains", null, table(["Site", "When", "#Cost", "Why", ""], spells.map(line)))
-  );
+  return card("Shortage that remains", null, table(["Site", "When", "#Cost", "Why", ""], spells.map(line)));
 }

@@ -9,6 +9,7 @@ import {
   empty,
   field,
   figure,
+  numbers,
   select,
   table,
   warningBadge,
@@ -16,6 +17,17 @@ import {
 } from "../widgets/basics.js";
 import { exportButton } from "../widgets/exports.js";
 import { showShipments } from "./allocation.js";
+
+const HEADINGS = [
+  "#Rank",
+  "Part",
+  "Site",
+  "#Shortage cut per load",
+  "#Net saving per load",
+  "#Loads wanted",
+  "#Granted by rank",
+  "#In the joint plan",
+];
 
 const load = (value) => Number(value.toFixed(2)).toLocaleString("en");
 
@@ -50,57 +62,44 @@ function showRanking({ root }, job, input, uploadButtons) {
     return field(label, select({ onchange }, options, filters[name]));
   };
   const pools = [...new Set(departures.map((each) => each.pool))].map((pool) => [pool, pool]);
-  const partLinks = result.plans.map(
-    (plan, at) =>
-      plan &&
-      h("span", h("a", { href: `#/job/${job.id}/${at}` }, plan.part), warningBadge(plan.warnings.length)),
+  const poolChoice = choice("Pool", "pool", [["", "All"], ...pools]);
+  const whichChoice = choice(
+    "Show",
+    "which",
+    Object.entries({ over: "Over capacity", all: "Every departure" }),
   );
+
+  const subtitle = `${count(result.plans.length, "part")}, as of ${fullDay(result.as_of)}.`;
+  const failure = ({ part, error }) => h("p.notice.bad", `${part} could not be solved: ${error.detail}`);
+  const partLinks = result.plans.map((plan, at) => plan && h("span", partLink(job, at)));
+
   document.querySelector("nav a[href='#/prioritization']").ariaCurrent = "page";
   draw();
   fill(
     root,
-    h(
-      "div.title",
-      h(
-        "div",
-        h("h1", "Prioritization"),
-        h("p.muted", `${count(result.plans.length, "part")}, as of ${fullDay(result.as_of)}.`),
-      ),
-      uploadButtons,
-    ),
-    result.failures.map(({ part, error }) =>
-      h("p.notice.bad", `${part} could not be solved: ${error.detail}`),
-    ),
-    h(
-      "dl.figures.card",
-      figure("Cost of the joint plan", amount(result.cost.total), `gap ${gapText(result)}`),
-      figure(
-        "Cost by ranking alone",
-        amount(result.ranked_cost.total),
-        "if loads below the line are dropped",
-      ),
-      figure("Cost of doing nothing", amount(result.do_nothing.total)),
-      figure(
-        "Over capacity",
-        amount(departures.filter((each) => each.isOver).length),
-        `of ${count(departures.length, "departure")}`,
-      ),
-    ),
+    h("div.title", h("div", h("h1", "Prioritization"), h("p.muted", subtitle)), uploadButtons),
+    result.failures.map(failure),
+    figures(result, departures),
     warningList("Notes on the data", result.warnings),
-    h(
-      "div.title",
-      h(
-        "div.tools",
-        choice("Pool", "pool", [["", "All"], ...pools]),
-        choice("Show", "which", [
-          ["over", "Over capacity"],
-          ["all", "Every departure"],
-        ]),
-      ),
-      exportButton(job),
-    ),
+    h("div.title", h("div.tools", poolChoice, whichChoice), exportButton(job)),
     list,
     card("Each part's plan", null, h("p.pad.tools.links", partLinks)),
+  );
+}
+
+function partLink(job, at) {
+  const { part, warnings } = job.result.plans[at];
+  return [h("a", { href: `#/job/${job.id}/${at}` }, part), warningBadge(warnings.length)];
+}
+
+function figures(result, departures) {
+  const over = departures.filter((each) => each.isOver);
+  return h(
+    "dl.figures.card",
+    figure("Cost of the joint plan", amount(result.cost.total), `gap ${gapText(result)}`),
+    figure("Cost by ranking alone", amount(result.ranked_cost.total), "if loads below the line are dropped"),
+    figure("Cost of doing nothing", amount(result.do_nothing.total)),
+    figure("Over capacity", amount(over.length), `of ${count(departures.length, "departure")}`),
   );
 }
 
@@ -128,49 +127,43 @@ function departuresOf({ ranking }, { capacities }) {
 }
 
 function departureCard({ pool, depart, rows, capacity, wanted, isOver }, job) {
-  const line = (row) => {
-    const at = job.result.plans.findIndex((plan) => plan?.part === row.part);
-    const planned =
-      job.result.plans[at]?.shipments.filter((each) => each.route === row.route && each.depart === depart) ??
-      [];
-    return h(
-      row.loads_granted ? "tr" : "tr.muted",
-      h("td.number", row.rank),
-      h(
-        "th",
-        { scope: "row" },
-        at < 0 ? row.part : h("a", { href: `#/job/${job.id}/${at}` }, row.part),
-        warningBadge(job.result.plans[at]?.warnings.length),
-      ),
-      h("td", row.site),
-      [
-        row.shortage_reduction_per_load,
-        row.net_saving_per_load,
-        row.loads,
-        row.loads_granted,
-        sum(planned, (each) => each.loads),
-      ].map((value) => h("td.number", amount(value))),
-    );
-  };
-  const lines = rows.map(line);
+  const lines = rows.map((row) => rankLine(row, job));
+  let room = "No limit";
   if (capacity !== undefined) {
-    const cut = rows.findIndex((row) => row.loads_granted < row.loads);
-    const at = cut < 0 ? rows.length : cut + (rows[cut].loads_granted ? 1 : 0);
-    lines.splice(at, 0, h("tr.capacity", h("td", { colspan: 8 }, `Capacity: ${load(capacity)}`)));
+    const limit = h("tr.capacity", h("td", { colspan: HEADINGS.length }, `Capacity: ${load(capacity)}`));
+    lines.splice(rowsAboveLimit(rows), 0, limit);
+    room = `${load(wanted)} wanted, room for ${load(capacity)}`;
   }
-  const state = badge(
-    capacity === undefined ? "No limit" : `${load(wanted)} wanted, room for ${load(capacity)}`,
-    isOver ? "warn" : "plain",
-  );
-  const headings = [
-    "#Rank",
-    "Part",
-    "Site",
-    "#Shortage cut per load",
-    "#Net saving per load",
-    "#Loads wanted",
-    "#Granted by rank",
-    "#In the joint plan",
+
+  const state = badge(room, isOver ? "warn" : "plain");
+  return card(`${pool}, ${day(depart)}`, state, h("div.ranking", table(HEADINGS, lines)));
+}
+
+/** A row that gets only some of its loads is still above the line. */
+function rowsAboveLimit(rows) {
+  const cut = rows.findIndex((row) => row.loads_granted < row.loads);
+  if (cut < 0) return rows.length;
+  return rows[cut].loads_granted ? cut + 1 : cut;
+}
+
+function rankLine(row, job) {
+  const { plans } = job.result;
+  const at = plans.findIndex((plan) => plan?.part === row.part);
+  const shipments = plans[at]?.shipments ?? [];
+  const planned = shipments.filter((each) => each.route === row.route && each.depart === row.depart);
+
+  const values = [
+    row.shortage_reduction_per_load,
+    row.net_saving_per_load,
+    row.loads,
+    row.loads_granted,
+    sum(planned, (each) => each.loads),
   ];
-  return card(`${pool}, ${day(depart)}`, state, h("div.ranking", table(headings, lines)));
+  return h(
+    row.loads_granted ? "tr" : "tr.muted",
+    h("td.number", row.rank),
+    h("th", { scope: "row" }, at < 0 ? row.part : partLink(job, at)),
+    h("td", row.site),
+    numbers(values.map(amount)),
+  );
 }

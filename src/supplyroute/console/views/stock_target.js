@@ -18,7 +18,9 @@ const tenths = (value) => (value == null ? "–" : value.toFixed(1).replace("-0.
 
 export function showStockTarget({ root }, job) {
   const { result } = job;
-  const [policy, history, drivers] = [h("div"), h("div"), h("div")];
+  const policy = h("div");
+  const history = h("div.stack");
+  const drivers = h("div");
   const several = result.suppliers.length > 1;
   function draw(chosen) {
     const shown = result.suppliers[chosen] ?? result;
@@ -27,7 +29,7 @@ export function showStockTarget({ root }, job) {
     fill(drivers, driverCard(shown));
   }
   const options = [["", "All together"], ...result.suppliers.map((each, at) => [String(at), each.id])];
-  history.className = "stack";
+
   draw("");
   fill(
     root,

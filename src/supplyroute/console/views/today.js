@@ -30,32 +30,46 @@ const IDLE_MS = 10_000;
 export async function showToday({ root, signal }, { kind, batchId }) {
   const source = batchId ? `batches/${encodeURIComponent(batchId)}` : "worklist";
   const query = batchId ? "" : `kind=${kind}`;
-  const [head, top, parts] = [h("div.title"), h("div.stack"), h("div")];
-  const worklist = new Worklist(`${source}/export?${query}`, refresh);
+
+  const head = h("div.title");
   const heading = h("div");
+  const top = h("div.stack");
+  const parts = h("div");
+  const worklist = new Worklist(`${source}/export?${query}`, refresh);
 
   const draw = whenChanged((data) => {
     const jobs = jobsOf(data);
     if (!batchId && !jobs.length) return fill(root, nothingYet(kind));
-    if (!head.isConnected)
-      fill(head, heading, uploadButtons(kind ?? (KINDS[data.kind].hasTemplate ? data.kind : DEFAULT_KIND)));
-    if (!head.isConnected) fill(root, head, top, parts, worklist.element);
-    fill(heading, h("h1", batchId ? (data.name ?? "Batch") : "Today"), subtitle(data, batchId));
-    const fileNotes = data.warnings.filter((warning) => !isConflict(warning));
-    fill(
-      top,
-      data.is_example &&
-        h("p.notice", "The example is kept apart from your own parts, and does not appear on Today."),
-      batchId && [progress(data, refresh), refusals(data), warningList("Notes on your files", fileNotes)],
-      conflictList(data.warnings.filter(isConflict)),
-      totals(jobs, data.worklist),
-    );
+
+    // Laid out once, so that a refresh does not take away a file picker that is open.
+    if (!head.isConnected) {
+      fill(head, heading, uploadButtons(kind ?? templateKind(data.kind)));
+      fill(root, head, top, parts, worklist.element);
+    }
+
+    const title = batchId ? (data.name ?? "Batch") : "Today";
+    fill(heading, h("h1", title), subtitle(data, batchId));
+    fill(top, notices(data), totals(jobs, data.worklist));
+
     const arePlans = !batchId || hasWorklist(data.kind);
-    const controls = batchId ? {} : { tools: kindSwitch(kind), takeOff };
-    const list = () => (arePlans ? partCard(jobs, data, controls) : card("Results", null, jobLinks(jobs)));
-    fill(parts, jobs.length > 0 && list());
+    fill(parts, jobs.length > 0 && (arePlans ? planList(jobs, data) : card("Results", null, jobLinks(jobs))));
     worklist.show(data.worklist, jobs, jobs.length > 0 && arePlans);
   });
+
+  function notices(data) {
+    const apart = "The example is kept apart from your own parts, and does not appear on Today.";
+    const fileNotes = data.warnings.filter((warning) => !isConflict(warning));
+    return [
+      data.is_example && h("p.notice", apart),
+      batchId && [progress(data, refresh), refusals(data), warningList("Notes on your files", fileNotes)],
+      conflictList(data.warnings.filter(isConflict)),
+    ];
+  }
+
+  function planList(jobs, data) {
+    const controls = batchId ? {} : { tools: kindSwitch(kind), takeOff };
+    return partCard(jobs, data, controls);
+  }
 
   async function takeOff(part) {
     const effect = h("p", "It comes back when it is next posted. Its jobs and its enacted moves are kept.");
@@ -72,8 +86,16 @@ export async function showToday({ root, signal }, { kind, batchId }) {
   await poll(signal, refresh);
 }
 
-const jobsOf = (data) =>
-  data.jobs ?? [...new Map(data.items.flatMap(({ job }) => (job ? [[job.id, job]] : []))).values()];
+/** A worklist has its jobs. A batch has items, of which some were refused and some share a job. */
+function jobsOf(data) {
+  if (data.jobs) return data.jobs;
+
+  const jobs = data.items.map((item) => item.job).filter(Boolean);
+  const byId = new Map(jobs.map((job) => [job.id, job]));
+  return [...byId.values()];
+}
+
+const templateKind = (kind) => (KINDS[kind].hasTemplate ? kind : DEFAULT_KIND);
 const atRisk = (job) => job.headline?.do_nothing?.shortage;
 
 function kindSwitch(kind) {
@@ -94,26 +116,22 @@ function nothingYet(kind) {
 function subtitle(data, batchId) {
   const asOf = data.as_of ? `As of ${fullDay(data.as_of)}. ` : "";
   if (!batchId) return h("p.muted", asOf, "Each part's latest plan.");
-  return h(
-    "p.muted",
-    asOf,
-    `Posted ${moment(data.created_at)}. `,
-    hasWorklist(data.kind) &&
-      !data.is_example &&
-      h("a", { href: todayAddress(data.kind) }, "Each part's latest plan"),
-  );
+
+  const isOnToday = hasWorklist(data.kind) && !data.is_example;
+  const link = isOnToday && h("a", { href: todayAddress(data.kind) }, "Each part's latest plan");
+  return h("p.muted", asOf, `Posted ${moment(data.created_at)}. `, link);
 }
 
 function progress({ id, counts, finished_at: finishedAt }, refresh) {
+  if (finishedAt) return null;
+
   const accepted = counts.total - counts.refused;
   const done = accepted - counts.queued - counts.running;
-  const stop = action("button", { key: "stop" }, "Stop", () => remove(`batches/${id}`).then(refresh));
-  const bar = h("progress", { max: accepted, value: done, "aria-label": "Parts solved" });
   const waiting = counts.running === 0 ? ", waiting for a worker" : "";
-  return (
-    !finishedAt &&
-    h("div.notice.row", { role: "status" }, `Solving: ${done} of ${accepted} done${waiting}`, bar, stop)
-  );
+
+  const bar = h("progress", { max: accepted, value: done, "aria-label": "Parts solved" });
+  const stop = action("button", { key: "stop" }, "Stop", () => remove(`batches/${id}`).then(refresh));
+  return h("div.notice.row", { role: "status" }, `Solving: ${done} of ${accepted} done${waiting}`, bar, stop);
 }
 
 function faultsOf(error) {
@@ -123,49 +141,38 @@ function faultsOf(error) {
 
 /** A fault in a row that parts share is listed once. */
 function refusals({ items, counts }) {
+  if (!counts.refused) return null;
+
   const faults = new Map();
   for (const [index, { label, error }] of items.entries()) {
     for (const fault of faultsOf(error)) {
       const key = JSON.stringify(fault);
-      faults.set(key, { ...fault, parts: [...(faults.get(key)?.parts ?? []), label ?? `No. ${index + 1}`] });
+      if (!faults.has(key)) faults.set(key, { ...fault, parts: [] });
+      faults.get(key).parts.push(label ?? `No. ${index + 1}`);
     }
   }
+
   const title = `${count(counts.refused, "part")} could not be read. Mend the file and open it again.`;
-  return (
-    counts.refused > 0 &&
-    h("div.notice.bad", { role: "alert" }, h("p", h("strong", title)), faultTable([...faults.values()]))
-  );
+  return h("div.notice.bad", { role: "alert" }, h("p", h("strong", title)), faultTable([...faults.values()]));
 }
 
 function totals(jobs, rows) {
-  const planned = jobs.filter((job) => job.headline?.cost);
-  const total = (value) => amount(sum(planned, (job) => value(job.headline)));
+  const plans = jobs.map((job) => job.headline).filter((headline) => headline?.cost);
+  if (!plans.length) return null;
+
+  const shortage = sum(plans, (plan) => plan.do_nothing.shortage);
+  const cost = sum(plans, (plan) => plan.cost.total);
+  const transport = sum(plans, (plan) => plan.cost.transport);
+  const saving = sum(plans, (plan) => plan.do_nothing.total - plan.cost.total);
+
   const open = rows.filter(isPending);
-  return (
-    planned.length > 0 &&
-    h(
-      "dl.figures.card",
-      figure(
-        "Money at risk",
-        total(({ do_nothing: idle }) => idle.shortage),
-        "expected shortage if nothing is done",
-      ),
-      figure(
-        "Cost with the plans",
-        total(({ cost }) => cost.total),
-        `${total(({ cost }) => cost.transport)} of it transport`,
-      ),
-      figure(
-        "Expected saving",
-        total(({ cost, do_nothing: idle }) => idle.total - cost.total),
-        `on ${count(planned.length, "part")}`,
-      ),
-      figure(
-        "Due today",
-        amount(open.filter((row) => row.days_left === 0).length),
-        `of ${count(open.length, "open decision")}`,
-      ),
-    )
+  const due = open.filter((row) => row.days_left === 0);
+  return h(
+    "dl.figures.card",
+    figure("Money at risk", amount(shortage), "expected shortage if nothing is done"),
+    figure("Cost with the plans", amount(cost), `${amount(transport)} of it transport`),
+    figure("Expected saving", amount(saving), `on ${count(plans.length, "part")}`),
+    figure("Due today", amount(due.length), `of ${count(open.length, "open decision")}`),
   );
 }
 

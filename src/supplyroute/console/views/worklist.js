@@ -18,7 +18,7 @@ const DUE = [
 export class Worklist {
   #filters = { due: "7", kind: "", site: "", text: "" };
   #rows = [];
-  #most = PAGE;
+  #maxSteps = PAGE;
   #choices = h("div.tools");
   #body = h("div");
 
@@ -77,15 +77,18 @@ export class Worklist {
       step.rows.some(fits),
     );
     const more = () => {
-      this.#most += PAGE;
+      this.#maxSteps += PAGE;
       this.#draw();
     };
     const hidden = this.#rows.length - sum(found, (step) => step.rows.length);
     fill(
       this.#body,
       found.length > 0 &&
-        table(["Act by", "Part", "Move", "Details", "#Cost", ""], found.slice(0, this.#most).map(this.#line)),
-      found.length > this.#most && h("p.pad", h("button", { key: "more", onclick: more }, "Show more")),
+        table(
+          ["Act by", "Part", "Move", "Details", "#Cost", ""],
+          found.slice(0, this.#maxSteps).map(this.#line),
+        ),
+      found.length > this.#maxSteps && h("p.pad", h("button", { key: "more", onclick: more }, "Show more")),
       hidden > 0 && h("p.pad.muted", `The filters hide ${count(hidden, "decision")}.`),
       !this.#rows.length && h("p.pad.muted", "No move is recommended so far."),
     );

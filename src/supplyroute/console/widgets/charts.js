@@ -9,7 +9,9 @@ const Z_80 = 1.2816; // 80% of a normal distribution lies within so many standar
 
 /** Maps a range that takes in zero and all the values onto pixels, with round ticks. */
 export function scale(values, from, to) {
-  const [least, most] = [Math.min(0, ...values), Math.max(1, ...values)];
+  const least = Math.min(0, ...values);
+  const most = Math.max(1, ...values);
+
   const power = 10 ** Math.floor(Math.log10((most - least) / 4));
   const step = power * [1, 2, 5, 10].find((times) => (most - least) / (power * times) <= 5);
   const first = Math.ceil(least / step);
@@ -47,7 +49,9 @@ export function stockCharts(projection) {
 function stockChart(site, rows) {
   const [left, right, top, bottom] = [36, 384, 8, 132];
   const band = (side) => rows.map((row) => row.plan.closing + side * Z_80 * row.closing_sd);
-  const [planned, idle] = ["plan", "do_nothing"].map((which) => rows.map((row) => row[which].closing));
+  const planned = rows.map((row) => row.plan.closing);
+  const idle = rows.map((row) => row.do_nothing.closing);
+
   const y = scale([...band(1), ...band(-1), ...idle], bottom, top);
   const x = (at) => left + (at / Math.max(rows.length - 1, 1)) * (right - left);
   const line = (values) => values.map((value, at) => [x(at), y(value)]);

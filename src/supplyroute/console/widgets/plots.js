@@ -12,10 +12,8 @@ export function lineChart(title, series, xTicks, { width = 420, yText } = {}) {
   const [left, right, top, bottom] = [44, width - 22, 8, 170];
   const known = series.flatMap(({ data }) => data).filter(([, y]) => y != null);
   const xs = [...known, ...xTicks].map(([x]) => x);
-  const [first, last] = [
-    xs.reduce((a, b) => Math.min(a, b), Infinity),
-    xs.reduce((a, b) => Math.max(a, b), -Infinity),
-  ];
+  const first = xs.reduce((a, b) => Math.min(a, b), Infinity);
+  const last = xs.reduce((a, b) => Math.max(a, b), -Infinity);
   const x = (value) => left + ((value - first) / (last - first || 1)) * (right - left);
   const y = scale(
     known.map(([, value]) => value),
@@ -52,7 +50,10 @@ export const moneyTicks = (most) => scale([0, most], 0, 1).ticks.map((tick) => [
 
 function unbroken(data) {
   const runs = [[]];
-  for (const point of data) point[1] == null ? runs.push([]) : runs.at(-1).push(point);
+  for (const point of data) {
+    if (point[1] == null) runs.push([]);
+    else runs.at(-1).push(point);
+  }
   return runs.filter((run) => run.length);
 }
 
