@@ -13,7 +13,7 @@ SWAGGER_FILES = ("swagger-ui-bundle.js", "swagger-ui.css")
 
 def _files_under(folder: Traversable, prefix: str = "") -> dict[str, Traversable]:
     """Each file by its path from the folder, in subfolders too."""
-    found = {}
+    found: dict[str, Traversable] = {}
     for entry in folder.iterdir():
         if entry.is_dir():
             found |= _files_under(entry, f"{prefix}{entry.name}/")
