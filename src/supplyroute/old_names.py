@@ -53,6 +53,7 @@ MOVED = {
     "contracts.tracking": "contracts.planning.tracking",
     "contracts.transport": "contracts.planning.transport",
     "contracts.validation": "contracts.base.validation",
+    "solver.checks": "solver.kinds",
 }
 
 

@@ -9,8 +9,9 @@ from fastapi import APIRouter, Response
 from supplyroute.api.enacted_marks import marked_result
 from supplyroute.api.worklist_exports import batch_pages
 from supplyroute.contracts.base.problems import ProblemError, problem
-from supplyroute.sheets.export.plans import result_pages
+from supplyroute.contracts.kinds import KINDS
 from supplyroute.sheets.formats.saving import XLSX_TYPE, Page, csv_bytes, xlsx_bytes
+from supplyroute.sheets.kinds import result_pages
 from supplyroute.sheets.workbook.template import TemplateKind, template
 from supplyroute.store.batches import Batches
 from supplyroute.store.jobs import Jobs
@@ -48,7 +49,7 @@ def download_routes(jobs: Jobs, batches: Batches, ledger: Ledger) -> APIRouter:
         if (job := jobs.get(id)).result is None:
             raise ProblemError(problem("no-plan", 409, f"The job has no plan: it is {job.summary.state}."))
         plan = marked_result(json.loads(job.result), ledger, worklists.of_job(id))
-        return download(f"plan-{job.summary.label}", result_pages([plan]), format)
+        return download(f"plan-{job.summary.label}", result_pages(KINDS[job.summary.kind], [plan]), format)
 
     @router.get("/batches/{id}/export", summary="Get a batch's worklist", operation_id="export_batch")
     def export_batch(id: str, format: FileFormat = "xlsx") -> Response:

@@ -11,10 +11,11 @@ from supplyroute.api.enacted_marks import marked_plan
 from supplyroute.api.schema import takes
 from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.validation import validate
+from supplyroute.contracts.kinds import EVALUATION
 from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.examples import example
-from supplyroute.sheets.export.plans import result_pages
+from supplyroute.sheets.kinds import result_pages
 from supplyroute.solver.routing.review import evaluate_plan
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.worklist import Worklists
@@ -35,7 +36,7 @@ def evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
     def save(body: bytes, file_format: FileFormat, job_id: str | None) -> Response:
         standing = worklists.of_job(job_id) if job_id else None
         plan = marked_plan(evaluation(body).model_dump(mode="json"), ledger, standing)
-        return download(f"plan-{plan['part']}", result_pages([plan]), file_format)
+        return download(f"plan-{plan['part']}", result_pages(EVALUATION, [plan]), file_format)
 
     @router.post(
         "/v1/routing/evaluate",

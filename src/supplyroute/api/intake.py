@@ -18,7 +18,7 @@ from supplyroute.contracts.service.example_parts import mark_as_example
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.sheets.uploads import accepted, checked, only_draft, read_upload
 from supplyroute.sheets.workbook.template import template
-from supplyroute.solver.checks import check
+from supplyroute.solver.kinds import check
 from supplyroute.store.ledger import Ledger
 
 

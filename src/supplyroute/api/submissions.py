@@ -11,7 +11,7 @@ from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.jobs import Validation
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.examples import example
-from supplyroute.sheets.recognising import SHEET_KINDS
+from supplyroute.sheets.kinds import SHEET_KINDS
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.submissions import Submissions
 

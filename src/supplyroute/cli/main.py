@@ -4,7 +4,7 @@ import os
 import sys
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -17,13 +17,14 @@ from supplyroute.cli.commands import stock as stock_commands
 from supplyroute.cli.commands.flags import CORES, Workers
 from supplyroute.cli.run.inputs import Changes
 from supplyroute.contracts.base.problems import ProblemError
-from supplyroute.contracts.kinds import ALLOCATION, PRIORITIZATION, Kind
+from supplyroute.contracts.kinds import ALLOCATION, POSTED_KINDS, PRIORITIZATION, Kind
 from supplyroute.contracts.service.settings import Settings, read_settings
-from supplyroute.examples import ExampleName, example_text
+from supplyroute.examples import PLAN, example_text
 from supplyroute.report.terminal import print_problem
 
 DATA_DIR = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "supplyroute"
 
+ExampleName = str if TYPE_CHECKING else Literal[(*(kind.name for kind in POSTED_KINDS), PLAN)]
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 picks a free one.")]
 AllowNoKeys = Annotated[
@@ -87,7 +88,8 @@ app.add_typer(sheet_commands.commands)
 @app.command()
 def example(
     kind: Annotated[
-        ExampleName, typer.Argument(help="The kind of job; or `plan`, for one of the routing example.")
+        ExampleName,  # type: ignore[valid-type]
+        typer.Argument(help="The kind of job; or `plan`, for one of the routing example."),
     ] = "routing",
 ) -> None:
     """Print an example input to start from."""

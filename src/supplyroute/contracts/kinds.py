@@ -1,4 +1,7 @@
-"""The kinds of job. The queue, the cache and the routes know them only through this table."""
+"""The kinds of job. The queue, the cache, the routes and the commands know them only through this table.
+
+The solver, the sheets, the report and the console each have a table of their own, with a row for each kind.
+"""
 
 from dataclasses import dataclass
 
@@ -17,7 +20,13 @@ from supplyroute.contracts.history.shortage_fit import (
 )
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.result import RoutingResult
-from supplyroute.contracts.routing.reviews import BeatPlanResult, FrontierInput, FrontierResult, GivenPlan
+from supplyroute.contracts.routing.reviews import (
+    BeatPlanResult,
+    FrontierInput,
+    FrontierResult,
+    GivenPlan,
+    PlanEvaluation,
+)
 from supplyroute.contracts.service.jobs import Validation
 from supplyroute.contracts.stock.service_parts import ServicePartsInput
 from supplyroute.contracts.stock.service_parts_result import ServicePartsResult
@@ -36,7 +45,12 @@ class Kind:
     input: type[JobInput]
     result: type[Output]
     model_version: int  # raise it when the same input should get another answer
-    can_be_posted: bool = True
+    can_be_posted: bool = True  # if not, it is a step of another job
+    command: str | None = None  # its name on the command line, if that is not `name`
+
+    @property
+    def is_shown(self) -> bool:
+        return self in SHOWN_KINDS
 
     def read(self, data: bytes) -> JobInput:
         return validate(self.input, *read_json(data))
@@ -52,13 +66,14 @@ class Kind:
         return Validation(input_hash=self.input_hash(instance), warnings=instance.warnings())
 
 
-ROUTING = Kind("routing", "Route one part", RoutingInstance, RoutingResult, model_version=2)
+ROUTING = Kind("routing", "Route one part", RoutingInstance, RoutingResult, model_version=2, command="route")
 ALLOCATION = Kind(
     "allocation",
     "Allocate one part from the warehouse",
     AllocationInstance,
     AllocationResult,
     model_version=2,
+    command="allocate",
 )
 PRIORITIZATION = Kind(
     "prioritization",
@@ -66,8 +81,11 @@ PRIORITIZATION = Kind(
     PrioritizationInput,
     PrioritizationResult,
     model_version=2,
+    command="prioritize",
 )
-BEAT_PLAN = Kind("beat-plan", "Beat a plan at its own shortage", GivenPlan, BeatPlanResult, model_version=2)
+BEAT_PLAN = Kind(
+    "beat-plan", "Beat a plan at its own shortage", GivenPlan, BeatPlanResult, model_version=2, command="beat"
+)
 FRONTIER = Kind(
     "frontier", "Trace transport cost against shortage", FrontierInput, FrontierResult, model_version=2
 )
@@ -116,8 +134,37 @@ REPLAY = Kind("replay", "Replay one policy", ReplayInput, Replay, model_version=
 KINDS = {
     kind.name: kind
     for kind in (
-        *(ROUTING, ALLOCATION, PRIORITIZATION, BEAT_PLAN, FRONTIER, RERUN, JOINT_PLAN),
-        *(STOCK_TARGET, SERVICE_PARTS, FORECAST_FIT, SHORTAGE_FIT, RATE_RANGE, BACKTEST, REPLAY),
+        ROUTING,
+        ALLOCATION,
+        PRIORITIZATION,
+        BEAT_PLAN,
+        FRONTIER,
+        RERUN,
+        JOINT_PLAN,
+        STOCK_TARGET,
+        SERVICE_PARTS,
+        FORECAST_FIT,
+        SHORTAGE_FIT,
+        RATE_RANGE,
+        BACKTEST,
+        REPLAY,
     )
 }
 POSTED_KINDS = [kind for kind in KINDS.values() if kind.can_be_posted]
+
+# Pricing a plan is answered at once, so it is no job. But its result is shown and exported like a job's.
+EVALUATION = Kind(
+    "evaluation", "Price a plan", GivenPlan, PlanEvaluation, model_version=1, can_be_posted=False
+)
+SHOWN_KINDS = [*POSTED_KINDS, EVALUATION]
+
+_BY_INPUT = {kind.input: kind for kind in KINDS.values()}
+_BY_RESULT = {kind.result: kind for kind in SHOWN_KINDS}
+
+
+def kind_of_input(job: JobInput) -> Kind:
+    return _BY_INPUT[type(job)]
+
+
+def kind_of_result(result: Output) -> Kind:
+    return _BY_RESULT[type(result)]

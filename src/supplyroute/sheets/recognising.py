@@ -6,8 +6,9 @@ from supplyroute.contracts.kinds import ROUTING, Kind
 from supplyroute.contracts.service.batches import DraftBatch
 from supplyroute.sheets.formats.cells import Sheet, shown
 from supplyroute.sheets.formats.csv_reading import TITLE_ROWS
-from supplyroute.sheets.forms import backtest, forecast_fit, service_parts, shortage_fit, stock_targets
+from supplyroute.sheets.forms import backtest
 from supplyroute.sheets.forms.form import Form
+from supplyroute.sheets.kinds import FORMS
 from supplyroute.sheets.tables.columns import Layout, folded_heading
 from supplyroute.sheets.workbook.book import book_of, refuse
 from supplyroute.sheets.workbook.book_reader import BookReader
@@ -20,14 +21,8 @@ from supplyroute.sheets.workbook.layouts import (
     sheet_key,
 )
 from supplyroute.sheets.workbook.opening import File, open_sheets, setting_in
-from supplyroute.sheets.workbook.reading import PLANNING_KINDS, read_planning
+from supplyroute.sheets.workbook.reading import read_planning
 
-# The first whose telltale shows is taken, and those of service parts are the commonest words.
-FORMS = {
-    module.FORM.kind.name: module.FORM
-    for module in (stock_targets, forecast_fit, shortage_fit, backtest, service_parts)
-}
-SHEET_KINDS = (*PLANNING_KINDS, *(form.kind for form in FORMS.values()))
 EVERY_TABLE = (*BY_SHEET_KEY.values(), *(layout for form in FORMS.values() for layout in form.tables))
 
 
@@ -42,10 +37,11 @@ def read_sheets(
         return read_planning(book_of(sheets, BY_SHEET_KEY, given), kind)
     by_key = form.by_sheet_key
     tables = [each for each in sheets if each.rows and by_key.get(sheet_key(each.name)) is not SETTINGS]
-    if len(tables := [each for each in tables if sheet_key(each.name) != ABOUT]) == 1:  # it may have any name
+    tables = [each for each in tables if sheet_key(each.name) != ABOUT]
+    if len(tables) == 1:  # it may have any name
         by_key = by_key | {sheet_key(tables[0].name): _shown_table(form, tables) or form.lone}
     reader = BookReader(book_of(sheets, by_key, given), form.setting_names)
-    builds_on = [ROUTING.name] * (INVENTORY in form.tables)
+    builds_on = [ROUTING.name] if INVENTORY in form.tables else []
     if reader.settings.get("kind", form.kind.name) not in (form.kind.name, *builds_on):
         refuse(
             [reader.settings.fault("kind", f"these sheets are not for {form.kind.name}, which was asked for")]
@@ -67,6 +63,4 @@ def _shown_table(form: Form, sheets: list[Sheet]) -> Layout | None:
         for _, cells in sheet.rows[:TITLE_ROWS]
         for cell in cells
     }
-    return next(
-        (layout for heading, layout in form.telltales.items() if folded_heading(heading) in seen), None
-    )
+    return next((layout for heading, layout in form.marks.items() if folded_heading(heading) in seen), None)

@@ -8,7 +8,8 @@ from supplyroute.contracts.base.validation import MAX_FAULTS, JobInput, validate
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, drafts_in, label_of
 from supplyroute.sheets.formats.file_names import may_be_sheets
-from supplyroute.sheets.recognising import SHEET_KINDS, read_sheets
+from supplyroute.sheets.kinds import SHEET_KINDS
+from supplyroute.sheets.recognising import read_sheets
 from supplyroute.sheets.tables.records import with_cells
 from supplyroute.sheets.workbook.opening import File, is_packed
 

@@ -1,54 +1,61 @@
-"""The function that solves each kind of job."""
+"""The function that solves each kind of job, and the one that checks it first.
+
+They are named and not imported, so that a process loads only what it uses, and the API no MIP solver.
+"""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Any
 
 from supplyroute.contracts.base.fields import Output
-from supplyroute.contracts.kinds import (
-    ALLOCATION,
-    BACKTEST,
-    BEAT_PLAN,
-    FORECAST_FIT,
-    FRONTIER,
-    JOINT_PLAN,
-    PRIORITIZATION,
-    RATE_RANGE,
-    REPLAY,
-    RERUN,
-    ROUTING,
-    SERVICE_PARTS,
-    SHORTAGE_FIT,
-    STOCK_TARGET,
-)
-from supplyroute.solver.allocation.solve import solve_allocation
-from supplyroute.solver.backtest.replay import solve_replay
-from supplyroute.solver.backtest.solve import solve_backtest
-from supplyroute.solver.calibration.forecast_error import solve_forecast_fit
-from supplyroute.solver.calibration.rate_range import solve_rate_range
-from supplyroute.solver.calibration.shortage_cost import solve_shortage_fit
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.kinds import kind_of_input
 from supplyroute.solver.control import Control
-from supplyroute.solver.prioritization.joint import solve_joint_plan
-from supplyroute.solver.prioritization.reruns import solve_rerun
-from supplyroute.solver.prioritization.solve import solve_prioritization
-from supplyroute.solver.routing.beat import solve_beat_plan
-from supplyroute.solver.routing.frontier import solve_frontier
-from supplyroute.solver.routing.solve import solve_routing
-from supplyroute.solver.service_parts.solve import solve_service_parts
-from supplyroute.solver.stock_targets.solve import solve_stock_target
 
-SOLVERS: dict[str, Callable[[Any, Control], Output]] = {
-    ROUTING.name: solve_routing,
-    ALLOCATION.name: solve_allocation,
-    PRIORITIZATION.name: solve_prioritization,
-    BEAT_PLAN.name: solve_beat_plan,
-    FRONTIER.name: solve_frontier,
-    RERUN.name: solve_rerun,
-    JOINT_PLAN.name: solve_joint_plan,
-    STOCK_TARGET.name: solve_stock_target,
-    SERVICE_PARTS.name: solve_service_parts,
-    FORECAST_FIT.name: solve_forecast_fit,
-    SHORTAGE_FIT.name: solve_shortage_fit,
-    RATE_RANGE.name: solve_rate_range,
-    BACKTEST.name: solve_backtest,
-    REPLAY.name: solve_replay,
+Solve = Callable[[Any, Control], Output]
+
+
+@dataclass(frozen=True)
+class Method:
+    """Each is `module:function`, under `supplyroute.solver`."""
+
+    solve: str
+    check: str | None = None  # raises the faults that only a model can find
+
+    def solver(self) -> Solve:
+        function: Solve = _load(self.solve)
+        return function
+
+    def __call__(self, job: JobInput, control: Control) -> Output:
+        return self.solver()(job, control)
+
+
+SOLVERS = {
+    "routing": Method("routing.solve:solve_routing", "routing.checks:check_pins"),
+    "beat-plan": Method("routing.beat:solve_beat_plan", "routing.checks:check_given_plan"),
+    "frontier": Method("routing.frontier:solve_frontier", "routing.checks:check_question"),
+    "allocation": Method("allocation.solve:solve_allocation"),
+    "prioritization": Method("prioritization.solve:solve_prioritization"),
+    "rerun": Method("prioritization.reruns:solve_rerun"),
+    "joint-plan": Method("prioritization.joint:solve_joint_plan"),
+    "stock-target": Method("stock_targets.solve:solve_stock_target", "stock_targets.solve:Hub"),
+    "service-parts": Method("service_parts.solve:solve_service_parts", "service_parts.demand:store_demands"),
+    "fit-forecast-error": Method("calibration.forecast_error:solve_forecast_fit"),
+    "fit-shortage-cost": Method(
+        "calibration.shortage_cost:solve_shortage_fit", "calibration.checks:check_cases"
+    ),
+    "rate-range": Method("calibration.rate_range:solve_rate_range"),
+    "backtest": Method("backtest.solve:solve_backtest"),
+    "replay": Method("backtest.replay:solve_replay"),
 }
+
+
+def check(job: JobInput) -> None:
+    """Called before a job is accepted, so that it does not fail later for a fault of its input."""
+    if name := SOLVERS[kind_of_input(job).name].check:
+        _load(name)(job)
+
+
+def _load(name: str) -> Any:
+    return resolve_name(f"supplyroute.solver.{name}")

@@ -66,6 +66,8 @@ def main() -> None:
     gc.set_threshold(100_000)  # a large part makes a million small objects, and no cycles
     with suppress(OSError):  # if the machine runs out of memory, this process is the one to kill
         Path("/proc/self/oom_score_adj").write_text("1000")
+    for method in SOLVERS.values():
+        method.solver()  # imported now, so that no job's time goes on it
     parent = Connection(int(sys.argv[1]))
     requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
     threading.Thread(target=listen, args=(parent, requests), daemon=True).start()

@@ -4,7 +4,7 @@ import pytest
 
 from supplyroute.contracts.kinds import KINDS
 from supplyroute.examples import example
-from supplyroute.sheets.export.plans import result_pages
+from supplyroute.sheets.kinds import result_pages
 from tests.instances import quick, solve, two_parts
 
 INPUTS = {
@@ -21,6 +21,6 @@ def test_fifty_trifles_do_not_crowd_a_warning_off_the_first_sheet(kind):
     grave = {"code": "grave", "path": "", "message": "The forecast is missing."}
     result = solve(INPUTS[kind], kind=KINDS[kind]) | {"warnings": [*trifles, grave]}
 
-    first = result_pages([result])[0]
+    first = result_pages(KINDS[kind], [result])[0]
     assert first.headings[-1] == "warnings"
     assert any("The forecast is missing. And 31 more" in (row[-1] or "") for row in first.rows)

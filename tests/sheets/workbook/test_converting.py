@@ -10,10 +10,11 @@ import pytest
 
 from benchmarks.synthetic import routing
 from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.contracts.kinds import ROUTING
 from supplyroute.contracts.service.batches import drafts_in
 from supplyroute.examples import example
-from supplyroute.sheets.export.plans import result_pages
 from supplyroute.sheets.formats.saving import csv_bytes, xlsx_bytes
+from supplyroute.sheets.kinds import result_pages
 from supplyroute.sheets.uploads import checked, read_upload
 from supplyroute.sheets.workbook.converting import as_json, as_sheets
 from tests.instances import container, day, lane, milk_run, part, port, quick, site, solve, transfer
@@ -96,7 +97,7 @@ def test_what_sheets_cannot_hold_is_refused(sites):
 
 
 def test_text_that_looks_like_a_formula_or_a_number_is_exported_as_text():
-    pages = result_pages([solve(quick("=1+1")), solve(quick("0112233"))])
+    pages = result_pages(ROUTING, [solve(quick("=1+1")), solve(quick("0112233"))])
     sheet = openpyxl.load_workbook(io.BytesIO(xlsx_bytes(pages)))["decisions"]
     assert [(cell.value, cell.data_type) for cell in sheet["A"][1:]] == [("0112233", "s"), ("=1+1", "s")]
     rows = csv.DictReader(io.StringIO(csv_bytes(pages[0]).decode("utf-8-sig")))

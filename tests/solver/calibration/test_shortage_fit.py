@@ -5,7 +5,7 @@ import pytest
 
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import SHORTAGE_FIT
-from supplyroute.solver.checks import check
+from supplyroute.solver.kinds import check
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.routing.network import routing_network
 from tests.instances import day, lane, part, read, site, solve

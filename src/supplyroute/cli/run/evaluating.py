@@ -6,7 +6,7 @@ from pathlib import Path
 from supplyroute.cli.run.conflicts import conflict_marks
 from supplyroute.cli.run.inputs import Changes, naming, print_refusals, read_inputs
 from supplyroute.cli.run.outputs import check_export_path, export
-from supplyroute.contracts.kinds import BEAT_PLAN
+from supplyroute.contracts.kinds import BEAT_PLAN, EVALUATION
 from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
 from supplyroute.report.printing import print_result
 from supplyroute.report.terminal import FAILED, print_json
@@ -29,7 +29,7 @@ def evaluate_file(path: Path, changes: Changes, url: str | None, *, as_json: boo
         else:
             print_result(evaluation)
     marks.print_summary()
-    export(out, list(map(marks.for_export, results)))
+    export(out, EVALUATION, list(map(marks.for_export, results)))
     return status or (FAILED if any(evaluation.violations for evaluation in evaluations) else 0)
 
 

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.kinds import Kind
 from supplyroute.report.terminal import printable
-from supplyroute.sheets.export.plans import result_pages
 from supplyroute.sheets.formats.saving import csv_bytes, xlsx_bytes
+from supplyroute.sheets.kinds import result_pages
 
 
 def check_export_path(out: Path | None, inputs: Sequence[Path]) -> None:
@@ -29,9 +30,9 @@ def check_output_path(out: Path | None, inputs: Sequence[Path], flag: str, endin
         raise bad_output(f"{out} is an input, or in an input's folder; name another file.")
 
 
-def export(out: Path | None, results: Sequence[dict[str, Any]]) -> None:
+def export(out: Path | None, kind: Kind, results: Sequence[dict[str, Any]]) -> None:
     if out and results:
-        pages = result_pages(results)
+        pages = result_pages(kind, results)
         write_file(out, xlsx_bytes(pages) if out.suffix.lower() == ".xlsx" else csv_bytes(pages[0]))
         print(printable(f"Saved {out}"), file=sys.stderr)
 

@@ -47,7 +47,7 @@ class Farm:
 def validate_files(
     kind: Kind, files: list[Path], changes: Changes, *, as_json: bool, pool: Pool | None = None
 ) -> int:
-    from supplyroute.solver.checks import check
+    from supplyroute.solver.kinds import check
 
     sources, status = _jobs(kind, files, changes, pool, check)
     for name, instance in sources:
@@ -137,7 +137,7 @@ def solve_files(
         status = max(status, _print(kind, name, future, marks, as_json))
     marks.print_summary()
 
-    export(out, [marks.for_export(result) for _, result in solved])
+    export(out, kind, [marks.for_export(result) for _, result in solved])
     if charts and solved:
         from supplyroute.report.charts.saving import save_charts
 

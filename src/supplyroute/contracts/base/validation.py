@@ -42,6 +42,16 @@ class JobInput(Input):
         """Faults between fields. It reads the raw document, so that a bad field hides none of them."""
         yield from ()
 
+    @classmethod
+    def option_holders(cls, document: Row) -> list[Row]:
+        """The objects of the raw document that take `options`. None do in a job that searches for nothing."""
+        return [document] if "options" in cls.model_fields else []
+
+    @classmethod
+    def pooled(cls, inputs: Sequence[Self]) -> Self | None:
+        """One job made of the inputs of several files; None if each is a job of its own."""
+        return None
+
     def warnings(self) -> list[InputWarning]:
         """Flaws that do not stop a solve, with paths into this very input."""
         return []

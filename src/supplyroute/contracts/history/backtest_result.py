@@ -7,6 +7,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.history.backtest import Thresholds
 from supplyroute.contracts.planning.results import Cost, StopReason
 from supplyroute.contracts.routing.result import Decision
@@ -43,7 +44,7 @@ class EqualShortage(Output):
     saving: float | None = Field(description="1 - optimiser_transport / rule_transport, a fraction.")
 
 
-class BacktestResult(Output):
+class BacktestResult(Result):
     """Doing nothing, a days-of-supply rule and the optimiser, on the same demand."""
 
     part: str = Field(description="The part number.")

@@ -19,6 +19,7 @@ from supplyroute.contracts.base.fields import (
 )
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
+from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS, MAX_HISTORY_ROWS, too_long
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.history.coming_periods import site_zero_warnings
@@ -165,7 +166,7 @@ class SiteFit(Coverage):
         return f"{self.site}, {self.part}" if self.part else self.site
 
 
-class ForecastFitResult(Output):
+class ForecastFitResult(Result):
     """The forecast error by site and horizon."""
 
     period_days: int = Field(description="Days in a period, as given or inferred.")

@@ -1,8 +1,8 @@
 """Fitting the shortage cost: the input and the results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator
 
@@ -10,8 +10,9 @@ from supplyroute.contracts.base.cross_checks import Row
 from supplyroute.contracts.base.fields import Amount, Fraction, Input, Name, Output
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
+from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.base.size import MAX_ROWS, too_long
-from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.base.validation import JobInput, validate
 from supplyroute.contracts.history.plausibility import shortage_fit_figures
 from supplyroute.contracts.planning.results import StopReason
 from supplyroute.contracts.routing.reviews import GivenPlan, fixed_rate_faults
@@ -76,6 +77,16 @@ class ShortageFitInput(JobInput):
         for case in document.rows("cases"):
             yield from PastCase.cross_check(case)
 
+    @classmethod
+    def option_holders(cls, document: Row) -> list[Row]:
+        return [case.child("instance") for case in document.rows("cases") if case.has("instance")]
+
+    @classmethod
+    def pooled(cls, inputs: Sequence[Self]) -> Self:
+        fits = [each.model_dump(mode="json", exclude_none=True) for each in inputs]
+        rows = {key: [row for fit in fits for row in fit[key]] for key in ("history", "cases")}
+        return validate(cls, fits[0] | rows)
+
     def warnings(self) -> list[InputWarning]:
         return questioned(shortage_fit_figures(self)) + [
             warning.model_copy(update={"path": f"cases[{index}].{warning.path}"})
@@ -117,7 +128,7 @@ class Observation(Output):
     rates: RateRange | None = Field(description="For a case: where the model would spend the same.")
 
 
-class ShortageFitResult(Output):
+class ShortageFitResult(Result):
     """The shortage cost that past spending implies."""
 
     shortage_cost: float = Field(description="Money per unit short per working day: the inverse of `slope`.")

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.base.result import Result
 
 BackendName = Literal["highs", "gurobi"]
 StopReason = Literal["gap_reached", "time_limit", "work_limit", "cancelled", "target_unattainable"]
@@ -72,7 +73,7 @@ class Deadline(Output):
     days_to_act: int = Field(description="Calendar days from `as_of` to `act_by`.")
 
 
-class PlanResult(Output):
+class PlanResult(Result):
     part: str = Field(description="The part number.")
     as_of: datetime.date = Field(description="The first day of the plan.")
     stop_reason: StopReason | None = Field(description="Why the solve stopped; null while it runs.")

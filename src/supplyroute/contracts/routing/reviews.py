@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 from supplyroute.contracts.base.cross_checks import Row
 from supplyroute.contracts.base.fields import LARGEST_NUMBER, Output
 from supplyroute.contracts.base.problems import Fault, InputWarning
+from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.base.size import MAX_ROWS
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.planning.moves import PlannedMove, move_faults
@@ -45,6 +46,10 @@ class AboutPart(JobInput):
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
         return RoutingInstance.size_faults(document.child("instance"))
+
+    @classmethod
+    def option_holders(cls, document: Row) -> list[Row]:
+        return [document.child("instance")] if document.has("instance") else []
 
     @property
     def label(self) -> str:
@@ -106,7 +111,7 @@ class BrokenRule(Output):
     decision: PlannedMove | None = Field(description="That decision, by the fields that identify it.")
 
 
-class PlanEvaluation(Output):
+class PlanEvaluation(Result):
     """What a plan costs and does, whether or not it keeps the rules."""
 
     part: str = Field(description="The part number.")
@@ -139,7 +144,7 @@ class FrontierPoint(Output):
     decisions: list[Decision] = Field(description="The plan, without reasons.")
 
 
-class FrontierResult(Output):
+class FrontierResult(Result):
     """Transport cost against expected shortage."""
 
     part: str = Field(description="The part number.")

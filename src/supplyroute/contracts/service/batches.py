@@ -20,18 +20,11 @@ from supplyroute.contracts.base.problems import (
 )
 from supplyroute.contracts.base.validation import JobInput, validate
 from supplyroute.contracts.kinds import (
-    ALLOCATION,
-    BACKTEST,
-    FORECAST_FIT,
     KINDS,
     POSTED_KINDS,
-    PRIORITIZATION,
-    ROUTING,
-    SERVICE_PARTS,
-    SHORTAGE_FIT,
-    STOCK_TARGET,
     Kind,
 )
+from supplyroute.contracts.service.evident_kind import evident_kind
 from supplyroute.contracts.service.jobs import JobSummary, Validation
 from supplyroute.contracts.service.worklist import PartStanding, WorklistEntry
 from supplyroute.contracts.service.worklist import Worklist as Worklist  # released under this module's name
@@ -39,17 +32,6 @@ from supplyroute.contracts.service.worklist import Worklist as Worklist  # relea
 BatchPriority = Literal["high", "normal", "low"]
 KindName = str if TYPE_CHECKING else Literal[tuple(kind.name for kind in POSTED_KINDS)]
 MAX_FAULTS_PER_INSTANCE = 100
-# Of an input, or of a row of its history. The first that shows decides.
-TELLTALE_FIELDS = {
-    "stores": SERVICE_PARTS,
-    "lead_days": STOCK_TARGET,
-    "parts": PRIORITIZATION,
-    "warehouse": ALLOCATION,
-    "actual_demand": BACKTEST,
-    "cases": SHORTAGE_FIT,
-    "transport_cost": SHORTAGE_FIT,
-    "history": FORECAST_FIT,
-}
 
 
 class BatchInput(JobInput):
@@ -171,9 +153,7 @@ def drafts_in(document: Any, faults: list[Fault], kind: Kind | None = None) -> D
     """A batch, or one instance as a batch of one. Without a `kind`, its fields show which it is."""
     fields = document if isinstance(document, dict) else {}
     if "instances" not in fields:
-        shown = {*fields, *(key for row in Row(fields).rows("history")[:1] for key in row.fields)}
-        evident = next((kind for field, kind in TELLTALE_FIELDS.items() if field in shown), ROUTING)
-        return DraftBatch(kind or evident, None, "normal", [Draft(document, faults)])
+        return DraftBatch(kind or evident_kind(fields), None, "normal", [Draft(document, faults)])
     batch = batch_in(({"kind": kind.name} if kind else {}) | fields, faults)
     if kind and batch.kind is not kind:
         raise invalid_input([Row(fields).fault("kind", f"should be {kind.name} here")])

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.planning.results import BackendName, StopReason
 from supplyroute.contracts.stock.service_parts import Distribution
 
@@ -45,7 +46,7 @@ class StoreStock(Investment):
     curve: list[CurvePoint] = Field(description="Investment against service level.")
 
 
-class ServicePartsResult(Investment):
+class ServicePartsResult(Result, Investment):
     """The least stock that meets every class's target."""
 
     distribution: Distribution = Field(description="That of demand over a lead time.")

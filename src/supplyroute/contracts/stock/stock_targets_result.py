@@ -6,6 +6,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.base.result import Result
 
 
 class StockLevels(Output):
@@ -96,7 +97,7 @@ class ScenarioSaving(Output):
     net_present_value: float | None = Field(description="Of that saving for ever, at `discount_rate`.")
 
 
-class StockTargetResult(Policy):
+class StockTargetResult(Result, Policy):
     """The part's policy. With several suppliers its units are their sum, and its service level their mean."""
 
     part: str = Field(description="The part number.")

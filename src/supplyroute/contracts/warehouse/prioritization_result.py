@@ -6,6 +6,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning, Problem
+from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.results import BackendName, Cost, ProgressPoint, StopReason
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult
@@ -41,7 +42,7 @@ class PartFailure(Output):
     error: Problem = Field(description="Why.")
 
 
-class PrioritizationResult(Output):
+class PrioritizationResult(Result):
     """Who gets the space, and a plan for every part that fits it. Costs leave out parts that failed."""
 
     as_of: date = Field(description="The first day of the plans.")

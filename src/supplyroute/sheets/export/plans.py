@@ -1,4 +1,4 @@
-"""Results and worklists as tables. The first table is what a CSV file holds."""
+"""Plans and worklists as tables."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,18 +6,8 @@ from datetime import date
 from typing import Any
 
 from supplyroute.sheets.export.decision_rows import DECISION_COLUMNS, advice_row, decisions_page
-from supplyroute.sheets.export.history import backtest_pages, forecast_fit_pages, shortage_fit_pages
 from supplyroute.sheets.export.pages import Row, notes_page, page_of, with_warnings
-from supplyroute.sheets.export.stock import service_parts_pages, stock_target_pages
 from supplyroute.sheets.formats.saving import Page
-
-PAGES_BY_FIELD = {
-    "safety_stock": stock_target_pages,
-    "stores": service_parts_pages,
-    "fits": forecast_fit_pages,
-    "observations": shortage_fit_pages,
-    "best_rule": backtest_pages,
-}
 
 
 def worklist_pages(
@@ -40,36 +30,42 @@ def marked_decision(entry: Row) -> dict[str, Any]:
     return marks | dict(entry["decision"])
 
 
-def result_pages(results: Sequence[Row]) -> list[Page]:
-    """For results of any one kind, and evaluations, as JSON has them."""
-    pages = next((pages for key, pages in PAGES_BY_FIELD.items() if key in results[0]), _plan_pages)
-    first, *others = pages(results)
-    return [first, *(page for page in others if page.rows)]
+def plan_pages(plans: Sequence[Row]) -> list[Page]:
+    return [decisions_page(plans), *_detail_pages(plans), notes_page(plans)]
 
 
-def _plan_pages(results: Sequence[Row]) -> list[Page]:
-    plans = [
-        plan for result in results for plan in result.get("plans", [result]) if plan and "projection" in plan
+def frontier_pages(results: Sequence[Row]) -> list[Page]:
+    points = [row for result in results for row in _frontier(result)]
+    return [page_of("frontier", points), notes_page(results)]
+
+
+def prioritization_pages(results: Sequence[Row]) -> list[Page]:
+    plans = [plan for result in results for plan in result["plans"] if plan]
+    unplanned = [each for result in results for each in _besides_plans(result)]
+    ranking = [row for result in results for row in result["ranking"]]
+    return [
+        decisions_page([*plans, *unplanned]),
+        page_of("ranking", ranking),
+        *_detail_pages(plans),
+        notes_page(results),
     ]
-    frontier = [row for result in results if "points" in result for row in _frontier(result)]
+
+
+def _detail_pages(plans: Sequence[Row]) -> list[Page]:
+    balance = [_balance(plan["part"], row) for plan in plans for row in plan["projection"]]
     assumed = [advice_row(plan["part"], move) for plan in plans for move in plan.get("assumed_moves", ())]
-    shortages = [
-        {"part": plan["part"]} | {key: value for key, value in each.items() if key != "cure"}
-        for plan in plans
-        for each in plan.get("shortages", ())
-    ]
-    unplanned = [each for result in results if "plans" in result for each in _besides_plans(result)]
-    first = page_of("frontier", frontier) if frontier else decisions_page([*plans, *unplanned])
-    others = (
-        page_of("ranking", [row for result in results for row in result.get("ranking", ())]),
+    shortages = [_shortage(plan["part"], each) for plan in plans for each in plan.get("shortages", ())]
+    return [
         page_of("summary", list(map(_summary, plans))),
         _days_of_supply(plans),
-        page_of("balance", [_balance(plan["part"], row) for plan in plans for row in plan["projection"]]),
+        page_of("balance", balance),
         page_of("shortages", shortages),
         page_of("assumed_moves", assumed, DECISION_COLUMNS.split()),
-        notes_page(results),
-    )
-    return [first, *others]
+    ]
+
+
+def _shortage(part: str, shortage: Row) -> Row:
+    return {"part": part} | {key: value for key, value in shortage.items() if key != "cure"}
 
 
 def _frontier(result: Row) -> list[Row]:
@@ -124,9 +120,8 @@ def _days_of_supply(plans: Sequence[Row]) -> Page:
     for plan in plans:
         for row in plan["projection"]:
             for key, label in (("plan", "with the plan"), ("do_nothing", "without")):
-                lines.setdefault((plan["part"], row["site"], label), {})[row["date"]] = row[key][
-                    "days_of_supply"
-                ]
+                line = lines.setdefault((plan["part"], row["site"], label), {})
+                line[row["date"]] = row[key]["days_of_supply"]
     days = sorted({day for line in lines.values() for day in line})
     return Page(
         "days_of_supply",

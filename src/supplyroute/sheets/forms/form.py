@@ -18,7 +18,7 @@ class Form:
     kind: Kind
     tables: tuple[Layout, ...]
     settings: tuple[Column, ...]  # besides those of every file
-    telltales: dict[str, Layout]  # headings that show this kind, and which table a lone sheet with one is
+    marks: dict[str, Layout]  # headings that show this kind, and which table a lone sheet with one is
     lone: Layout  # what a lone sheet is otherwise
     read: Callable[[BookReader], DraftBatch]
 

@@ -10,8 +10,9 @@ from supplyroute.contracts.service.batches import drafts_in
 from supplyroute.examples import example, example_sheets
 from supplyroute.sheets.formats.cells import Sheet
 from supplyroute.sheets.formats.saving import Page
+from supplyroute.sheets.kinds import FORMS, SHEET_KINDS
 from supplyroute.sheets.parsing.numbers import number_readings
-from supplyroute.sheets.recognising import FORMS, SHEET_KINDS, read_sheets
+from supplyroute.sheets.recognising import read_sheets
 from supplyroute.sheets.tables.columns import NAMED_THINGS, Column, Layout
 from supplyroute.sheets.workbook import layouts
 from supplyroute.sheets.workbook.converting import NO_LIMIT, as_files
