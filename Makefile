@@ -2,10 +2,11 @@ PYTHON ?= python3
 UV_VERSION := 0.13.15
 UV := .tools/bin/uv
 BIN := .venv/bin
+PYTEST = pytest -n 2 --dist loadfile $(TESTS)
 BIOME := node_modules/.bin/biome
 ANNEALER := src/supplyroute/solver/network/search/annealer/libannealer.so
 
-.PHONY: setup format demo test test-install soak lint bench
+.PHONY: setup hooks format coverage demo test test-install soak lint bench
 
 $(UV):
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("supplyroute needs Python 3.11 or later: make PYTHON=...")'
@@ -23,7 +24,14 @@ demo: setup
 	$(BIN)/supplyroute demo
 
 test: setup
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/$(PYTEST)
+
+coverage: setup
+	rm -rf .coverage
+	PYTHONPATH="$(CURDIR)/tests/measuring" $(BIN)/coverage run -m $(PYTEST)
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage report
+	$(BIN)/coverage html
 
 test-install: setup
 	$(BIN)/pytest -m install
@@ -38,6 +46,9 @@ bench: setup
 	$(BIN)/python -m benchmarks.farm
 	$(BIN)/python -m benchmarks.sheets
 	$(BIN)/python -m benchmarks.service_parts
+
+hooks: setup $(BIOME)
+	$(BIN)/pre-commit install
 
 format: setup $(BIOME)
 	$(BIN)/ruff format .

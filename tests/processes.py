@@ -21,6 +21,8 @@ from supplyroute.store.embedded import server_program
 
 COMMAND = str(Path(sys.executable).with_name("supplyroute"))
 PATIENCE_SECONDS = 60
+SAVE_SECONDS = 3  # a process that is busy in native code cannot answer
+HALTED = (psutil.STATUS_STOPPED, psutil.STATUS_ZOMBIE)
 SERVER = server_program()
 SERVERS = {"valkey": str(get_binary_path()), "redis": shutil.which("redis-server")}
 
@@ -63,6 +65,22 @@ def is_gone(process):
         return True
 
 
+def save_coverage(processes):
+    """A killed process writes no coverage, so each is first asked to write it and stop: see measuring/."""
+    asked = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if "python" in Path(process.exe()).name:
+                process.send_signal(signal.SIGURG)
+                asked.append(process)
+
+    deadline = time.monotonic() + SAVE_SECONDS
+    for process in asked:
+        with suppress(psutil.NoSuchProcess):
+            while process.status() not in HALTED and time.monotonic() < deadline:
+                time.sleep(0.02)
+
+
 def problem_in(response, status):
     assert (response.status_code, response.headers["Content-Type"]) == (status, "application/problem+json")
     assert response.json()["status"] == status
@@ -100,6 +118,8 @@ class Process:
 
     def kill(self):
         family = self.descendants() if self.popen.poll() is None else []
+        if "COVERAGE_PROCESS_CONFIG" in os.environ and self.popen.returncode is None:
+            save_coverage([psutil.Process(self.popen.pid), *family])
         self.popen.kill()
         for process in family:
             with suppress(psutil.NoSuchProcess):
