@@ -11,17 +11,19 @@ from supplyroute.solver.routing.solve import solve_routing
 
 
 def solve_beat_plan(given: GivenPlan, control: Control) -> BeatPlanResult:
-    theirs = valid_plan_cost(given)
+    """A routing solve that starts from the given plan, with that plan's shortage as its target."""
+    given_cost = valid_plan_cost(given)
 
     def compared(result: Output) -> BeatPlanResult:
         assert isinstance(result, RoutingResult)
         fields = dict(result) | {"warnings": under_instance(result.warnings)}
-        return BeatPlanResult(
-            given=theirs, transport_saving=theirs.transport - result.cost.transport, **fields
-        )
+        saving = given_cost.transport - result.cost.transport
+        return BeatPlanResult(given=given_cost, transport_saving=saving, **fields)
 
-    options = given.instance.options.model_copy(update={"max_shortage_unit_days": theirs.shortage_unit_days})
+    target = {"max_shortage_unit_days": given_cost.shortage_unit_days}
+    options = given.instance.options.model_copy(update=target)
     instance = given.instance.model_copy(update={"options": options, "start": given.decisions})
+
     if publish := control.publish:
         control = replace(control, publish=lambda result: publish(compared(result)))
     return compared(solve_routing(instance, control))

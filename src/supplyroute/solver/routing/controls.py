@@ -9,72 +9,85 @@ from supplyroute.contracts.planning.container_numbers import is_same_container
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.routing.controls import Bar
 from supplyroute.contracts.routing.instance import RoutingInstance
-from supplyroute.solver.network.network import Lane, Network, Routable
+from supplyroute.solver.network.network import Lane, Network, Routable, Route
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.routing.review import Review, refuse
+from supplyroute.solver.routing.review import LEFT_OUT, Review, refuse
 
 
 def pinned_plan(instance: RoutingInstance, network: Network, within: Location = ()) -> Plan:
     """Raises unless the pins make a valid plan on their own. `within` leads to the instance."""
-    places = [place for place, pin in enumerate(instance.pinned) if not _is_enacted(instance, pin)]
-    review = Review(instance, network, [instance.pinned[place] for place in places])
-    broken = [
-        (each.index or 0, each.message.removesuffix(" It is left out of the cost."))
-        for each in review.violations
-    ]
-    broken += [(index, "An earlier pin has this departure: give one quantity.") for index in review.repeats()]
-    refuse(
-        "invalid-pins",
-        "The pinned moves",
-        [([*within, "pinned", places[index]], text) for index, text in broken],
-    )
+    open_rows = [row for row, pin in enumerate(instance.pinned) if not _is_enacted(instance, pin)]
+    review = Review(instance, network, [instance.pinned[row] for row in open_rows])
+
+    broken: list[tuple[Location, str]] = []
+    for rule in review.violations:
+        location = [*within, "pinned", open_rows[rule.index or 0]]
+        broken.append((location, rule.message.removesuffix(LEFT_OUT)))
+    for index in review.repeats():
+        location = [*within, "pinned", open_rows[index]]
+        broken.append((location, "An earlier pin has this departure: give one quantity."))
+    refuse("invalid-pins", "The pinned moves", broken)
     return review.plan
 
 
 def controlled(instance: RoutingInstance, network: Network) -> Network:
+    """The network with the instance's pins fixed in it, and its barred routes and departures taken out."""
     if not (instance.pinned or instance.barred):
         return network
-    pins, bars = pinned_plan(instance, network), instance.barred
-    containers = [
-        container.pinned_to(pins.reroutes[index])
-        if index in pins.reroutes
-        else _open_routes(network, container, bars)
-        for index, container in enumerate(network.containers)
-    ]
-    lanes = tuple(_open_days(network, lane, bars) for lane in network.lanes)
+    pins = pinned_plan(instance, network)
+
+    containers = []
+    for index, container in enumerate(network.containers):
+        if index in pins.reroutes:
+            containers.append(container.pinned_to(pins.reroutes[index]))
+        else:
+            containers.append(_open_routes(network, container, instance.barred))
+    lanes = tuple(_open_days(network, lane, instance.barred) for lane in network.lanes)
+
+    # A pinned container has one route left besides staying put, which is now its route 1.
     pinned = Plan(dict.fromkeys(pins.reroutes, 1), pins.transfers)
     return replace(network, containers=containers, lanes=lanes, pinned=pinned)
 
 
 def _is_enacted(instance: RoutingInstance, pin: PlannedMove) -> bool:
     """A pin that has been carried out is met, and must not be sent again."""
-    fields = {name: value for name, value in pin if value is not None and name != "container"}
-    return any(
-        fields.items() <= dict(move).items()
-        and (pin.container is None or is_same_container(pin.container, move.container))
-        for move in instance.enacted
-    )
+    given = {name: value for name, value in pin if value is not None and name != "container"}
+    for move in instance.enacted:
+        has_given_fields = given.items() <= dict(move).items()
+        if has_given_fields and (pin.container is None or is_same_container(pin.container, move.container)):
+            return True
+    return False
 
 
 def _open_routes(network: Network, container: Routable, bars: list[Bar]) -> Routable:
-    home, *routes = container.routes
-    box = {
+    """The container without its barred routes. Staying put cannot be barred."""
+    home, *others = container.routes
+    reroute = {
         "type": "reroute",
         "container": container.id,
         "bol": container.bol,
         "origin": network.sites[home.site],
     }
-    for bar in bars:
-        if bar.covers(**box, to=bar.to, mode=bar.mode):
-            routes = [
-                way for way in routes if not bar.covers(**box, to=network.sites[way.site], mode=way.mode)
-            ]
-    return replace(container, routes=(home, *routes))
+    # Most bars are about other containers, and need not be tried on each route.
+    own_bars = [bar for bar in bars if bar.covers(**reroute, to=bar.to, mode=bar.mode)]
+
+    def is_barred(route: Route) -> bool:
+        return any(bar.covers(**reroute, to=network.sites[route.site], mode=route.mode) for bar in own_bars)
+
+    open_routes = [route for route in others if not is_barred(route)]
+    return replace(container, routes=(home, *open_routes))
 
 
 def _open_days(network: Network, lane: Lane, bars: list[Bar]) -> Lane:
-    runs, ends = lane.runs, {"origin": network.sites[lane.origin], "to": network.sites[lane.to]}
+    """The lane without its barred departures. A bar with no date closes it on every day."""
+    origin = network.sites[lane.origin]
+    to = network.sites[lane.to]
+    runs = lane.runs
     for bar in bars:
-        if bar.covers(type=lane.type, mode=lane.name, depart=bar.depart, **ends):
-            runs = runs & (np.arange(network.days) != network.day(bar.depart) if bar.depart else False)
+        if not bar.covers(type=lane.type, mode=lane.name, depart=bar.depart, origin=origin, to=to):
+            continue
+        if bar.depart:
+            runs = runs & (np.arange(network.days) != network.day(bar.depart))
+        else:
+            runs = np.zeros_like(runs)
     return replace(lane, runs=runs)

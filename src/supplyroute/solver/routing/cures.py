@@ -1,6 +1,6 @@
 """Tries single moves on top of a plan, to find what it would take to ease a shortage."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from heapq import nsmallest
@@ -12,108 +12,170 @@ from supplyroute.contracts.routing.reasons import Cure
 from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.network.decisions import moves_of
 from supplyroute.solver.network.evaluator import Evaluation
-from supplyroute.solver.network.network import Network
+from supplyroute.solver.network.network import NONE, Lane, Network
 from supplyroute.solver.network.plan import Departure, Plan
 
-# Of each kind of move; on a large part, those that arrive nearest to the shortage are tried.
+# Of each kind of move. If there are more, those that arrive nearest to the shortage are tried.
 MAX_TRIED = 120
-MAX_TRIED_ON_A_LARGE_PART, LARGE_CELLS = 20, 2000
+MAX_TRIED_ON_A_LARGE_PART = 20
+LARGE_PART_SITE_DAYS = 2000
 # A cure removes at least this share of the most that any one move can.
-ENOUGH = 0.5
+MIN_SHARE_REMOVED = 0.5
 
 
 class _Trial(NamedTuple):
+    """One more move, which brings `units` from `source` to the site that is short."""
+
     arrive: int
     source: int
     leaves: int  # the source has less from the day after
     units: int
     cost: float
-    container: int  # or -1
-    way: int  # its route, or else the lane
+    container: int  # NONE for a transfer
+    way: int  # the container's route, or the transfer's lane
+
+    def as_plan(self) -> Plan:
+        if self.container == NONE:
+            return Plan(transfers={Departure(self.way, self.leaves): self.units})
+        return Plan(reroutes={self.container: self.way})
 
 
 class Cures:
+    """The moves that could be added to a plan. `now` is that plan's evaluation."""
+
     def __init__(self, network: Network, plan: Plan, now: Evaluation) -> None:
-        self._network, self._plan, self._now = network, plan, now
+        self._network = network
+        self._plan = plan
+        self._now = now
+
         sent = now.departures - network.departures
         self._left_over = network.spare + np.rint(now.supply - network.supply) - sent
-        # What a site can lose from the day after, and still fill the plan's later departures.
-        later = np.where(sent > 0, self._left_over, np.inf)[:, :0:-1]
-        self._room = np.c_[np.minimum.accumulate(later, axis=1)[:, ::-1], np.full(len(sent), np.inf)]
-        self._paid = Counter(
-            network.containers[index].routes[way].fee for index, way in plan.reroutes.items()
-        )
-        self._most = MAX_TRIED if sent.size <= LARGE_CELLS else MAX_TRIED_ON_A_LARGE_PART
+        self._can_lose = _least_at_later_departures(self._left_over, sent)
+
+        is_large = sent.size > LARGE_PART_SITE_DAYS
+        self._max_tried = MAX_TRIED_ON_A_LARGE_PART if is_large else MAX_TRIED
 
     def best(self, site: int, days: Ints) -> Cure | None:
         """Of the moves that remove enough of the shortage on those days, the nearest to paying."""
-        first, last = int(days[0]), int(days[-1])
-        trials = [
-            trial
-            for found in (
-                self._transfers(site, days),
-                (each for each in self._reroutes[site] if each.arrive < last),
-            )
-            for trial in nsmallest(self._most, found, key=lambda trial: abs(trial.arrive + 1 - first))
-        ]
+        trials = self._trials(site, days)
         if not trials:
             return None
-        arrive, source, leaves, units, cost = np.array([trial[:5] for trial in trials]).T[:, :, None]
-        sources, horizon = source[:, 0].astype(int), np.arange(self._network.days)
-        lost = units * (horizon > leaves)
-        here, cost_here = self._change(
-            np.full_like(sources, site), units * (horizon > arrive) - lost * (source == site)
-        )
-        _, cost_there = self._change(sources, -lost * (source != site))
-        removed, saves = -here[:, days].sum(axis=1), -(cost_here + cost_there).sum(axis=1)
+        removed, saves = self._effects(trials, site, days)
         if removed.max() <= 0:
             return None
-        choice = int(np.where(removed >= ENOUGH * removed.max(), saves - cost[:, 0], -np.inf).argmax())
-        trial = trials[choice]
-        plan = (
-            Plan({trial.container: trial.way})
-            if trial.container >= 0
-            else Plan(transfers={Departure(trial.way, trial.leaves): trial.units})
-        )
-        return Cure(decision=moves_of(self._network, plan)[0], cost=trial.cost, saves=saves[choice])
 
-    def _change(self, sites: Ints, supply: Floats) -> tuple[Floats, Floats]:
+        net_saving = saves - [trial.cost for trial in trials]
+        removes_enough = removed >= MIN_SHARE_REMOVED * removed.max()
+        choice = int(np.where(removes_enough, net_saving, -np.inf).argmax())
+        trial = trials[choice]
+        decision = moves_of(self._network, trial.as_plan())[0]
+        return Cure(decision=decision, cost=trial.cost, saves=saves[choice])
+
+    def _trials(self, site: int, days: Ints) -> list[_Trial]:
+        first = int(days[0])
+        last = int(days[-1])
+
+        def days_from_shortage(trial: _Trial) -> int:
+            return abs(trial.arrive + 1 - first)  # stock can be used from the day after it arrives
+
+        reroutes = (trial for trial in self._reroutes[site] if trial.arrive < last)
+        return [
+            *nsmallest(self._max_tried, self._transfers(site, days), key=days_from_shortage),
+            *nsmallest(self._max_tried, reroutes, key=days_from_shortage),
+        ]
+
+    def _effects(self, trials: list[_Trial], site: int, days: Ints) -> tuple[Floats, Floats]:
+        """By trial: the unit-days it removes on those days, and the shortage cost it saves at both ends."""
+        # Arrays are indexed [trial, day].
+        horizon = np.arange(self._network.days)
+        units = np.array([[trial.units] for trial in trials], dtype=float)
+        gained = units * (horizon > np.array([[trial.arrive] for trial in trials]))
+        lost = units * (horizon > np.array([[trial.leaves] for trial in trials]))
+
+        # A container that is only sped up gains and loses at the same site.
+        sources = np.array([trial.source for trial in trials])
+        is_sped_up = sources[:, None] == site
+        supply_here = np.where(is_sped_up, gained - lost, gained)
+        supply_there = np.where(is_sped_up, 0.0, -lost)
+
+        shortage_here, cost_here = self._change(np.full_like(sources, site), supply_here)
+        _, cost_there = self._change(sources, supply_there)
+        removed = -shortage_here[:, days].sum(axis=1)
+        saves = -(cost_here + cost_there).sum(axis=1)
+        return removed, saves
+
+    def _change(self, sites: Ints, extra_supply: Floats) -> tuple[Floats, Floats]:
         """In shortage and in its cost."""
         now = self._now
-        shortage, cost = self._network.demand.price(now.supply[sites] + supply, sites)
+        shortage, cost = self._network.demand.price(now.supply[sites] + extra_supply, sites)
         return shortage - now.shortage[sites], cost - now.shortage_cost[sites]
 
     @cached_property
     def _reroutes(self) -> dict[int, list[_Trial]]:
         """By the site they lead to. Containers that the plan reroutes are left as it has them."""
-        network, found = self._network, defaultdict(list)
+        network = self._network
+        rerouted = self._plan.reroutes
+        paid_fees = {network.containers[index].routes[number].fee for index, number in rerouted.items()}
+
+        by_site = defaultdict(list)
         for index, container in enumerate(network.containers):
+            if index in rerouted:
+                continue
             home = container.routes[0]
-            can_go = self._room[home.site, min(home.arrive, network.days - 1)] >= container.quantity
-            for number, way in enumerate(() if index in self._plan.reroutes else container.routes):
-                if way.arrive < home.arrive if way.site == home.site else can_go:
-                    cost = way.cost + network.fee_due(way.fee) * (way.fee not in self._paid)
-                    found[way.site].append(
-                        _Trial(way.arrive, home.site, home.arrive, container.quantity, cost, index, number)
-                    )
-        return found
+            can_be_spared = (
+                self._can_lose[home.site, min(home.arrive, network.days - 1)] >= container.quantity
+            )
+            for number, route in enumerate(container.routes):
+                is_worth_trying = route.arrive < home.arrive if route.site == home.site else can_be_spared
+                if not is_worth_trying:
+                    continue
+                fee = 0.0 if route.fee in paid_fees else network.fee_due(route.fee)
+                cost = route.cost + fee
+                trial = _Trial(route.arrive, home.site, home.arrive, container.quantity, cost, index, number)
+                by_site[route.site].append(trial)
+        return by_site
 
     def _transfers(self, site: int, days: Ints) -> Iterator[_Trial]:
         network = self._network
+        # The deepest expected deficit, and one standard deviation of demand on top.
         need = (network.demand.mean - self._now.supply + network.demand.sigma)[site, days].max()
+
         for index, lane in enumerate(network.lanes):
             if lane.to != site:
                 continue
-            most = np.minimum(np.minimum(self._left_over, self._room)[lane.origin], lane.max_units)
-            in_time = np.flatnonzero((lane.runs & (most >= lane.step))[: max(days[-1] - lane.lead, 0)])
-            # The last two that come before the shortage does, and the first two that come during it.
-            middle = int(np.searchsorted(in_time, days[0] - lane.lead))
-            for day in in_time[max(middle - 2, 0) : middle + 2].tolist():
-                if Departure(index, day) in network.pinned.transfers:
+            spare = np.minimum(self._left_over[lane.origin], self._can_lose[lane.origin])
+            max_load = np.minimum(spare, lane.max_units)
+            for day in _departures_around(lane, max_load, days):
+                departure = Departure(index, day)
+                if departure in network.pinned.transfers:
                     continue
-                fits = min(most[day], lane.max_units - self._plan.transfers.get(Departure(index, day), 0))
-                wanted = {lane.size, need / 2, need, lane.size * lane.vehicles(int(max(need, 1)))}
-                for units in sorted({int(min(each, fits)) // lane.step * lane.step for each in wanted}):
-                    if units > 0:
-                        cost = lane.cost * lane.vehicles(units)
-                        yield _Trial(day + lane.lead, lane.origin, day, units, cost, -1, index)
+                room = min(max_load[day], lane.max_units - self._plan.choice(departure))
+                for units in _load_sizes(lane, need, room):
+                    cost = lane.cost * lane.vehicles(units)
+                    yield _Trial(day + lane.lead, lane.origin, day, units, cost, NONE, index)
+
+
+def _least_at_later_departures(left_over: Floats, sent: Floats) -> Floats:
+    """[site, day]: what a site can lose from the day after, and still fill the plan's later departures."""
+    at_departures = np.where(sent > 0, left_over, np.inf)
+    from_each_day = np.minimum.accumulate(at_departures[:, ::-1], axis=1)[:, ::-1]
+    after_the_horizon = np.full(len(sent), np.inf)
+    return np.column_stack([from_each_day[:, 1:], after_the_horizon])
+
+
+def _departures_around(lane: Lane, max_load: Floats, short_days: Ints) -> list[int]:
+    """The last two that come before the shortage does, and the first two that come during it."""
+    can_leave = lane.runs & (max_load >= lane.step)
+    too_late = max(short_days[-1] - lane.lead, 0)
+    in_time = np.flatnonzero(can_leave[:too_late])
+    first_during = int(np.searchsorted(in_time, short_days[0] - lane.lead))
+    days: list[int] = in_time[max(first_during - 2, 0) : first_during + 2].tolist()
+    return days
+
+
+def _load_sizes(lane: Lane, need: float, room: float) -> list[int]:
+    """One vehicle, half the need, all of it, and all of it in full vehicles; each cut to fit."""
+    full_vehicles = lane.size * lane.vehicles(int(max(need, 1)))
+    wanted = (lane.size, need / 2, need, full_vehicles)
+    sizes = {int(min(units, room)) // lane.step * lane.step for units in wanted}
+    return sorted(units for units in sizes if units > 0)

@@ -8,13 +8,16 @@ from supplyroute.solver.network.plan import Departure, Plan
 
 
 def decisions(instance: RoutingInstance, network: Network, plan: Plan) -> list[Decision]:
+    """The most urgent first."""
     moves: list[Decision] = list(reroutes(instance, network, plan))
-    moves += [transfer(instance, network, *load) for load in sorted(plan.transfers.items())]
+    for departure, quantity in sorted(plan.transfers.items()):
+        moves.append(transfer(instance, network, departure, quantity))
     return sorted(moves, key=lambda move: move.days_to_act)
 
 
 def transfer(instance: RoutingInstance, network: Network, departure: Departure, quantity: int) -> Decision:
-    lane, terms = network.lanes[departure.lane], haul(instance, network, departure, quantity)
+    lane = network.lanes[departure.lane]
+    terms = haul(instance, network, departure, quantity)
     due = deadline(instance, terms["depart"])
     if lane.name is None:
         return MilkRunTransfer(pallets=lane.vehicles(quantity), **terms, **due)

@@ -4,13 +4,14 @@ from supplyroute.contracts.base.problems import InputWarning, Problem, ProblemEr
 from supplyroute.contracts.kinds import ROUTING
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.routing.instance import RoutingInstance
-from supplyroute.contracts.routing.result import RoutingResult
+from supplyroute.contracts.routing.result import Decision, RoutingResult
 from supplyroute.contracts.routing.reviews import FrontierInput, FrontierPoint, FrontierResult, under_instance
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import relative_gap
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.horizon_end import horizon_end_warnings
+from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.rates import at_rate, least_proved
@@ -22,15 +23,18 @@ def solve_frontier(job: FrontierInput, control: Control) -> FrontierResult:
     solved: list[RoutingResult] = [outcome for outcome in outcomes if not isinstance(outcome, Problem)]
     if not solved:
         raise ProblemError(outcomes[0])
-    points, warnings = [], job.warnings()
+
+    points = []
+    warnings = job.warnings()
     for variant, own in zip(variants, outcomes, strict=True):
         if isinstance(own, Problem):
             message = f"There is no point for the rate {variant.shortage_cost:g}: {own.detail}"
             warnings.append(InputWarning(code="rate_unsolved", path="shortage_costs", message=message))
         else:
             points.append(_point(variant, own, solved))
+
     network = routing_network(job.instance)
-    plans = [plan_of(network, map(PlannedMove.copied_from, point.decisions)) for point in points]
+    plans = [_plan(network, point.decisions) for point in points]
     warnings += under_instance(list(horizon_end_warnings(network, *plans)))
     return FrontierResult(
         part=job.instance.part.id,
@@ -45,14 +49,16 @@ def solve_frontier(job: FrontierInput, control: Control) -> FrontierResult:
 
 
 def _point(variant: RoutingInstance, own: RoutingResult, solved: list[RoutingResult]) -> FrontierPoint:
-    """Solves stop within a gap, so another rate's plan may be better. Taking it keeps the curve convex."""
+    """The best of the plans at this variant's rate.
+
+    Solves stop within a gap, so another rate's plan may be better. Taking it keeps the curve convex.
+    The bound of this rate's own solve holds for every valid plan, and so for that one too.
+    """
     network = routing_network(variant)
-    if variant.options.min_saving or variant.options.min_change_saving:
-        solved = [own]  # another rate's moves may save too little at this one
-    priced = [
-        (evaluate(network, plan_of(network, map(PlannedMove.copied_from, each.decisions))).cost, each)
-        for each in solved
-    ]
+    has_thresholds = variant.options.min_saving or variant.options.min_change_saving
+    candidates = [own] if has_thresholds else solved  # another rate's moves may save too little at this one
+
+    priced = [(evaluate(network, _plan(network, result.decisions)).cost, result) for result in candidates]
     cost, best = min(priced, key=lambda pair: (pair[0].total, pair[0].transport))
     bound = None if own.lower_bound is None else min(own.lower_bound, cost.total)
     return FrontierPoint(
@@ -62,3 +68,7 @@ def _point(variant: RoutingInstance, own: RoutingResult, solved: list[RoutingRes
         gap=None if bound is None else relative_gap(cost.total, bound),
         decisions=[move.model_copy(update={"reason": None}) for move in best.decisions],
     )
+
+
+def _plan(network: Network, decisions: list[Decision]) -> Plan:
+    return plan_of(network, map(PlannedMove.copied_from, decisions))

@@ -18,6 +18,8 @@ from supplyroute.solver.network.search.thresholds import SavingThresholds
 
 
 class BarePlan(Output):
+    """A plan with no costs, reasons or projection, which take longer to work out than a short solve."""
+
     moves: list[PlannedMove]
     stop_reason: StopReason
 
@@ -29,37 +31,37 @@ def bare_plan(
     start: Iterable[PlannedMove],
     thresholds: SavingThresholds | None = None,
 ) -> BarePlan:
-    """On a clock of its own, and unseen by pollers."""
+    """Solves on a clock of its own, and unseen by pollers. Only a cancel reaches it from `control`."""
 
     def present(plan: Plan, standing: Standing) -> BarePlan:
         return BarePlan(moves=moves_of(network, plan), stop_reason=standing["stop_reason"] or "work_limit")
 
     first = plan_of(network, start).including(network.pinned)
-    own = Control(cancelled=control.cancelled)
-    thinning = Thinning(thresholds, options, own) if thresholds else None
-    return optimise(network, options, own, present, first, thinning=thinning)
+    own_control = Control(cancelled=control.cancelled)
+    thinning = Thinning(thresholds, options, own_control) if thresholds else None
+    return optimise(network, options, own_control, present, first, thinning=thinning)
 
 
 def least_proved(reasons: Iterable[StopReason]) -> StopReason:
-    """How a job of many solves stopped."""
+    """How a job of many solves stopped: `gap_reached` only if all did, or else the first other by name."""
     return min(set(reasons) - {"gap_reached"}, default="gap_reached")
 
 
 def at_rate(instance: RoutingInstance, rate: float) -> RoutingInstance:
-    times = rate / instance.shortage_cost
+    """The instance with every shortage cost scaled so that the part's is `rate`, and with no target."""
+    factor = rate / instance.shortage_cost
 
     def scaled(cost: float | None) -> float | None:
-        return cost and min(cost * times, float(LARGEST_NUMBER))
+        return cost and min(cost * factor, float(LARGEST_NUMBER))
 
-    sites = [
-        site.model_copy(
-            update={
-                "shortage_cost": scaled(site.shortage_cost),
-                "quote_cost": scaled(site.quote_cost),
-                "late_costs": site.late_costs and list(map(scaled, site.late_costs)),
-            }
-        )
-        for site in instance.sites
-    ]
+    sites = []
+    for site in instance.sites:
+        costs = {
+            "shortage_cost": scaled(site.shortage_cost),
+            "quote_cost": scaled(site.quote_cost),
+            "late_costs": site.late_costs and [scaled(cost) for cost in site.late_costs],
+        }
+        sites.append(site.model_copy(update=costs))
+
     options = instance.options.model_copy(update={"max_shortage_unit_days": None})
     return instance.model_copy(update={"shortage_cost": float(rate), "sites": sites, "options": options})

@@ -13,9 +13,11 @@ from supplyroute.solver.network.swaps import find_swaps
 from supplyroute.solver.network.undoing import Undoing, Undone
 
 # A spell's dates leave out the days with less than this share of its worst.
-FAINT = 0.01
-NEGLIGIBLE = 0.005  # unit-days
-MAX_NAMED = 3
+FAINT_SHARE = 0.01
+MIN_SPELL_UNIT_DAYS = 0.005
+# A message names so many sites at most, and speaks of added shortage only from so much.
+MAX_SITES_NAMED = 3
+MIN_ADDED_UNIT_DAYS = 0.05
 
 
 def reasons(
@@ -24,36 +26,47 @@ def reasons(
     """By decision id. The plan must be valid. `kept` has the moves that it keeps from `start`."""
     undoing = Undoing(network, plan)
     ids = {move: _id(instance, network, move) for move in plan.moves()}
+    swaps = _swaps(instance, network, undoing, ids)
 
-    swaps: dict[Move, Swap] = {}
-    for crossing in find_swaps(undoing):
-        members = sorted(ids[move] for move in crossing.moves)
-        swap = Swap(
-            id=decision_id(instance.part.id, "swap", *members),
-            decision_ids=members,
-            cost_if_left_out=_rise(crossing),
-            message=_in_words(network, crossing, "the swap"),
-        )
-        swaps |= dict.fromkeys(crossing.moves, swap)
+    by_id = {}
+    for move in ids:
+        undone = undoing.undo([move])
+        removes, adds = _spells(network, undone)
+        dependants = sorted(undone.dependants, key=lambda load: load.day)
 
-    found = {}
-    for move, name in ids.items():
-        alone = undoing.undo([move])
-        removes, adds = _spells(network, alone)
-        message = _in_a_swap(swaps[move]) if move in swaps else _in_words(network, alone, "it")
+        swap = swaps.get(move)
+        message = _in_a_swap(swap) if swap else _in_words(network, undone, "it")
         if network.pinned.choice(move):
             message = f"Pinned. {message}"
         elif kept and kept.choice(move):
             message = f"Kept from the last plan. {message}"
-        found[name] = Reason(
+
+        by_id[ids[move]] = Reason(
             message=message,
             removes=removes,
             adds=adds,
-            cost_if_left_out=_rise(alone),
-            needed_by=[ids[load] for load in sorted(alone.dependants, key=lambda load: load.day)],
-            swap=swaps.get(move),
+            cost_if_left_out=_cost_if_left_out(undone),
+            needed_by=[ids[load] for load in dependants],
+            swap=swap,
         )
-    return found
+    return by_id
+
+
+def _swaps(
+    instance: RoutingInstance, network: Network, undoing: Undoing, ids: dict[Move, str]
+) -> dict[Move, Swap]:
+    """The swap that each move belongs to, for those that belong to one."""
+    swaps: dict[Move, Swap] = {}
+    for undone in find_swaps(undoing):
+        members = sorted(ids[move] for move in undone.moves)
+        swap = Swap(
+            id=decision_id(instance.part.id, "swap", *members),
+            decision_ids=members,
+            cost_if_left_out=_cost_if_left_out(undone),
+            message=_in_words(network, undone, "the swap"),
+        )
+        swaps |= dict.fromkeys(undone.moves, swap)
+    return swaps
 
 
 def _id(instance: RoutingInstance, network: Network, move: Move) -> str:
@@ -62,28 +75,34 @@ def _id(instance: RoutingInstance, network: Network, move: Move) -> str:
     return decision_id(instance.part.id, "reroute", network.containers[move].id)
 
 
-def _rise(undone: Undone) -> float | None:
+def _cost_if_left_out(undone: Undone) -> float | None:
+    """None if later moves depend on these, since the plan without them alone would not be valid."""
     return None if undone.dependants else undone.total
 
 
 def _spells(network: Network, undone: Undone) -> tuple[list[Spell], list[Spell]]:
     """The shortage that the moves remove, the largest first, and that which they add."""
-    changes = list(zip(undone.sites, np.stack([undone.shortage, undone.shortage_cost], axis=1), strict=True))
-    removes = [spell for site, change in changes if (spell := _spell(network, site, change.clip(min=0)))]
-    adds = [spell for site, change in changes if (spell := _spell(network, site, -change.clip(max=0)))]
+    removes = []
+    adds = []
+    # These are the changes from undoing the moves, so a rise is shortage that they remove.
+    for site, shortage, cost in zip(undone.sites, undone.shortage, undone.shortage_cost, strict=True):
+        if removed := _spell(network, site, shortage.clip(min=0), cost.clip(min=0)):
+            removes.append(removed)
+        if added := _spell(network, site, -shortage.clip(max=0), -cost.clip(max=0)):
+            adds.append(added)
     return sorted(removes, key=lambda spell: -spell.unit_days), adds
 
 
-def _spell(network: Network, site: int, change: Floats) -> Spell | None:
-    shortage, cost = change
-    if (total := float(shortage.sum())) < NEGLIGIBLE:
+def _spell(network: Network, site: int, shortage: Floats, cost: Floats) -> Spell | None:
+    unit_days = float(shortage.sum())
+    if unit_days < MIN_SPELL_UNIT_DAYS:
         return None
-    days = np.flatnonzero(shortage >= FAINT * shortage.max()).tolist()
+    days = np.flatnonzero(shortage >= FAINT_SHARE * shortage.max()).tolist()
     return Spell(
         site=network.sites[site],
         first=network.date_of(days[0]),
         last=network.date_of(days[-1]),
-        unit_days=total,
+        unit_days=unit_days,
         cost=float(cost.sum()),
     )
 
@@ -93,19 +112,30 @@ def _in_a_swap(swap: Swap) -> str:
 
 
 def _in_words(network: Network, undone: Undone, subject: str) -> str:
-    removes, adds = _spells(network, undone)
-    places = [
-        f"{_amount(spell.unit_days)} unit-days of shortage at {spell.site} {_when(spell)}"
-        for spell in removes[:MAX_NAMED]
-    ]
-    effect = f"{subject} removes {' and '.join(places) or 'no shortage'}"
-    if (added := sum(spell.unit_days for spell in adds)) >= 0.05:
-        effect += f", and adds {_amount(added)} at {', '.join(spell.site for spell in adds[:MAX_NAMED])}"
-    if count := len(undone.dependants):
-        later = "A later move depends" if count == 1 else f"{count} later moves depend"
-        return f"{later} on its stock. With {'that' if count == 1 else 'those'}, {effect}."
+    effect = f"{subject} {_effect(network, undone)}"
+    dependants = len(undone.dependants)
+    if dependants == 1:
+        return f"A later move depends on its stock. With that, {effect}."
+    if dependants:
+        return f"{dependants} later moves depend on its stock. With those, {effect}."
+
     verb = "cost" if undone.total >= 0 else "save"
     return f"{effect[0].upper()}{effect[1:]}. Leaving {subject} out would {verb} {abs(undone.total):,.2f}."
+
+
+def _effect(network: Network, undone: Undone) -> str:
+    removes, adds = _spells(network, undone)
+    removed = " and ".join(
+        f"{_amount(spell.unit_days)} unit-days of shortage at {spell.site} {_when(spell)}"
+        for spell in removes[:MAX_SITES_NAMED]
+    )
+    effect = f"removes {removed or 'no shortage'}"
+
+    added = sum(spell.unit_days for spell in adds)
+    if added >= MIN_ADDED_UNIT_DAYS:
+        sites = ", ".join(spell.site for spell in adds[:MAX_SITES_NAMED])
+        effect += f", and adds {_amount(added)} at {sites}"
+    return effect
 
 
 def _amount(units: float) -> str:

@@ -14,15 +14,17 @@ from supplyroute.contracts.routing.result import Decision
 from supplyroute.contracts.routing.reviews import BrokenRule, GivenPlan, PlanEvaluation, under_instance
 from supplyroute.solver.network.decisions import lanes_by_leg, reroutes
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.network import NONE, ROUNDING, Network
-from supplyroute.solver.network.plan import Departure, Plan
+from supplyroute.solver.network.network import NONE, ROUNDING, Network, Routable
+from supplyroute.solver.network.plan import Departure, Move, Plan
 from supplyroute.solver.network.projection import outlook
 from supplyroute.solver.routing.decisions import transfer
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.reasons import reasons
 
+LEFT_OUT = " It is left out of the cost."
 
-class _Unknown(Exception):
+
+class _Unpriced(Exception):
     """The move names something that the part does not have, so it has no price."""
 
 
@@ -30,85 +32,110 @@ class Review:
     """`plan` holds the moves that could be priced, whether or not they keep the rules."""
 
     def __init__(self, instance: RoutingInstance, network: Network, moves: list[PlannedMove]) -> None:
-        self._instance, self._moves, self._lanes = instance, moves, lanes_by_leg(network)
         self.network = network
+        self._instance = instance
+        self._moves = moves
+        self._lanes = lanes_by_leg(network)
         self._reroutes: dict[int, int] = {}
-        self._placed: dict[int, int | Departure] = {}  # a container or a departure, by the move's index
-        self._broken: list[tuple[int, str]] = []
+        # Each given move, by its index, is in one of these two.
+        self._placed: dict[int, Move] = {}
+        self._unpriced: dict[int, str] = {}
+
         sent: Counter[Departure] = Counter()
         vehicles: Counter[Departure] = Counter()
         for index, move in enumerate(moves):
             try:
-                if move.type == "reroute":
-                    self._placed[index] = self._reroute(move)
-                else:
-                    self._placed[index] = departure = self._departure(move)
-                    sent[departure] += move.quantity or 0
-                    vehicles[departure] += network.lanes[departure.lane].vehicles(move.quantity or 0)
-            except _Unknown as error:
-                self._broken.append((index, f"{error} It is left out of the cost."))
+                place = self._reroute(move) if move.type == "reroute" else self._departure(move)
+            except _Unpriced as error:
+                self._unpriced[index] = f"{error}{LEFT_OUT}"
+                continue
+            self._placed[index] = place
+            if isinstance(place, Departure):
+                sent[place] += move.quantity or 0
+                vehicles[place] += network.lanes[place.lane].vehicles(move.quantity or 0)
+
         self.plan = Plan(self._reroutes, dict(sent))
-        # Two moves on one departure do not share a truck.
-        lanes = [(network.lanes[departure.lane], departure) for departure in sent]
-        if extra := sum(lane.cost * (vehicles[key] - lane.vehicles(sent[key])) for lane, key in lanes):
-            self.network = replace(network, sunk_cost=extra)
+        if extra_cost := _cost_of_extra_vehicles(network, sent, vehicles):
+            self.network = replace(network, sunk_cost=extra_cost)
 
     @cached_property
     def violations(self) -> list[BrokenRule]:
+        """In the order of the moves."""
         on_departure = defaultdict(list)
         for violation in evaluate(self.network, self.plan).violations:
             on_departure[violation.departure].append(violation.message)
-        found = list(self._broken)
-        for index, place in self._placed.items():
-            found += [(index, text) for text in self._barred(index, place)]
-            if isinstance(place, Departure):
-                found += [(index, text) for text in on_departure[place]]
-                step = self.network.lanes[place.lane].step
-                if (self._moves[index].quantity or 0) % step and not self.plan.transfers[place] % step:
-                    found.append((index, f"The quantity must be a positive multiple of {step}."))
-        return [
-            BrokenRule(message=text, index=index, decision=self._moves[index])
-            for index, text in sorted(found, key=lambda item: item[0])
-        ]
+
+        broken = []
+        for index, move in enumerate(self._moves):
+            messages = []
+            if index in self._unpriced:
+                messages.append(self._unpriced[index])
+            else:
+                place = self._placed[index]
+                if self._is_barred(move, place):
+                    messages.append("It is barred.")
+                if isinstance(place, Departure):
+                    messages += on_departure[place]
+                    messages += self._part_pallet(move, place)
+            broken += [BrokenRule(message=message, index=index, decision=move) for message in messages]
+        return broken
 
     def repeats(self) -> list[int]:
-        """Moves that share a departure with an earlier one."""
-        first: dict[int | Departure, int] = {}
-        return [index for index, place in self._placed.items() if first.setdefault(place, index) != index]
+        """The indices of moves that share a departure with an earlier one."""
+        seen = set()
+        repeats = []
+        for index, place in self._placed.items():
+            if place in seen:
+                repeats.append(index)
+            seen.add(place)
+        return repeats
 
     def decisions(self) -> list[Decision | None]:
-        instance, network = self._instance, self.network
-        rerouted = {move.container: move for move in reroutes(instance, network, self.plan)}
-        found: list[Decision | None] = [None] * len(self._moves)
+        """Each given move with its dates and its cost, or None if it could not be priced."""
+        network = self.network
+        rerouted = {move.container: move for move in reroutes(self._instance, network, self.plan)}
+
+        decisions: list[Decision | None] = [None] * len(self._moves)
         for index, place in self._placed.items():
-            found[index] = (
-                transfer(instance, network, place, self._moves[index].quantity or 0)
-                if isinstance(place, Departure)
-                else rerouted[network.containers[place].id]
-            )
-        return found
+            if isinstance(place, Departure):
+                decisions[index] = transfer(self._instance, network, place, self._moves[index].quantity or 0)
+            else:
+                decisions[index] = rerouted[network.containers[place].id]
+        return decisions
 
     def _reroute(self, move: PlannedMove) -> int:
-        network, name = self.network, move.container or ""
-        if (index := network.container_index(name)) is None:
-            raise _Unknown(self._why_fixed(name))
-        container = network.containers[index]
-        number = container.route_numbers.get((network.site_index.get(move.to or "", NONE), move.mode or ""))
+        """Puts the container on its new route, and gives its index."""
+        network = self.network
+        name = move.container or ""
+        index = network.container_index(name)
+        if index is None:
+            raise _Unpriced(self._why_fixed(name))
         if index in self._reroutes:
-            raise _Unknown(f"{name} is already rerouted by an earlier decision.")
+            raise _Unpriced(f"{name} is already rerouted by an earlier decision.")
+
+        container = network.containers[index]
+        site = network.site_index.get(move.to or "", NONE)
+        number = container.route_numbers.get((site, move.mode or ""))
         if number == 0:
-            raise _Unknown(f"{name} already goes to {move.to} by {move.mode}.")
+            raise _Unpriced(f"{name} already goes to {move.to} by {move.mode}.")
         if number is None:
-            home = container.routes[0]
-            site = network.sites[home.site]
-            if move.to != site and not network.demand.working[home.site, home.arrive + 1 :].any():
-                why = f"{site} works no day of it after {network.date_of(home.arrive)}"
-                raise _Unknown(f"{name} arrives too late in the horizon to be diverted: {why}.")
-            raise _Unknown(f"The port of {name} has no route to {move.to} by {move.mode}.")
+            raise _Unpriced(self._why_no_route(move, container))
         self._reroutes[index] = number
         return index
 
+    def _why_no_route(self, move: PlannedMove, container: Routable) -> str:
+        network = self.network
+        name = move.container or ""
+        home = container.routes[0]
+        site = network.sites[home.site]
+        works_afterwards = network.demand.working[home.site, home.arrive + 1 :].any()
+        if move.to != site and not works_afterwards:
+            why = f"{site} works no day of it after {network.date_of(home.arrive)}"
+            return f"{name} arrives too late in the horizon to be diverted: {why}."
+        return f"The port of {name} has no route to {move.to} by {move.mode}."
+
     def _why_fixed(self, name: str) -> str:
+        """Why the network has no container of this name to reroute."""
         listed = {row.id for row in self._instance.containers if row.id}
         key = container_key(name)
         if key not in map(container_key, listed):
@@ -121,60 +148,95 @@ class Review:
         return f"{name} cannot be rerouted, because tracking gives no known port and route for it."
 
     def _departure(self, move: PlannedMove) -> Departure:
-        network, lanes = self.network, self._lanes.get((move.type, move.origin, move.to, move.mode), [])
+        network = self.network
         if move.type not in ("truck", "milk_run") or move.depart is None:
-            raise _Unknown(f"A {move.type} is no routing decision: use a truck, a milk_run or a reroute.")
+            raise _Unpriced(f"A {move.type} is no routing decision: use a truck, a milk_run or a reroute.")
+
+        lanes = self._lanes.get((move.type, move.origin, move.to, move.mode), [])
         if not lanes:
             what = f"{move.mode} lane" if move.type == "truck" else "milk run"
-            raise _Unknown(f"There is no {what} from {move.origin} to {move.to}.")
-        if not 0 <= (day := network.day(move.depart)) < network.days:
-            last = network.date_of(network.days - 1)
-            raise _Unknown(f"It leaves on {move.depart}, outside the horizon of {network.as_of} to {last}.")
-        if not move.quantity:
-            raise _Unknown("It carries nothing.")
-        return Departure(next((lane for lane in lanes if network.lanes[lane].runs[day]), lanes[0]), day)
+            raise _Unpriced(f"There is no {what} from {move.origin} to {move.to}.")
 
-    def _barred(self, index: int, place: int | Departure) -> Iterator[str]:
-        fields = dict(self._moves[index])
+        day = network.day(move.depart)
+        if not 0 <= day < network.days:
+            last = network.date_of(network.days - 1)
+            raise _Unpriced(f"It leaves on {move.depart}, outside the horizon of {network.as_of} to {last}.")
+        if not move.quantity:
+            raise _Unpriced("It carries nothing.")
+
+        # If none runs that day, any will do for a price, and the evaluator reports the day.
+        running = [lane for lane in lanes if network.lanes[lane].runs[day]]
+        return Departure((running or lanes)[0], day)
+
+    def _is_barred(self, move: PlannedMove, place: Move) -> bool:
+        fields = dict(move)
         if not isinstance(place, Departure):
             container = self.network.containers[place]
             fields |= {"bol": container.bol, "origin": self.network.sites[container.routes[0].site]}
-        if any(bar.covers(**fields) for bar in self._instance.barred):
-            yield "It is barred."
+        return any(bar.covers(**fields) for bar in self._instance.barred)
+
+    def _part_pallet(self, move: PlannedMove, departure: Departure) -> Iterator[str]:
+        """The evaluator sees only a departure's total, and misses part pallets that add up to whole ones."""
+        step = self.network.lanes[departure.lane].step
+        is_total_whole = self.plan.transfers[departure] % step == 0
+        if is_total_whole and (move.quantity or 0) % step:
+            yield f"The quantity must be a positive multiple of {step}."
+
+
+def _cost_of_extra_vehicles(
+    network: Network, sent: Counter[Departure], vehicles: Counter[Departure]
+) -> float:
+    """Two moves on one departure do not share a truck, though a `Plan` prices them as one load."""
+    costs = []
+    for departure, units in sent.items():
+        lane = network.lanes[departure.lane]
+        costs.append(lane.cost * (vehicles[departure] - lane.vehicles(units)))
+    return sum(costs)
 
 
 def evaluate_plan(given: GivenPlan) -> PlanEvaluation:
+    """Prices a plan, even one that breaks rules. Only a valid plan's decisions get their reasons."""
     instance = given.instance
     review = Review(instance, routing_network(instance), given.decisions)
-    figures, decisions, violations = (
-        outlook(instance, review.network, review.plan),
-        review.decisions(),
-        review.violations,
-    )
-    if not (violations or review.repeats()):
+
+    figures = outlook(instance, review.network, review.plan)
+    figures["warnings"] = under_instance(figures["warnings"])
+    if review.network.sunk_cost:  # doing nothing hires no extra vehicles
+        figures["do_nothing"] = evaluate(replace(review.network, sunk_cost=0.0), Plan()).cost
+
+    decisions = review.decisions()
+    if not (review.violations or review.repeats()):
         why = reasons(instance, review.network, review.plan)
         decisions = [move and move.model_copy(update={"reason": why[move.id]}) for move in decisions]
-    short, target = figures["cost"].shortage_unit_days, instance.options.max_shortage_unit_days
-    if target is not None and short > target + 2 * ROUNDING + 1e-9 * target:
-        message = f"The plan leaves {short:,.2f} unit-days short, over the target of {target:,.2f}."
-        violations = [*violations, BrokenRule(message=message, index=None, decision=None)]
-    if review.network.sunk_cost:
-        figures["do_nothing"] = evaluate(replace(review.network, sunk_cost=0.0), Plan()).cost
-    figures["warnings"] = under_instance(figures["warnings"])
+
     return PlanEvaluation(
-        decisions=decisions, violations=violations, ledger_entries=instance.supply().applied, **figures
+        decisions=decisions,
+        violations=[*review.violations, *_missed_target(instance, figures["cost"])],
+        ledger_entries=instance.supply().applied,
+        **figures,
     )
 
 
-def refuse(code: str, subject: str, broken: list[tuple[list[str | int], str]]) -> None:
-    """Raises if any rule is broken. Each comes with the place of the move that breaks it."""
+def _missed_target(instance: RoutingInstance, cost: Cost) -> Iterator[BrokenRule]:
+    target = instance.options.max_shortage_unit_days
+    short = cost.shortage_unit_days
+    if target is not None and short > target + 2 * ROUNDING + 1e-9 * target:
+        message = f"The plan leaves {short:,.2f} unit-days short, over the target of {target:,.2f}."
+        yield BrokenRule(message=message, index=None, decision=None)
+
+
+def refuse(code: str, subject: str, broken: list[tuple[Location, str]]) -> None:
+    """Raises if any rule is broken. Each comes with the location of the move that breaks it."""
     if broken:
-        faults = [Fault(path=json_path(place), value=None, message=text) for place, text in broken]
+        faults = [Fault(path=json_path(location), value=None, message=text) for location, text in broken]
         raise ProblemError(problem(code, 422, f"{subject} cannot be carried out.", faults))
 
 
 def valid_plan_cost(given: GivenPlan, within: Location = ()) -> Cost:
+    """Raises unless the plan keeps every rule. `within` leads to the plan."""
     review = Review(given.instance, routing_network(given.instance), given.decisions)
-    broken = [([*within, "decisions", each.index or 0], each.message) for each in review.violations]
+    broken: list[tuple[Location, str]] = [
+        ([*within, "decisions", rule.index or 0], rule.message) for rule in review.violations
+    ]
     refuse("invalid-plan", "The plan", broken)
     return evaluate(review.network, review.plan).cost

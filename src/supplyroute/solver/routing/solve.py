@@ -23,6 +23,7 @@ from supplyroute.solver.routing.yesterday import thresholds_of
 
 
 def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
+    """The plan of least total cost; or, given a target for shortage, of least transport cost within it."""
     network = controlled(instance, routing_network(instance))
     start = plan_of(network, instance.start).including(network.pinned)
     thresholds = thresholds_of(instance, network, instance.start)
@@ -30,29 +31,25 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
 
     def present(plan: Plan, standing: Standing, service: ServiceTarget | None = None) -> RoutingResult:
         figures = outlook(instance, network, plan)
+        if standing["stop_reason"]:  # until then, the solve may yet meet the target or find a bound
+            if service and not service.is_met:
+                figures["warnings"].append(_target_missed(service, figures["cost"].shortage_unit_days))
+            elif not service and network.demand.late and standing["lower_bound"] is None:
+                figures["warnings"].append(_no_bound(quote_binaries(network)))
+
         why = reasons(instance, network, plan, thresholds.kept(network, plan))
-        if service and not service.is_met and standing["stop_reason"]:
-            figures["warnings"].append(_target_missed(service, figures["cost"].shortage_unit_days))
-        if (
-            network.demand.late
-            and not service
-            and standing["stop_reason"]
-            and standing["lower_bound"] is None
-        ):
-            figures["warnings"].append(_no_bound(quote_binaries(network)))
+        moves = decisions(instance, network, plan)
+        explained = [move.model_copy(update={"reason": why[move.id]}) for move in moves]
+
+        _, max_gain = reach(network)
+        min_saving = max(thresholds.min_saving, thresholds.min_change_saving)
+        shortages = remaining_shortages(
+            network, plan, max_gain, has_target=service is not None, min_saving=min_saving
+        )
         return RoutingResult(
             objective="transport" if service else "total",
-            decisions=[
-                move.model_copy(update={"reason": why[move.id]})
-                for move in decisions(instance, network, plan)
-            ],
-            shortages=remaining_shortages(
-                network,
-                plan,
-                reach(network)[1],
-                has_target=service is not None,
-                min_saving=max(thresholds.min_saving, thresholds.min_change_saving),
-            ),
+            decisions=explained,
+            shortages=shortages,
             saving_forgone=thinning.saving_forgone,
             service=service,
             ledger_entries=instance.supply().applied,
@@ -60,7 +57,8 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
             **standing,
         )
 
-    if (target := instance.options.max_shortage_unit_days) is None:
+    target = instance.options.max_shortage_unit_days
+    if target is None:
         return optimise(network, instance.options, control, present, start, thinning=thinning)
     return meet_target(network, target, instance.options, control, present, start, thinning)
 
@@ -76,7 +74,8 @@ def _no_bound(binaries: int) -> InputWarning:
 
 
 def _target_missed(service: ServiceTarget, reached: float) -> InputWarning:
-    target, least = service.max_shortage_unit_days, service.lower_bound or 0.0
+    target = service.max_shortage_unit_days
+    least = service.lower_bound or 0.0
     verdict = "No plan can meet" if least > target else "No plan was found that meets"
     message = (
         f"{verdict} {target:,.2f} unit-days of shortage. This one leaves {reached:,.2f}, "
