@@ -12,6 +12,7 @@ from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.jobs import ChildJob
+from supplyroute.worker.outcomes import error_outcome, result_outcome
 from supplyroute.worker.solve_process import Solved, SolveProcess
 
 
@@ -50,8 +51,8 @@ class LocalSolver:
         try:
             answer = self._run(child.kind, child.input, {}, [])
         except ProblemError as error:
-            return f'{{"error":{error.problem.model_dump_json()}}}'
-        return f'{{"result":{answer.result}}}' if isinstance(answer, Solved) else ""
+            return error_outcome(error.problem)
+        return result_outcome(answer.result) if isinstance(answer, Solved) else ""
 
     def _run(
         self, kind: str, text: str, outcomes: dict[str, str], best: list[str]

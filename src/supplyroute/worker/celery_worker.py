@@ -18,7 +18,7 @@ from supplyroute.store.leases import Leases
 from supplyroute.worker.reconciler import Reconciler
 from supplyroute.worker.slot import Slot
 
-RETIRE_SECONDS = 1
+RETIRE_SECONDS = 1  # for the reconciler to take its worker off the list of live ones
 
 logger = logging.getLogger(__name__)
 
@@ -32,9 +32,9 @@ def run_worker(settings: Settings, slots: int, alive_file: Path | None) -> int:
 
     @cache
     def slot() -> Slot:
-        return Slot(
-            Leases(Connection(settings)), settings.max_solve_bytes, shutting_down=lambda: bool(stopping[0])
-        )
+        """This process's own. It is first called after the fork, so no two share a connection or a child."""
+        leases = Leases(Connection(settings))
+        return Slot(leases, settings.max_solve_bytes, shutting_down=lambda: bool(stopping[0]))
 
     def run_waiting_jobs() -> None:
         try:
@@ -57,6 +57,7 @@ def run_worker(settings: Settings, slots: int, alive_file: Path | None) -> int:
     signals.worker_shutting_down.connect(stop, weak=False)
     # Celery warns against root because of pickle, which is not accepted here.
     warnings.filterwarnings("ignore", category=SecurityWarning)
+
     worker = app.Worker(
         concurrency=slots,
         pool_cls="prefork",

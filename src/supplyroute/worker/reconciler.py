@@ -23,28 +23,35 @@ class Reconciler(threading.Thread):
 
     def __init__(self, connection: Connection, app: Celery, slots: int, alive_file: Path | None) -> None:
         super().__init__(daemon=True)
-        self._connection, self._app, self._alive_file = connection, app, alive_file
-        self._worker = f"{uuid.uuid4().hex}:{slots}"
         self.stopped = threading.Event()
+        self._connection = connection
+        self._leases = Leases(connection)
+        self._app = app
+        self._alive_file = alive_file
+        self._worker = f"{uuid.uuid4().hex}:{slots}"  # the farm's metrics read the slots from the name
 
     def run(self) -> None:
-        leases, reachable = Leases(self._connection), True
+        is_reachable = True
         while not self.stopped.is_set():
             if self._alive_file:
                 self._alive_file.touch()
             try:
-                if reachable:
-                    # A spare message is harmless: the worker it wakes finds nothing to claim.
-                    waiting, unread_wakeups = leases.reconcile(self._worker)
-                    wake_workers(self._app, min(waiting, MAX_WAKEUPS) - unread_wakeups)
+                if is_reachable:
+                    self._reconcile()
                 else:
                     # No lease could be renewed in the outage, so their holders get one round to do it.
-                    reachable = self._connection.redis.ping()
+                    is_reachable = self._connection.redis.ping()
                     logger.info("Redis is back")
             except RedisError as error:
-                if reachable:
+                if is_reachable:
                     logger.warning("Redis is out of reach: %s", error)
-                reachable = False
+                is_reachable = False
             self.stopped.wait(INTERVAL_SECONDS)
+
         with suppress(RedisError):
-            leases.retire(self._worker)
+            self._leases.retire(self._worker)
+
+    def _reconcile(self) -> None:
+        waiting, unread_wakeups = self._leases.reconcile(self._worker)
+        # A spare message is harmless: the worker it wakes finds nothing to claim.
+        wake_workers(self._app, min(waiting, MAX_WAKEUPS) - unread_wakeups)

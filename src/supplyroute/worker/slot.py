@@ -9,7 +9,7 @@ from redis import RedisError
 
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.store.leases import Claim, Leases
-from supplyroute.worker.solve_process import SolveCrashed, SolveProcess
+from supplyroute.worker.solve_process import SolveCrashed, Solved, SolveProcess
 
 RETRY_SECONDS = 0.25
 
@@ -22,9 +22,10 @@ class _GiveUp(Exception):
 
 class Slot:
     def __init__(self, leases: Leases, max_bytes: int, shutting_down: Callable[[], bool]) -> None:
-        self._leases, self._shutting_down = leases, shutting_down
+        self._leases = leases
+        self._shutting_down = shutting_down
         self._process = SolveProcess(max_bytes)
-        self._unsent: str | None = None
+        self._unsent: str | None = None  # a best result so far that Redis has not yet taken
 
     def run_waiting_jobs(self) -> None:
         while not self._shutting_down() and (claim := self._leases.claim()):
@@ -32,34 +33,33 @@ class Slot:
 
     def _run(self, claim: Claim) -> None:
         _log(claim, "started")
+        leases = self._leases
         self._unsent = None
         try:
             answer = self._process.solve(claim.kind, claim.input, claim.outcomes, partial(self._watch, claim))
         except _GiveUp:
-            self._record(claim, "handed back", partial(self._leases.release, claim))
+            self._record(claim, "handed back", partial(leases.release, claim))
         except SolveCrashed as crash:
-            self._record(claim, "crashed", partial(self._leases.release, claim, crash.problem), crash)
+            self._record(claim, "crashed", partial(leases.release, claim, crash.problem), crash)
         except ProblemError as error:
-            self._record(claim, "failed", partial(self._leases.fail, claim, error.problem), error)
+            self._record(claim, "failed", partial(leases.fail, claim, error.problem), error)
         else:
-            if isinstance(answer, list):
-                self._record(
-                    claim, f"awaits {len(answer)} jobs", partial(self._leases.await_children, claim, answer)
-                )
+            if isinstance(answer, Solved):
+                succeed = partial(leases.succeed, claim, answer.result, reusable=answer.reusable)
+                self._record(claim, "ended", succeed)
             else:
-                self._record(
-                    claim,
-                    "ended",
-                    partial(self._leases.succeed, claim, answer.result, reusable=answer.reusable),
-                )
+                await_children = partial(leases.await_children, claim, answer)
+                self._record(claim, f"awaits {len(answer)} jobs", await_children)
 
     def _watch(self, claim: Claim, best_so_far: str | None) -> bool:
+        """Renews the lease and stores the best result so far. True if the job has been cancelled."""
         self._unsent = best_so_far or self._unsent
         try:
             hold = self._leases.heartbeat(claim, self._unsent)
             self._unsent = None
         except RedisError:
             hold = "held"  # keep solving: the token decides whether the result still counts
+
         if hold == "lost" or self._shutting_down():
             raise _GiveUp
         return hold == "cancel"
@@ -70,12 +70,14 @@ class Slot:
         """Waits out an outage. If the worker must stop first, the lease lapses and the job is run again."""
         while True:
             try:
-                _log(claim, event if write() else "was taken over after its lease lapsed", cause)
-                return
+                was_written = write()
             except RedisError:
                 if self._shutting_down():
                     return
                 time.sleep(RETRY_SECONDS)
+            else:
+                _log(claim, event if was_written else "was taken over after its lease lapsed", cause)
+                return
 
 
 def _log(claim: Claim, event: str, cause: ProblemError | None = None) -> None:
@@ -83,6 +85,5 @@ def _log(claim: Claim, event: str, cause: ProblemError | None = None) -> None:
     if cause is None:
         logger.info("Job %s", event, extra=fields)
     else:
-        logger.warning(
-            "Job %s: %s", event, "\n".join([str(cause), *getattr(cause, "__notes__", ())]), extra=fields
-        )
+        traceback = getattr(cause, "__notes__", ())
+        logger.warning("Job %s: %s", event, "\n".join([str(cause), *traceback]), extra=fields)

@@ -1,7 +1,6 @@
 """The solve process. It stays warm between jobs, and exits the moment its parent is gone."""
 
 import gc
-import json
 import os
 import queue
 import sys
@@ -19,10 +18,12 @@ from supplyroute.solver.control import Control
 from supplyroute.solver.kinds import SOLVERS
 from supplyroute.worker import messages
 
-Request = tuple[bytes, threading.Event]
+# A SOLVE message, and the event that cancels that solve alone.
+Order = tuple[bytes, threading.Event]
 
 
-def listen(parent: Connection, requests: queue.SimpleQueue[Request]) -> None:
+def listen(parent: Connection, orders: queue.SimpleQueue[Order]) -> None:
+    """Runs in a thread, so that a cancel or the parent's death is noticed in the middle of a solve."""
     cancelled = threading.Event()
     try:
         while True:
@@ -31,48 +32,56 @@ def listen(parent: Connection, requests: queue.SimpleQueue[Request]) -> None:
                 cancelled.set()
             else:
                 cancelled = threading.Event()
-                requests.put((message[1:], cancelled))
+                orders.put((message, cancelled))
     finally:
         os._exit(0)
 
 
-def solve(parent: Connection, request: bytes, cancelled: threading.Event) -> None:
+def solve(parent: Connection, message: bytes, cancelled: threading.Event) -> None:
+    """Answers one SOLVE message with a result, a problem or the children that it waits for."""
+
     def send(tag: bytes, content: Output) -> None:
         parent.send_bytes(tag + content.model_dump_json().encode())
 
-    name, text, outcomes = request.split(b"\n")
     try:
-        instance = KINDS[name.decode()].read_stored(text)
+        request = messages.read_solve_message(message)
+        instance = KINDS[request.kind].read_stored(request.input)
         parent.send_bytes(messages.STARTED + str(instance.time_limit_seconds).encode())
+
         control = Control(
-            lambda best: send(messages.BEST_SO_FAR, best), cancelled, Children(json.loads(outcomes))
+            publish=lambda best: send(messages.BEST_SO_FAR, best),
+            cancelled=cancelled,
+            children=Children(request.outcomes),
         )
-        result = SOLVERS[name.decode()](instance, control)
+        result = SOLVERS[request.kind](instance, control)
         send(messages.RESULT if result.is_complete else messages.INCOMPLETE_RESULT, result)
     except Waiting as waiting:
-        parent.send_bytes(
-            messages.WAITING + "\n".join(child.model_dump_json() for child in waiting.children).encode()
-        )
+        lines = "\n".join(child.model_dump_json() for child in waiting.children)
+        parent.send_bytes(messages.WAITING + lines.encode())
     except ProblemError as error:
         send(messages.PROBLEM, error.problem)
-    except (BrokenPipeError, ConnectionResetError):
+    except (BrokenPipeError, ConnectionResetError):  # the parent is gone
         os._exit(0)
     except Exception as error:
-        failure = problem("solve-failed", 500, f"The solve failed: {error!r}").model_dump_json()
-        parent.send_bytes(messages.PROBLEM + f"{failure}\n{traceback.format_exc()}".encode(errors="replace"))
+        failure = problem("solve-failed", 500, f"The solve failed: {error!r}")
+        lines = f"{failure.model_dump_json()}\n{traceback.format_exc()}"
+        parent.send_bytes(messages.PROBLEM + lines.encode(errors="replace"))
 
 
 def main() -> None:
+    """The one argument is the descriptor of the socket to the parent."""
     gc.set_threshold(100_000)  # a large part makes a million small objects, and no cycles
     with suppress(OSError):  # if the machine runs out of memory, this process is the one to kill
         Path("/proc/self/oom_score_adj").write_text("1000")
     for method in SOLVERS.values():
         method.solver()  # imported now, so that no job's time goes on it
+
     parent = Connection(int(sys.argv[1]))
-    requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
-    threading.Thread(target=listen, args=(parent, requests), daemon=True).start()
+    orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
+    threading.Thread(target=listen, args=(parent, orders), daemon=True).start()
     while True:
-        solve(parent, *requests.get())
+        message, cancelled = orders.get()
+        solve(parent, message, cancelled)
 
 
 if __name__ == "__main__":

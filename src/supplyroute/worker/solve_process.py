@@ -24,7 +24,7 @@ TICK_SECONDS = 0.1
 # How long past its limit, or a cancel, a solve may run: with a plan in hand, and without one.
 GRACE_SECONDS = 1.0
 GRACE_WITHOUT_PLAN_SECONDS = 60
-STALL_SECONDS = 30
+STALL_SECONDS = 30  # in the middle of a message
 
 # Called every tick, with a new best result if there is one. Returns True to cancel.
 Watcher = Callable[[str | None], bool]
@@ -33,7 +33,7 @@ Watcher = Callable[[str | None], bool]
 @dataclass(frozen=True)
 class Solved:
     result: str  # JSON
-    reusable: bool
+    reusable: bool  # whether it may be cached
 
 
 class SolveCrashed(ProblemError):
@@ -41,6 +41,8 @@ class SolveCrashed(ProblemError):
 
 
 class SolveProcess:
+    """A warm child that takes one solve at a time. It is replaced whenever it dies or has to be killed."""
+
     def __init__(self, max_bytes: float = math.inf) -> None:
         self._max_bytes = max_bytes
         self._start()
@@ -48,20 +50,25 @@ class SolveProcess:
     def solve(
         self, kind: str, text: str, outcomes: Mapping[str, str], watcher: Watcher
     ) -> Solved | list[ChildJob]:
-        """The result, or the children it needs besides `outcomes`. Raises ProblemError on failure."""
-        ended = ",".join(f'"{key}":{outcome}' for key, outcome in outcomes.items())
+        """The result, or the children that the job still needs. Raises ProblemError on failure.
+
+        `text` is the input, as JSON on one line. `outcomes` holds the children that have ended, by input
+        hash, in the forms of `worker.outcomes`.
+        """
         if self._process.poll() is not None:
             self._restart()
+
         try:
-            self._child.send_bytes(messages.SOLVE + f"{kind}\n{text}\n{{{ended}}}".encode())
+            self._child.send_bytes(messages.solve_message(kind, text, outcomes))
             answer = self._await(watcher)
         except (EOFError, OSError):
             cause = _cause_of_death(self._process)
             self._restart()
             raise SolveCrashed(problem("solver-crashed", 500, f"The solve process {cause}.")) from None
         except BaseException:
-            self._restart()
+            self._restart()  # the child may still be solving, and its answer would go to the next job
             raise
+
         if self._bytes_held() > self._max_bytes / 2:
             self._restart()  # what one job leaves behind must not count against the next
         if isinstance(answer, ProblemError):
@@ -76,8 +83,10 @@ class SolveProcess:
     def _start(self) -> None:
         ours, theirs = socket.socketpair()
         # A child frozen in the middle of a message must not freeze its parent.
-        for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
-            ours.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", STALL_SECONDS, 0))
+        timeval = struct.pack("ll", STALL_SECONDS, 0)
+        ours.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, timeval)
+        ours.setsockopt(socket.SOL_SOCKET, socket.SO_SNDTIMEO, timeval)
+
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "supplyroute.worker.solve_main", str(theirs.fileno())],
@@ -100,36 +109,52 @@ class SolveProcess:
             return 0
 
     def _await(self, watcher: Watcher) -> Solved | list[ChildJob] | ProblemError:
-        started, limit, cancelled_at = time.monotonic(), 0.0, math.inf
+        """Follows one solve to its end. A problem is returned, since the child is still fit for use."""
+        started = time.monotonic()
+        time_limit = 0.0  # until the child has read its input, and says what the limit is
+        cancelled_at = math.inf
         best = None
         while True:
-            message = self._child.recv_bytes() if self._child.poll(TICK_SECONDS) else b""
-            tag, content = message[:1], message[1:].decode()
+            tag, content = self._receive()
             if tag in (messages.RESULT, messages.INCOMPLETE_RESULT):
                 return Solved(content, reusable=tag == messages.RESULT)
             if tag == messages.WAITING:
                 return [ChildJob.model_validate_json(line) for line in content.split("\n")]
             if tag == messages.PROBLEM:
-                return _failure(*content.split("\n", 1))
-            if self._bytes_held() > self._max_bytes:
-                detail = f"The solve took over {self._max_bytes} bytes (SUPPLYROUTE_MAX_SOLVE_BYTES)."
-                raise SolveCrashed(problem("solver-out-of-memory", 500, detail))
+                return _failure(content)
+
+            self._check_memory()
             if tag == messages.STARTED:
-                started, limit = time.monotonic(), float(content)
+                started = time.monotonic()
+                time_limit = float(content)
             news = content if tag == messages.BEST_SO_FAR else None
             best = news or best
-            if watcher(news) and cancelled_at == math.inf:
+
+            should_cancel = watcher(news)
+            if should_cancel and cancelled_at == math.inf:
                 cancelled_at = time.monotonic()
                 self._child.send_bytes(messages.CANCEL)
 
-            overdue = time.monotonic() - min(started + limit, cancelled_at)
-            if overdue > (GRACE_SECONDS if best else GRACE_WITHOUT_PLAN_SECONDS):
+            due = min(started + time_limit, cancelled_at)
+            grace = GRACE_SECONDS if best else GRACE_WITHOUT_PLAN_SECONDS
+            if time.monotonic() - due > grace:
                 self._restart()
                 reason: StopReason = "time_limit" if cancelled_at == math.inf else "cancelled"
                 return _cut_short(best, reason, time.monotonic() - started)
 
+    def _receive(self) -> tuple[bytes, str]:
+        """The next message's tag and content. Both are empty if none comes within a tick."""
+        message = self._child.recv_bytes() if self._child.poll(TICK_SECONDS) else b""
+        return message[:1], message[1:].decode()
 
-def _failure(text: str, traceback: str = "") -> ProblemError:
+    def _check_memory(self) -> None:
+        if self._bytes_held() > self._max_bytes:
+            detail = f"The solve took over {self._max_bytes} bytes (SUPPLYROUTE_MAX_SOLVE_BYTES)."
+            raise SolveCrashed(problem("solver-out-of-memory", 500, detail))
+
+
+def _failure(content: str) -> ProblemError:
+    text, _, traceback = content.partition("\n")
     error = ProblemError(Problem.model_validate_json(text))
     if traceback:
         error.add_note(traceback)
@@ -140,8 +165,10 @@ def _cut_short(best: str | None, reason: StopReason, seconds: float) -> Solved |
     if best is None:
         detail = f"The solve gave no plan in {seconds:.0f} seconds and was stopped."
         return ProblemError(problem("solver-unresponsive", 500, detail))
+
+    result = json.loads(best) | {"stop_reason": reason, "seconds": seconds}
     # The solver may have held a better plan than it had shown, so the next request gets a solve of its own.
-    return Solved(json.dumps(json.loads(best) | {"stop_reason": reason, "seconds": seconds}), reusable=False)
+    return Solved(json.dumps(result), reusable=False)
 
 
 def _cause_of_death(process: subprocess.Popen[bytes]) -> str:
@@ -149,4 +176,6 @@ def _cause_of_death(process: subprocess.Popen[bytes]) -> str:
         code = process.wait(timeout=1)
     except subprocess.TimeoutExpired:
         return "stopped answering"
-    return f"was killed by {signal.Signals(-code).name}" if code < 0 else f"exited with status {code}"
+    if code < 0:
+        return f"was killed by {signal.Signals(-code).name}"
+    return f"exited with status {code}"

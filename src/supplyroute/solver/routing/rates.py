@@ -1,6 +1,7 @@
 """A part at another shortage rate, and a bare solve for those who make many."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from supplyroute.contracts.base.fields import LARGEST_NUMBER, Output
 from supplyroute.contracts.base.options import SolveOptions
@@ -56,7 +57,7 @@ def at_rate(instance: RoutingInstance, rate: float) -> RoutingInstance:
 
     sites = []
     for site in instance.sites:
-        costs = {
+        costs: dict[str, Any] = {
             "shortage_cost": scaled(site.shortage_cost),
             "quote_cost": scaled(site.quote_cost),
             "late_costs": site.late_costs and [scaled(cost) for cost in site.late_costs],
