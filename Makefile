@@ -6,7 +6,7 @@ PYTEST = pytest -n 2 --dist loadfile $(TESTS)
 BIOME := node_modules/.bin/biome
 ANNEALER := src/supplyroute/solver/network/search/annealer/libannealer.so
 
-.PHONY: setup hooks format coverage demo test test-install soak lint bench
+.PHONY: setup hooks format coverage demo test test-install soak lint bench docs reference
 
 $(UV):
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("supplyroute needs Python 3.11 or later: make PYTHON=...")'
@@ -54,7 +54,13 @@ format: setup $(BIOME)
 	$(BIN)/ruff format .
 	$(BIOME) check --write --linter-enabled=false
 
-lint: setup $(BIOME)
+docs: setup
+	$(BIN)/mkdocs build --strict
+
+reference: setup
+	$(BIN)/python tools/reference.py docs/reference
+
+lint: setup docs $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
