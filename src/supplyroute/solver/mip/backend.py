@@ -34,10 +34,12 @@ class Request:
 class MipOutcome:
     status: Status
     values: Floats | None = None  # the best solution, if there is one
-    bound: float = -math.inf
+    bound: float = -math.inf  # no solution costs less
 
 
 class Backend(Protocol):
+    """A MIP solver. It ignores the roles of rows: see `Matrices.for_backend`."""
+
     @property
     def name(self) -> BackendName: ...
 

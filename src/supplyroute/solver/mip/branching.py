@@ -1,122 +1,200 @@
-"""Chooses what to branch on, and fixes what a node cannot afford."""
+"""Chooses what to branch on.
+
+A candidate is anything that is an integer in every solution that matters: an integer column, an integer row
+or a hint. If its value y at a node is fractional, the node is split into
+
+    down: candidate <= floor(y)        up: candidate >= floor(y) + 1.
+
+No integer lies between the two, so no such solution is lost. That holds whichever candidate is taken: the
+estimates in this module decide how soon the proof ends, and never whether it is true.
+
+A branch's `gain` is the rise in the LP's optimum that it causes. A node's `gap` is the cutoff less its
+bound, so a branch that gains the whole gap is closed.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from supplyroute.solver.arrays import Floats, Ints
+from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.mip.model import Matrices, Role
-from supplyroute.solver.mip.relaxation import Box, Point
+from supplyroute.solver.mip.relaxation import Bounds, LpSolution
 
-WHOLE = 1e-6
-# Candidates whose two sides are solved at a node before choosing.
-TRIALS = 10
-DOWN, UP = 0, 1
+TOLERANCE = 1e-6
+DOWN = 0
+UP = 1
+
+# At a node, strong branching tries at most so many candidates, from a shortlist of the most promising.
+MAX_TRIALS = 10
+SHORTLIST = 20
 
 
 @dataclass(frozen=True)
-class Side:
-    """One side of a branch: new bounds for a column or row."""
+class Branch:
+    """One half of a split: new bounds for a column or row."""
 
     index: int
     lower: float
     upper: float
-    direction: int
-    distance: float  # from its value at the node
+    direction: int  # DOWN or UP
+    distance: float  # from its value at the node to the nearer new bound
 
-    def within(self, box: Box) -> Box:
-        narrower = box.copy()
-        narrower.lower[self.index], narrower.upper[self.index] = self.lower, self.upper
+    def applied_to(self, bounds: Bounds) -> Bounds:
+        narrower = bounds.copy()
+        narrower.lower[self.index] = self.lower
+        narrower.upper[self.index] = self.upper
         return narrower
 
 
-class Brancher:
-    """A candidate is tried by LP the first time; after that its gain per unit is told from experience."""
+# Solves a branch's LP and gives its gain; or None if that takes too long.
+Trial = Callable[[Branch], float | None]
+
+
+class Integrality:
+    """Tells whether a relaxed solution needs branching at all."""
 
     def __init__(self, model: Matrices) -> None:
-        self._model, self._box = model, Box.of(model)
-        self._must_be_whole = np.flatnonzero(np.r_[model.integer, model.role == Role.INTEGER])
-        self._candidates = np.flatnonzero(
-            np.r_[model.integer, np.isin(model.role, [Role.INTEGER, Role.HINT])]
-        )
-        self._gain, self._seen = np.zeros((2, 2, len(self._box.lower)))
-        self._sums = np.flatnonzero(model.role == Role.INTEGER)
-        self._sum_terms = model.matrix[self._sums]
-        self._free = np.flatnonzero(model.integer & (model.cost == 0))
-        self._free_terms = model.matrix[:, self._free].tocoo()
+        self._first_row = model.column_count
+        self._bounds = Bounds.of(model)
 
-    def fractional(self, point: Point) -> Ints:
-        """What to branch on; nothing if the point is a solution, once its costless columns are rounded."""
-        values, terms = point.values, self._free_terms
-        fractional = np.zeros(len(values), dtype=bool)
-        fractional[self._candidates] = (
-            np.abs(values[self._candidates] - np.rint(values[self._candidates])) > WHOLE
-        )
-        rows, free = terms.row + len(self._model.cost), values[self._free]
-        for rounded in (np.floor(free), np.ceil(free)):
-            after = values[rows] + terms.data * (rounded - free)[terms.col]
-            broken = (after > self._box.upper[rows] + WHOLE) | (after < self._box.lower[rows] - WHOLE)
-            fractional[self._free[np.bincount(terms.col, broken, len(free)) == 0]] = False
-        return np.flatnonzero(fractional if fractional[self._must_be_whole].any() else [])
+        is_integer_row = model.role == Role.INTEGER
+        self._required = np.flatnonzero(np.r_[model.integer, is_integer_row])
+        self._candidates = np.flatnonzero(np.r_[model.integer, is_integer_row | (model.role == Role.HINT)])
 
-    def affordable(self, point: Point, box: Box, room: float) -> Box:
-        """The box without what would, by its reduced cost, raise the objective by more than `room`."""
-        box, costs, terms = box.copy(), point.reduced_costs, self._sum_terms
-        dear = np.flatnonzero(self._model.integer & (np.abs(costs) > WHOLE))
-        furthest = np.rint(point.values[dear]) + np.sign(costs[dear]) * np.floor(
-            room / np.abs(costs[dear]) + WHOLE
-        )
-        box.upper[dear] = np.where(costs[dear] > 0, np.minimum(box.upper[dear], furthest), box.upper[dear])
-        box.lower[dear] = np.where(costs[dear] < 0, np.maximum(box.lower[dear], furthest), box.lower[dear])
-        if len(self._sums):
-            # A whole sum that leaves zero must reach one, at best through its cheapest term.
-            per_unit = np.where(box.upper[terms.indices] > 0, costs[terms.indices] / terms.data, np.inf)
-            cheapest = np.minimum.reduceat(per_unit, terms.indptr[:-1])
-            too_dear = (cheapest > room + WHOLE) & (point.values[len(costs) + self._sums] == 0)
-            box.upper[terms.indices[np.repeat(too_dear, np.diff(terms.indptr))]] = 0
-        return box
+        self._costless = np.flatnonzero(model.integer & (model.cost == 0))
+        self._costless_terms = model.matrix[:, self._costless].tocoo()
 
-    def learn(self, side: Side, gain: float) -> None:
-        self._gain[side.direction, side.index] += gain / side.distance
-        self._seen[side.direction, side.index] += 1
+    def candidates(self, solution: LpSolution) -> Ints:
+        """Those that are fractional; but none if only hints are, since the model asks nothing of a hint."""
+        values = solution.values[self._candidates]
+        is_fractional = np.zeros(len(solution.values), dtype=bool)
+        is_fractional[self._candidates] = np.abs(values - np.rint(values)) > TOLERANCE
+        is_fractional[self._roundable(solution.values)] = False
+
+        if not is_fractional[self._required].any():
+            return np.zeros(0, dtype=int)
+        return np.flatnonzero(is_fractional)
+
+    def _roundable(self, values: Floats) -> Ints:
+        """Integer columns that cost nothing, and can be rounded one way or the other with no row broken.
+
+        Rounding one gives a solution of the same cost, so branching on it would gain nothing. Each is judged
+        alone. If two cannot both be rounded, the node is left too soon: that can weaken the bound, but not
+        make it false, because a node that is left keeps the bound of its LP.
+        """
+        terms = self._costless_terms
+        rows = self._first_row + terms.row
+        present = values[self._costless]
+
+        can_round = np.zeros(len(present), dtype=bool)
+        for rounded in (np.floor(present), np.ceil(present)):
+            row_values = values[rows] + terms.data * (rounded - present)[terms.col]
+            is_over = row_values > self._bounds.upper[rows] + TOLERANCE
+            is_under = row_values < self._bounds.lower[rows] - TOLERANCE
+            rows_broken = np.bincount(terms.col, weights=is_over | is_under, minlength=len(present))
+            can_round |= rows_broken == 0
+        return self._costless[can_round]
+
+
+class Brancher:
+    """Strong branching on a candidate that is new, and pseudocosts after that.
+
+    Strong branching solves the LPs of both branches to see what they gain. A pseudocost is the mean gain per
+    unit of distance that a candidate has shown so far in one direction.
+    """
+
+    def __init__(self, model: Matrices) -> None:
+        shape = 2, model.column_count + len(model.role)  # [direction, index]
+        self._total_gain_per_unit = np.zeros(shape)
+        self._times_seen = np.zeros(shape)
+
+    def learn(self, branch: Branch, gain: float) -> None:
+        self._total_gain_per_unit[branch.direction, branch.index] += gain / branch.distance
+        self._times_seen[branch.direction, branch.index] += 1
 
     def choose(
-        self, candidates: Ints, values: Floats, box: Box, room: float, gain_of: Callable[[Side], float | None]
-    ) -> list[tuple[Side, float | None]]:
-        """The two sides to branch into, the more promising last, each with its gain if that was tried."""
-        below = np.floor(values[candidates])
-        distance = np.array([values[candidates] - below, below + 1 - values[candidates]])
-        seen = self._seen[:, candidates]
-        usual = (self._gain.sum(axis=1) + room) / (self._seen.sum(axis=1) + 1)
-        gain = np.where(seen > 0, self._gain[:, candidates] / np.maximum(seen, 1), usual[:, None]) * distance
-        trusted = seen.min(axis=0) > 0
+        self, candidates: Ints, values: Floats, bounds: Bounds, gap: float, trial: Trial
+    ) -> list[tuple[Branch, float | None]]:
+        """The two branches of the best candidate, the one that gains less last.
 
-        def scores() -> Floats:
-            product: Floats = np.clip(gain, room / 1000, room).prod(axis=0)
-            return product
+        Each comes with its gain if a trial has proved that, and otherwise with None. An estimate is never
+        given out, because the caller adds the gain to a bound.
+        """
+        splits = _Splits(candidates, values[candidates], bounds)
+        gains = self._pseudocosts(candidates, gap) * splits.distances
+        is_reliable = self._times_seen[:, candidates].min(axis=0) > 0
 
-        def sides(choice: int) -> list[Side]:
-            index = int(candidates[choice])
-            return [
-                Side(index, box.lower[index], below[choice], DOWN, distance[DOWN, choice]),
-                Side(index, below[choice] + 1, box.upper[index], UP, distance[UP, choice]),
-            ]
-
-        order = np.argsort(-scores(), kind="stable")
         tried = []
-        for choice in [choice for choice in order[: 2 * TRIALS].tolist() if not trusted[choice]][:TRIALS]:
-            found = [gain_of(side) for side in sides(choice)]
+        best = None
+        for choice in _worth_a_trial(_scores(gains, gap), is_reliable):
+            branches = splits.branches(choice)
+            found = [trial(branch) for branch in branches]
             if None in found:
                 break
-            gain[:, choice] = found
-            for side in sides(choice):
-                self.learn(side, gain[side.direction, choice])
+
+            gains[:, choice] = found
+            for branch in branches:
+                self.learn(branch, gains[branch.direction, choice])
             tried.append(choice)
-            trusted[choice] = True
-            if gain[:, choice].max() >= room and gain[:, choice].min() > room / 20:
-                trusted = np.arange(len(trusted)) == choice
+            is_reliable[choice] = True
+
+            if _is_decisive(gains[:, choice], gap):
+                best = choice
                 break
-        best = int(np.where(trusted | ~trusted.any(), scores(), -1).argmax())
-        ranked = sorted(sides(best), key=lambda side: -gain[side.direction, best])
-        return [(side, gain[side.direction, best] if best in tried else None) for side in ranked]
+
+        if best is None:
+            best = _best(_scores(gains, gap), is_reliable)
+        ranked = sorted(splits.branches(best), key=lambda branch: -gains[branch.direction, best])
+        return [(branch, gains[branch.direction, best] if best in tried else None) for branch in ranked]
+
+    def _pseudocosts(self, candidates: Ints, gap: float) -> Floats:
+        """[direction, candidate]. One with no record gets the mean of all, which starts out as the gap."""
+        overall = (self._total_gain_per_unit.sum(axis=1) + gap) / (self._times_seen.sum(axis=1) + 1)
+        seen = self._times_seen[:, candidates]
+        own = self._total_gain_per_unit[:, candidates] / np.maximum(seen, 1)
+        return np.where(seen > 0, own, overall[:, None])
+
+
+class _Splits:
+    """The ways to split one node. A `choice` is a position among its candidates."""
+
+    def __init__(self, candidates: Ints, values: Floats, bounds: Bounds) -> None:
+        self._candidates = candidates
+        self._bounds = bounds
+        self._floors = np.floor(values)
+        self.distances = np.array([values - self._floors, self._floors + 1 - values])  # [direction, choice]
+
+    def branches(self, choice: int) -> list[Branch]:
+        index = int(self._candidates[choice])
+        floor = self._floors[choice]
+        return [
+            Branch(index, self._bounds.lower[index], floor, DOWN, self.distances[DOWN, choice]),
+            Branch(index, floor + 1, self._bounds.upper[index], UP, self.distances[UP, choice]),
+        ]
+
+
+def _scores(gains: Floats, gap: float) -> Floats:
+    """The product of the two gains, which favours a split that raises the bound on both sides.
+
+    Gain beyond the gap is of no use. The floor lets one side count when the other gains nothing.
+    """
+    product: Floats = np.clip(gains, gap / 1000, gap).prod(axis=0)
+    return product
+
+
+def _worth_a_trial(scores: Floats, is_reliable: Flags) -> list[int]:
+    shortlist = np.argsort(-scores, kind="stable")[:SHORTLIST].tolist()
+    return [choice for choice in shortlist if not is_reliable[choice]][:MAX_TRIALS]
+
+
+def _is_decisive(gains: Floats, gap: float) -> bool:
+    """One branch is closed and the other gains something, so further trials are unlikely to do better."""
+    return bool(gains.max() >= gap and gains.min() > gap / 20)
+
+
+def _best(scores: Floats, is_reliable: Flags) -> int:
+    """A candidate whose gains have been measured is preferred to any guess."""
+    if is_reliable.any():
+        scores = np.where(is_reliable, scores, -1)
+    return int(scores.argmax())

@@ -13,6 +13,7 @@ def choose_backend(name: SolverName) -> Backend:
     """The licence is looked at afresh for each solve: it may lapse, or be installed, while a worker runs."""
     if name == "highs":
         return Highs()
+
     if find_spec("gurobipy") is None:
         if name == "auto":
             return Highs()
@@ -26,6 +27,7 @@ def choose_backend(name: SolverName) -> Backend:
     if name == "gurobi":
         return Gurobi()
     with suppress(ProblemError):
-        if (gurobi := Gurobi()).has_full_licence():
+        gurobi = Gurobi()
+        if gurobi.has_full_licence():
             return gurobi
     return Highs()

@@ -1,6 +1,5 @@
 """Gurobi, on one thread."""
 
-import math
 from typing import Any, Literal
 
 import gurobipy
@@ -11,6 +10,7 @@ from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.solver.mip.backend import MipOutcome, Request, Status
 from supplyroute.solver.mip.model import Matrices
 
+# The most variables, and constraints, that the licence bundled with gurobipy allows.
 RESTRICTED_SIZE = 2000
 STATUSES = {
     GRB.OPTIMAL: Status.SOLVED,
@@ -36,6 +36,7 @@ class Gurobi:
             raise _licence_error(f"Gurobi has no usable licence ({error}).") from None
 
     def has_full_licence(self) -> bool:
+        """Told by solving a model just too large for the restricted one."""
         with gurobipy.Model(env=self._environment) as probe:
             probe.addVars(RESTRICTED_SIZE + 1)
             try:
@@ -46,7 +47,8 @@ class Gurobi:
 
     def solve(self, model: Matrices, request: Request) -> MipOutcome:
         with gurobipy.Model(env=self._environment) as native:
-            columns = _load(native, model, request)
+            columns = _load(native, model)
+            _set_parameters(native, request)
             try:
                 _optimize(native, columns, request)
             except gurobipy.GurobiError as error:
@@ -56,19 +58,28 @@ class Gurobi:
                     f"The Gurobi licence allows {RESTRICTED_SIZE} variables and constraints; "
                     f"this model has {native.NumVars} and {native.NumConstrs}."
                 ) from None
-            status = STATUSES.get(native.Status, Status.FAILED)
-            if status in (Status.FAILED, Status.INFEASIBLE):
-                return MipOutcome(status)
-            values = np.array(columns.X) if native.SolCount else None
-            if native.IsMIP:
-                return MipOutcome(status, values, native.ObjBound)
-            return MipOutcome(status, values, native.ObjVal if status is Status.SOLVED else -math.inf)
+            return _outcome(native, columns)
 
 
-def _load(native: Any, model: Matrices, request: Request) -> Any:
+def _outcome(native: Any, columns: Any) -> MipOutcome:
+    status = STATUSES.get(native.Status, Status.FAILED)
+    if status in (Status.FAILED, Status.INFEASIBLE):
+        return MipOutcome(status)
+
+    values = np.array(columns.X) if native.SolCount else None
+    if native.IsMIP:
+        return MipOutcome(status, values, native.ObjBound)
+    if status is Status.SOLVED:
+        return MipOutcome(status, values, native.ObjVal)
+    return MipOutcome(status, values)  # an unfinished LP bounds nothing
+
+
+def _load(native: Any, model: Matrices) -> Any:
+    """Gives the columns."""
     kinds = np.where(model.integer, GRB.INTEGER, GRB.CONTINUOUS)
-    columns = native.addMVar(len(model.cost), lb=model.lower, ub=model.upper, obj=model.cost, vtype=kinds)
+    columns = native.addMVar(model.column_count, lb=model.lower, ub=model.upper, obj=model.cost, vtype=kinds)
     native.ObjCon = model.offset
+
     equal = model.row_lower == model.row_upper
     for sense, rows, side in (
         (GRB.EQUAL, equal, model.row_lower),
@@ -77,6 +88,10 @@ def _load(native: Any, model: Matrices, request: Request) -> Any:
     ):
         if rows.any():
             native.addMConstr(model.matrix[rows], columns, sense, side[rows])
+    return columns
+
+
+def _set_parameters(native: Any, request: Request) -> None:
     native.Params.TimeLimit = max(request.seconds, 0.0)
     native.Params.MIPGapAbs = request.absolute_gap
     native.Params.MIPGap = 0.0
@@ -86,10 +101,10 @@ def _load(native: Any, model: Matrices, request: Request) -> Any:
         native.Params.NodeLimit = request.node_limit
     if request.bound_only:
         native.Params.Heuristics = 0
-    return columns
 
 
 def _optimize(native: Any, columns: Any, request: Request) -> None:
+    """Gurobi would swallow a callback's exception, so it is kept and raised afterwards."""
     errors: list[BaseException] = []
 
     def callback(running: Any, where: int) -> None:

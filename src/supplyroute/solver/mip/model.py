@@ -15,9 +15,12 @@ class Role(IntEnum):
     """What a row is for."""
 
     ALWAYS = 0
+    # It seldom binds, so the tree leaves it out of the LP until a solution breaks it.
     LAZY = 1
-    INTEGER = 2  # its value must be a whole number; its terms and their columns are never negative
-    HINT = 3  # its value is whole in any solution, and is good to branch on
+    # Its value must be an integer. Its coefficients and their columns are never negative.
+    INTEGER = 2
+    # It constrains nothing. Its value is an integer in every solution that matters, and good to branch on.
+    HINT = 3
 
 
 @dataclass(frozen=True)
@@ -36,45 +39,64 @@ class Matrices:
     cost: Floats
     lower: Floats
     upper: Floats
-    integer: Flags
+    integer: Flags  # by column
     matrix: csr_array
     row_lower: Floats
     row_upper: Floats
-    role: Ints
+    role: Ints  # by row
+
+    @property
+    def column_count(self) -> int:
+        return len(self.cost)
 
     def for_backend(self) -> "Matrices":
-        """As a MIP solver takes it: no hints, and a whole column added at the end for each whole row."""
+        """The same problem for a solver that knows no roles.
+
+        Hints are dropped. Each integer row is set equal to a new integer column, which comes after the
+        model's own, so a solution is read in the same way.
+        """
         kept = np.flatnonzero(self.role != Role.HINT)
-        sums = np.flatnonzero(self.role[kept] == Role.INTEGER)
-        count = len(sums)
-        new = csr_array((-np.ones(count), (sums, np.arange(count))), shape=(len(kept), count))
-        row_lower, row_upper = self.row_lower[kept], self.row_upper[kept]
-        upper = np.r_[self.upper, row_upper[sums]]
-        row_lower[sums] = row_upper[sums] = 0
+        row_lower = self.row_lower[kept]
+        row_upper = self.row_upper[kept]
+
+        integer_rows = np.flatnonzero(self.role[kept] == Role.INTEGER)
+        count = len(integer_rows)
+        new_columns = csr_array((-np.ones(count), (integer_rows, np.arange(count))), shape=(len(kept), count))
+        new_upper = row_upper[integer_rows]
+        row_lower[integer_rows] = 0
+        row_upper[integer_rows] = 0
+
         return Matrices(
-            self.offset,
-            np.r_[self.cost, np.zeros(count)],
-            np.r_[self.lower, np.zeros(count)],
-            upper,
-            np.r_[self.integer, np.ones(count, dtype=bool)],
-            csr_array(hstack([self.matrix[kept], new], format="csr")),
-            row_lower,
-            row_upper,
-            np.zeros(len(kept), dtype=int),
+            offset=self.offset,
+            cost=np.r_[self.cost, np.zeros(count)],
+            lower=np.r_[self.lower, np.zeros(count)],
+            upper=np.r_[self.upper, new_upper],
+            integer=np.r_[self.integer, np.ones(count, dtype=bool)],
+            matrix=csr_array(hstack([self.matrix[kept], new_columns], format="csr")),
+            row_lower=row_lower,
+            row_upper=row_upper,
+            role=np.full(len(kept), Role.ALWAYS),
         )
 
     def relaxed(self) -> "Matrices":
         """The LP of the rows that always count."""
         rows = np.flatnonzero(self.role == Role.ALWAYS)
-        columns = self.cost, self.lower, self.upper, np.zeros_like(self.integer)
-        kept = self.matrix[rows], self.row_lower[rows], self.row_upper[rows], self.role[rows]
-        return Matrices(self.offset, *columns, *kept)
-
-    def with_cuts(self, cuts: Sequence[Cuts]) -> "Matrices":
-        lower = np.concatenate([each.lower for each in cuts])
         return replace(
             self,
-            matrix=csr_array(vstack([self.matrix, *(each.matrix for each in cuts)], format="csr")),
+            integer=np.zeros_like(self.integer),
+            matrix=self.matrix[rows],
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+            role=self.role[rows],
+        )
+
+    def with_cuts(self, cuts: Sequence[Cuts]) -> "Matrices":
+        """The cuts become lazy rows, after all the others."""
+        lower = np.concatenate([each.lower for each in cuts])
+        blocks = [self.matrix, *(each.matrix for each in cuts)]
+        return replace(
+            self,
+            matrix=csr_array(vstack(blocks, format="csr")),
             row_lower=np.r_[self.row_lower, lower],
             row_upper=np.r_[self.row_upper, np.full(len(lower), np.inf)],
             role=np.r_[self.role, np.full(len(lower), Role.LAZY)],
@@ -82,13 +104,15 @@ class Matrices:
 
 
 class Model:
+    """Collects columns, rows and terms. A field of a block is an array, or one value for all of it."""
+
     def __init__(self) -> None:
         self.offset = 0.0
         self.column_count = 0
         self.row_count = 0
-        self._columns = [np.zeros((4, 0))]
-        self._rows = [np.zeros((3, 0))]
-        self._terms = [np.zeros((3, 0))]
+        self._columns = [np.zeros((4, 0))]  # cost, lower, upper, integer
+        self._rows = [np.zeros((3, 0))]  # lower, upper, role
+        self._terms = [np.zeros((3, 0))]  # row, column, coefficient
 
     def columns(
         self,
@@ -99,6 +123,7 @@ class Model:
         upper: ArrayLike = np.inf,
         integer: ArrayLike = False,
     ) -> Ints:
+        """Adds columns, and gives their indices."""
         self._columns.append(_table(count, cost, lower, upper, integer))
         self.column_count += count
         return np.arange(self.column_count - count, self.column_count)
@@ -106,6 +131,7 @@ class Model:
     def rows(
         self, count: int, *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, role: Role = Role.ALWAYS
     ) -> Ints:
+        """Adds rows with no terms yet, and gives their indices."""
         self._rows.append(_table(count, lower, upper, role))
         self.row_count += count
         return np.arange(self.row_count - count, self.row_count)
@@ -113,22 +139,35 @@ class Model:
     def add(self, rows: ArrayLike, columns: ArrayLike, coefficients: ArrayLike = 1.0) -> None:
         """Adds terms to rows. The arguments broadcast, and terms in the same place add up."""
         terms = np.empty((3, *np.broadcast(rows, columns, coefficients).shape))
-        terms[0], terms[1], terms[2] = rows, columns, coefficients
+        terms[0] = rows
+        terms[1] = columns
+        terms[2] = coefficients
         self._terms.append(terms.reshape(3, -1))
 
     def matrices(self) -> Matrices:
         cost, lower, upper, integer = np.hstack(self._columns)
         row_lower, row_upper, role = np.hstack(self._rows)
-        rows, columns, values = np.hstack(self._terms)
-        shape = (self.row_count, self.column_count)
-        matrix = csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
+        rows, columns, coefficients = np.hstack(self._terms)
+
+        places = rows.astype(np.int32), columns.astype(np.int32)
+        matrix = csr_array((coefficients, places), shape=(self.row_count, self.column_count))
         matrix.eliminate_zeros()
+
         return Matrices(
-            self.offset, cost, lower, upper, integer > 0, matrix, row_lower, row_upper, role.astype(int)
+            offset=self.offset,
+            cost=cost,
+            lower=lower,
+            upper=upper,
+            integer=integer > 0,
+            matrix=matrix,
+            row_lower=row_lower,
+            row_upper=row_upper,
+            role=role.astype(int),
         )
 
 
 def _table(count: int, *fields: ArrayLike) -> Floats:
+    """[field, item]"""
     table = np.empty((len(fields), count))
     for row, field in zip(table, fields, strict=True):
         row[:] = field
