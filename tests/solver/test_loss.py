@@ -36,7 +36,7 @@ def test_the_envelope_is_convex_never_above_the_loss_and_tight_where_refined(
     tangents.refine(one * supply, allowed_error=0)
     envelopes = tangents.envelopes(one * least, one * (least + width))
     corners = least + np.r_[0, envelopes.widths[0].cumsum()]
-    heights = envelopes.at_least[0] + np.r_[0, (envelopes.widths[0] * envelopes.slopes[0]).cumsum()]
+    heights = envelopes.cost_at_min_supply[0] + np.r_[0, (envelopes.widths[0] * envelopes.slopes[0]).cumsum()]
 
     levels = np.r_[supply, corners, np.linspace(least, least + width, 200)]
     error = demand.shortage(levels[None])[0] - np.interp(levels, corners, heights)

@@ -31,19 +31,19 @@ class Children:
         """The result or the problem of each input. Raises Waiting unless all have ended."""
         memo: Memo = {}
         hashes = [kind.input_hash(each, memo) for each in inputs]
-        if missing := {key: each for key, each in zip(hashes, inputs, strict=True) if key not in self._ended}:
-            raise Waiting(
-                [
-                    ChildJob(kind=kind.name, label=each.label, input_hash=key, input=each.json_text())
-                    for key, each in missing.items()
-                ]
-            )
+        input_by_hash = dict(zip(hashes, inputs, strict=True))
+
+        missing = [
+            ChildJob(kind=kind.name, label=each.label, input_hash=key, input=each.json_text())
+            for key, each in input_by_hash.items()
+            if key not in self._ended
+        ]
+        if missing:
+            raise Waiting(missing)
         return [_read(kind, self._ended[key]) for key in hashes]
 
 
 def _read(kind: Kind, outcome: Mapping[str, Any]) -> Output:
-    return (
-        Problem.model_validate(outcome["error"])
-        if "error" in outcome
-        else kind.result.model_validate(outcome["result"])
-    )
+    if "error" in outcome:
+        return Problem.model_validate(outcome["error"])
+    return kind.result.model_validate(outcome["result"])

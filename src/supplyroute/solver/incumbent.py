@@ -14,13 +14,16 @@ PlanT = TypeVar("PlanT")
 # Plans whose costs differ by less money than this count as equal.
 TIE = 0.001
 # MIP solvers work to about this precision, so a smaller gap cannot be asked of them.
-SMALLEST_RELATIVE_GAP = 1e-6
-SMALLEST_GAP = 0.005
+MIN_RELATIVE_GAP = 1e-6
+MIN_GAP = 0.005
+
 SECONDS_TO_FIRST_REPORT = 0.05
 SECONDS_BETWEEN_REPORTS = 0.25
 
 
 class Standing(TypedDict):
+    """The fields in which a result says how far its solve got."""
+
     stop_reason: StopReason | None
     solver: BackendName
     lower_bound: float | None
@@ -30,6 +33,8 @@ class Standing(TypedDict):
 
 
 class Incumbent(Generic[PlanT]):
+    """The search offers it plans and the proof raises its bound. Both ask it whether to go on."""
+
     def __init__(
         self,
         plan: PlanT,
@@ -39,39 +44,48 @@ class Incumbent(Generic[PlanT]):
         control: Control,
     ) -> None:
         """`plan` must be valid. `price` gives a plan's exact cost, or infinity if it breaks a rule."""
-        self.options, self.control = options, control
-        self._price, self._report = price, report
-        self.plan, self.total = plan, price(plan)
+        self.options = options
+        self.control = control
+        self._price = price
+        self._report = report
+
+        self.plan = plan
+        self.total = price(plan)
         self.bound: float | None = None
         self.steps = 0
-        self.reserved_seconds = 0.0  # for what the last report does and earlier ones do not
         self.progress: list[ProgressPoint] = []
-        self._next_report = SECONDS_TO_FIRST_REPORT
-        self._reported, self._report_seconds = False, 0.0
-        self._note()
+
+        self.reserved_seconds = 0.0  # for what the last report does and earlier ones do not
+        self._next_report_at = SECONDS_TO_FIRST_REPORT
+        self._report_seconds = 0.0  # that the latest one took
+        self._has_news = False
+        self._note_progress()
 
     def offer(self, plan: PlanT) -> bool:
         """Keeps the plan if it is valid and cheaper."""
         total = self._price(plan)
         if total >= self.total - TIE:
             return False
-        self.plan, self.total = plan, total
+
+        self.plan = plan
+        self.total = total
         if self.bound is not None:
             self.bound = min(self.bound, total)
-        self._note()
+        self._note_progress()
         return True
 
     def raise_bound(self, bound: float) -> None:
         bound = min(max(bound, 0.0), self.total)
         if self.bound is None or bound > self.bound:
             self.bound = bound
-            self._note()
+            self._note_progress()
 
     @property
     def tolerance(self) -> float:
         """The distance between plan and bound, in money, at which the solve may stop."""
-        relative = max(self.options.relative_gap, SMALLEST_RELATIVE_GAP)
-        return max(self.options.absolute_gap or 0.0, relative * self.total, SMALLEST_GAP) - 2 * TIE
+        relative = max(self.options.relative_gap, MIN_RELATIVE_GAP)
+        allowed = max(self.options.absolute_gap or 0.0, relative * self.total, MIN_GAP)
+        return allowed - 2 * TIE  # breaking ties may yet add to the cost
 
     @property
     def cutoff(self) -> float:
@@ -83,6 +97,12 @@ class Incumbent(Generic[PlanT]):
         """Less the time that writing the result may take."""
         writing = 1.5 * self._report_seconds + self.reserved_seconds
         return self.options.time_limit_seconds - writing - self.control.seconds
+
+    def share_of_time_left(self, share: float) -> float:
+        """Seconds for one step. Under a work limit it gets them all: the clock may only end the solve."""
+        if self.options.work_limit is not None:
+            return self.seconds_left
+        return share * self.seconds_left
 
     @property
     def interruption(self) -> StopReason | None:
@@ -104,23 +124,22 @@ class Incumbent(Generic[PlanT]):
     def publish(self, *, now: bool = False) -> None:
         """Shows pollers anything new, without spending more than a twentieth of the solve on it."""
         began = self.control.seconds
-        if self.control.publish and not self._reported and (now or began >= self._next_report):
-            self.control.publish(self._report(self))
-            self._reported = True
-            self._report_seconds = self.control.seconds - began
-            self._next_report = began + max(SECONDS_BETWEEN_REPORTS, 20 * self._report_seconds)
+        is_due = now or began >= self._next_report_at
+        if not (self.control.publish and self._has_news and is_due):
+            return
+
+        self.control.publish(self._report(self))
+        self._has_news = False
+        self._report_seconds = self.control.seconds - began
+        self._next_report_at = began + max(SECONDS_BETWEEN_REPORTS, 20 * self._report_seconds)
 
     def standing(self, total: float, solver: BackendName, stop_reason: StopReason | None) -> Standing:
         """The result's account of the solve. `total` is the plan's cost after ties are broken."""
         bound = None if self.bound is None else min(self.bound, total)
         gap = None if bound is None else relative_gap(total, bound)
         seconds = self.control.seconds
-        progress = [
-            point.model_copy(
-                update={"total": max(point.total, total), "lower_bound": _at_most(point.lower_bound, bound)}
-            )
-            for point in self.progress
-        ]
+
+        progress = [_no_better_than(point, total, bound) for point in self.progress]
         progress.append(ProgressPoint(seconds=seconds, total=total, lower_bound=bound))
         return Standing(
             stop_reason=stop_reason,
@@ -131,19 +150,24 @@ class Incumbent(Generic[PlanT]):
             progress=progress,
         )
 
-    def _note(self) -> None:
+    def _note_progress(self) -> None:
         point = ProgressPoint(seconds=self.control.seconds, total=self.total, lower_bound=self.bound)
+
         # A bound creeps up thousands of times in a long solve: keep a sample of its rise.
-        earlier = self.progress[-2] if len(self.progress) > 1 else None
-        if earlier and earlier.total == point.total and point.seconds < 1.1 * earlier.seconds:
-            self.progress.pop()
+        if len(self.progress) > 1:
+            earlier = self.progress[-2]
+            if earlier.total == point.total and point.seconds < 1.1 * earlier.seconds:
+                self.progress.pop()
+
         self.progress.append(point)
-        self._reported = False
+        self._has_news = True
 
 
 def relative_gap(total: float, bound: float) -> float:
     return (total - bound) / total if total else 0.0
 
 
-def _at_most(earlier: float | None, bound: float | None) -> float | None:
-    return None if earlier is None or bound is None else min(earlier, bound)
+def _no_better_than(point: ProgressPoint, total: float, bound: float | None) -> ProgressPoint:
+    """Tidying a plan can change its cost, and progress must not seem to have gone backwards."""
+    lower_bound = None if point.lower_bound is None or bound is None else min(point.lower_bound, bound)
+    return point.model_copy(update={"total": max(point.total, total), "lower_bound": lower_bound})

@@ -14,8 +14,8 @@ def efficient(outcomes: Iterable[Outcome]) -> list[Outcome]:
     hull: list[Outcome] = []
     for outcome in sorted(outcomes):
         if hull and outcome.shortage >= hull[-1].shortage:
-            continue
-        while len(hull) > 1 and break_even(*hull[-2:]) > break_even(hull[-1], outcome):
+            continue  # dearer, and no less short
+        while len(hull) > 1 and break_even(hull[-2], hull[-1]) > break_even(hull[-1], outcome):
             hull.pop()
         hull.append(outcome)
     return hull

@@ -16,8 +16,9 @@ from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.proof.branch_and_bound import Proof
+from supplyroute.solver.network.proof.branch_and_bound import BranchAndBound
 from supplyroute.solver.network.proof.late_proof import LateProof
+from supplyroute.solver.network.proof.protocol import Proof
 from supplyroute.solver.network.proof.single_relaxation import SingleRelaxation
 from supplyroute.solver.network.reach import plain_bound
 from supplyroute.solver.network.search.rounds import PlanSearch
@@ -28,14 +29,21 @@ Result = TypeVar("Result", bound=Output)
 
 # Site-days with a shortage cost.
 MAX_CELLS_FOR_A_TREE = 2000
+
 # A longer plan is shown to pollers with its ties unbroken, and time is kept back to break them at the end.
-MAX_MOVES_TIDIED_EARLY, TIE_SECONDS_PER_MOVE = 300, 0.002
+MAX_MOVES_TIDIED_EARLY = 300
+TIE_SECONDS_PER_MOVE = 0.002
+
 # The length of the proof's turns. A unit of work is about one simplex iteration on a usual part.
-FIRST_WORK, MAX_WORK = 1500, 8000
+FIRST_WORK = 1500
+MAX_WORK = 8000
 # So many moves take about as long as one unit of work.
 MOVES_PER_WORK = 35
+
 # The search's effort, as a multiple of the proof's.
-ROOT_SHARE, LEAST_SHARE, MAX_SHARE = 0.08, 0.2, 4.0
+SHARE_AT_ROOT = 0.08
+MIN_SHARE = 0.2
+MAX_SHARE = 4.0
 
 
 def optimise(
@@ -52,28 +60,53 @@ def optimise(
     If the network has an allowance, `start` must be within it.
     """
     backend = choose_backend(options.solver)
-    tidied = Plan(), Plan()
-    reserved_seconds = thinning.reserved_seconds if thinning else 0.0
+    tidier = _Tidier(network, thinning)
+    thinning_seconds = thinning.reserved_seconds if thinning else 0.0
+
+    def price(plan: Plan) -> float:
+        return evaluate(network, plan).price
 
     def report(incumbent: Incumbent[Plan], stop_reason: StopReason | None = None) -> Result:
-        nonlocal tidied
-        plan, moves = incumbent.plan, len(incumbent.plan.reroutes) + len(incumbent.plan.transfers)
-        if stop_reason is None and moves > MAX_MOVES_TIDIED_EARLY:
-            incumbent.reserved_seconds = reserved_seconds + moves * TIE_SECONDS_PER_MOVE
+        plan = incumbent.plan
+        is_final = stop_reason is not None
+        move_count = len(plan.reroutes) + len(plan.transfers)
+        if is_final or move_count <= MAX_MOVES_TIDIED_EARLY:
+            plan = tidier.tidied(plan, is_final=is_final)
         else:
-            if tidied[0] is not plan:
-                tidied = plan, break_ties(network, plan)
-            # The tie pass checks its changes piecemeal; the evaluator has the last word.
-            plan = plan if evaluate(network, tidied[1]).price == math.inf else tidied[1]
-            if thinning:
-                plan = thinning.thinned(network, plan, is_final=stop_reason is not None)
-        return present(plan, incumbent.standing(evaluate(network, plan).price, backend.name, stop_reason))
+            incumbent.reserved_seconds = thinning_seconds + move_count * TIE_SECONDS_PER_MOVE
+        return present(plan, incumbent.standing(price(plan), backend.name, stop_reason))
 
+    # The first plan must be valid, and under an allowance the pins alone may not be.
     first = start if start and network.allowance is not None else network.pinned
-    incumbent = Incumbent(first, lambda plan: evaluate(network, plan).price, report, options, control)
-    incumbent.reserved_seconds = reserved_seconds
+    incumbent = Incumbent(first, price, report, options, control)
+    incumbent.reserved_seconds = thinning_seconds
+
     search_and_prove(network, incumbent, backend, start, known_bound)
     return report(incumbent, incumbent.interruption or "work_limit")
+
+
+class _Tidier:
+    """Readies a plan to be shown: breaks its ties, and holds it to any thresholds."""
+
+    def __init__(self, network: Network, thinning: Thinning | None) -> None:
+        self._network = network
+        self._thinning = thinning
+        # A plan is often reported again, with a better bound.
+        self._last_plan: Plan | None = None
+        self._with_ties_broken = Plan()
+
+    def tidied(self, plan: Plan, *, is_final: bool) -> Plan:
+        if plan is not self._last_plan:
+            self._with_ties_broken = break_ties(self._network, plan)
+            self._last_plan = plan
+
+        # The tie pass checks its changes piecemeal; the evaluator has the last word.
+        if evaluate(self._network, self._with_ties_broken).price < math.inf:
+            plan = self._with_ties_broken
+
+        if self._thinning:
+            return self._thinning.thinned(self._network, plan, is_final=is_final)
+        return plan
 
 
 def search_and_prove(
@@ -83,41 +116,59 @@ def search_and_prove(
     start: Plan | None,
     known_bound: float = 0.0,
 ) -> None:
+    """Improves the incumbent's plan and bound until it says to stop."""
     search = PlanSearch(network, incumbent)
-    is_small = np.count_nonzero(network.demand.rate) <= MAX_CELLS_FOR_A_TREE
     if start:
         search.adopt(start)
-    if not network.demand.late:
+    if not network.demand.late:  # there, more supply is not always cheaper
         incumbent.raise_bound(max(known_bound, plain_bound(network)))
+
     if incumbent.take_step():
         search.open()
+    _take_turns(incumbent, search, _proof_for(network, incumbent, search, backend))
+
+
+def _proof_for(network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend) -> Proof:
     if network.demand.late:
-        _take_turns(incumbent, search, LateProof(network, incumbent, search, backend))
-    elif is_small:
-        _take_turns(incumbent, search, Proof(network, incumbent, search, backend))
-    else:
-        _take_turns(incumbent, search, SingleRelaxation(network, incumbent, backend))
+        return LateProof(network, incumbent, search, backend)
+    if np.count_nonzero(network.demand.rate) <= MAX_CELLS_FOR_A_TREE:
+        return BranchAndBound(network, incumbent, search, backend)
+    return SingleRelaxation(network, incumbent, backend)
 
 
-def _take_turns(
-    incumbent: Incumbent[Plan], search: PlanSearch, proof: Proof | SingleRelaxation | LateProof
-) -> None:
+def _take_turns(incumbent: Incumbent[Plan], search: PlanSearch, proof: Proof) -> None:
     """Gives more to whichever of the proof and the search has lately closed more of the gap.
 
     Turns are measured in work and moves, never in seconds, so that a solve can be repeated.
     """
-    work, proof_rate, search_rate = FIRST_WORK, 0.0, 0.0
+    work = FIRST_WORK
+    # Money of gap closed per unit of work, each turn weighing as much as all before it.
+    proof_rate = 0.0
+    search_rate = 0.0
+
     while incumbent.take_step():
-        bound = incumbent.bound or 0.0
-        spent = max(work, proof.advance(work))
+        bound_before = incumbent.bound or 0.0
+        proof_work = max(work, proof.advance(work))
         if incumbent.interruption:
             return
-        proof_rate = (proof_rate + ((incumbent.bound or 0.0) - bound) / spent) / 2
-        share = (search_rate + 1e-9) / (proof_rate + 1e-9) if proof.can_go_on else MAX_SHARE
-        effort = spent * (ROOT_SHARE if proof.is_at_root else min(max(share, LEAST_SHARE), MAX_SHARE))
-        total = incumbent.total
-        search.improve(int(effort * MOVES_PER_WORK), proof.relaxed_plan())
-        search_rate = (search_rate + (total - incumbent.total) / effort) / 2
+        proved = (incumbent.bound or 0.0) - bound_before
+        proof_rate = (proof_rate + proved / proof_work) / 2
+
+        total_before = incumbent.total
+        search_work = proof_work * _search_share(proof, proof_rate, search_rate)
+        search.improve(int(search_work * MOVES_PER_WORK), proof.relaxed_plan())
+        saved = total_before - incumbent.total
+        search_rate = (search_rate + saved / search_work) / 2
+
         if proof.is_at_root:
             proof_rate = 0.0  # the root's leap says nothing about the tree
         work = min(work * 3 // 2, MAX_WORK)
+
+
+def _search_share(proof: Proof, proof_rate: float, search_rate: float) -> float:
+    if proof.is_at_root:
+        return SHARE_AT_ROOT
+    if not proof.can_go_on:
+        return MAX_SHARE
+    ratio = (search_rate + 1e-9) / (proof_rate + 1e-9)  # even, if neither has gained
+    return min(max(ratio, MIN_SHARE), MAX_SHARE)

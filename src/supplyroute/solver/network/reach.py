@@ -1,61 +1,104 @@
 """How far any plan can move supply, and the bound that follows from that alone."""
 
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from supplyroute.solver.arrays import Floats
+from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.network.evaluator import transport_cost
 from supplyroute.solver.network.network import Network
 
+
+class Reach(NamedTuple):
+    """[site, day]: the least and the most that a valid plan of useful moves can add to supply."""
+
+    min_moved: Floats
+    max_moved: Floats
+
+
+class _ContainerReach(NamedTuple):
+    """The most that rerouting alone can have done by the start of each day."""
+
+    lost: Floats  # [site, day]
+    gained: Floats  # [site, day]
+    gained_in_all: Floats  # [day]: by all sites together, through containers that arrive sooner
+
+
 # It takes seconds on a large network, and every report needs it.
-_KNOWN: WeakKeyDictionary[Network, tuple[Floats, Floats]] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Network, Reach] = WeakKeyDictionary()
 
 
 def plain_bound(network: Network) -> float:
     """The pinned moves, and the shortage left if every site could have all that can reach it for free."""
-    demand, certain = network.demand, transport_cost(network, network.pinned)
+    pinned_cost = transport_cost(network, network.pinned)
     if network.allowance is not None:
-        return certain
-    return certain + float((demand.shortage(network.supply + reach(network)[1]) * demand.rate).sum())
+        return pinned_cost
+
+    min_shortage = network.demand.shortage(network.supply + reach(network).max_moved)
+    return pinned_cost + float((min_shortage * network.demand.rate).sum())
 
 
-def reach(network: Network) -> tuple[Floats, Floats]:
-    """The least and the most by which any valid plan can change supply."""
+def reach(network: Network) -> Reach:
     if network not in _KNOWN:
         _KNOWN[network] = _reach(network)
     return _KNOWN[network]
 
 
-def _reach(network: Network) -> tuple[Floats, Floats]:
-    shape = network.supply.shape
-    may_leave, may_come = np.zeros((2, shape[0], shape[1] + 1))
-    sooner = np.zeros(shape[1] + 1)
-    for container in network.containers:
-        useful = [route for route in container.routes[1:] if network.is_useful(container, route)]
-        present = container.routes[0]
-        usable = min(present.arrive + 1, network.days)
-        if useful:
-            may_leave[present.site, usable] += container.quantity
-        first = dict.fromkeys(range(shape[0]), network.days) | {present.site: usable}
-        for route in useful:
-            first[route.site] = min(first[route.site], route.arrive + 1)
-        may_come[list(first), list(first.values())] += container.quantity
-        may_come[present.site, usable] -= container.quantity
-        sooner[min(first.values())] += container.quantity
-        sooner[usable] -= container.quantity
+def _reach(network: Network) -> Reach:
+    containers = _container_reach(network)
+    can_send, can_have_received = _lane_reach(network)
 
-    diverted = may_leave.cumsum(axis=1)[:, :-1]
-    sends, first_receipt = np.zeros(shape, dtype=bool), np.full(shape[0], network.days)
-    for lane, days in zip(network.lanes, network.useful_days, strict=True):
-        sends[lane.origin] |= days
-        if days.any():
-            first_receipt[lane.to] = min(first_receipt[lane.to], days.argmax() + lane.lead + 1)
     # After its last departure a site still has zero spare or more, so it is down by no more than it had then.
-    sent = np.zeros(shape)
-    sent[:, 1:] = np.maximum.accumulate(np.maximum(network.spare - diverted, 0) * sends, axis=1)[:, :-1]
-    least = -diverted - sent
-    from_others = least - least.sum(axis=0) + sooner.cumsum()[:-1]
-    by_container = may_come.cumsum(axis=1)[:, :-1]
-    receives = np.arange(network.days) >= first_receipt[:, None]
-    return least, np.where(receives, from_others, by_container)
+    spare_when_sending = np.maximum(network.spare - containers.lost, 0) * can_send
+    sent = np.zeros(network.supply.shape)
+    sent[:, 1:] = np.maximum.accumulate(spare_when_sending, axis=1)[:, :-1]
+    min_moved = -containers.lost - sent
+
+    # Loads make no stock. So a site gains at most what all the others can lose, and what can come sooner.
+    others_can_lose = min_moved - min_moved.sum(axis=0)
+    with_loads = others_can_lose + containers.gained_in_all
+    return Reach(min_moved, np.where(can_have_received, with_loads, containers.gained))
+
+
+def _container_reach(network: Network) -> _ContainerReach:
+    # By the day on which each change takes effect. The extra day stands for all those past the horizon.
+    site_count = len(network.sites)
+    lost = np.zeros((site_count, network.days + 1))
+    gained = np.zeros((site_count, network.days + 1))
+    gained_in_all = np.zeros(network.days + 1)
+
+    for container in network.containers:
+        present, *others = container.routes
+        useful = [route for route in others if network.is_useful(container, route)]
+        usable_now = min(present.arrive + 1, network.days)
+        if useful:
+            lost[present.site, usable_now] += container.quantity
+
+        soonest = {present.site: usable_now}  # by site
+        for route in useful:
+            soonest[route.site] = min(soonest.get(route.site, network.days), route.arrive + 1)
+        for site, day in soonest.items():
+            gained[site, day] += container.quantity
+        gained[present.site, usable_now] -= container.quantity
+
+        gained_in_all[min(soonest.values())] += container.quantity
+        gained_in_all[usable_now] -= container.quantity
+
+    return _ContainerReach(
+        lost=lost.cumsum(axis=1)[:, :-1],
+        gained=gained.cumsum(axis=1)[:, :-1],
+        gained_in_all=gained_in_all.cumsum()[:-1],
+    )
+
+
+def _lane_reach(network: Network) -> tuple[Flags, Flags]:
+    """[site, day]: whether a load can leave on the day, and whether one can have arrived before it."""
+    can_send = np.zeros(network.supply.shape, dtype=bool)
+    can_have_received = np.zeros(network.supply.shape, dtype=bool)
+    for lane, is_useful in zip(network.lanes, network.useful_days, strict=True):
+        can_send[lane.origin] |= is_useful
+        if is_useful.any():
+            first_usable = is_useful.argmax() + lane.lead + 1
+            can_have_received[lane.to, first_usable:] = True
+    return can_send, can_have_received

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from supplyroute.solver.arrays import Flags, Floats
+from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.mip.model import Model, Role
 from supplyroute.solver.network.network import NONE, ROUNDING, Network
 from supplyroute.solver.network.plan import Departure
@@ -14,50 +14,65 @@ from supplyroute.solver.network.proof.hints import RunningTotals
 
 
 class LoadColumns:
+    """Departure d sends units[d] * load[d]. Arrays have an entry for each departure, in order of lane."""
+
     def __init__(self, model: Model, network: Network, stock: StockBalance, *, whole_units: bool) -> None:
-        self._model, self._network = model, network
-        self._lanes, self._days = np.nonzero(network.useful_days)
-        possible = stock.most_spare[self._of("origin"), self._days] >= self._of("step")
-        self._lanes, self._days = self._lanes[possible], self._days[possible]
+        self._model = model
+        self._network = network
+        self._lanes, self._days = _possible_departures(network, stock)
 
-        origin, size = self._of("origin"), self._of("size")
-        most = np.minimum(self._of("max_units", float), stock.most_spare[origin, self._days])
-        self._units = np.minimum(size, most)  # in a vehicle
-        by_truck = self._of("type", str) == "truck"
-        whole = ~by_truck & (whole_units | (size > 1))
-        vehicles = np.where(by_truck, most / self._units, most // self._units)
-        pinned = np.zeros(network.useful_days.shape)
-        for departure, units in network.pinned.transfers.items():
-            pinned[departure] = units
-        least = pinned[self._lanes, self._days] / self._units
-        vehicles = np.where(least > 0, least, vehicles)
+        origin = self._lane_field("origin")
+        size = self._lane_field("size")
+        max_units = np.minimum(self._lane_field("max_units", float), stock.max_spare[origin, self._days])
+        # A truck that could never be filled counts as a smaller one at the same price, which is tighter.
+        self._units = np.minimum(size, max_units)
+
+        is_truck = self._lane_field("type", str) == "truck"
+        is_integer = ~is_truck & (whole_units | (size > 1))
+        pinned = self._pinned_units() / self._units
+        max_vehicles = np.where(is_truck, max_units / self._units, max_units // self._units)
+        max_vehicles = np.where(pinned > 0, pinned, max_vehicles)
         self._loads = model.columns(
-            len(most), cost=self._of("cost", float), lower=least, upper=vehicles, integer=whole
+            len(self._lanes),
+            cost=self._lane_field("cost", float),
+            lower=pinned,
+            upper=max_vehicles,
+            integer=is_integer,
         )
-        self._truck_costs_the_same_full_or_not(by_truck, vehicles, whole_units)
 
-        stock.flow(origin, self._days, self._loads, -self._units, whole, self._empty)
-        stock.flow(
-            self._of("to"), self._days + self._of("lead"), self._loads, self._units, whole, self._empty
-        )
+        self._empty = self._truck_costs_the_same_full_or_not(is_truck, max_vehicles)
+        if whole_units:
+            self._truck_carries_whole_units(is_truck)
+
+        arrival = self._days + self._lane_field("lead")
+        stock.add_flows(origin, self._days, self._loads, -self._units, is_integer, self._empty)
+        stock.add_flows(self._lane_field("to"), arrival, self._loads, self._units, is_integer, self._empty)
         stock.site_cannot_send_what_it_does_not_hold(origin, self._days, self._loads, self._units)
         self._regions_stay_within_their_caps()
         self._loads_fit_their_pools()
 
     def chosen(self, values: Floats) -> dict[Departure, int]:
-        steps = self._of("step")
-        units = np.rint(values[self._loads] * self._units / steps).astype(int) * steps
-        loaded = np.c_[self._lanes, self._days, units][units > 0].tolist()
-        return {Departure(lane, day): load for lane, day, load in loaded}
+        """A solution's units by departure, rounded to what each lane can carry."""
+        step = self._lane_field("step")
+        units = np.rint(values[self._loads] * self._units / step).astype(int) * step
+        loaded = np.column_stack([self._lanes, self._days, units])[units > 0]
+        return {Departure(lane, day): quantity for lane, day, quantity in loaded.tolist()}
 
     def count_in(self, totals: RunningTotals) -> None:
+        """Totals of trucks, and of the warehouse's loads of one size, to branch on.
+
+        Each is an integer in any valid plan: load + empty is a departure's number of trucks, and a warehouse
+        ships only whole loads.
+        """
         network = self._network
         starts = np.searchsorted(self._lanes, np.arange(len(network.lanes) + 1))
         for index, lane in enumerate(network.lanes):
-            on = slice(starts[index], starts[index + 1])
-            days, loads = self._days[on], self._loads[on]
+            on_lane = slice(starts[index], starts[index + 1])
+            days = self._days[on_lane]
+            loads = self._loads[on_lane]
+
             if lane.type == "truck":
-                trucks = np.array([loads, self._empty[on]])
+                trucks = np.array([loads, self._empty[on_lane]])
                 totals.count(("trucks to", lane.to), days + lane.lead, trucks)
                 totals.count(("trucks from", lane.origin), days, trucks)
                 totals.count(("trucks", lane.origin, lane.to), 0, trucks)
@@ -67,32 +82,64 @@ class LoadColumns:
                 totals.count(("loads to region", network.regions[lane.to], lane.size), days, loads)
                 totals.count(("loads from", lane.origin, lane.size), days, loads)
 
-    def _of(self, field: str, kind: type = int) -> NDArray[Any]:
+    def _lane_field(self, name: str, kind: type = int) -> NDArray[Any]:
         """A field of each departure's lane."""
-        return np.array([getattr(lane, field) for lane in self._network.lanes], dtype=kind)[self._lanes]
+        by_lane: NDArray[Any] = np.array([getattr(lane, name) for lane in self._network.lanes], dtype=kind)
+        return by_lane[self._lanes]
 
-    def _truck_costs_the_same_full_or_not(self, by_truck: Flags, vehicles: Floats, whole_units: bool) -> None:
-        """Its empty part is paid for too, and the two parts add up to a whole number of trucks."""
-        model, count = self._model, int(by_truck.sum())
-        self._empty = np.full(len(by_truck), NONE)
-        self._empty[by_truck] = model.columns(count, cost=self._of("cost", float)[by_truck], upper=1)
-        trucks = model.rows(count, upper=np.ceil(vehicles[by_truck]), role=Role.INTEGER)
-        model.add(trucks, [self._loads[by_truck], self._empty[by_truck]])
-        if whole_units:
-            model.add(model.rows(count, role=Role.INTEGER), self._loads[by_truck], self._units[by_truck])
+    def _pinned_units(self) -> Floats:
+        pinned = np.zeros(self._network.useful_days.shape)
+        for departure, units in self._network.pinned.transfers.items():
+            pinned[departure] = units
+        return pinned[self._lanes, self._days]
+
+    def _truck_costs_the_same_full_or_not(self, is_truck: Flags, max_vehicles: Floats) -> Ints:
+        """load + empty is an integer, with 0 <= empty <= 1, and both are paid for at the truck's price.
+
+        Gives each departure's column for `empty`, or NONE if it is no truck.
+        """
+        model = self._model
+        count = int(is_truck.sum())
+        empty = np.full(len(is_truck), NONE)
+        empty[is_truck] = model.columns(count, cost=self._lane_field("cost", float)[is_truck], upper=1)
+
+        trucks = model.rows(count, upper=np.ceil(max_vehicles[is_truck]), role=Role.INTEGER)
+        model.add(trucks, [self._loads[is_truck], empty[is_truck]])
+        return empty
+
+    def _truck_carries_whole_units(self, is_truck: Flags) -> None:
+        """units * load is an integer."""
+        rows = self._model.rows(int(is_truck.sum()), role=Role.INTEGER)
+        self._model.add(rows, self._loads[is_truck], self._units[is_truck])
 
     def _regions_stay_within_their_caps(self) -> None:
-        quotas = self._of("quota")
+        """The units that a quota's lanes send through day t are at most its cap for t.
+
+        What has been sent never falls, so of the days that share a cap only the last needs a row.
+        """
+        quota_of = self._lane_field("quota")
         for index, quota in enumerate(self._network.quotas):
-            for last in np.flatnonzero(np.diff(quota.by_day, append=np.inf)):
-                counted = (quotas == index) & (self._days <= last)
-                row = self._model.rows(1, upper=quota.by_day[last])
-                self._model.add(row, self._loads[counted], self._units[counted])
+            last_days = np.flatnonzero(np.diff(quota.by_day, append=np.inf))
+            for last_day in last_days:
+                is_counted = (quota_of == index) & (self._days <= last_day)
+                row = self._model.rows(1, upper=quota.by_day[last_day])
+                self._model.add(row, self._loads[is_counted], self._units[is_counted])
 
     def _loads_fit_their_pools(self) -> None:
-        pools, space = self._of("pool"), self._of("space", float)
+        """On each day, the sum of space * load over a pool's lanes is at most its capacity."""
+        pool_of = self._lane_field("pool")
+        space = self._lane_field("space", float)
         for index, pool in enumerate(self._network.pools):
-            counted = (pools == index) & np.isfinite(pool.by_day[self._days])
-            days, row = np.unique(self._days[counted], return_inverse=True)
+            is_counted = (pool_of == index) & np.isfinite(pool.by_day[self._days])
+            days, row_of_load = np.unique(self._days[is_counted], return_inverse=True)
             rows = self._model.rows(len(days), upper=pool.by_day[days] + ROUNDING)
-            self._model.add(rows[row], self._loads[counted], space[counted])
+            self._model.add(rows[row_of_load], self._loads[is_counted], space[is_counted])
+
+
+def _possible_departures(network: Network, stock: StockBalance) -> tuple[Ints, Ints]:
+    """The lanes and days of the useful departures for which the origin could have any stock."""
+    lanes, days = np.nonzero(network.useful_days)
+    origin = np.array([lane.origin for lane in network.lanes], dtype=int)
+    smallest_load = np.array([lane.step for lane in network.lanes], dtype=int)
+    is_possible = stock.max_spare[origin[lanes], days] >= smallest_load[lanes]
+    return lanes[is_possible], days[is_possible]

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,67 +12,125 @@ from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.proof.balance import StockBalance
 from supplyroute.solver.network.proof.hints import RunningTotals
 
-# A route that a group of identical containers could take.
-_WHOLE_FIELDS = ("group", "number", "members", "quantity", "old_site", "old_day", "site", "day", "fee")
-CHOICE = np.dtype([("cost", float), *((name, int) for name in _WHOLE_FIELDS)])
+# A route that a group of identical containers could take in place of its present one.
+CHOICE = np.dtype(
+    [
+        ("cost", float),  # per container
+        ("group", int),
+        ("route", int),  # its number among the container's routes
+        ("members", int),  # containers in the group
+        ("quantity", int),  # units in each
+        ("old_site", int),
+        ("old_day", int),
+        ("site", int),
+        ("day", int),
+        ("fee", int),  # its number, as in `Route`
+    ]
+)
 
 
 class RerouteColumns:
+    """An integer column for each choice: count[c] of the group's containers take that route."""
+
     def __init__(self, model: Model, network: Network, stock: StockBalance) -> None:
-        identical = defaultdict(list)
-        for index, container in enumerate(network.containers):
-            identical[container.bill, container.quantity, container.routes, container.is_pinned].append(index)
-        self._groups = list(identical.values())
-        self._choices = choices = np.array(self._useful_choices(network), dtype=CHOICE)
+        self._groups = _identical_containers(network)
+        choices = np.array(list(_useful_choices(network, self._groups)), dtype=CHOICE)
+        self._choices = choices
+
         is_pinned = np.array([network.containers[group[0]].is_pinned for group in self._groups], dtype=bool)
-        least = choices["members"] * is_pinned[choices["group"]]
         self._counts = model.columns(
-            len(choices), cost=choices["cost"], lower=least, upper=choices["members"], integer=True
+            len(choices),
+            cost=choices["cost"],
+            lower=np.where(is_pinned[choices["group"]], choices["members"], 0),
+            upper=choices["members"],
+            integer=True,
         )
         self._container_takes_one_route(model)
-        stock.flow(choices["old_site"], choices["old_day"], self._counts, -choices["quantity"], whole=True)
-        stock.flow(choices["site"], choices["day"], self._counts, choices["quantity"], whole=True)
+
+        quantity = choices["quantity"]
+        stock.add_flows(choices["old_site"], choices["old_day"], self._counts, -quantity, is_integer=True)
+        stock.add_flows(choices["site"], choices["day"], self._counts, quantity, is_integer=True)
+
         self._fees = self._new_route_on_a_bill_pays_a_fee(model, network.fee) if network.fee else None
 
     def chosen(self, values: Floats) -> dict[int, int]:
+        """A solution's new routes by container. A group's containers are taken in order."""
         counts = np.rint(values[self._counts]).astype(int)
+        is_taken = counts > 0
+
         reroutes: dict[int, int] = {}
-        for choice, count in zip(self._choices[counts > 0], counts[counts > 0], strict=True):
-            waiting = [index for index in self._groups[choice["group"]] if index not in reroutes]
-            reroutes.update(dict.fromkeys(waiting[:count], int(choice["number"])))
+        for choice, count in zip(self._choices[is_taken], counts[is_taken], strict=True):
+            unassigned = [index for index in self._groups[choice["group"]] if index not in reroutes]
+            for index in unassigned[:count]:
+                reroutes[index] = int(choice["route"])
         return reroutes
 
     def count_in(self, totals: RunningTotals) -> None:
-        choices, counts = self._choices, self._counts
+        """Totals to branch on: the fees paid, each site's net gain of stock, and reroutes that cost money.
+
+        Each is a sum of integer columns with integer weights. Stock is counted in lots of the greatest
+        common divisor of the site's containers, the largest unit in which it is sure to be an integer.
+        """
         if self._fees is not None:
             totals.count("fees", 0, self._fees)
-        for site in np.union1d(choices["site"], choices["old_site"]).tolist():
-            come, go = choices["site"] == site, choices["old_site"] == site
-            boxes = choices["quantity"] // max(math.gcd(*choices["quantity"][come | go].tolist()), 1)
-            totals.count(("boxes", site), choices["day"][come], counts[come], boxes[come])
-            totals.count(("boxes", site), choices["old_day"][go], counts[go], -boxes[go])
-            dear = come & (choices["cost"] > 0)
-            totals.count(("expedites", site), choices["day"][dear], counts[dear])
-            totals.count("expedites", 0, counts[dear])
 
-    def _useful_choices(self, network: Network) -> list[tuple[float, ...]]:
-        choices: list[tuple[float, ...]] = []
-        for group, members in enumerate(self._groups):
-            container = network.containers[members[0]]
-            present = len(members), container.quantity, container.routes[0].site, container.routes[0].arrive
-            for number, route in enumerate(container.routes):
-                if number and network.is_useful(container, route):
-                    choices.append((route.cost, group, number, *present, route.site, route.arrive, route.fee))
-        return choices
+        choices = self._choices
+        counts = self._counts
+        for site in np.union1d(choices["site"], choices["old_site"]).tolist():
+            comes = choices["site"] == site
+            goes = choices["old_site"] == site
+            lot = max(math.gcd(*choices["quantity"][comes | goes].tolist()), 1)
+            lots = choices["quantity"] // lot
+            totals.count(("lots", site), choices["day"][comes], counts[comes], lots[comes])
+            totals.count(("lots", site), choices["old_day"][goes], counts[goes], -lots[goes])
+
+            is_expedite = comes & (choices["cost"] > 0)
+            totals.count(("expedites", site), choices["day"][is_expedite], counts[is_expedite])
+            totals.count("expedites", 0, counts[is_expedite])
 
     def _container_takes_one_route(self, model: Model) -> None:
-        _, first, row = np.unique(self._choices["group"], return_index=True, return_inverse=True)
-        model.add(model.rows(len(first), upper=self._choices["members"][first])[row], self._counts)
+        """The counts of a group's choices add up to no more than its members. The rest stay put."""
+        _, first_choice, row_of_choice = np.unique(
+            self._choices["group"], return_index=True, return_inverse=True
+        )
+        rows = model.rows(len(first_choice), upper=self._choices["members"][first_choice])
+        model.add(rows[row_of_choice], self._counts)
 
     def _new_route_on_a_bill_pays_a_fee(self, model: Model, fee: float) -> Ints:
-        used, shared = np.unique(self._choices["fee"], return_inverse=True)
-        fees = model.columns(len(used), cost=fee * (used > NONE), upper=1, integer=True)
+        """count[c] <= members[c] * pays[f], where f is the choice's fee. Gives the binaries `pays`."""
+        numbers, fee_of_choice = np.unique(self._choices["fee"], return_inverse=True)
+        is_due = numbers > NONE
+        pays = model.columns(len(numbers), cost=np.where(is_due, fee, 0.0), upper=1, integer=True)
+
         rows = model.rows(len(self._counts), upper=0, role=Role.LAZY)
         model.add(rows, self._counts)
-        model.add(rows, fees[shared], -self._choices["members"])
-        return fees
+        model.add(rows, pays[fee_of_choice], -self._choices["members"])
+        return pays
+
+
+def _identical_containers(network: Network) -> list[list[int]]:
+    groups = defaultdict(list)
+    for index, container in enumerate(network.containers):
+        groups[container.bill, container.quantity, container.routes, container.is_pinned].append(index)
+    return list(groups.values())
+
+
+def _useful_choices(network: Network, groups: list[list[int]]) -> Iterator[tuple[float, ...]]:
+    """Rows of CHOICE."""
+    for group, members in enumerate(groups):
+        container = network.containers[members[0]]
+        present, *others = container.routes
+        for number, route in enumerate(others, start=1):
+            if network.is_useful(container, route):
+                yield (
+                    route.cost,
+                    group,
+                    number,
+                    len(members),
+                    container.quantity,
+                    present.site,
+                    present.arrive,
+                    route.site,
+                    route.arrive,
+                    route.fee,
+                )
