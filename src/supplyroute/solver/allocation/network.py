@@ -20,18 +20,25 @@ WAREHOUSE = ""  # no site's name can be blank
 
 def allocation_network(instance: AllocationInstance, pools: Sequence[SharedLimit] = ()) -> Network:
     """`pools` are the capacities that the part shares with others."""
-    sites, supply = sites_and_containers(instance), _warehouse_supply(instance)
-    # Only whole loads leave, so a remainder is as good as absent. Saying so tightens the bound.
+    sites = sites_and_containers(instance)
+    exact_supply = _warehouse_supply(instance)
+
+    # Any sum of loads is a multiple of `lot`. So rounding supply and caps down to one loses no plan,
+    # and it tightens the bound.
     lot = math.gcd(*(route.units_per_load for route in instance.shipping_routes)) or 1
-    quotas = tuple(SharedLimit(region, _in_lots(units, lot)) for region, units in _caps(instance, supply))
-    supply = _in_lots(supply, lot)
+    supply = _in_lots(exact_supply, lot)
+    quotas = tuple(
+        SharedLimit(region, _in_lots(units, lot)) for region, units in _caps(instance, exact_supply)
+    )
+
+    # A receipt can be shipped on its own day, so it is entered as arriving the day before.
+    receipts = np.diff(supply, append=supply[-1])
     return replace(
         sites,
         sites=[*sites.sites, WAREHOUSE],
         demand=Demand.joined([sites.demand], lambda arrays: _with_row(arrays[0], 0)),
         stock=_with_row(sites.stock, supply[0]),
-        # A receipt can be shipped on its own day, so it is entered as arriving the day before.
-        arrivals=_with_row(sites.arrivals, np.diff(supply, append=supply[-1])),
+        arrivals=_with_row(sites.arrivals, receipts),
         departures=_with_row(sites.departures, 0),
         promised=_with_row(sites.promised, 0),
         lanes=(*_transfer_lanes(instance, sites), *_shipping_lanes(instance, sites, quotas, pools)),
@@ -41,49 +48,68 @@ def allocation_network(instance: AllocationInstance, pools: Sequence[SharedLimit
 
 
 def _with_row(array: NDArray[Any], row: Any) -> NDArray[Any]:
-    return np.vstack([array, np.broadcast_to(row, array.shape[1]).astype(array.dtype)])
+    """An array by site, with the warehouse's row added."""
+    warehouse = np.broadcast_to(row, array.shape[1]).astype(array.dtype)
+    return np.vstack([array, warehouse])
 
 
 def _warehouse_supply(instance: AllocationInstance) -> Floats:
     """Stock and receipts through each day."""
     supply = np.full(instance.horizon_days, instance.warehouse.on_hand)
-    for due, quantity in sorted((receipt.date, receipt.quantity) for receipt in instance.warehouse.receipts):
-        supply[(expected_arrival(due, instance.as_of) - instance.as_of).days :] += quantity
+    for receipt in sorted(instance.warehouse.receipts, key=lambda receipt: (receipt.date, receipt.quantity)):
+        day = (expected_arrival(receipt.date, instance.as_of) - instance.as_of).days
+        supply[day:] += receipt.quantity
     return supply
 
 
 def _in_lots(units: Floats, lot: int) -> Floats:
-    whole: Floats = np.floor(units + ROUNDING) // lot * lot
-    return whole
+    rounded_down: Floats = np.floor(units + ROUNDING) // lot * lot
+    return rounded_down
 
 
 def _caps(instance: AllocationInstance, supply: Floats) -> Iterator[tuple[str, Floats]]:
-    """A cap binds at the end of each interval, and so on every day before it too."""
-    last, days = instance.horizon_days - 1, np.arange(instance.horizon_days)
+    """For each capped region, the most that may be sent to it through each day.
+
+    A cap holds at the end of each interval:  sent through then <= share * supply through then.
+    What has been sent never falls, so that figure bounds every earlier day of the interval too.
+    """
+    days = np.arange(instance.horizon_days)
     for region in sorted({cap.region for cap in instance.allocation_caps}):
         allowed = []
         for cap in instance.allocation_caps:
             if cap.region == region:
                 interval = cap.every_days or instance.horizon_days
-                allowed.append(cap.share * supply[np.minimum((days // interval + 1) * interval - 1, last)])
+                end_of_interval = np.minimum((days // interval + 1) * interval - 1, days[-1])
+                allowed.append(cap.share * supply[end_of_interval])
         yield region, np.min(allowed, axis=0)
 
 
 def _transfer_lanes(instance: AllocationInstance, sites: Network) -> Iterator[Lane]:
     for lane in sorted(instance.transfer_lanes, key=lambda lane: (lane.origin, lane.to)):
-        origin, to = sites.site_index[lane.origin], sites.site_index[lane.to]
+        origin = sites.site_index[lane.origin]
         yield Lane(
-            "transfer", origin, to, None, lane.lead_days, lane.cost_per_unit, 1, sites.demand.working[origin]
+            type="transfer",
+            origin=origin,
+            to=sites.site_index[lane.to],
+            name=None,
+            lead=lane.lead_days,
+            cost=lane.cost_per_unit,
+            size=1,
+            runs=sites.demand.working[origin],
         )
 
 
 def _shipping_lanes(
     instance: AllocationInstance, sites: Network, quotas: Sequence[SharedLimit], pools: Sequence[SharedLimit]
 ) -> Iterator[Lane]:
-    region_of, horizon = {site.id: site.region for site in instance.sites}, instance.horizon()
+    horizon = instance.horizon()
+    region_of = {site.id: site.region for site in instance.sites}
     quota_index: dict[str | None, int] = {quota.name: index for index, quota in enumerate(quotas)}
     pool_index = {pool.name: index for index, pool in enumerate(pools)}
+
     for route in sorted(instance.shipping_routes, key=lambda route: (route.site, route.id)):
+        runs = np.array([route.departs_on(day) for day in horizon])
+        runs[: route.notice_days] = False
         yield Lane(
             type="shipment",
             origin=len(sites.sites),
@@ -92,9 +118,7 @@ def _shipping_lanes(
             lead=route.lead_days,
             cost=route.cost_per_load,
             size=route.units_per_load,
-            runs=np.array(
-                [day >= route.notice_days and route.departs_on(when) for day, when in enumerate(horizon)]
-            ),
+            runs=runs,
             quota=quota_index.get(region_of[route.site], NONE),
             pool=pool_index.get(route.pool_name, NONE),
             space=route.capacity_per_load,

@@ -22,6 +22,7 @@ from supplyroute.solver.network.projection import outlook
 
 
 def solve_allocation(instance: AllocationInstance, control: Control) -> AllocationResult:
+    """Ships from the warehouse, allowing for how the regions will rebalance (Foreman 2008, section 4.1)."""
     network = allocation_network(instance)
     present = partial(allocation_result, instance, network)
     return optimise(network, instance.options, control, present, plan_of(network, instance.start))
@@ -30,15 +31,18 @@ def solve_allocation(instance: AllocationInstance, control: Control) -> Allocati
 def allocation_result(
     instance: AllocationInstance, network: Network, plan: Plan, standing: Standing
 ) -> AllocationResult:
+    """The warehouse's shipments, and apart from them the moves that the regions are assumed to make."""
     routes = {route.id: route for route in instance.shipping_routes}
     shipments = []
     assumed: list[AssumedMove] = list(reroutes(instance, network, plan))
     for departure, quantity in sorted(plan.transfers.items()):
-        lane, terms = network.lanes[departure.lane], haul(instance, network, departure, quantity)
+        lane = network.lanes[departure.lane]
+        terms = haul(instance, network, departure, quantity)
         depart = terms["depart"]
-        if lane.name is None:
+        if lane.name is None:  # no shipping route, but a lane between sites
             assumed.append(UnitTransfer(**terms, **deadline(instance, depart)))
             continue
+
         route = routes[lane.name]
         shipments.append(
             Shipment(
@@ -55,6 +59,7 @@ def allocation_result(
                 **deadline(instance, depart - timedelta(days=route.notice_days)),
             )
         )
+
     return AllocationResult(
         shipments=sorted(shipments, key=lambda shipment: shipment.days_to_act),
         assumed_moves=sorted(assumed, key=lambda move: move.days_to_act),
