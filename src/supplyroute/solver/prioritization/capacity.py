@@ -15,10 +15,14 @@ class Capacities:
         self.limited_pools = sorted({entry.pool for entry in entries})
 
     def on(self, pool: str, day: date) -> float:
-        return self._loads.get((pool, day), self._loads.get((pool, None), math.inf))
+        """That date's own entry, or else the pool's entry with no date, or else no limit."""
+        usual = self._loads.get((pool, None), math.inf)
+        return self._loads.get((pool, day), usual)
 
     def limits(self, horizon: list[date]) -> list[SharedLimit]:
-        return [
-            SharedLimit(pool, np.array([self.on(pool, day) for day in horizon]))
-            for pool in self.limited_pools
-        ]
+        """The limited pools, as a network takes them."""
+        limits = []
+        for pool in self.limited_pools:
+            by_day = np.array([self.on(pool, day) for day in horizon])
+            limits.append(SharedLimit(pool, by_day))
+        return limits

@@ -14,12 +14,13 @@ from supplyroute.solver.prioritization.capacity import Capacities
 
 
 def solve_joint_plan(joint: JointPlanInput, control: Control) -> BriefResult:
-    pools = Capacities(joint.capacities).limits(max((part.horizon() for part in joint.parts), key=len))
+    longest_horizon = max((part.horizon() for part in joint.parts), key=len)
+    pools = Capacities(joint.capacities).limits(longest_horizon)
     networks = [allocation_network(part, pools) for part in joint.parts]
     union = Union(networks)
-    start = union.join(
-        [plan_of(network, part.start) for network, part in zip(networks, joint.parts, strict=True)]
-    )
+
+    starts = [plan_of(network, part.start) for network, part in zip(networks, joint.parts, strict=True)]
+    start = union.join(starts)
 
     def present(plan: Plan, standing: Standing) -> BriefResult:
         moves = [moves_of(network, union.part(plan, number)) for number, network in enumerate(networks)]

@@ -25,10 +25,14 @@ class SolvedPart:
         return [PlannedMove.model_validate(move.model_dump()) for move in moves]
 
     def result(self, moves: list[PlannedMove], stop_reason: StopReason | None) -> AllocationResult:
-        """The part's result for other moves. Its bound is still the one that knows no capacity."""
+        """The part's result for other moves.
+
+        Its bound is that of the part alone. Capacity only takes plans away, so that bound still holds.
+        """
         network = allocation_network(self.instance)
         plan = plan_of(network, moves)
         total = evaluate(network, plan).cost.total
+
         bound = min(self.alone.lower_bound or 0.0, total)
         standing = Standing(
             stop_reason=stop_reason,

@@ -1,6 +1,5 @@
 """A part solved again with its shipments given, and the inputs that ask for that."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from supplyroute.contracts.planning.moves import PlannedMove
@@ -8,12 +7,12 @@ from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult, Shipment
 from supplyroute.contracts.warehouse.prioritization import PrioritizationOptions, RerunInput
 from supplyroute.contracts.warehouse.prioritization_result import BriefResult
-from supplyroute.solver.allocation.network import allocation_network
+from supplyroute.solver.allocation.network import WAREHOUSE, allocation_network
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing
 from supplyroute.solver.network.decisions import moves_of, plan_of
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.network import connected
+from supplyroute.solver.network.network import Network, connected
 from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
 
@@ -22,22 +21,27 @@ GAP_PER_LOAD_COST = 0.02
 
 
 def solve_rerun(rerun: RerunInput, control: Control) -> BriefResult:
-    full = network = allocation_network(rerun.part)
+    """Rebalances the regions around the given shipments. If they are None, it plans shipments too."""
+    full = allocation_network(rerun.part)
     shipped = plan_of(full, rerun.shipments or [])
-    if rerun.shipments is not None:
-        given = evaluate(full, shipped)
-        # Shipping lanes come last, so the others keep their numbers.
-        regional = tuple(lane for lane in full.lanes if lane.type != "shipment")
-        network = replace(
-            full, arrivals=given.arrivals, lanes=regional, quotas=(), sunk_cost=given.cost.transport
-        )
+    network = full if rerun.shipments is None else _after_shipping(full, shipped)
 
     def present(plan: Plan, standing: Standing) -> BriefResult:
-        whole = plan.sending(shipped.transfers)
-        moves = [moves_of(full, whole)] if rerun.keep_moves else []
-        return BriefResult(cost=evaluate(full, whole).cost, moves=moves, **standing)
+        with_shipments = plan.sending(shipped.transfers)
+        moves = [moves_of(full, with_shipments)] if rerun.keep_moves else []
+        return BriefResult(cost=evaluate(full, with_shipments).cost, moves=moves, **standing)
 
     return optimise(network, rerun.part.options, control, present, plan_of(network, rerun.part.start))
+
+
+def _after_shipping(network: Network, shipped: Plan) -> Network:
+    """The network in which those shipments are on their way and paid for, and no more can be made."""
+    given = evaluate(network, shipped)
+    # Shipping lanes come last, so the others keep their numbers.
+    regional = tuple(lane for lane in network.lanes if lane.type != "shipment")
+    return replace(
+        network, arrivals=given.arrivals, lanes=regional, quotas=(), sunk_cost=given.cost.transport
+    )
 
 
 def as_move(shipment: Shipment, loads: int) -> PlannedMove:
@@ -51,63 +55,74 @@ def valuation_inputs(
     own_gap = max(part.options.absolute_gap or 0, part.options.relative_gap * alone.cost.total)
     region_of: dict[str, AllocationInstance] = {}
     for sites in _regions(part):
-        region = _only(part, sites)
-        cheapest = min((route.cost_per_load for route in region.shipping_routes), default=0.0)
-        stop = {
-            "relative_gap": 0.0,
-            "absolute_gap": min(GAP_PER_LOAD_COST * cheapest, own_gap),
-            "work_limit": options.rerun_work_limit,
-        }
-        region_of |= dict.fromkeys(
-            sites, region.model_copy(update={"options": part.options.model_copy(update=stop)})
-        )
+        region = _with_tight_gap(_only(part, sites), own_gap, options)
+        region_of |= dict.fromkeys(sites, region)
 
-    def rerun(shipment: Shipment) -> RerunInput:
+    pairs = []
+    for shipment in alone.shipments:
         region = region_of[shipment.site]
-        if options.rerun_loads == "fixed":
-            return RerunInput.model_construct(part=region, shipments=[as_move(shipment, shipment.loads)])
-        [route] = (route for route in region.shipping_routes if route.id == shipment.route)
-        only_then = route.model_copy(update={"days": None, "dates": [shipment.depart]})
-        update = {"shipping_routes": [only_then], "start": [as_move(shipment, shipment.loads)]}
-        return RerunInput.model_construct(part=region.model_copy(update=update))
-
-    return [
-        (RerunInput.model_construct(part=region_of[each.site], shipments=[]), rerun(each))
-        for each in alone.shipments
-    ]
+        baseline = RerunInput.model_construct(part=region, shipments=[])
+        pairs.append((baseline, _rerun(region, shipment, options)))
+    return pairs
 
 
-def _regions(part: AllocationInstance) -> Iterable[set[str]]:
+def _with_tight_gap(
+    region: AllocationInstance, own_gap: float, options: PrioritizationOptions
+) -> AllocationInstance:
+    cheapest_load = min((route.cost_per_load for route in region.shipping_routes), default=0.0)
+    stop = {
+        "relative_gap": 0.0,
+        "absolute_gap": min(GAP_PER_LOAD_COST * cheapest_load, own_gap),
+        "work_limit": options.rerun_work_limit,
+    }
+    return region.model_copy(update={"options": region.options.model_copy(update=stop)})
+
+
+def _rerun(region: AllocationInstance, shipment: Shipment, options: PrioritizationOptions) -> RerunInput:
+    move = as_move(shipment, shipment.loads)
+    if options.rerun_loads == "fixed":
+        return RerunInput.model_construct(part=region, shipments=[move])
+
+    # The size is left free, by offering that one departure and no other.
+    [route] = (route for route in region.shipping_routes if route.id == shipment.route)
+    only_then = route.model_copy(update={"days": None, "dates": [shipment.depart]})
+    part = region.model_copy(update={"shipping_routes": [only_then], "start": [move]})
+    return RerunInput.model_construct(part=part)
+
+
+def _regions(part: AllocationInstance) -> list[set[str]]:
     """Sites that can affect each other, whatever `region` they are labelled with."""
     network = allocation_network(part)
-    links = [
-        *enumerate(network.regions),
-        *((network.site_index[each.origin], network.site_index[each.to]) for each in part.transfers),
-    ]
-    labels = connected(len(network.sites), links)[: len(part.sites)]
-    return [
-        {network.sites[site] for site, label in enumerate(labels) if label == first}
-        for first in sorted(set(labels))
-    ]
+    links = list(enumerate(network.regions))
+    for transfer in part.transfers:
+        links.append((network.site_index[transfer.origin], network.site_index[transfer.to]))
+    labels = connected(len(network.sites), links)
+
+    regions: dict[int, set[str]] = {}
+    for name, label in zip(network.sites, labels, strict=True):
+        if name != WAREHOUSE:
+            regions.setdefault(label, set()).add(name)
+    return list(regions.values())
 
 
 def _only(part: AllocationInstance, names: set[str]) -> AllocationInstance:
+    """The part with these sites alone, and the whole warehouse."""
     sites = [site for site in part.sites if site.id in names]
-    ports = [
-        port.model_copy(update={"routes": [way for way in port.routes if way.site in names]})
-        for port in part.ports
-    ]
+    regions = {site.region for site in sites}
+    ports = []
+    for port in part.ports:
+        routes = [route for route in port.routes if route.site in names]
+        ports.append(port.model_copy(update={"routes": routes}))
+
     return part.model_copy(
         update={
             "sites": sites,
             "ports": ports,
-            "containers": [box for box in part.containers if box.site in names],
-            "transfers": [each for each in part.transfers if each.origin in names],
+            "containers": [container for container in part.containers if container.site in names],
+            "transfers": [transfer for transfer in part.transfers if transfer.origin in names],
             "transfer_lanes": [lane for lane in part.transfer_lanes if lane.origin in names],
             "shipping_routes": [route for route in part.shipping_routes if route.site in names],
-            "allocation_caps": [
-                cap for cap in part.allocation_caps if any(site.region == cap.region for site in sites)
-            ],
+            "allocation_caps": [cap for cap in part.allocation_caps if cap.region in regions],
             "start": [],
         }
     )
