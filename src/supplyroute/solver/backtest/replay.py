@@ -1,6 +1,8 @@
 """Follows one policy through a history, a day at a time."""
 
 import math
+from datetime import date
+from typing import Literal
 
 from supplyroute.contracts.history.backtest import ReplayInput
 from supplyroute.contracts.history.backtest_result import Replay
@@ -25,24 +27,36 @@ USUAL_WORK_LIMIT = 3
 
 
 class _Planner:
+    """Plans each morning, by the rule or by the optimiser, and acts only on what cannot wait."""
+
     def __init__(self, job: ReplayInput, control: Control) -> None:
-        self._job, self._control = job, control
-        rated = at_rate(job.instance, job.shortage_cost) if job.shortage_cost else job.instance
-        half_life = None if job.thresholds else job.half_life_days
-        self.instance = rated.model_copy(update={"shortage_half_life_days": half_life})
-        options = job.instance.options
-        turns = USUAL_WORK_LIMIT if options.work_limit is None else options.work_limit
-        self._options = options.model_copy(update={"work_limit": turns})
+        self._job = job
+        self._control = control
         self._yesterday: list[PlannedMove] = job.instance.start
         self.stop_reason: StopReason = "work_limit"
 
+        rated = at_rate(job.instance, job.shortage_cost) if job.shortage_cost else job.instance
+        half_life = None if job.thresholds else job.half_life_days
+        self.instance = rated.model_copy(update={"shortage_half_life_days": half_life})
+
+        options = job.instance.options
+        turns = USUAL_WORK_LIMIT if options.work_limit is None else options.work_limit
+        self._options = options.model_copy(update={"work_limit": turns})
+
+    def works_on(self, day: date) -> bool:
+        """A planner with no working days acts daily."""
+        calendar = self._job.instance.planner
+        return calendar.works_on(day) or not calendar.working_days
+
     def due(self, today: RoutingInstance) -> list[Decision]:
         network = controlled(today, routing_network(today))
-        return decisions(today, network, _due_part(today, network, self._plan(today, network)))
+        plan = self._plan(today, network)
+        return decisions(today, network, _due_part(today, network, plan))
 
     def _plan(self, today: RoutingInstance, network: Network) -> Plan:
         if self._job.thresholds:
             return rule_plan(network, self._job.thresholds)
+
         thresholds = thresholds_of(today, network, self._yesterday)
         solved = bare_plan(network, self._options, self._control, self._yesterday, thresholds)
         self._yesterday = solved.moves
@@ -52,22 +66,28 @@ class _Planner:
 
 
 def solve_replay(job: ReplayInput, control: Control) -> Replay:
-    world, planner, calendar = World(job), _Planner(job, control), job.instance.planner
-    rates = {site.id: site.shortage_cost or 0.0 for site in job.instance.sites}
+    """Shortage is priced at the part's own rates, whichever rate the optimiser planned with."""
+    policy = _policy(job)
+    world = World(job)
+    planner = _Planner(job, control)
+
     enacted: list[Decision] = []
-    shortages: list[tuple[str, float]] = []
+    shortages: list[tuple[str, float]] = []  # a site and its units short, for each day that it works
     for day in job.dates():
         if control.cancelled.is_set():
             break
-        if (job.thresholds or job.shortage_cost) and (calendar.works_on(day) or not calendar.working_days):
-            world.enact(due := planner.due(world.view(planner.instance)))
+        if policy != "nothing" and planner.works_on(day):
+            due = planner.due(world.view(planner.instance))
+            world.enact(due)
             enacted += due
         demand = {site: series.get(day, 0.0) for site, series in job.actual_demand.items()}
         shortages += world.pass_day(demand).items()
+
+    rates = {site.id: site.shortage_cost or 0.0 for site in job.instance.sites}
     transport = math.fsum(move.cost for move in enacted)
     shortage = math.fsum(rates[site] * units for site, units in shortages)
     return Replay(
-        policy="rule" if job.thresholds else "optimiser" if job.shortage_cost else "nothing",
+        policy=policy,
         thresholds=job.thresholds,
         shortage_cost=job.shortage_cost,
         cost=Cost(
@@ -83,19 +103,22 @@ def solve_replay(job: ReplayInput, control: Control) -> Replay:
     )
 
 
+def _policy(job: ReplayInput) -> Literal["rule", "optimiser", "nothing"]:
+    if job.thresholds:
+        return "rule"
+    return "optimiser" if job.shortage_cost else "nothing"
+
+
 def _due_part(today: RoutingInstance, network: Network, plan: Plan) -> Plan:
     """The moves that cannot wait for the planner's next working day. A planner with none acts daily."""
 
-    def is_due(last_chance: int) -> bool:
+    def is_due(last_chance: date) -> bool:
         if not today.planner.working_days:
-            return last_chance == 0
-        return deadline(today, network.date_of(last_chance))["days_to_act"] == 0
+            return last_chance == network.as_of
+        return deadline(today, last_chance)["days_to_act"] == 0
 
-    return Plan(
-        {
-            box: way
-            for box, way in plan.reroutes.items()
-            if is_due(network.day(network.containers[box].cutoff))
-        },
-        {departure: units for departure, units in plan.transfers.items() if is_due(departure.day)},
-    )
+    reroutes = {
+        index: route for index, route in plan.reroutes.items() if is_due(network.containers[index].cutoff)
+    }
+    transfers = {load: units for load, units in plan.transfers.items() if is_due(network.date_of(load.day))}
+    return Plan(reroutes, transfers)

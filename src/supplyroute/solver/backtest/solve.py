@@ -16,27 +16,24 @@ from supplyroute.solver.tradeoff import Outcome, efficient
 
 
 def solve_backtest(job: BacktestInput, control: Control) -> BacktestResult:
-    # The longest replays go first, so that workers end together.
-    policies: list[dict[str, Any]] = [{"shortage_cost": rate} for rate in reversed(job.rates())]
-    policies += [{"thresholds": each} for each in job.rule.combinations()]
-    history = {name: getattr(job, name) for name in History.model_fields}
-    outcomes = control.children.gather(
-        REPLAY, [ReplayInput.model_construct(**history, **policy) for policy in [*policies, {}]]
-    )
+    outcomes = control.children.gather(REPLAY, _replay_inputs(job))
     failures = [each for each in outcomes if isinstance(each, Problem)]
     replays = [each for each in outcomes if isinstance(each, Replay)]
-    nothing, rule, optimiser = (
-        [each for each in replays if each.policy == name and each.is_complete]
-        for name in ("nothing", "rule", "optimiser")
-    )
+
+    complete = [each for each in replays if each.is_complete]
+    nothing = [each for each in complete if each.policy == "nothing"]
+    rule = [each for each in complete if each.policy == "rule"]
+    optimiser = [each for each in complete if each.policy == "optimiser"]
     if not (nothing and rule and optimiser):
         stopped = problem("cancelled", 409, "The backtest was stopped before each policy had been replayed.")
         raise ProblemError(failures[0] if failures else stopped)
 
     best = min(rule, key=lambda each: (each.cost.total, each.cost.transport))
     compared = list(_at_equal_shortage(nothing[0], rule, optimiser, best, job.instance.shortage_cost))
-    at_best = next((each for each in compared if each.thresholds == best.thresholds), None)
-    at_best = at_best if best.cost.total < nothing[0].cost.total else None
+    at_best = None
+    if best.cost.total < nothing[0].cost.total:
+        at_best = next((each for each in compared if each.thresholds == best.thresholds), None)
+
     return BacktestResult(
         part=job.label,
         as_of=job.instance.as_of,
@@ -54,25 +51,49 @@ def solve_backtest(job: BacktestInput, control: Control) -> BacktestResult:
     )
 
 
+def _replay_inputs(job: BacktestInput) -> list[ReplayInput]:
+    """The longest replays go first, so that workers end together."""
+    policies: list[dict[str, Any]] = [{"shortage_cost": rate} for rate in reversed(job.rates())]
+    policies += [{"thresholds": thresholds} for thresholds in job.rule.combinations()]
+    policies.append({})  # doing nothing
+
+    history = {name: getattr(job, name) for name in History.model_fields}
+    return [ReplayInput.model_construct(**history, **policy) for policy in policies]
+
+
 def _at_equal_shortage(
     nothing: Replay, rule: list[Replay], optimiser: list[Replay], best: Replay, rate: float
 ) -> Iterator[EqualShortage]:
+    """For each efficient setting of the rule, what the optimiser spends to leave as little shortage.
+
+        saving = 1 - optimiser's transport cost / rule's transport cost
+
+    The optimiser's cost is interpolated between its own efficient replays, and never extrapolated.
+    """
+
     def outcome(replay: Replay) -> Outcome:
         return Outcome(replay.cost.transport, replay.cost.shortage / rate)
 
-    settings = {outcome(each): each.thresholds for each in [*reversed(rule), best]}
-    transports, shortages = zip(*reversed(efficient(map(outcome, [nothing, *optimiser]))), strict=True)
+    # Of settings with the same outcome, the best rule is kept, or else the first.
+    settings = {outcome(replay): replay.thresholds for replay in [*reversed(rule), best]}
+
+    curve = efficient(outcome(replay) for replay in [nothing, *optimiser])[::-1]  # by rising shortage
+    shortages = [point.shortage for point in curve]
+    transports = [point.transport for point in curve]
+
     for point in efficient([outcome(nothing), *settings]):
-        if point.transport and (thresholds := settings[point]):
-            is_reached = point.shortage >= shortages[0] - 1e-6
-            ours = float(np.interp(point.shortage, shortages, transports)) if is_reached else None
-            yield EqualShortage(
-                thresholds=thresholds,
-                shortage_unit_days=point.shortage,
-                rule_transport=point.transport,
-                optimiser_transport=ours,
-                saving=None if ours is None else 1 - ours / point.transport,
-            )
+        thresholds = settings[point] if point.transport else None
+        if thresholds is None:
+            continue
+        is_reached = point.shortage >= shortages[0] - 1e-6
+        transport = float(np.interp(point.shortage, shortages, transports)) if is_reached else None
+        yield EqualShortage(
+            thresholds=thresholds,
+            shortage_unit_days=point.shortage,
+            rule_transport=point.transport,
+            optimiser_transport=transport,
+            saving=None if transport is None else 1 - transport / point.transport,
+        )
 
 
 def _warnings(

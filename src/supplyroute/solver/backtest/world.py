@@ -27,32 +27,42 @@ def _lands(row: Container) -> date:
 
 
 class World:
+    """What really happens. A policy sees it only through `view`, which holds nothing from later days."""
+
     def __init__(self, history: History) -> None:
-        self._instance = instance = history.instance
-        self.today, self._last = instance.as_of, history.dates()[-1]
-        self._ocean, self._horizon = timedelta(history.ocean_days), days_in_sight(history)
+        instance = history.instance
+        self.today = instance.as_of
+        self._instance = instance
+        self._last_day = history.dates()[-1]
+        self._ocean = timedelta(history.ocean_days)
+        self._horizon = days_in_sight(history)
+
         self._sites = sorted(instance.sites, key=lambda site: site.id)
         self._stock = {site.id: site.on_hand - site.backlog for site in self._sites}
         self._forecasters = {site.id: Forecaster(history, site) for site in self._sites}
+
         self._containers = _tracked(instance)
-        # Tracking shows them at once. They are kept for the fees that they paid.
+        # Tracking shows reroutes at once. They are kept for the fees that they paid.
         self._reroutes: dict[str, EnactedMove] = {}
         self._transfers = [
             row.model_copy(update={"arrive": expected_arrival(row.arrive, self.today)})
             for row in instance.transfers
         ]
+
         terms = history.replenishment
-        self._purchasing = terms and Purchasing(instance, terms, history.ocean_days)
+        self._purchasing = Purchasing(instance, terms, history.ocean_days) if terms else None
         if self._purchasing and not self._known_containers():
-            self._add(self._purchasing.under_way(self._rates(self._purchasing.days_ahead)))
+            rates = self._daily_rates(self._purchasing.days_ahead)
+            self._add(self._purchasing.under_way(rates))
         self._order()
 
     def view(self, instance: RoutingInstance) -> RoutingInstance:
         """`instance`, with its rates and options, as it stands this morning."""
-        days = min(self._horizon, (self._last - self.today).days + 1)
+        days = min(self._horizon, (self._last_day - self.today).days + 1)
         sites = []
         for site in instance.sites:
-            stock, forecaster = self._stock[site.id], self._forecasters[site.id]
+            stock = self._stock[site.id]
+            forecaster = self._forecasters[site.id]
             now = {
                 "on_hand": max(stock, 0.0),
                 "backlog": max(-stock, 0.0),
@@ -62,14 +72,16 @@ class World:
                 "consumption": forecaster.seen if instance.options.replace_forecast else None,
             }
             sites.append(site.model_copy(update=now))
-        supply = {
+
+        this_morning = {
+            "as_of": self.today,
+            "horizon_days": days,
+            "sites": sites,
             "containers": self._known_containers(),
             "transfers": list(self._transfers),
             "enacted": [move for name, move in self._reroutes.items() if name in self._containers],
         }
-        return instance.model_copy(
-            update={"as_of": self.today, "horizon_days": days, "sites": sites} | supply
-        )
+        return instance.model_copy(update=this_morning)
 
     def enact(self, moves: Iterable[Decision]) -> None:
         for move in moves:
@@ -82,25 +94,38 @@ class World:
                 self._transfers.append(Transfer.model_validate(fields))
 
     def pass_day(self, demand: Mapping[str, float]) -> dict[str, float]:
-        """Gives the units short at each site that works today."""
-        today, short = self.today, {}
+        """Gives the units short at each site that works today. What arrives is of use from tomorrow."""
         self._load_trucks()
-        for site in self._sites:
-            firm = sum(order.quantity for order in site.firm_orders if self._due(order.date) == today)
-            self._stock[site.id] -= demand[site.id] + firm
-            if site.works_on(today):
-                short[site.id] = max(-self._stock[site.id], 0.0)
-            self._forecasters[site.id].seen[today] = demand[site.id]
-        for transfer in self._transfers:
-            self._stock[transfer.origin] -= transfer.quantity * (transfer.depart == today)
-            self._stock[transfer.to] += transfer.quantity * (transfer.arrive == today)
-        self._transfers = [row for row in self._transfers if row.arrive > today]
-        for name in [name for name, row in self._containers.items() if row.site_eta == today]:
-            landed = self._containers.pop(name)
-            self._stock[str(landed.site)] += landed.quantity
+        short = self._consume(demand)
+        self._move_trucks()
+        self._deliver_containers()
         self.today += timedelta(1)
         self._order()
         return short
+
+    def _consume(self, demand: Mapping[str, float]) -> dict[str, float]:
+        short = {}
+        for site in self._sites:
+            firm = sum(order.quantity for order in site.firm_orders if self._due(order.date) == self.today)
+            self._stock[site.id] -= demand[site.id] + firm
+            self._forecasters[site.id].seen[self.today] = demand[site.id]
+            if site.works_on(self.today):
+                short[site.id] = max(-self._stock[site.id], 0.0)
+        return short
+
+    def _move_trucks(self) -> None:
+        for transfer in self._transfers:
+            if transfer.depart == self.today:
+                self._stock[transfer.origin] -= transfer.quantity
+            if transfer.arrive == self.today:
+                self._stock[transfer.to] += transfer.quantity
+        self._transfers = [transfer for transfer in self._transfers if transfer.arrive > self.today]
+
+    def _deliver_containers(self) -> None:
+        arriving = [name for name, row in self._containers.items() if row.site_eta == self.today]
+        for name in arriving:
+            container = self._containers.pop(name)
+            self._stock[str(container.site)] += container.quantity
 
     def _load_trucks(self) -> None:
         """A truck that was booked ahead takes no more than is there."""
@@ -115,11 +140,12 @@ class World:
         if self._purchasing and self._purchasing.orders_on(self.today):
             moving = [row for row in self._transfers if row.depart < self.today] + self._known_containers()
             position = math.fsum([*self._stock.values(), *(row.quantity for row in moving)])
-            rates = self._rates(self._purchasing.days_ahead)
+            rates = self._daily_rates(self._purchasing.days_ahead)
             # Rounded, or the order of a policy's sums could tip an order one way or the other.
             self._add(self._purchasing.order(self.today, rates, round(position, 4)))
 
-    def _rates(self, days: int) -> dict[str, float]:
+    def _daily_rates(self, days: int) -> dict[str, float]:
+        """Each site's mean forecast, over whole weeks so that weekdays count alike."""
         whole_weeks = 7 * math.ceil(days / 7)
         return {
             site: fmean(each.forecast(self.today, whole_weeks).values())
@@ -130,16 +156,21 @@ class World:
         self._containers |= {str(row.id): row for row in rows}
 
     def _known_containers(self) -> list[Container]:
+        """Those that have sailed."""
         return [row for row in self._containers.values() if _lands(row) <= self.today + self._ocean]
 
     def _due(self, day: date) -> date:
+        """A firm order that was overdue at the start is due on the first day."""
         return max(day, self._instance.as_of)
 
 
 def _tracked(instance: RoutingInstance) -> dict[str, Container]:
     """Flaws in tracking are settled once, so that they are read the same way every day."""
-    rows, settled = {row.id: row for row in instance.containers}, {}
-    for each in instance.tracking().containers:
-        booked = each.booking and {"port": each.booking.port.id, "port_eta": each.booking.port_eta}
-        settled[each.id] = rows[each.id].model_copy(update={"site_eta": each.arrive, **(booked or {})})
+    rows = {row.id: row for row in instance.containers}
+    settled = {}
+    for tracked in instance.tracking().containers:
+        update: dict[str, object] = {"site_eta": tracked.arrive}
+        if booking := tracked.booking:
+            update |= {"port": booking.port.id, "port_eta": booking.port_eta}
+        settled[tracked.id] = rows[tracked.id].model_copy(update=update)
     return settled
