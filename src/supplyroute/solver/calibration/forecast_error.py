@@ -24,13 +24,19 @@ from supplyroute.solver.calibration.forecast_samples import Sample, Sampler
 from supplyroute.solver.calibration.periods import Clock
 from supplyroute.solver.control import Control
 
-FEWEST_SAMPLES, FEW_HELD_BACK = 5, 20
-LARGEST_FRACTION = 100  # that an instance takes
+MIN_SAMPLES = 5
+FEW_HELD_BACK = 20
+MAX_FRACTION = 100  # that an instance takes as a `cv` or a `bias`
 BANDS = (0.8, 0.95)
+
 # A doubt must be large enough to matter, and too large for chance even over dozens of horizons.
-COVERAGE_MISS, CHANCE = 0.05, 0.0005
-SHAPE_DISTANCE, SHAPE_CRITICAL = 0.08, 1.4
-NEGATIVE_DEMAND = 0.1
+MAX_COVERAGE_MISS = 0.05
+COVERAGE_SIGNIFICANCE = 0.0005
+MAX_SHAPE_DISTANCE = 0.08
+SHAPE_CRITICAL_VALUE = 1.4
+MAX_CHANCE_OF_NEGATIVE_DEMAND = 0.1
+
+# By the sampler's reason: the warning's code, and what it says of the forecasts.
 LEFT_OUT = {
     "zero": (
         "zero_forecast",
@@ -58,58 +64,79 @@ class _Samples:
         return _Samples(self.table[chosen])
 
     def fit(self) -> tuple[float, float]:
-        """`cv` and `bias`. Large forecasts weigh most: ratios to small ones are wild, and matter little."""
-        forecast, actual = self["forecast"], self["actual"]
+        """`cv` and `bias`, from n cumulative forecasts f and the demands a over the same periods.
+
+            1 + bias = sum(a) / sum(f)
+            cv^2     = n / (n - 1) * sum((a - (1 + bias) f)^2) / sum(f^2)
+
+        Large forecasts weigh most: ratios to small ones are wild, and matter little.
+        """
+        forecast = self["forecast"]
+        actual = self["actual"]
         ratio = actual.sum() / forecast.sum()
-        weights = forecast / forecast.max()  # squares of tiny forecasts would underflow
-        squares = ((actual / forecast.max() - ratio * weights) ** 2).sum() / (weights**2).sum()
-        cv = np.sqrt(squares * len(self) / (len(self) - 1))
-        return float(np.fmin(cv, LARGEST_FRACTION)), float(np.fmin(ratio - 1, LARGEST_FRACTION))
+
+        unit = forecast.max()  # squares of tiny forecasts would underflow
+        scaled_forecast = forecast / unit
+        residuals = actual / unit - ratio * scaled_forecast
+        mean_square = (residuals**2).sum() / (scaled_forecast**2).sum()
+        cv = np.sqrt(mean_square * len(self) / (len(self) - 1))
+        return float(np.fmin(cv, MAX_FRACTION)), float(np.fmin(ratio - 1, MAX_FRACTION))
 
     def errors(self, bias: float) -> Floats:
+        """As fractions of the forecast."""
         return self["actual"] / self["forecast"] - 1 - bias
 
     def independent(self) -> int:
-        """About how many share no demand."""
-        return len(
-            set(zip(self["series"].tolist(), (self["made"] // (self["day"] + 1)).tolist(), strict=True))
-        )
+        """About how many share no demand: one for each part, and each stretch as long as the horizon."""
+        stretches = self["made"] // (self["day"] + 1)
+        return len(set(zip(self["series"].tolist(), stretches.tolist(), strict=True)))
 
 
 def solve_forecast_fit(job: ForecastFitInput, control: Control) -> ForecastFitResult:
-    clock, groups = Clock(job), defaultdict[tuple[str, str], list[ForecastRow]](list)
+    clock = Clock(job)
+    groups: dict[tuple[str, str], list[ForecastRow]] = defaultdict(list)
     for row in past_rows(job):
-        groups[row.site, (row.part or "") * job.by_part].append(row)
+        part = row.part if job.by_part else None
+        groups[row.site, part or ""].append(row)
+
     fits = []
     warnings = job.warnings()
     for (site, part), rows in sorted(groups.items()):
         sampler = Sampler(rows, clock)
-        samples = _Samples(np.array(list(sampler.samples()), dtype=float).reshape(-1, len(Sample._fields)))
+        table = np.array(list(sampler.samples()), dtype=float).reshape(-1, len(Sample._fields))
         with np.errstate(over="ignore", invalid="ignore"):
-            fits.append(fit := _site_fit(site, part, samples, job.held_back_share))
+            fit = _site_fit(site, part, _Samples(table), job.held_back_share)
+        fits.append(fit)
         warnings += _warnings(fit, sampler)
+
     warnings += questioned(_fitted_figures(fits), code="fit_implausible")
-    if thin := [fit for fit in fits if fit.horizons and 0 < fit.horizons[0].held_back < FEW_HELD_BACK]:
-        message = (
-            f"{len(thin)} of the fits were tested on under {FEW_HELD_BACK} forecasts. The shares inside "
-            "their bands can be far from 80% and 95% by chance alone."
-        )
-        warnings.append(InputWarning(code="few_held_back", path="history", message=message))
-    if any(len(fit.horizons) == 1 for fit in fits):
-        message = (
-            "With a single horizon, one figure stands for every day. Errors over more periods may cancel or "
-            "build up: give forecasts for several periods ahead, with `made_on` or `lag`, to measure that."
-        )
-        warnings.append(InputWarning(code="single_horizon", path="history", message=message))
+    warnings += _thin_history_warnings(fits)
     return ForecastFitResult(
         period_days=clock.period_days, seconds=control.seconds, fits=fits, warnings=warnings
     )
 
 
+def _thin_history_warnings(fits: list[SiteFit]) -> Iterator[InputWarning]:
+    if thin := [fit for fit in fits if fit.horizons and 0 < fit.horizons[0].held_back < FEW_HELD_BACK]:
+        message = (
+            f"{len(thin)} of the fits were tested on under {FEW_HELD_BACK} forecasts. The shares inside "
+            "their bands can be far from 80% and 95% by chance alone."
+        )
+        yield InputWarning(code="few_held_back", path="history", message=message)
+    if any(len(fit.horizons) == 1 for fit in fits):
+        message = (
+            "With a single horizon, one figure stands for every day. Errors over more periods may cancel or "
+            "build up: give forecasts for several periods ahead, with `made_on` or `lag`, to measure that."
+        )
+        yield InputWarning(code="single_horizon", path="history", message=message)
+
+
 def _fitted_figures(fits: list[SiteFit]) -> Iterator[Figure]:
     """What a plan would question, were it pasted there."""
     advice = "Check that forecasts and demand have the same unit and period"
-    for fit in (fit for fit in fits if fit.horizons):
+    for fit in fits:
+        if not fit.horizons:
+            continue
         for field, limit in (("cv", limits.CV), ("bias", limits.BIAS)):
             furthest = max((getattr(each, field) for each in fit.horizons), key=abs)
             subject = f"{fit.name}: the fitted {field}"
@@ -117,10 +144,13 @@ def _fitted_figures(fits: list[SiteFit]) -> Iterator[Figure]:
 
 
 def _site_fit(site: str, part: str, samples: _Samples, held_back_share: float) -> SiteFit:
-    made = np.r_[np.unique(samples["made"]), np.inf]
-    split = made[round((len(made) - 1) * (1 - held_back_share))]
+    # Forecasts made from `split` on are held back for the test.
+    made = np.unique(samples["made"])
+    fitted_on = round(len(made) * (1 - held_back_share))
+    split = made[fitted_on] if fitted_on < len(made) else np.inf
+
     by_day = (samples.where(samples["day"] == day) for day in np.unique(samples["day"]))
-    horizons = [_horizon_fit(each, split) for each in by_day if len(each) >= FEWEST_SAMPLES]
+    horizons = [_horizon_fit(each, split) for each in by_day if len(each) >= MIN_SAMPLES]
     held_back = sum(each.held_back for each in horizons)
 
     def share(field: str) -> float | None:
@@ -128,8 +158,11 @@ def _site_fit(site: str, part: str, samples: _Samples, held_back_share: float) -
         return inside / held_back if held_back else None
 
     def by_horizon(field: str) -> float | list[float]:
-        days, values = [each.day for each in horizons], [getattr(each, field) for each in horizons]
-        filled: list[float] = (np.interp(np.arange(days[-1] + 1), days, values).round(4) + 0.0).tolist()
+        """A figure for every day, interpolated between the horizons; or one, if there is one horizon."""
+        days = [each.day for each in horizons]
+        values = [getattr(each, field) for each in horizons]
+        rounded = np.interp(np.arange(days[-1] + 1), days, values).round(4)
+        filled: list[float] = (rounded + 0.0).tolist()  # adding zero turns -0.0 into 0.0
         return filled if len(days) > 1 else filled[0]
 
     return SiteFit(
@@ -146,16 +179,15 @@ def _site_fit(site: str, part: str, samples: _Samples, held_back_share: float) -
 
 
 def _horizon_fit(samples: _Samples, split: float) -> HorizonFit:
+    """Fits on all the samples. As a test, it also fits on the earlier ones and predicts the later."""
     cv, bias = samples.fit()
+
     # The earlier samples end before the first of the later ones is made, so they share no demand.
     earlier = samples.where(samples["made"] + samples["day"] < split)
-    later = samples.where((samples["made"] >= split) & (len(earlier) >= FEWEST_SAMPLES))
-    inside: list[float] = []
-    if len(later):
-        spread, shift = earlier.fit()
-        misses = np.abs(later.errors(shift))
-        inside = [float((misses <= spread * ndtri((1 + band) / 2) + 1e-9).mean()) for band in BANDS]
+    later = samples.where((samples["made"] >= split) & (len(earlier) >= MIN_SAMPLES))
+    inside = _shares_inside_bands(earlier, later) if len(later) else []
     tests = min(earlier.independent(), later.independent())
+
     return HorizonFit(
         day=int(samples["day"][0]),
         cv=cv,
@@ -168,37 +200,57 @@ def _horizon_fit(samples: _Samples, split: float) -> HorizonFit:
     )
 
 
+def _shares_inside_bands(earlier: _Samples, later: _Samples) -> list[float]:
+    cv, bias = earlier.fit()
+    misses = np.abs(later.errors(bias))
+    half_widths = [cv * ndtri((1 + band) / 2) for band in BANDS]
+    return [float((misses <= half_width + 1e-9).mean()) for half_width in half_widths]
+
+
 def _coverage_doubts(inside: list[float], tests: int) -> Iterator[str]:
+    """A binomial test of each band: were the fit right, each test would fall inside with that chance."""
     for band, share in zip(BANDS, inside, strict=False):
         count = round(share * tests)
-        chance = min(bdtr(count, tests, band), bdtrc(count - 1, tests, band) if count else 1)
-        if abs(share - band) > COVERAGE_MISS and chance < CHANCE:
+        chance_of_so_few = bdtr(count, tests, band)
+        chance_of_so_many = bdtrc(count - 1, tests, band) if count else 1
+        is_significant = min(chance_of_so_few, chance_of_so_many) < COVERAGE_SIGNIFICANCE
+        if is_significant and abs(share - band) > MAX_COVERAGE_MISS:
             yield f"the {band:.0%} band held {share:.0%} of the held-back demand"
 
 
 def _shape_doubts(samples: _Samples, cv: float, bias: float) -> Iterator[str]:
+    """The Kolmogorov-Smirnov distance from the normal law, and the chance it gives to demand below zero."""
     if cv < 1e-9:
         return
-    levels, count = ndtr(np.sort(samples.errors(bias)) / cv), len(samples)
-    distance = np.abs(levels - (np.arange(count) + 0.5) / count).max() + 0.5 / count
-    if distance > max(SHAPE_DISTANCE, SHAPE_CRITICAL / np.sqrt(samples.independent())):
+    count = len(samples)
+    normal_levels = ndtr(np.sort(samples.errors(bias)) / cv)
+    middles_of_steps = (np.arange(count) + 0.5) / count
+    distance = np.abs(normal_levels - middles_of_steps).max() + 0.5 / count
+    by_chance = SHAPE_CRITICAL_VALUE / np.sqrt(samples.independent())
+    if distance > max(MAX_SHAPE_DISTANCE, by_chance):
         yield f"the errors' distribution is up to {100 * distance:.0f} points from the normal one"
-    if (negative := ndtr(-(1 + bias) / cv)) > NEGATIVE_DEMAND:
-        yield f"the fit gives negative demand a chance of {negative:.0%}"
+
+    chance_of_negative = ndtr(-(1 + bias) / cv)
+    if chance_of_negative > MAX_CHANCE_OF_NEGATIVE_DEMAND:
+        yield f"the fit gives negative demand a chance of {chance_of_negative:.0%}"
 
 
 def _warnings(fit: SiteFit, sampler: Sampler) -> Iterator[InputWarning]:
     def warning(code: str, text: str) -> InputWarning:
         return InputWarning(code=code, path="history", message=f"{fit.name}: {text}.")
 
-    for reason, (code, text) in LEFT_OUT.items():
+    for reason, (code, template) in LEFT_OUT.items():
         if count := sampler.left_out[reason]:
-            yield warning(
-                code, f"{count:,} forecasts are left out. They {text.format(units=sampler.unforecast_units)}"
-            )
+            why = template.format(units=sampler.unforecast_units)
+            yield warning(code, f"{count:,} forecasts are left out. They {why}")
+
     if not fit.horizons:
-        yield warning("too_few_samples", f"no horizon has the {FEWEST_SAMPLES} samples that a fit needs")
-    elif doubted := [each for each in fit.horizons if each.doubts]:
-        where = f"at {len(doubted)} of {len(fit.horizons)} horizons. Through day {doubted[0].day}, "
-        start = "the normal model fits badly" + (f" {where}" if len(fit.horizons) > 1 else ": ")
-        yield warning("normal_fits_badly", start + "; ".join(doubted[0].doubts))
+        yield warning("too_few_samples", f"no horizon has the {MIN_SAMPLES} samples that a fit needs")
+    elif doubted := [horizon for horizon in fit.horizons if horizon.doubts]:
+        doubts = "; ".join(doubted[0].doubts)
+        if len(fit.horizons) == 1:
+            text = f"the normal model fits badly: {doubts}"
+        else:
+            where = f"at {len(doubted)} of {len(fit.horizons)} horizons"
+            text = f"the normal model fits badly {where}. Through day {doubted[0].day}, {doubts}"
+        yield warning("normal_fits_badly", text)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS
 from supplyroute.contracts.history.forecast_fit import ForecastRow
-from supplyroute.solver.calibration.periods import Clock, Grid
+from supplyroute.solver.calibration.periods import Clock, SitePeriods
 
 STRAY_SHARE = 0.1  # of the forecasts, that may start sooner than the rest without setting the start
 
@@ -24,46 +24,69 @@ class Sampler:
     """For one fit's rows. A period that no row mentions is a day off; one with half its figures is a gap."""
 
     def __init__(self, rows: list[ForecastRow], clock: Clock) -> None:
-        self._period_days, grid = clock.period_days, Grid(rows, clock)
-        self.left_out: Counter[str] = Counter()
+        self.left_out: Counter[str] = Counter()  # forecasts, by reason
         self.unforecast_units = 0.0
-        self._actuals = grid.actuals()
-        self._editions: dict[str, dict[int, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
-        self._busy = defaultdict[str, set[int]](set)
+        self._period_days = clock.period_days
+
+        periods = SitePeriods(rows, clock)
+        self._actuals = periods.actuals()
+        # By part, the starts of the periods that have any demand or forecast.
+        self._busy: dict[str, set[int]] = defaultdict(set)
         for part, actuals in self._actuals.items():
             self._busy[part] = {start for start, units in actuals.items() if units}
-        for part, made, start, units in grid.forecasts():
-            self._busy[part] |= {start} if units else set()
-            if 0 < start - made + clock.period_days <= LONGEST_HORIZON_DAYS:
+
+        # An edition is what was forecast for a part on one day: units by the start of their period.
+        self._editions: dict[str, dict[int, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
+        for part, made, start, units in periods.forecasts():
+            if units:
+                self._busy[part].add(start)
+            days_to_its_end = start - made + clock.period_days
+            if 0 < days_to_its_end <= LONGEST_HORIZON_DAYS:
                 edition = self._editions[part][made]
                 edition[start] = edition.get(start, 0.0) + units
             else:
                 self.left_out["out_of_range"] += 1
-        leads = sorted(min(each) - made for own in self._editions.values() for made, each in own.items())
-        self._lead = leads[int(STRAY_SHARE * len(leads))] if leads else 0
+        self._lead = self._usual_lead()
+
+    def _usual_lead(self) -> int:
+        """Days from the making of an edition to its first period: the fewest, but for strays."""
+        leads = []
+        for editions in self._editions.values():
+            leads += [min(edition) - made for made, edition in editions.items()]
+        return sorted(leads)[int(STRAY_SHARE * len(leads))] if leads else 0
 
     def samples(self) -> Iterator[Sample]:
+        """They can be read once: `left_out` and `unforecast_units` are counted on the way."""
         for series, (part, editions) in enumerate(sorted(self._editions.items())):
             busy = sorted(self._busy[part])
             for made, edition in sorted(editions.items()):
-                forecasts = {start: units for start, units in edition.items() if start >= made + self._lead}
+                earliest = made + self._lead
+                forecasts = {start: units for start, units in edition.items() if start >= earliest}
                 self.left_out["out_of_range"] += len(edition) - len(forecasts)
-                periods = busy[bisect_left(busy, made + self._lead) : bisect_left(busy, max(edition))]
-                first = made + max(self._lead, 0)
-                yield from self._cumulated(series, first, forecasts, self._actuals[part], periods)
+
+                spanned = busy[bisect_left(busy, earliest) : bisect_left(busy, max(edition))]
+                first = max(earliest, made)
+                yield from self._cumulated(series, first, forecasts, self._actuals[part], spanned)
 
     def _cumulated(
         self, series: int, first: int, forecasts: dict[int, float], actuals: dict[int, float], busy: list[int]
     ) -> Iterator[Sample]:
-        forecast, actual, left = 0.0, 0.0, len(forecasts)
-        for start in sorted({*busy, *forecasts}):
-            if start not in forecasts or (forecasts[start] and start not in actuals):
-                # Demand that has yet to come is no flaw in the data.
-                self.left_out["gap"] += left * (start <= max(actuals, default=start))
+        """One edition's running totals, up to its first gap."""
+        forecast = 0.0
+        actual = 0.0
+        for done, start in enumerate(sorted({*busy, *forecasts})):
+            is_gap = start not in forecasts or (forecasts[start] and start not in actuals)
+            if is_gap:
+                is_yet_to_come = start > max(actuals, default=start)  # which is no flaw in the data
+                if not is_yet_to_come:
+                    self.left_out["gap"] += len(forecasts) - done
                 return
-            forecast, actual, left = forecast + forecasts[start], actual + actuals.get(start, 0.0), left - 1
+
+            forecast += forecasts[start]
+            actual += actuals.get(start, 0.0)
             if forecast:
-                yield Sample(series, first, start + self._period_days - 1 - first, forecast, actual)
+                last_day = start + self._period_days - 1
+                yield Sample(series, first, last_day - first, forecast, actual)
             else:
                 self.left_out["zero"] += 1
                 self.unforecast_units += actuals.get(start, 0.0)

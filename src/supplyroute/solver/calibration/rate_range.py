@@ -22,69 +22,85 @@ from supplyroute.solver.tradeoff import Outcome, break_even, efficient
 
 SOLVES_PER_END = 10
 TIME_SHARE = 0.15  # of what is left, for each solve
-RATE_GROWTH, HIGHEST_MULTIPLE = 8, 8**4  # of the analyst's own cost per unit-day
-GAP = 0.001
+MAX_GAP = 0.001
+# While no plan spends enough, the rate tried grows from the analyst's own cost per unit-day.
+RATE_GROWTH = 8
+MAX_RATE_MULTIPLE = RATE_GROWTH**4
 
+# Whether a transport cost is past one end of the analyst's spending.
 Mark = Callable[[float], bool]
 
 
 class _Plans:
+    """The plans found so far, at any rate."""
+
     def __init__(self, job: RateRangeInput, control: Control) -> None:
-        self._instance, self._control = job.instance, control
-        self._network = routing_network(job.instance)
-        self._known: dict[Outcome, list[PlannedMove]] = {}
-        self._solved_at: set[float] = set()
         self.stop_reasons: set[StopReason] = set()
-        self._idle = self._note(job.instance.pinned)
+        self._instance = job.instance
+        self._control = control
+        self._network = routing_network(job.instance)
+        self._solved_at: set[float] = set()
+
         self._analyst = self._outcome(job.decisions)
+        self._pins_alone = self._outcome(job.instance.pinned)
+        self._known: dict[Outcome, list[PlannedMove]] = {self._pins_alone: job.instance.pinned}
+
         options = job.instance.options
-        self._options = options.model_copy(
-            update={
-                "relative_gap": min(options.relative_gap, GAP),
-                "absolute_gap": 0.0,
-            }
-        )
+        gaps = {"relative_gap": min(options.relative_gap, MAX_GAP), "absolute_gap": 0.0}
+        self._options = options.model_copy(update=gaps)
 
     def find_step(self, is_past: Mark) -> None:
-        usual = max(self._analyst.transport, 1.0) / max(self._idle.shortage - self._analyst.shortage, 1.0)
-        probe = usual
+        """Solves at more rates, until `step` is settled for this mark or the solves run out."""
+        removed = self._pins_alone.shortage - self._analyst.shortage
+        analysts_rate = max(self._analyst.transport, 1.0) / max(removed, 1.0)
+
+        probe = analysts_rate
         for _ in range(SOLVES_PER_END):
-            while probe in self._solved_at:
-                probe *= RATE_GROWTH
             rate = self.step(is_past)
-            if rate == 0 or rate in self._solved_at or (rate is None and probe > HIGHEST_MULTIPLE * usual):
+            if rate is None:
+                while probe in self._solved_at:
+                    probe *= RATE_GROWTH
+                if probe > MAX_RATE_MULTIPLE * analysts_rate:
+                    return
+                rate = probe
+            elif rate == 0 or rate in self._solved_at:
                 return
-            self._solve(rate or probe)
+            self._solve(rate)
         self.stop_reasons.add("work_limit")
 
     def step(self, is_past: Mark) -> float | None:
-        """The least rate at which the best known plan's spending is past a mark."""
+        """The least rate at which the best known plan's spending is past a mark. None if none's is."""
         hull = efficient(self._known)
-        first = next((index for index, each in enumerate(hull) if is_past(each.transport)), None)
-        return first and break_even(hull[first - 1], hull[first])
+        for index, outcome in enumerate(hull):
+            if is_past(outcome.transport):
+                return break_even(hull[index - 1], outcome) if index else 0.0
+        return None
 
     def has_plan(self, low: float, high: float) -> bool:
-        return any(low <= each.transport <= high for each in efficient(self._known))
+        """Whether a plan that is the best at some rate spends within that range."""
+        return any(low <= outcome.transport <= high for outcome in efficient(self._known))
 
     def _solve(self, rate: float) -> None:
+        """Keeps the plan if it beats every known one at this rate."""
         self._solved_at.add(rate)
         if self._control.cancelled.is_set():
-            return self.stop_reasons.add("cancelled")
+            self.stop_reasons.add("cancelled")
+            return
+
+        def total(outcome: Outcome) -> float:
+            return outcome.transport + rate * outcome.shortage
+
         variant = at_rate(self._instance, min(rate, LARGEST_NUMBER))
-        best = min(self._known, key=lambda each: each.transport + rate * each.shortage)
         network = controlled(variant, routing_network(variant))
         seconds = TIME_SHARE * max(self._options.time_limit_seconds - self._control.seconds, 0.01)
         options = self._options.model_copy(update={"time_limit_seconds": seconds})
-        solved = bare_plan(network, options, self._control, self._known[best])
+        best = min(self._known, key=total)
+        solved = bare_plan(network, options, self._control, start=self._known[best])
+
         self.stop_reasons.add(solved.stop_reason)
         found = self._outcome(solved.moves)
-        if found.transport + rate * found.shortage < best.transport + rate * best.shortage - TIE:
-            self._note(solved.moves)
-        return None
-
-    def _note(self, moves: list[PlannedMove]) -> Outcome:
-        self._known[outcome := self._outcome(moves)] = moves
-        return outcome
+        if total(found) < total(best) - TIE:
+            self._known[found] = solved.moves
 
     def _outcome(self, moves: list[PlannedMove]) -> Outcome:
         cost = evaluate(self._network, plan_of(self._network, moves)).cost
@@ -92,15 +108,23 @@ class _Plans:
 
 
 def solve_rate_range(job: RateRangeInput, control: Control) -> RateRange:
-    plans, spent = _Plans(job, control), valid_plan_cost(job).transport
-    low, high = spent * (1 - job.spend_tolerance) - TIE, spent * (1 + job.spend_tolerance) + TIE
-    ends: list[Mark] = [lambda transport: transport >= low, lambda transport: transport > high]
-    for is_past in ends:
-        plans.find_step(is_past)
-    lowest, highest = map(plans.step, ends)
+    plans = _Plans(job, control)
+    spent = valid_plan_cost(job).transport
+    low = spent * (1 - job.spend_tolerance) - TIE
+    high = spent * (1 + job.spend_tolerance) + TIE
+
+    def is_enough(transport: float) -> bool:
+        return transport >= low
+
+    def is_too_much(transport: float) -> bool:
+        return transport > high
+
+    # Both are searched before either is read, since a plan found for one may move the other.
+    plans.find_step(is_enough)
+    plans.find_step(is_too_much)
     return RateRange(
-        lowest=lowest,
-        highest=highest,
+        lowest=plans.step(is_enough),
+        highest=plans.step(is_too_much),
         is_matched=plans.has_plan(low, high),
         stop_reason=least_proved(plans.stop_reasons),
         seconds=control.seconds,

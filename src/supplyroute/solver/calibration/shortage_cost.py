@@ -29,24 +29,21 @@ def solve_shortage_fit(job: ShortageFitInput, control: Control) -> ShortageFitRe
     ]
     outcomes = control.children.gather(RATE_RANGE, questions)
     ranges = [each for each in outcomes if isinstance(each, RateRange)]
-    points = fit.points[: len(job.history)] + [
-        point.model_copy(update={"rates": own}) if own in ranges and own.is_complete else point
-        for point, own in zip(fit.points[len(job.history) :], outcomes, strict=True)
-    ]
-    middles = [
-        math.sqrt(rates.lowest * rates.highest)
-        for point in points
-        if (rates := point.rates) and rates.lowest and rates.highest
-    ]
-    (low, high), r_squared = fit.interval(), fit.explained(about_mean=False) or 0.0
+
+    points = list(fit.points)  # the history's, and then the cases'
+    for index, outcome in enumerate(outcomes, start=len(job.history)):
+        if isinstance(outcome, RateRange) and outcome.is_complete:
+            points[index] = points[index].model_copy(update={"rates": outcome})
+
+    low, high = fit.interval()
     return ShortageFitResult(
         shortage_cost=1 / fit.slope,
         slope=fit.slope,
-        r_squared=r_squared,
+        r_squared=fit.explained(about_mean=False) or 0.0,
         centred_r_squared=fit.explained(about_mean=True),
         shortage_cost_low=low,
         shortage_cost_high=high,
-        matching_rate=median(middles) if middles else None,
+        matching_rate=_matching_rate(points),
         observations=points,
         stop_reason=least_proved(each.stop_reason for each in ranges) if ranges else None,
         seconds=control.seconds + sum(each.seconds for each in ranges),
@@ -54,21 +51,33 @@ def solve_shortage_fit(job: ShortageFitInput, control: Control) -> ShortageFitRe
     )
 
 
+def _matching_rate(points: list[Observation]) -> float | None:
+    """The median, over the cases whose range has both ends, of the geometric mean of those ends."""
+    ranges = [point.rates for point in points if point.rates]
+    middles = [math.sqrt(each.lowest * each.highest) for each in ranges if each.lowest and each.highest]
+    return median(middles) if middles else None
+
+
+def _is_weak(fit: Regression) -> bool:
+    is_no_better_than_the_mean = (fit.explained(about_mean=True) or 0.0) <= 0
+    return is_no_better_than_the_mean or (fit.explained(about_mean=False) or 0.0) < WEAK_R_SQUARED
+
+
 def _warnings(
     points: list[Observation], fit: Regression, outcomes: list[RateRange | Problem]
 ) -> Iterator[InputWarning]:
-    if (count := sum(each.transport_cost > 0 for each in points)) < FEW_POINTS:
+    count = sum(point.transport_cost > 0 for point in points)
+    if count < FEW_POINTS:
         message = (
             f"Money was spent on {count} of the occasions. With under {FEW_POINTS}, R squared says little."
         )
         yield InputWarning(code="few_observations", path="history", message=message)
-    elif (fit.explained(about_mean=True) or 0.0) <= 0 or (
-        fit.explained(about_mean=False) or 0.0
-    ) < WEAK_R_SQUARED:
+    elif _is_weak(fit):
         message = (
             "Spending explains little of the reduction, so no one rate describes it. Fit like parts apart."
         )
         yield InputWarning(code="weak_fit", path="history", message=message)
+
     for index, each in enumerate(outcomes):
         if isinstance(each, Problem):
             message = f"The case has no range of rates: {each.detail}"
