@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -22,6 +23,8 @@ MAX_LEVELS = 20_000_000
 
 @dataclass(frozen=True)
 class StoreDemand:
+    """Parts and classes are in order of name. Arrays are by part, but for `targets`, which is by class."""
+
     parts: list[str]
     classes: list[str]
     targets: Floats
@@ -39,15 +42,24 @@ class StoreDemand:
         return np.ones(len(self.parts)) if job.distribution == "poisson" else self.variance_to_mean
 
 
+class _Dispersion(NamedTuple):
+    """How much more a part's demand varies than Poisson demand would."""
+
+    excess_per_day: float  # of its variance over its mean
+    is_significant: bool
+
+
 def store_demands(job: ServicePartsInput) -> list[StoreDemand]:
+    """Raises if the model would be too large."""
     demands = [
-        _store_demand(job, store, coming)
-        for store, coming in zip(job.stores, coming_by_store(job), strict=True)
+        _store_demand(job, store, coming_periods)
+        for store, coming_periods in zip(job.stores, coming_by_store(job), strict=True)
     ]
-    levels = sum(
-        sum(map(enough_levels, each.part_per_day * each.lead_days, each.modelled_variance(job)))
-        for each in demands
-    )
+
+    levels = 0
+    for demand in demands:
+        means = demand.part_per_day * demand.lead_days
+        levels += sum(map(enough_levels, means, demand.modelled_variance(job)))
     if levels > MAX_LEVELS:
         detail = (
             f"The model is too large: its parts have {levels} stock levels to compare, and the limit is "
@@ -60,44 +72,73 @@ def store_demands(job: ServicePartsInput) -> list[StoreDemand]:
 def _store_demand(job: ServicePartsInput, store: Store, coming_periods: int) -> StoreDemand:
     classes = sorted(store.classes, key=lambda each: each.id)
     parts = sorted({part for each in classes for part in (*each.demand_per_day, *each.history)})
-    at = {part: index for index, part in enumerate(parts)}
-    terms = []
-    excess, statistic, freedom = np.zeros((3, len(parts)))
-    is_barely_known = np.zeros(len(parts), dtype=bool)
-    half_lives = (job.period_days or 0) / (job.half_life_days or np.inf)
-    histories: dict[int, list[Floats]] = defaultdict(list)
+    column_of = {part: column for column, part in enumerate(parts)}
+    period_days = job.period_days or 1  # it is given whenever there is a history
+    half_lives_per_period = period_days / (job.half_life_days or np.inf)
+
+    rates = []  # a class, a part and the units a day
+    histories: dict[int, list[Floats]] = defaultdict(list)  # by part, one for each of its classes
     for row, each in enumerate(classes):
-        terms += [(row, at[part], rate) for part, rate in each.demand_per_day.items()]
+        for part, rate in each.demand_per_day.items():
+            rates.append((row, column_of[part], rate))
         for part, figures in each.history.items():
-            assert job.period_days
-            histories[at[part]].append(history := _past(figures, coming_periods))
-            terms.append((row, at[part], _moments(history, half_lives)[0] / job.period_days))
-            is_barely_known[at[part]] |= np.count_nonzero(~np.isnan(history)) < FEW_PERIODS
+            history = _past(figures, coming_periods)
+            histories[column_of[part]].append(history)
+            mean, _ = _moments(history, half_lives_per_period)
+            rates.append((row, column_of[part], mean / period_days))
+    per_day = _sparse(rates, shape=(len(classes), len(parts)))
+
+    excess = np.zeros(len(parts))
+    is_lumpy = np.zeros(len(parts), dtype=bool)
+    is_barely_known = np.zeros(len(parts), dtype=bool)
     for column, own in histories.items():
-        for history in _added_up(own):
-            mean, variance = _moments(history, half_lives)
-            excess[column] += (variance - mean) / (job.period_days or 1)
-            if (known := history[~np.isnan(history)]).any():
-                statistic[column] += ((known - known.mean()) ** 2).sum() / known.mean()
-                freedom[column] += len(known) - 1
-    rows, columns, rates = np.array(terms).reshape(-1, 3).T
-    per_day = csc_array((rates, (rows.astype(int), columns.astype(int))), shape=(len(classes), len(parts)))
-    per_day.eliminate_zeros()
+        excess[column], is_lumpy[column] = _dispersion(own, half_lives_per_period, period_days)
+        is_barely_known[column] = any(np.count_nonzero(~np.isnan(each)) < FEW_PERIODS for each in own)
     variance_to_mean = 1 + excess.clip(min=0) / per_day.sum(axis=0).clip(min=1e-300)
-    is_lumpy = (freedom > 0) & (chdtrc(freedom.clip(min=1), statistic) < SIGNIFICANCE)
-    for part in store.variance_to_mean.keys() & at.keys():
-        variance_to_mean[at[part]] = store.variance_to_mean[part]
-        is_lumpy[at[part]] = store.variance_to_mean[part] > 1
+
+    for part, given in store.variance_to_mean.items():
+        if part in column_of:
+            variance_to_mean[column_of[part]] = given
+            is_lumpy[column_of[part]] = given > 1
+
     return StoreDemand(
-        parts,
-        [each.id for each in classes],
-        np.array([each.target for each in classes]),
-        per_day,
-        np.array([store.part_lead_days.get(part, store.lead_days) for part in parts]),
-        variance_to_mean,
-        is_lumpy,
-        is_barely_known,
+        parts=parts,
+        classes=[each.id for each in classes],
+        targets=np.array([each.target for each in classes]),
+        per_day=per_day,
+        lead_days=np.array([store.part_lead_days.get(part, store.lead_days) for part in parts]),
+        variance_to_mean=variance_to_mean,
+        is_lumpy=is_lumpy,
+        is_barely_known=is_barely_known,
     )
+
+
+def _sparse(entries: list[tuple[int, int, float]], shape: tuple[int, int]) -> csc_array:
+    rows, columns, values = np.array(entries).reshape(-1, 3).T
+    matrix = csc_array((values, (rows.astype(int), columns.astype(int))), shape=shape)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _dispersion(histories: list[Floats], half_lives_per_period: float, period_days: float) -> _Dispersion:
+    """The test is that of the index of dispersion. For n periods of Poisson demand x, with mean m,
+
+        sum((x - m)^2) / m
+
+    is about chi-squared with n - 1 degrees of freedom. Those of separate histories add up.
+    """
+    excess = 0.0
+    statistic = 0.0
+    freedom = 0
+    for history in _added_up(histories):
+        mean, variance = _moments(history, half_lives_per_period)
+        excess += (variance - mean) / period_days
+
+        known = history[~np.isnan(history)]
+        if known.any():
+            statistic += ((known - known.mean()) ** 2).sum() / known.mean()
+            freedom += len(known) - 1
+    return _Dispersion(excess, freedom > 0 and bool(chdtrc(freedom, statistic) < SIGNIFICANCE))
 
 
 def _past(figures: list[float | None], coming_periods: int) -> Floats:
@@ -116,35 +157,49 @@ def _added_up(histories: list[Floats]) -> list[Floats]:
 
 
 def _moments(history: Floats, half_lives_per_period: float) -> tuple[float, float]:
-    """The mean and variance of a period's demand. A gap is left out: it is not a zero."""
+    """The mean and variance of a period's demand x. A gap is left out: it is not a zero.
+
+    The weights w halve with each half-life of age, and add up to 1:
+
+        mean = sum(w x)        variance = sum(w (x - mean)^2) / (1 - sum(w^2))
+    """
     known = np.flatnonzero(~np.isnan(history))
-    weights = 0.5 ** ((known[-1] - known) * half_lives_per_period)
+    ages = known[-1] - known
+    weights = 0.5 ** (ages * half_lives_per_period)
     weights /= weights.sum()
+
     mean = float(weights @ history[known])
     unbiasing = 1 - weights @ weights
-    return mean, float(weights @ (history[known] - mean) ** 2 / unbiasing) if unbiasing > 1e-9 else mean
+    if unbiasing <= 1e-9:  # one period shows no variance, so it is taken as Poisson
+        return mean, mean
+    return mean, float(weights @ (history[known] - mean) ** 2 / unbiasing)
 
 
 def demand_warnings(job: ServicePartsInput, demands: list[StoreDemand]) -> Iterator[InputWarning]:
     for index, (store, demand) in enumerate(zip(job.stores, demands, strict=True)):
-        path, count = f"stores[{index}]", len(demand.parts)
+        path = f"stores[{index}]"
+        count = len(demand.parts)
+
         lumpy = int(demand.is_lumpy.sum())
-        # One part in a hundred fails the test by chance.
+        are_many = lumpy > 3 * SIGNIFICANCE * count  # one part in a hundred fails the test by chance
         is_much = demand.part_per_day[demand.is_lumpy].sum() > NOTABLE_SHARE * demand.part_per_day.sum()
-        if job.distribution == "poisson" and (is_much or lumpy > 3 * SIGNIFICANCE * count):
+        if job.distribution == "poisson" and (is_much or are_many):
             message = (
                 f"At {store.id}, {lumpy} of {count} parts have demand that is more variable than Poisson "
                 f"(median variance over mean {np.median(demand.variance_to_mean[demand.is_lumpy]):.1f}), so "
                 "fill rates will be lower than stated. Set `distribution` to negative_binomial."
             )
             yield InputWarning(code="demand_overdispersed", path=path, message=message)
+
         has_variance = store.variance_to_mean or any(each.history for each in store.classes)
         if job.distribution == "negative_binomial" and count and not has_variance:
             message = (
                 f"{store.id} has no history and no `variance_to_mean`, so its demand is Poisson after all."
             )
             yield InputWarning(code="variance_missing", path=path, message=message)
-        if (few := np.flatnonzero(demand.is_barely_known)).size:
+
+        few = np.flatnonzero(demand.is_barely_known)
+        if few.size:
             message = (
                 f"At {store.id}, {len(few)} of {count} parts, such as {demand.parts[few[0]]}, have under "
                 f"{FEW_PERIODS} periods of history, so their rates are rough."

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import gammaln, pdtr
 
-from supplyroute.solver.arrays import Floats
+from supplyroute.solver.arrays import Floats, Ints
 
 TAIL = 1e-12  # levels end where less than this of demand goes unfilled
 NEARLY_POISSON = 1 + 1e-6
@@ -13,37 +13,58 @@ LONGEST_DIRECT_CONVOLUTION = 2000
 
 
 def enough_levels(mean: float, variance_to_mean: float) -> int:
+    """A level by which the fill rate is as good as 1. The last term allows for a slow mover's long tail."""
     return math.ceil(mean + 8 * math.sqrt(mean * variance_to_mean) + 30 * variance_to_mean)
 
 
 def fill_rates(mean: float, variance_to_mean: float) -> Floats:
-    """By level from 0, for a lead-time demand X of this mean. Poisson demand gives P(X < s)."""
+    """By base-stock level s from 0, for a lead-time demand X of this mean.
+
+    Each unit that is used is ordered again, so a demand finds s - X units on the shelf. For Poisson demand
+
+        fill rate(s) = P(X < s)
+
+    as in the lecture slides "Swifty Service Parts".
+    """
     units = np.arange(enough_levels(mean, variance_to_mean))
-    rates = (
-        pdtr(units, mean) if variance_to_mean < NEARLY_POISSON else _compound(units, mean, variance_to_mean)
-    )
-    rising: Floats = np.maximum.accumulate(np.r_[0.0, rates].clip(0, 1))
-    return rising[: np.searchsorted(rising, 1 - TAIL) + 1]
+    if variance_to_mean < NEARLY_POISSON:
+        from_level_1 = pdtr(units, mean)
+    else:
+        from_level_1 = _compound(units, mean, variance_to_mean)
+
+    # Rounding must not let a fill rate fall as stock rises.
+    rates: Floats = np.maximum.accumulate(np.r_[0.0, from_level_1].clip(0, 1))
+    top = np.searchsorted(rates, 1 - TAIL)
+    return rates[: top + 1]
 
 
-def _compound(units: np.ndarray, mean: float, variance_to_mean: float) -> Floats:
-    """Poisson orders of logarithmic size D make X negative binomial.
+def _compound(units: Ints, mean: float, variance_to_mean: float) -> Floats:
+    """Fill rates from level 1, for Poisson orders of logarithmic size D, which make X negative binomial.
 
-    An order finds s - X units and takes what it can, so the fill rate is E[min(D, (s - X)+)] / E[D].
+    An order finds s - X units and takes what it can, so
+
+        fill rate(s) = E[min(D, (s - X)+)] / E[D] = P(X + K < s)
+
+    where K, the units ahead of a given one in its own order, has P(K = k) = P(D > k) / E[D].
     P(X < s) would count an order as filled when only its first unit is.
     """
-    p, shape = 1 - 1 / variance_to_mean, mean / (variance_to_mean - 1)
+    p = 1 - 1 / variance_to_mean  # P(D = k) is in proportion to p^k / k
+    shape = mean / (variance_to_mean - 1)
     if shape > 1e-300:
-        ways = gammaln(units + shape) - gammaln(shape) - gammaln(units + 1)
-        demand = np.exp(ways + units * math.log(p) - shape * math.log(variance_to_mean))
+        log_ways = gammaln(units + shape) - gammaln(shape) - gammaln(units + 1)
+        demand = np.exp(log_ways + units * math.log(p) - shape * math.log(variance_to_mean))
     else:
         demand = (units == 0).astype(float)
-    sizes = p ** (units + 1.0) / (units + 1)
-    ahead = sizes[::-1].cumsum()[::-1]  # a unit has k of its own order ahead of it in proportion to P(D > k)
-    count = len(units)
-    if count <= LONGEST_DIRECT_CONVOLUTION:
-        both = np.convolve(demand, ahead)
-    else:
-        both = np.fft.irfft(np.fft.rfft(demand, 2 * count) * np.fft.rfft(ahead, 2 * count))
-    rates: Floats = both[:count].cumsum() / (demand.sum() * ahead.sum())
+
+    order_sizes = p ** (units + 1.0) / (units + 1)
+    ahead = order_sizes[::-1].cumsum()[::-1]
+    rates: Floats = _convolved(demand, ahead).cumsum() / (demand.sum() * ahead.sum())
     return rates
+
+
+def _convolved(first: Floats, second: Floats) -> Floats:
+    """The law of a sum, as far as the two, of one length, reach."""
+    count = len(first)
+    if count <= LONGEST_DIRECT_CONVOLUTION:
+        return np.convolve(first, second)[:count]
+    return np.fft.irfft(np.fft.rfft(first, 2 * count) * np.fft.rfft(second, 2 * count))[:count]

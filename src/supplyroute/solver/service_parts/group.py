@@ -15,7 +15,15 @@ from supplyroute.solver.service_parts.fill_rates import fill_rates
 
 @dataclass(frozen=True)
 class Group:
-    """Every level of every part is one *choice*; those of a part lie together, from level 0."""
+    """The problem for one group is to choose a stock level s_i for each part i:
+
+        minimise    sum_i c_i s_i
+        such that   sum_i w_ki f_i(s_i) >= t_k   for each class k
+
+    where c is `unit_cost`, w is `weights`, f is a part's fill rate and t a class's target.
+
+    Every level of every part is one *choice*; those of a part lie together, from level 0.
+    """
 
     parts: Ints  # their places in the store
     classes: Ints
@@ -27,14 +35,17 @@ class Group:
 
     @cached_property
     def part(self) -> Ints:
+        """By choice."""
         return np.repeat(np.arange(len(self.parts)), np.diff(self.first))
 
     @cached_property
     def level(self) -> Ints:
+        """By choice."""
         return np.arange(len(self.fill)) - self.first[self.part]
 
     @cached_property
     def top(self) -> Ints:
+        """Each part's highest level."""
         return np.diff(self.first) - 1
 
     @cached_property
@@ -62,16 +73,31 @@ def groups_of(demand: StoreDemand, unit_cost: Floats, variance_to_mean: Floats) 
     """Parts and classes without demand are in none."""
     if not demand.per_day.nnz:
         return
-    weights = csc_array(diags_array(1 / demand.per_day.sum(axis=1).clip(min=1e-300)) @ demand.per_day)
-    rows, columns = weights.nonzero()
-    nodes = sum(weights.shape)  # the classes, and then the parts
-    links = csc_array((np.ones(len(rows)), (rows, columns + len(demand.classes))), shape=(nodes, nodes))
-    _, labels = connected_components(links, directed=False)
-    of_class, of_part = np.split(labels, [len(demand.classes)])
+    class_per_day = demand.per_day.sum(axis=1).clip(min=1e-300)
+    weights = csc_array(diags_array(1 / class_per_day) @ demand.per_day)
     mean = demand.part_per_day * demand.lead_days
-    for label in np.intersect1d(of_class, of_part):
-        classes, parts = np.flatnonzero(of_class == label), np.flatnonzero(of_part == label)
+
+    for classes, parts in _linked(weights):
         tables = [fill_rates(mean[part], variance_to_mean[part]) for part in parts]
-        first = np.cumsum([0, *map(len, tables)])
-        own = csc_array(weights[:, parts][classes])
-        yield Group(parts, classes, unit_cost[parts], mean[parts], own, first, np.concatenate(tables))
+        yield Group(
+            parts=parts,
+            classes=classes,
+            unit_cost=unit_cost[parts],
+            mean=mean[parts],
+            weights=csc_array(weights[:, parts][classes]),
+            first=np.cumsum([0, *map(len, tables)]),
+            fill=np.concatenate(tables),
+        )
+
+
+def _linked(weights: csc_array) -> Iterator[tuple[Ints, Ints]]:
+    """The classes and the parts of each component of the graph that joins a class to its parts."""
+    class_count, part_count = weights.shape
+    nodes = class_count + part_count  # the classes, and then the parts
+    rows, columns = weights.nonzero()
+    links = csc_array((np.ones(len(rows)), (rows, class_count + columns)), shape=(nodes, nodes))
+    _, labels = connected_components(links, directed=False)
+
+    class_labels, part_labels = np.split(labels, [class_count])
+    for label in np.intersect1d(class_labels, part_labels):
+        yield np.flatnonzero(class_labels == label), np.flatnonzero(part_labels == label)

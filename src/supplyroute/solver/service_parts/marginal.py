@@ -11,46 +11,66 @@ ROUNDING = 1e-13  # running sums keep this far clear of a target, so that a fres
 
 
 def greedy_stock(group: Group, targets: Floats) -> Ints:
-    """From each part's mean lead-time demand, above which a Poisson fill rate is concave."""
-    return topped_up(group, targets, np.minimum(np.floor(group.mean + 1e-9).astype(np.int64), group.top))
+    """The method of the lecture slides "Swifty Service Parts". It meets the targets, but is not optimal.
+
+    It starts from each part's mean lead-time demand, above which a Poisson fill rate is concave.
+    """
+    start = np.floor(group.mean + 1e-9).astype(np.int64)
+    return topped_up(group, targets, np.minimum(start, group.top))
 
 
 def topped_up(group: Group, targets: Floats, start: Ints) -> Ints:
-    """A unit's gain is summed over the classes that are still short of their targets."""
+    """Adds units until every target is met. Each goes to the part i with the highest
+
+        (sum of w_ki over the classes k still short) * (f_i(s_i + 1) - f_i(s_i)) / c_i
+
+    in the symbols of `Group`.
+    """
     missing = (targets - group.class_fill(start)).tolist()
-    if not (short := sum(gap > 0 for gap in missing)):
+    classes_short = sum(gap > 0 for gap in missing)
+    if not classes_short:
         return start
     missing = [gap + ROUNDING if gap > 0 else gap for gap in missing]
-    at, ends = (group.first[:-1] + start).tolist(), (group.first[1:] - 1).tolist()
-    fill, costs, shares = group.fill, group.unit_cost.clip(min=1e-12).tolist(), group.shares
+
+    # Lists by part, since NumPy is slow on one element at a time.
+    choice = (group.first[:-1] + start).tolist()
+    last_choice = (group.first[1:] - 1).tolist()
+    costs = group.unit_cost.clip(min=1e-12).tolist()
+    fill = group.fill
+    shares = group.shares
 
     def priority(part: int) -> float:
+        """Negated, since a heap gives its least first."""
         weight: float = sum(share for each, share in shares[part] if missing[each] > 0)
-        return -weight * float(fill[at[part] + 1] - fill[at[part]]) / float(costs[part])
+        return -weight * float(fill[choice[part] + 1] - fill[choice[part]]) / float(costs[part])
 
-    queue = [(priority(part), part) for part in range(len(at)) if at[part] < ends[part]]
+    queue = [(priority(part), part) for part in range(len(choice)) if choice[part] < last_choice[part]]
     heapq.heapify(queue)
-    while short and queue:
+    while classes_short and queue:
         queued, part = heapq.heappop(queue)
         if queued == priority(part):  # or else one of its classes has since been satisfied
-            at[part] += 1
-            gain = float(fill[at[part]] - fill[at[part] - 1])
+            choice[part] += 1
+            gain = float(fill[choice[part]] - fill[choice[part] - 1])
             for each, share in shares[part]:
-                short -= 0 < missing[each] <= share * gain
+                if 0 < missing[each] <= share * gain:
+                    classes_short -= 1
                 missing[each] -= share * gain
-        if at[part] < ends[part]:
+        if choice[part] < last_choice[part]:
             heapq.heappush(queue, (priority(part), part))
-    return np.array(at, dtype=np.int64) - group.first[:-1]
+    return np.array(choice, dtype=np.int64) - group.first[:-1]
 
 
 def trimmed(group: Group, targets: Floats, start: Ints) -> Ints:
     """Without the units that no target needs, dearest first."""
-    spare, stock = (group.class_fill(start) - targets - ROUNDING).tolist(), start.copy()
+    stock = start.copy()
+    slack = (group.class_fill(start) - targets - ROUNDING).tolist()  # by class
     for part in np.argsort(-group.unit_cost, kind="stable").tolist():
-        fill = group.fill[group.first[part] : group.first[part] + stock[part] + 1]
-        room = min(spare[each] / share for each, share in group.shares[part])
-        if len(fill) > 1 and fill[-1] - fill[-2] <= room:
-            stock[part] = np.searchsorted(fill, fill[-1] - room)
+        level_0 = group.first[part]
+        fill = group.fill[level_0 : level_0 + stock[part] + 1]  # up to its present level
+        can_lose = min(slack[each] / share for each, share in group.shares[part])
+        if stock[part] > 0 and fill[-1] - fill[-2] <= can_lose:
+            stock[part] = np.searchsorted(fill, fill[-1] - can_lose)
+            lost = float(fill[-1] - fill[stock[part]])
             for each, share in group.shares[part]:
-                spare[each] -= share * float(fill[-1] - fill[stock[part]])
+                slack[each] -= share * lost
     return stock

@@ -1,6 +1,7 @@
 """Stocks every store within one time limit, and traces the curve."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -17,10 +18,11 @@ from supplyroute.solver.control import Control
 from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.service_parts.demand import StoreDemand, demand_warnings, store_demands
 from supplyroute.solver.service_parts.group import groups_of
-from supplyroute.solver.service_parts.search import Search
+from supplyroute.solver.service_parts.search import StockSearch
 
 TIME_FOR_THE_STOCK = 0.7  # of the limit, if there is a curve to trace
-CURVE_GAP, CURVE_ROUNDS = 0.02, 4
+CURVE_GAP = 0.02
+CURVE_ROUNDS = 4
 
 
 def solve_service_parts(job: ServicePartsInput, control: Control) -> ServicePartsResult:
@@ -31,97 +33,114 @@ def solve_service_parts(job: ServicePartsInput, control: Control) -> ServicePart
 
 
 class _Solve:
+    """Each store has one search for each of its groups."""
+
     def __init__(self, job: ServicePartsInput, control: Control) -> None:
-        self._job, self._control, self._backend = job, control, choose_backend(job.options.solver)
+        self._job = job
+        self._control = control
+        self._backend = choose_backend(job.options.solver)
         self._costs = {part.id: part.unit_cost for part in job.parts}
         self._demands = store_demands(job)
         self._warnings = [*job.warnings(), *demand_warnings(job, self._demands)]
-        self._stores = [self._searches(demand) for demand in self._demands]
-        self._every = [search for store in self._stores for search in store]
-        self._curves: list[list[CurvePoint]] = [[] for _ in job.stores]
-        self._deadline = job.time_limit_seconds * (TIME_FOR_THE_STOCK if job.options.curve_targets else 1)
-        self._publish()
 
-    def _searches(self, demand: StoreDemand) -> list[Search]:
+        self._stores = [self._searches(demand) for demand in self._demands]
+        self._all_searches = list(chain.from_iterable(self._stores))
+        self._curves: list[list[CurvePoint]] = [[] for _ in job.stores]
+
+        share_of_time = TIME_FOR_THE_STOCK if job.options.curve_targets else 1
+        self._deadline = share_of_time * job.time_limit_seconds
+        self._publish()  # the greedy stock
+
+    def _searches(self, demand: StoreDemand) -> list[StockSearch]:
         costs = np.array([self._costs[part] for part in demand.parts])
         groups = groups_of(demand, costs, demand.modelled_variance(self._job))
-        return [Search(group, demand.targets[group.classes]) for group in groups]
+        return [StockSearch(group, demand.targets[group.classes]) for group in groups]
 
-    def _left(self) -> float:
+    def _seconds_left(self) -> float:
         return self._deadline - self._control.seconds
 
     def _must_stop(self) -> bool:
-        return self._left() <= 0 or self._control.cancelled.is_set()
+        return self._seconds_left() <= 0 or self._control.cancelled.is_set()
 
     def _publish(self) -> None:
         if self._control.publish:
             self._control.publish(self.result(None))
 
-    def _start(self, searches: Sequence[Search], relative_gap: float, rounds: int) -> bool:
+    def _start(self, searches: Sequence[StockSearch], relative_gap: float, rounds: int) -> bool:
         """Bounds each group, and solves outright those that are small. False if it was cut short."""
         for search in searches:
             if self._must_stop():
                 return False
-            search.start(self._left(), relative_gap, self._must_stop)
+            search.start(self._seconds_left(), relative_gap, self._must_stop)
         for search in searches:
             while search.could_be_exact(rounds):
                 if self._must_stop():
                     return False
-                search.improve(self._backend, self._left(), 0, self._must_stop)
+                search.improve(self._backend, self._seconds_left(), 0, self._must_stop)
         return True
 
-    def _unproved(self) -> list[Search]:
-        return [search for search in self._every if not search.is_within(self._job.options.relative_gap)]
+    def _unproved(self) -> list[StockSearch]:
+        return [
+            search for search in self._all_searches if not search.is_within(self._job.options.relative_gap)
+        ]
 
     def find_stock(self) -> None:
-        self._start(self._every, self._job.options.relative_gap / 5, rounds=2)
+        """Gives each unproved group a round in turn, with an equal share of the time that is left."""
+        gap = self._job.options.relative_gap
+        self._start(self._all_searches, gap / 5, rounds=2)
+
         while (searches := self._unproved()) and not self._must_stop():
             self._publish()
             for done, search in enumerate(searches):
-                if not self._must_stop():
-                    search.improve(
-                        self._backend,
-                        self._left() / (len(searches) - done),
-                        self._job.options.relative_gap,
-                        self._must_stop,
-                    )
+                if self._must_stop():
+                    break
+                seconds = self._seconds_left() / (len(searches) - done)
+                search.improve(self._backend, seconds, gap, self._must_stop)
         self._publish()
 
     def trace_curve(self) -> None:
+        """Investment against a target that all classes share, from the highest target down."""
         self._deadline = self._job.time_limit_seconds
         targets = sorted(set(self._job.options.curve_targets), reverse=True)
         for done, target in enumerate(targets):
             stores = [self._at(target, store) for store in self._stores if not self._must_stop()]
-            if len(stores) < len(self._stores) or not self._start(
-                [each for store in stores for each in store], CURVE_GAP, rounds=1
-            ):
+            searches = list(chain.from_iterable(stores))
+            is_started = len(stores) == len(self._stores) and self._start(searches, CURVE_GAP, rounds=1)
+            if not is_started:
                 message = f"There was no time to trace the curve at {target:g} and below."
                 self._warnings.append(InputWarning(code="curve_cut_short", path="options", message=message))
                 return
-            self._tighten(
-                [each for store in stores for each in store], self._left() / (len(targets) - done) / 2
-            )
-            for curve, searches in zip(self._curves, stores, strict=True):
-                totals = _totals(searches)
+
+            seconds_per_target = self._seconds_left() / (len(targets) - done)
+            self._tighten(searches, seconds_per_target / 2)
+
+            for curve, store in zip(self._curves, stores, strict=True):
+                totals = _totals(store)
                 if curve:  # a stock that meets a higher target meets this one
                     totals["investment"] = min(totals["investment"], curve[0].investment)
                 curve.insert(0, CurvePoint(target=target, **totals))
 
-    def _tighten(self, searches: Sequence[Search], seconds: float) -> None:
+    def _tighten(self, searches: Sequence[StockSearch], seconds: float) -> None:
         end = self._control.seconds + seconds
-        for search in (each for each in searches if each not in self._every):
+        for search in searches:
+            if search in self._all_searches:  # the recommended stock is settled
+                continue
             while search.rounds < CURVE_ROUNDS and not search.is_within(CURVE_GAP):
-                if (left := end - self._control.seconds) <= 0 or self._must_stop():
+                seconds_left = end - self._control.seconds
+                if seconds_left <= 0 or self._must_stop():
                     return
-                search.improve(self._backend, left, CURVE_GAP, self._must_stop)
+                search.improve(self._backend, seconds_left, CURVE_GAP, self._must_stop)
 
     @staticmethod
-    def _at(target: float, store: list[Search]) -> list[Search]:
+    def _at(target: float, store: list[StockSearch]) -> list[StockSearch]:
         """Where the target is the one asked for, the curve shows the very stock that is recommended."""
-        return [
-            each if (each.targets == target).all() else Search(each.group, np.full(len(each.targets), target))
-            for each in store
-        ]
+        searches = []
+        for search in store:
+            if (search.targets == target).all():
+                searches.append(search)
+            else:
+                searches.append(StockSearch(search.group, np.full(len(search.targets), target)))
+        return searches
 
     def stop_reason(self) -> StopReason:
         if self._control.cancelled.is_set():
@@ -129,7 +148,7 @@ class _Solve:
         return "time_limit" if self._unproved() else "gap_reached"
 
     def result(self, stop_reason: StopReason | None) -> ServicePartsResult:
-        totals = _totals(self._every)
+        totals = _totals(self._all_searches)
         return ServicePartsResult(
             **totals,
             distribution=self._job.distribution,
@@ -142,14 +161,20 @@ class _Solve:
         )
 
     def _store(self, index: int) -> StoreStock:
-        demand, searches = self._demands[index], self._stores[index]
-        stock, part_fill = np.zeros(len(demand.parts), dtype=int), np.zeros(len(demand.parts))
+        demand = self._demands[index]
+        searches = self._stores[index]
+
+        # What is in no group has no demand: such a part gets no stock, and such a class lacks nothing.
+        stock = np.zeros(len(demand.parts), dtype=int)
+        part_fill = np.zeros(len(demand.parts))
         class_fill = np.ones(len(demand.classes))
         for search in searches:
             stock[search.group.parts] = search.stock
             part_fill[search.group.parts] = search.group.part_fill(search.stock)
             class_fill[search.group.classes] = search.group.class_fill(search.stock).clip(max=1)
-        columns = (stock, part_fill, demand.part_per_day, demand.variance_to_mean, demand.lead_days)
+
+        arrays = (stock, part_fill, demand.part_per_day, demand.variance_to_mean, demand.lead_days)
+        rows = zip(demand.parts, *(array.tolist() for array in arrays), strict=True)
         parts = [
             PartStock(
                 part=part,
@@ -160,9 +185,7 @@ class _Solve:
                 variance_to_mean=variance,
                 lead_days=lead,
             )
-            for part, units, fill, per_day, variance, lead in zip(
-                demand.parts, *(each.tolist() for each in columns), strict=True
-            )
+            for part, units, fill, per_day, variance, lead in rows
         ]
         return StoreStock(
             **_totals(searches),
@@ -175,7 +198,8 @@ class _Solve:
         )
 
 
-def _totals(searches: Sequence[Search]) -> dict[str, float]:
+def _totals(searches: Sequence[StockSearch]) -> dict[str, float]:
+    """Groups share no part and no class, so their bounds add up to a bound on the whole."""
     return {
         "investment": sum(each.investment for each in searches),
         "lower_bound": sum(each.bound for each in searches),
