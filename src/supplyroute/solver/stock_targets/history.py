@@ -8,10 +8,10 @@ import numpy as np
 
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.stock.stock_targets import HistoryDay
-from supplyroute.solver.arrays import Floats
+from supplyroute.solver.arrays import Flags, Floats
 
 COLUMNS = tuple(name for name in HistoryDay.model_fields if name not in ("date", "supplier"))
-MAX_BUILDS_APART = 0.25
+MAX_BUILDS_APART = 0.25  # from the pulls, as a share of those
 LONGEST_WEEKEND = 4  # days from one row to the next
 
 
@@ -39,9 +39,8 @@ class SupplierHistory:
     @property
     def orders(self) -> Floats:
         """Units ordered each day: the rise in what is in transit, plus what left it."""
-        received = np.where(
-            np.isnan(self.receipts), np.diff(self.stock, prepend=np.nan) + self.pulls, self.receipts
-        )
+        implied_receipts = np.diff(self.stock, prepend=np.nan) + self.pulls
+        received = np.where(np.isnan(self.receipts), implied_receipts, self.receipts)
         orders: Floats = np.diff(self.in_transit, prepend=np.nan) + received
         return np.where(abs(orders) < 1e-6, 0, orders)
 
@@ -50,7 +49,7 @@ def history_warning(code: str, message: str) -> InputWarning:
     return InputWarning(code=code, path="history", message=message)
 
 
-class History:
+class HubHistory:
     """A day is a date that has a row. So days off take no part in any lead time."""
 
     def __init__(self, rows: list[HistoryDay], closed: Collection[date] = ()) -> None:
@@ -58,12 +57,13 @@ class History:
         self._dates = sorted({row.date for row in rows})
         self._suppliers = sorted({row.supplier for row in rows}, key=str)
         self._weekdays = _usual_weekdays(self._dates)
-        day_at, supplier_at = (
-            {each: at for at, each in enumerate(keys)} for keys in (self._dates, self._suppliers)
-        )
+
+        day_at = {day: at for at, day in enumerate(self._dates)}
+        supplier_at = {supplier: at for at, supplier in enumerate(self._suppliers)}
         table = np.full((len(COLUMNS), len(self._suppliers), len(self._dates)), np.nan)
         for row in rows:
             table[:, supplier_at[row.supplier], day_at[row.date]] = [getattr(row, name) for name in COLUMNS]
+        # Each is indexed [supplier, day].
         self._columns: dict[str, Floats] = dict(zip(COLUMNS, table, strict=True))
         self.warnings = list(self._calendar_warnings())
 
@@ -75,76 +75,114 @@ class History:
         return self._dates.index(last) - self._dates.index(first)
 
     def suppliers(self) -> list[SupplierHistory]:
-        deviations, found = self._deviations(), []
-        pulled = np.flatnonzero(~np.isnan(self._columns["pulls"]).all(axis=0))
-        today = pulled[-1] if pulled.size else len(self._dates)
+        columns = self._columns
+        deviations = self._deviations()
+        days_with_pulls = np.flatnonzero(~np.isnan(columns["pulls"]).all(axis=0))
+        today = days_with_pulls[-1] if days_with_pulls.size else len(self._dates)
+
+        histories = []
         for at, supplier in enumerate(self._suppliers):
-            present = np.flatnonzero(~np.isnan(self._columns["forecast"][at]))
-            span = slice(min(present[0], today), present[-1] + 1)
-            own = (
-                self._columns[name][at, span]
-                for name in ("forecast", "pulls", "receipts", "stock", "in_transit")
-            )
-            forecast, pulls, receipts, stock, in_transit = own
+            own_days = np.flatnonzero(~np.isnan(columns["forecast"][at]))
+            span = slice(min(own_days[0], today), own_days[-1] + 1)
             # A supplier that starts after today has no demand until then.
-            forecast = np.where(np.arange(span.start, span.stop) < present[0], 0.0, forecast)
-            found.append(
-                SupplierHistory(
-                    supplier,
-                    self._dates[span],
-                    forecast,
-                    pulls,
-                    receipts,
-                    stock,
-                    in_transit,
-                    deviations[:, at, span],
-                )
+            has_started = np.arange(span.start, span.stop) >= own_days[0]
+            history = SupplierHistory(
+                supplier=supplier,
+                dates=self._dates[span],
+                forecast=np.where(has_started, columns["forecast"][at, span], 0.0),
+                pulls=columns["pulls"][at, span],
+                receipts=columns["receipts"][at, span],
+                stock=columns["stock"][at, span],
+                in_transit=columns["in_transit"][at, span],
+                deviations=deviations[:, at, span],
             )
-        return found
+            histories.append(history)
+        return histories
 
     def _deviations(self) -> Floats:
-        forecast, pulls = self._columns["forecast"], self._columns["pulls"]
-        planned, built = self._columns["system_forecast"], self._columns["system_builds"]
-        both = ~np.isnan(planned + built)
-        volume = _ratio(np.where(both, built, 0).sum(axis=0), np.where(both, planned, 0).sum(axis=0), 1.0)
-        # On a day with nothing forecast, suppliers keep their usual shares.
-        usual = _ratio(np.nansum(forecast, axis=1), np.nansum(forecast), 1 / len(forecast))[:, None]
-        known = np.where(np.isnan(pulls), np.nan, forecast)
-        level_pulls = _ratio(forecast, np.nansum(forecast, axis=0), usual) * self._builds(known)
-        deviations = np.array([forecast * (1 - volume), forecast * volume - level_pulls, level_pulls - pulls])
-        return np.where(np.isnan(pulls), np.nan, deviations)
+        """[cause, supplier, day]: forecast less pulls, by the three causes of Kapuscinski et al. (2004).
 
-    def _builds(self, known_forecast: Floats) -> Floats:
-        """Of all suppliers. By default they are the pulls, scaled up for any that are unknown."""
-        builds, pulls = self._columns["builds"], self._columns["pulls"]
-        cover = _ratio(np.nansum(self._columns["forecast"], axis=0), np.nansum(known_forecast, axis=0), 1.0)
-        pulled, given = np.nansum(pulls, axis=0) * cover, ~np.isnan(builds).all(axis=0)
-        total, once = np.nansum(builds, axis=0), np.nan_to_num(np.fmax.reduce(builds))
-        is_blank = np.isnan(builds) & ~np.isnan(pulls)
-        usually_given = is_blank.sum(axis=1) < (~np.isnan(builds)).sum(axis=1)
-        given &= ~is_blank[usually_given].any(axis=0)  # a blank is not a zero
-        compared = given & ~np.isnan(pulls).all(axis=0)
-        added, single, expected = (each[compared].sum() for each in (total, once, pulled))
-        if np.array_equal(np.fmin.reduce(builds)[given], once[given]) and abs(single - expected) < abs(
-            added - expected
-        ):
+        With F a supplier's forecast, v the systems built over those forecast, and L the level pulls, which
+        are its forecast share of the part's builds:
+
+            aggregate = F - v F        attach = v F - L        pull = L - pulls
+        """
+        forecast = self._columns["forecast"]
+        pulls = self._columns["pulls"]
+        volume = self._volume()
+
+        # On a day with nothing forecast, suppliers keep their usual shares.
+        usual_share = _ratio(np.nansum(forecast, axis=1), np.nansum(forecast), 1 / len(forecast))
+        share = _ratio(forecast, np.nansum(forecast, axis=0), usual_share[:, None])
+        level_pulls = share * self._builds()
+
+        aggregate = forecast * (1 - volume)
+        attach = forecast * volume - level_pulls
+        pull = level_pulls - pulls
+        return np.where(np.isnan(pulls), np.nan, np.array([aggregate, attach, pull]))
+
+    def _volume(self) -> Floats:
+        """By day, systems built over systems forecast; 1 where either is unknown."""
+        planned = self._columns["system_forecast"]
+        built = self._columns["system_builds"]
+        has_both = ~np.isnan(planned + built)
+        return _ratio(
+            np.where(has_both, built, 0).sum(axis=0), np.where(has_both, planned, 0).sum(axis=0), 1.0
+        )
+
+    def _all_pulls(self) -> Floats:
+        """By day, scaled up by the forecast for any supplier whose pulls are unknown."""
+        forecast = self._columns["forecast"]
+        pulls = self._columns["pulls"]
+        forecast_of_known = np.where(np.isnan(pulls), np.nan, forecast)
+        scale = _ratio(np.nansum(forecast, axis=0), np.nansum(forecast_of_known, axis=0), 1.0)
+        total: Floats = np.nansum(pulls, axis=0) * scale
+        return total
+
+    def _days_with_builds(self) -> Flags:
+        """A blank is not a zero, so a day is out if a supplier that usually gives builds has none."""
+        is_given = ~np.isnan(self._columns["builds"])
+        is_blank = ~is_given & ~np.isnan(self._columns["pulls"])
+        usually_gives = is_blank.sum(axis=1) < is_given.sum(axis=1)
+        days: Flags = is_given.any(axis=0) & ~is_blank[usually_gives].any(axis=0)
+        return days
+
+    def _builds(self) -> Floats:
+        """By day, of all suppliers. Where they are not given, they are taken to be the pulls."""
+        builds = self._columns["builds"]
+        pulls = self._all_pulls()
+        is_given = self._days_with_builds()
+        compared = is_given & ~np.isnan(self._columns["pulls"]).all(axis=0)
+        pulled = pulls[compared].sum()
+
+        def distance_from_pulls(by_day: Floats) -> float:
+            return float(abs(by_day[compared].sum() - pulled))
+
+        # Each row may hold its supplier's builds, or repeat the day's total.
+        total: Floats = np.nansum(builds, axis=0)
+        largest = np.nan_to_num(np.fmax.reduce(builds))
+        are_all_alike = np.array_equal(np.fmin.reduce(builds)[is_given], largest[is_given])
+        if are_all_alike and distance_from_pulls(largest) < distance_from_pulls(total):
             message = "Every supplier's row has the same builds, so they are counted once a day."
             self.warnings.append(history_warning("builds_repeated", message))
-            total, added = once, single
-        if abs(added - expected) > MAX_BUILDS_APART * expected:
-            message = f"Builds come to {added:,.0f} and pulls to {expected:,.0f}; one of them is wrong."
+            total = largest
+
+        if distance_from_pulls(total) > MAX_BUILDS_APART * pulled:
+            built = total[compared].sum()
+            message = f"Builds come to {built:,.0f} and pulls to {pulled:,.0f}; one of them is wrong."
             self.warnings.append(history_warning("builds_unlike_pulls", message))
-        known: Floats = np.where(given, total, pulled)
-        return known
+        return np.where(is_given, total, pulls)
 
     def _calendar_warnings(self) -> Iterator[InputWarning]:
         steps = np.diff([day.toordinal() for day in self._dates])
-        if steps.size and (step := np.median(steps)) > LONGEST_WEEKEND:
+        step = np.median(steps) if steps.size else 0
+        if step > LONGEST_WEEKEND:
             message = (
                 f"Rows are {step:.0f} days apart, yet each counts as one day. The targets are wrong "
                 "unless the lead time and the days between deliveries are counted in rows too."
             )
             yield history_warning("history_not_daily", message)
+
         first = self._dates[0]
         present = {*self._dates, *self._closed}
         every = (first + timedelta(days=offset) for offset in range((self._dates[-1] - first).days))
@@ -154,6 +192,7 @@ class History:
 
 
 def _usual_weekdays(dates: list[date]) -> set[int]:
+    """Those with at least half as many rows as the commonest."""
     counts = np.bincount([day.weekday() for day in dates])
     return set(np.flatnonzero(2 * counts >= counts.max()).tolist())
 

@@ -18,7 +18,7 @@ Figures = TypeVar("Figures", Drivers, StockLevels)
 
 
 @dataclass(frozen=True)
-class Outlook:
+class DemandOutlook:
     """Demand over the coming lead time."""
 
     daily_demand: float
@@ -28,24 +28,42 @@ class Outlook:
     def error_sds(self, scenario: Scenario | None = None) -> list[float]:
         """With the first deviation alone, with the first two, and with all three."""
         factors = (1, scenario.attach_error_factor, scenario.pull_error_factor) if scenario else (1, 1, 1)
-        sums = np.tril(np.ones((3, 3))) * factors
-        return [math.sqrt(max(variance, 0.0)) for variance in np.diag(sums @ self.covariance @ sums.T)]
+        running_sums = np.tril(np.ones((3, 3))) * factors
+        variances = np.diag(running_sums @ self.covariance @ running_sums.T)
+        return [math.sqrt(max(variance, 0.0)) for variance in variances]
 
 
 @dataclass(frozen=True)
 class Target:
     terms: Terms
-    outlook: Outlook
+    outlook: DemandOutlook
     demand_sd: float  # over a lead time that itself varies
     levels: StockLevels
     drivers: Drivers
 
 
-def target_of(terms: Terms, outlook: Outlook, scenario: Scenario | None = None) -> Target:
-    z, demand = terms.z, outlook.daily_demand
+def target_of(terms: Terms, outlook: DemandOutlook, scenario: Scenario | None = None) -> Target:
+    """The stock levels of Kapuscinski et al., "Inventory Decisions in Dell's Supply Chain" (2004).
+
+        d    daily demand                       L    lead time, in days
+        T    days between deliveries            sL   its standard deviation
+        z    the service level's quantile       sE   standard deviation of the forecast error over L
+
+        safety stock   = z * sqrt(sE^2 + (d sL)^2)
+        reorder point  = d L + safety stock
+        order quantity = d T
+        par            = d (L + T / 2)
+
+    Par is the stock that would be needed with no variation at all. Each handicap is the rise in safety
+    stock when its cause is added to those before it, so the handicaps add up to the safety stock.
+    """
+    z = terms.z
+    demand = outlook.daily_demand
     aggregate, attach, pull = outlook.error_sds(scenario)
     demand_sd = math.hypot(pull, demand * terms.lead_days_sd)
-    safety_stock, par = z * demand_sd, demand * (terms.lead_days + terms.days_between_deliveries / 2)
+
+    safety_stock = z * demand_sd
+    par = demand * (terms.lead_days + terms.days_between_deliveries / 2)
     allowance = demand * terms.supplier_handicap_days
     levels = StockLevels(
         safety_stock=safety_stock,
@@ -68,26 +86,36 @@ def target_of(terms: Terms, outlook: Outlook, scenario: Scenario | None = None) 
 
 def policy_fields(targets: Sequence[Target]) -> dict[str, Any]:
     """Those of a `Policy`, for one supplier or the sum of several."""
-    levels, drivers = (
-        _scaled([each.levels for each in targets], 1),
-        _scaled([each.drivers for each in targets], 1),
-    )
-    demands = [each.outlook.daily_demand for each in targets]
-    service_levels = [each.terms.service_level for each in targets]
-    service_level = service_levels[0]
-    if len(set(service_levels)) > 1:
-        service_level = float(np.average(service_levels, weights=np.add(demands, NO_DEMAND)))
-    day = sum(each.outlook.day_of_supply for each in targets)
+    levels = _added_up([target.levels for target in targets])
+    drivers = _added_up([target.drivers for target in targets])
+    day_of_supply = sum(target.outlook.day_of_supply for target in targets)
+    service_level = _service_level(targets)
     return dict(levels) | {
         "service_level": service_level,
         "z": float(ndtri(service_level)),
-        "daily_demand": sum(demands),
-        "days_of_supply": _scaled([levels], day) if day > NO_DEMAND else None,
+        "daily_demand": sum(target.outlook.daily_demand for target in targets),
+        "days_of_supply": _in_units_of(levels, day_of_supply) if day_of_supply > NO_DEMAND else None,
         "breakdown": drivers,
-        "breakdown_percent": _scaled([drivers], drivers.total / 100) if drivers.total > NO_DEMAND else None,
+        "breakdown_percent": _in_units_of(drivers, drivers.total / 100)
+        if drivers.total > NO_DEMAND
+        else None,
     }
 
 
-def _scaled(figures: Sequence[Figures], unit: float) -> Figures:
-    kind = type(figures[0])
-    return kind(**{name: sum(getattr(each, name) for each in figures) / unit for name in kind.model_fields})
+def _service_level(targets: Sequence[Target]) -> float:
+    """The suppliers' own, weighted by demand if they differ."""
+    levels = [target.terms.service_level for target in targets]
+    if len(set(levels)) == 1:
+        return levels[0]
+    weights = [target.outlook.daily_demand + NO_DEMAND for target in targets]
+    return float(np.average(levels, weights=weights))
+
+
+def _added_up(figures: Sequence[Figures]) -> Figures:
+    model = type(figures[0])
+    totals = {name: sum(getattr(each, name) for each in figures) for name in model.model_fields}
+    return model(**totals)
+
+
+def _in_units_of(figures: Figures, unit: float) -> Figures:
+    return type(figures)(**{name: value / unit for name, value in figures})

@@ -16,14 +16,15 @@ from supplyroute.solver.stock_targets.history import SupplierHistory, history_wa
 from supplyroute.solver.stock_targets.policy import NO_DEMAND, Target, policy_fields, target_of
 from supplyroute.solver.stock_targets.terms import Terms
 
-ENOUGH_BUCKETS = 8
+ENOUGH_BUCKETS = 8  # lead times of history, for a fair measure of the error
 NOTABLE_BIAS = 0.02
 
 
 class SupplierReview:
     def __init__(self, history: SupplierHistory, terms: Terms, longest: SupplierHistory) -> None:
         """A supplier that is too new to have an error of its own takes that of the `longest` history."""
-        self._history, self._terms = history, terms
+        self._history = history
+        self._terms = terms
         self._pulled = np.flatnonzero(~np.isnan(history.pulls))
         if not longest.days_with_pulls:
             advice = "without a past, set the target from `daily_demand` and `daily_error_sd`"
@@ -31,12 +32,17 @@ class SupplierReview:
 
         is_new = not is_measurable(history, terms.lead_days) and is_measurable(longest, terms.lead_days)
         self._lender = longest if is_new else None
+
+        # Today is its last day with pulls; or, if it has none yet, that of the longest history.
         if self._pulled.size:
             self._today = int(self._pulled[-1])
         else:
             last_pull = longest.dates[np.flatnonzero(~np.isnan(longest.pulls))[-1]]
             self._today = max(bisect_right(history.dates, last_pull) - 1, 0)
-        self.name, self.as_of, self.last_row = history.name, history.dates[self._today], history.dates[-1]
+
+        self.name = history.name
+        self.as_of = history.dates[self._today]
+        self.last_row = history.dates[-1]
         self._errors = ForecastErrors(history, terms.lead_days, self._lender)
         self.target = self._on(self._today)
 
@@ -46,22 +52,23 @@ class SupplierReview:
     def under(self, scenario: Scenario) -> Target:
         """For today's demand, so that a shorter look ahead does not pass for a saving."""
         terms = self._terms.under(scenario)
-        errors = (
-            self._errors
-            if terms.lead_days == self._terms.lead_days
-            else ForecastErrors(self._history, terms.lead_days, self._lender)
-        )
+        errors = self._errors
+        if terms.lead_days != self._terms.lead_days:
+            errors = ForecastErrors(self._history, terms.lead_days, self._lender)
         covariance = errors.outlook(self._today).covariance
         return target_of(terms, replace(self.target.outlook, covariance=covariance), scenario)
 
     @property
     def _bias(self) -> float | None:
+        """Pulls over forecast, less 1. None if nothing was forecast."""
         forecast = self._history.forecast[self._pulled].sum()
-        return float(self._history.pulls[self._pulled].sum() / forecast - 1) if forecast > NO_DEMAND else None
+        pulls = self._history.pulls[self._pulled].sum()
+        return float(pulls / forecast - 1) if forecast > NO_DEMAND else None
 
     def result(self) -> SupplierTarget:
-        history, lead_days = self._history, self._terms.lead_days
-        targets = list(map(self._on, range(len(history.dates))))
+        history = self._history
+        lead_days = self._terms.lead_days
+        targets = [self._on(day) for day in range(len(history.dates))]
         days = [self._day(at, target) for at, target in enumerate(targets)]
         orders = list(self._orders(targets))
         held = [day for day in days if day.actual is not None]
@@ -82,22 +89,30 @@ class SupplierReview:
         )
 
     def _day(self, at: int, target: Target) -> TargetDay:
-        history, day = self._history, target.outlook.day_of_supply
+        history = self._history
+        day_of_supply = target.outlook.day_of_supply
         units = {
             "reorder_point": target.levels.reorder_point,
             "recommended": target.drivers.total,
             "actual": history.stock[at] + history.in_transit[at],
         }
-        figures = units | {
-            f"{name}_days": value / day if day > NO_DEMAND else math.nan for name, value in units.items()
-        }
+
+        figures = dict(units)
+        for name, value in units.items():
+            figures[f"{name}_days"] = value / day_of_supply if day_of_supply > NO_DEMAND else math.nan
         for cause, deviation in zip(("aggregate", "attach", "pull"), history.deviations[:, at], strict=True):
             figures[f"{cause}_deviation"] = deviation
+
         known = {name: None if math.isnan(value) else float(value) for name, value in figures.items()}
         return TargetDay.model_validate(known | {"date": history.dates[at], "breakdown": target.drivers})
 
     def _orders(self, targets: list[Target]) -> Iterator[PastOrder]:
-        history, ordered = self._history, self._history.orders
+        """Each past order, read as if it had been placed at the reorder point.
+
+        z = (stock and in transit before the order - demand over a lead time) / that demand's sd
+        """
+        history = self._history
+        ordered = history.orders
         before = history.stock + history.in_transit - ordered
         for at in np.flatnonzero((ordered > 0) & ~np.isnan(before)):
             target = targets[at]
@@ -112,40 +127,61 @@ class SupplierReview:
             )
 
     def warnings(self) -> Iterator[InputWarning]:
-        history, lead_days, pulled = self._history, self._terms.lead_days, self._pulled
         if self._lender:
             message = (
-                f"{history.name} has too few pulls to measure its forecast error, "
+                f"{self.name} has too few pulls to measure its forecast error, "
                 f"and takes that of {self._lender.supplier}."
             )
             yield history_warning("supplier_new", message)
-            return
-        if gaps := self._today + 1 - len(pulled):
+        else:
+            yield from self._history_warnings()
+            yield from self._bias_warnings()
+
+    def _history_warnings(self) -> Iterator[InputWarning]:
+        history = self._history
+        lead_days = self._terms.lead_days
+        pulled = self._pulled
+
+        gaps = self._today + 1 - len(pulled)
+        if gaps:
             message = (
                 f"{history.name} lacks pulls on {gaps} of its days; buckets with such a day are left out."
             )
             yield history_warning("history_gaps", message)
+
         if len(pulled) < ENOUGH_BUCKETS * lead_days:
             message = (
                 f"{history.name} spans only {len(pulled) / lead_days:.1f} lead times, so its error is rough."
             )
             yield history_warning("history_short", message)
-        if (negative := np.flatnonzero(history.orders < 0)).size:
+
+        negative = np.flatnonzero(history.orders < 0)
+        if negative.size:
             message = (
                 f"{history.name} has less in transit than its receipts explain on {len(negative)} of its "
                 f"days, from {history.dates[negative[0]]}; no order is read there."
             )
             yield history_warning("in_transit_falls", message)
+
         if np.isnan(history.in_transit).all() and not np.isnan(history.stock).all():
             message = f"{history.name} has `stock` but no `in_transit`, so its actual stock is not known."
             yield history_warning("in_transit_missing", message)
-        if (bias := self._bias) is None:
+
+    def _bias_warnings(self) -> Iterator[InputWarning]:
+        history = self._history
+        lead_days = self._terms.lead_days
+        pulled = self._pulled
+
+        bias = self._bias
+        if bias is None:
             if history.pulls[pulled].any():
                 yield history_warning("forecast_biased", f"{history.name} has pulls, but a forecast of zero.")
             elif self.target.outlook.daily_demand > NO_DEMAND:
                 message = f"{history.name} has had no demand yet, so no stock is held for forecast error."
                 yield history_warning("history_short", message)
             return
+
+        # What the bias adds to a lead time's demand, against two standard errors of that figure.
         drift = bias * self.target.outlook.daily_demand * lead_days
         by_chance = 2 * self.target.outlook.error_sds()[-1] * math.sqrt(lead_days / len(pulled))
         if abs(bias) > NOTABLE_BIAS and abs(drift) > by_chance:
