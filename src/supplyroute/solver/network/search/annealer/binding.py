@@ -3,8 +3,9 @@
 import ctypes
 import weakref
 from collections.abc import Collection
-from ctypes import c_double, c_int32, c_int64, c_uint64, c_void_p
+from ctypes import POINTER, c_double, c_int32, c_int64, c_uint64, c_void_p
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,29 +13,49 @@ from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan
 from supplyroute.solver.network.search.annealer.layout import NetworkLayout
+from supplyroute.solver.network.search.annealer.structs import CNetwork, check_mirrors
 
+LIBRARY_PATH = Path(__file__).with_name("libannealer.so")
+
+_HANDLE = c_void_p
 _INTS = np.ctypeslib.ndpointer(np.int32, flags="C")
 _DOUBLES = np.ctypeslib.ndpointer(np.float64, flags="C")
-_library = ctypes.CDLL(str(Path(__file__).with_name("libannealer.so")))
-for _function, _returns, _takes in (
-    (_library.annealer_new, c_void_p, [c_uint64]),
-    (_library.annealer_free, None, []),
-    (_library.annealer_restart, None, [_INTS, c_int32, _INTS, _DOUBLES]),
-    (_library.annealer_allow, None, [c_double]),
-    (_library.annealer_run, None, [c_int64, c_double, c_double]),
-    (_library.annealer_reheat, None, [_INTS, c_int32, c_int32, c_int32, c_int64, c_double, c_double]),
-    (_library.annealer_tune, None, []),
-    (_library.annealer_best_count, c_int32, []),
-    (_library.annealer_best, None, [_INTS, _INTS, _DOUBLES]),
-):
-    _function.restype, _function.argtypes = _returns, [c_void_p, *_takes]
+
+# What each function of annealer.c returns, and what it takes.
+_SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
+    "annealer_new": (_HANDLE, [POINTER(CNetwork), c_uint64]),
+    "annealer_free": (None, [_HANDLE]),
+    "annealer_restart": (None, [_HANDLE, _INTS, c_int32, _INTS, _DOUBLES]),
+    "annealer_allow": (None, [_HANDLE, c_double]),
+    "annealer_run": (None, [_HANDLE, c_int64, c_double, c_double]),
+    "annealer_reheat": (None, [_HANDLE, _INTS, c_int32, c_int32, c_int32, c_int64, c_double, c_double]),
+    "annealer_tune": (None, [_HANDLE]),
+    "annealer_best_count": (c_int32, [_HANDLE]),
+    "annealer_best": (None, [_HANDLE, _INTS, _INTS, _DOUBLES]),
+}
+
+
+def load_library(path: Path) -> ctypes.CDLL:
+    library = ctypes.CDLL(str(path))
+    check_mirrors(library)
+    for name, (returns, takes) in _SIGNATURES.items():
+        function = getattr(library, name)
+        function.restype = returns
+        function.argtypes = takes
+    return library
+
+
+_library = load_library(LIBRARY_PATH)
 
 
 class Annealer:
+    """Walks from plan to plan, and remembers the best. Temperatures are in money."""
+
     def __init__(self, network: Network, seed: int) -> None:
         self._network = network
         self._layout = NetworkLayout(network)
-        self._route_index = {choice: index for index, choice in enumerate(self._layout.choices)}
+        self._route_index = {choice: index for index, choice in enumerate(self._layout.route_choices)}
+
         self._handle = _library.annealer_new(ctypes.byref(self._layout.struct), seed)
         if not self._handle:
             raise MemoryError
@@ -42,15 +63,14 @@ class Annealer:
 
     def restart(self, plan: Plan) -> None:
         """Starts again from as much of the plan as is useful and keeps the rules."""
-        network, index = self._network, self._route_index
-        routes = [
-            index.get((number, plan.reroutes.get(number, 0)), index[number, int(container.is_pinned)])
-            for number, container in enumerate(network.containers)
-        ]
-        running = [key for key, units in plan.transfers.items() if units > 0 and self._layout.runs[key]]
+        network = self._network
+        routes = [self._route_of(container, plan) for container in range(len(network.containers))]
+
+        running = [each for each, units in plan.transfers.items() if units > 0 and self._layout.runs[each]]
         running.sort(key=lambda departure: (departure.day, departure.lane))
         departures = np.array([lane * network.days + day for lane, day in running], dtype=np.int32)
         loads = np.array([plan.transfers[departure] for departure in running], dtype=float)
+
         _library.annealer_restart(
             self._handle, np.array(routes, dtype=np.int32), len(running), departures, loads
         )
@@ -60,24 +80,41 @@ class Annealer:
             _library.annealer_allow(self._handle, left)
 
     def run(self, moves: int, hot: float, cold: float) -> None:
+        """Anneals onward from where the walk stands."""
         _library.annealer_run(self._handle, moves, hot, cold)
 
     def reheat(self, sites: Collection[int], days: range, moves: int, hot: float, cold: float) -> None:
-        focus = np.array(sorted(sites), dtype=np.int32), len(sites), days.start, len(days)
-        _library.annealer_reheat(self._handle, *focus, moves, hot, cold)
+        """Anneals from the best plan, with moves that begin at those sites and days."""
+        site_array = np.array(sorted(sites), dtype=np.int32)
+        _library.annealer_reheat(
+            self._handle, site_array, len(sites), days.start, len(days), moves, hot, cold
+        )
 
     def tune_loads(self) -> None:
+        """Gives each of the best plan's loads its cheapest size."""
         _library.annealer_tune(self._handle)
 
     def best(self) -> Plan:
         """The cheapest plan since the last restart."""
-        count = _library.annealer_best_count(self._handle)
-        routes = np.empty(len(self._network.containers), dtype=np.int32)
-        departures, loads = np.empty(count, dtype=np.int32), np.empty(count)
+        network = self._network
+        load_count = _library.annealer_best_count(self._handle)
+        routes = np.empty(len(network.containers), dtype=np.int32)
+        departures = np.empty(load_count, dtype=np.int32)
+        loads = np.empty(load_count)
         _library.annealer_best(self._handle, routes, departures, loads)
-        choices = (self._layout.choices[route] for route in routes.tolist())
-        loaded = sorted(zip(departures.tolist(), loads.tolist(), strict=True))
-        return Plan(
-            {container: number for container, number in choices if number},
-            {Departure(*divmod(departure, self._network.days)): int(load) for departure, load in loaded},
-        ).sending(self._network.pinned.transfers)
+
+        choices = [self._layout.route_choices[route] for route in routes.tolist()]
+        reroutes = {container: number for container, number in choices if number}
+
+        transfers = {}
+        for departure, load in sorted(zip(departures.tolist(), loads.tolist(), strict=True)):
+            lane, day = divmod(departure, network.days)
+            transfers[Departure(lane, day)] = int(load)
+        return Plan(reroutes, transfers).sending(network.pinned.transfers)
+
+    def _route_of(self, container: int, plan: Plan) -> int:
+        """Its index in the layout. If the plan's route is not there, it stays put or follows its pin."""
+        choice = container, plan.reroutes.get(container, 0)
+        if choice not in self._route_index:
+            choice = container, 1 if self._network.containers[container].is_pinned else 0
+        return self._route_index[choice]

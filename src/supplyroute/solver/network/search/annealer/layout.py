@@ -4,139 +4,190 @@ import ctypes
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from supplyroute.solver.network.evaluator import evaluate
+from supplyroute.solver.arrays import Floats
+from supplyroute.solver.network.evaluator import Evaluation, evaluate
 from supplyroute.solver.network.network import Lane, Network
+from supplyroute.solver.network.search.annealer.structs import (
+    CCell,
+    CContainer,
+    CGroups,
+    CLane,
+    CNetwork,
+    COrders,
+    CRoute,
+)
 
+MIN_SIGMA = 1e-9  # the annealer divides by it
 
-def _record(doubles: str, integers: str = "") -> np.dtype[Any]:
-    fields = [(name, "f8") for name in doubles.split()] + [(name, "i4") for name in integers.split()]
-    return np.dtype(fields, align=True)
-
-
-LANE = _record("cost size step most lot space", "origin to lead quota pool")
-ROUTE = _record("cost", "container site usable fee")
-CONTAINER = _record("quantity", "first_route end_route first_on_bill end_of_bill")
-SMALLEST_SIGMA = 1e-9
-
-
-class _Struct(ctypes.Structure):
-    _fields_ = (
-        *(
-            (name, ctypes.c_int32)
-            for name in (
-                "sites",
-                "days",
-                "lane_count",
-                "container_count",
-                "fee_count",
-                "quota_count",
-                "pool_count",
-                "step_count",
-            )
-        ),
-        ("fee", ctypes.c_double),
-        ("arrays", ctypes.c_void_p * 17),
-    )
+Records = NDArray[Any]  # an array of one of the structs
 
 
 class NetworkLayout:
     """Holds only the choices that can lower the cost, on top of the pins. It keeps the arrays alive."""
 
     def __init__(self, network: Network) -> None:
-        demand, sites, days = network.demand, len(network.sites), network.days
-        sigma = np.maximum(demand.sigma, SMALLEST_SIGMA)
-        pins = evaluate(network, network.pinned)
-        spare, sent = (
-            network.spare + np.rint(pins.supply - network.supply),
-            pins.departures - network.departures,
-        )
-        cells = np.stack([demand.mean - pins.supply, sigma, demand.rate, spare, sent], axis=-1)
-        lanes = np.array([_lane(network, lane) for lane in network.lanes], dtype=LANE)
-        self.runs = network.useful_days.astype(np.uint8)
-        for departure in network.pinned.transfers:
-            self.runs[departure] = 0
-        # (container, route number) of each route laid out
-        self.choices = [
-            (index, number)
-            for index, container in enumerate(network.containers)
-            for number, route in enumerate(container.routes)
-            if (network.is_useful(container, route) if number else not container.is_pinned)
-        ]
-        routes = self._routes(network)
-        containers = _containers(network, routes)
-        in_sight = np.where(routes["usable"] < days, routes["site"] * days + routes["usable"], sites * days)
-        self._arrays = [
-            *(cells, lanes, self.runs, containers, routes),
-            *(
-                np.array([limit.by_day for limit in limits], dtype=float)
-                for limits in (network.quotas, network.pools)
-            ),
-            *_groups(lanes["pool"], len(network.pools)),
-            *_groups(lanes["to"], sites),
-            *_groups(lanes["origin"], sites),
-            *_groups(in_sight, sites * days),
-            *_late_orders(network, pins.supply),
-        ]
-        addresses = tuple(array.ctypes.data for array in self._arrays)
-        self.struct = _Struct(
-            sites,
-            days,
-            len(lanes),
-            len(containers),
-            network.fee_count,
-            len(network.quotas),
-            len(network.pools),
-            demand.late.steps.shape[1] if demand.late else 0,
-            network.fee,
-            addresses,
+        self._arrays: list[NDArray[Any]] = []
+        self.runs = _open_departures(network)
+        self.route_choices = _open_routes(network)
+
+        pinned = evaluate(network, network.pinned)
+        lanes = _lanes(network)
+        routes = _routes(network, self.route_choices)
+        late = network.demand.late
+        site_count = len(network.sites)
+
+        self.struct = CNetwork(
+            sites=site_count,
+            days=network.days,
+            lane_count=len(network.lanes),
+            container_count=len(network.containers),
+            fee_count=network.fee_count,
+            quota_count=len(network.quotas),
+            pool_count=len(network.pools),
+            step_count=late.max_days_late if late else 0,
+            fee=network.fee,
+            cells=self._pointer(CCell, _cells(network, pinned)),
+            lanes=self._pointer(CLane, lanes),
+            runs=self._pointer(ctypes.c_uint8, self.runs),
+            containers=self._pointer(CContainer, _containers(network, routes)),
+            routes=self._pointer(CRoute, routes),
+            quotas=self._pointer(ctypes.c_double, [quota.by_day for quota in network.quotas]),
+            capacities=self._pointer(ctypes.c_double, [pool.by_day for pool in network.pools]),
+            lanes_in_pool=self._groups(lanes["pool"], len(network.pools)),
+            lanes_into=self._groups(lanes["to"], site_count),
+            lanes_from=self._groups(lanes["origin"], site_count),
+            routes_into=self._groups(_landing_cells(network, routes), site_count * network.days),
+            orders=self._pointer(COrders, _orders(network, pinned.supply)),
+            steps=self._pointer(ctypes.c_double, late.steps if late else []),
         )
 
-    def _routes(self, network: Network) -> NDArray[Any]:
-        chosen = [(index, network.containers[index].routes[number]) for index, number in self.choices]
-        rows = [
-            (
-                route.cost,
-                index,
-                route.site,
-                min(route.arrive + 1, network.days),
-                route.fee,
-            )
-            for index, route in chosen
-        ]
-        return np.array(rows, dtype=ROUTE)
+    def _pointer(self, kind: Any, values: ArrayLike) -> Any:
+        """ctypes refuses it for a field that points to any other kind."""
+        array = np.ascontiguousarray(values, dtype=kind)
+        self._arrays.append(array)
+        return ctypes.cast(array.ctypes.data, ctypes.POINTER(kind))
+
+    def _groups(self, keys: NDArray[Any], count: int) -> CGroups:
+        """Item i is in group keys[i], or in none if that is outside 0 .. count - 1."""
+        items = np.argsort(keys, kind="stable")
+        start = np.searchsorted(keys[items], np.arange(count + 1))
+        return CGroups(start=self._pointer(ctypes.c_int32, start), items=self._pointer(ctypes.c_int32, items))
 
 
-def _late_orders(network: Network, supply: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    if (late := network.demand.late) is None:
-        return np.zeros(0), np.zeros(0)
-    columns = late.through, late.orders, np.maximum(late.sigma, SMALLEST_SIGMA), supply, late.quote_cost
-    return np.stack(np.broadcast_arrays(*columns), axis=-1), np.ascontiguousarray(late.steps)
+def _records(struct: Any, shape: int | tuple[int, ...], **fields: ArrayLike) -> Records:
+    """Every field must be given, so that a new one cannot be left at zero unnoticed."""
+    records: Records = np.zeros(shape, dtype=struct)
+    for name, _ in struct._fields_:
+        records[name] = fields[name]
+    return records
 
 
-def _lane(network: Network, lane: Lane) -> tuple[float, ...]:
-    a_week_of_demand = 7 * network.demand.mean[lane.to, -1] / network.days
-    lot = (
-        lane.size
-        if lane.type in ("truck", "shipment")
-        else max(min(lane.max_units, a_week_of_demand), lane.size)
+def _open_departures(network: Network) -> NDArray[np.bool_]:
+    """[lane, day]. Pinned loads are part of the cells, and not for the annealer to change."""
+    is_open = network.useful_days.copy()
+    for departure in network.pinned.transfers:
+        is_open[departure] = False
+    return is_open
+
+
+def _open_routes(network: Network) -> list[tuple[int, int]]:
+    """The container and the route number of each route that is laid out."""
+    choices = []
+    for index, container in enumerate(network.containers):
+        if not container.is_pinned:
+            choices.append((index, 0))
+        for number, route in enumerate(container.routes[1:], start=1):
+            if network.is_useful(container, route):
+                choices.append((index, number))
+    return choices
+
+
+def _cells(network: Network, pinned: Evaluation) -> Records:
+    demand = network.demand
+    return _records(
+        CCell,
+        network.supply.shape,
+        excess=demand.mean - pinned.supply,
+        sigma=np.maximum(demand.sigma, MIN_SIGMA),
+        rate=demand.rate,
+        spare=network.spare + np.rint(pinned.supply - network.supply),
+        pinned=pinned.departures - network.departures,
     )
-    terms = lane.cost, lane.size, lane.step, lane.max_units, lot, lane.space
-    return *terms, lane.origin, lane.to, lane.lead, lane.quota, lane.pool
 
 
-def _containers(network: Network, routes: NDArray[Any]) -> NDArray[Any]:
-    containers = np.zeros(len(network.containers), dtype=CONTAINER)
-    indices, bills = np.arange(len(containers)), [container.bill for container in network.containers]
-    containers["quantity"] = [container.quantity for container in network.containers]
-    containers["first_route"] = np.searchsorted(routes["container"], indices, side="left")
-    containers["end_route"] = np.searchsorted(routes["container"], indices, side="right")
-    containers["first_on_bill"] = np.searchsorted(bills, bills, side="left")
-    containers["end_of_bill"] = np.searchsorted(bills, bills, side="right")
-    return containers
+def _orders(network: Network, supply: Floats) -> Records:
+    late = network.demand.late
+    if late is None:
+        return np.zeros(0, dtype=COrders)
+    return _records(
+        COrders,
+        supply.shape,
+        through=late.through,
+        orders=late.orders,
+        sigma=np.maximum(late.sigma, MIN_SIGMA),
+        supply=supply,
+        quote_cost=late.quote_cost,
+    )
 
 
-def _groups(keys: NDArray[Any], count: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    items = np.argsort(keys, kind="stable")
-    return np.searchsorted(keys[items], np.arange(count + 1)).astype(np.int32), items.astype(np.int32)
+def _lanes(network: Network) -> Records:
+    lanes = network.lanes
+    return _records(
+        CLane,
+        len(lanes),
+        cost=[lane.cost for lane in lanes],
+        size=[lane.size for lane in lanes],
+        step=[lane.step for lane in lanes],
+        max_units=[lane.max_units for lane in lanes],
+        lot=[_lot(network, lane) for lane in lanes],
+        space=[lane.space for lane in lanes],
+        origin=[lane.origin for lane in lanes],
+        to=[lane.to for lane in lanes],
+        lead=[lane.lead for lane in lanes],
+        quota=[lane.quota for lane in lanes],
+        pool=[lane.pool for lane in lanes],
+        padding=0,
+    )
+
+
+def _lot(network: Network, lane: Lane) -> float:
+    """The most to add in one change: a vehicle, or where those are small, a week of demand."""
+    if lane.type in ("truck", "shipment"):
+        return lane.size
+    weekly_demand = float(7 * network.demand.mean[lane.to, -1] / network.days)
+    return max(min(lane.max_units, weekly_demand), lane.size)
+
+
+def _routes(network: Network, choices: list[tuple[int, int]]) -> Records:
+    routes = [network.containers[index].routes[number] for index, number in choices]
+    return _records(
+        CRoute,
+        len(routes),
+        cost=[route.cost for route in routes],
+        container=[index for index, _ in choices],
+        site=[route.site for route in routes],
+        usable=[min(route.arrive + 1, network.days) for route in routes],
+        fee=[route.fee for route in routes],
+    )
+
+
+def _landing_cells(network: Network, routes: Records) -> NDArray[Any]:
+    """The cell in which each route's stock becomes usable; one past the last, if it never does."""
+    cells = routes["site"] * network.days + routes["usable"]
+    return np.where(routes["usable"] < network.days, cells, network.supply.size)
+
+
+def _containers(network: Network, routes: Records) -> Records:
+    indices = np.arange(len(network.containers))
+    bills = [container.bill for container in network.containers]
+    return _records(
+        CContainer,
+        len(indices),
+        quantity=[container.quantity for container in network.containers],
+        first_route=np.searchsorted(routes["container"], indices, side="left"),
+        end_route=np.searchsorted(routes["container"], indices, side="right"),
+        first_on_bill=np.searchsorted(bills, bills, side="left"),
+        end_of_bill=np.searchsorted(bills, bills, side="right"),
+    )

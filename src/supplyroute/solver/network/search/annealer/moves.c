@@ -1,269 +1,528 @@
 /* A change gives stock to one site and takes it from another. A move is a chain of them: the next change
    refills the site that lost, or relieves the site that gained. That finds pairs which only pay together,
-   such as a truck now and a diverted container to replace its load. */
+   such as a truck now and a diverted container to replace its load.
+
+   A function that makes a change gives false if it found none to make, and takes NONE to mean that there
+   was nothing to pick from. The percentages decide only how fast good plans are found. Changing one, or the
+   order of the draws, changes the plan that a seed gives. */
 #include "moves.h"
 
 #include <stdlib.h>
 
+enum {
+    MAX_LINKS = 4, /* changes in a move */
+    MAX_TRIES = 4, /* at finding each */
+    MAX_BUMPS = 2, /* vehicles taken out of a full pool to make room for another */
+};
+
 /* A site, and the day from which its supply is of interest. */
 typedef struct {
-    int site, day;
+    int site;
+    int day;
 } Spot;
 
 typedef struct {
-    State *s;
+    State *state;
     const Network *net;
     Random *random;
-    Spot gained, lost;
-    double units; /* moved by the last change */
-    int to_tune;
+
+    /* Of the last change. */
+    Spot gained;
+    Spot lost;
+    double units;
+
+    int to_tune; /* the last departure that grew */
 } Move;
 
-static const Lane *lane_of(const Move *m, int departure) { return &m->net->lanes[departure / m->net->days]; }
-static Spot source(const Move *m, int departure) {
-    return (Spot){lane_of(m, departure)->origin, departure % m->net->days + 1};
-}
-static Spot destination(const Move *m, int departure) {
-    const Lane *lane = lane_of(m, departure);
-    return (Spot){lane->to, departure % m->net->days + lane->lead + 1};
-}
-static Spot landing(const Move *m, int route) { return (Spot){m->net->routes[route].site, m->net->routes[route].usable}; }
+/* ---- Where stock goes ---- */
 
-static int any_of(Move *m, const Groups *groups, int group) {
-    int count = groups->start[group + 1] - groups->start[group];
-    return count ? groups->items[groups->start[group] + below(m->random, count)] : -1;
+static Spot source(const Network *net, int departure) {
+    return (Spot){lane_of(net, departure)->origin, day_of(net, departure) + 1};
 }
 
-static int any_in(Move *m, const Rosters *rosters, int site) {
-    return rosters->count[site] ? roster(rosters, site)[below(m->random, rosters->count[site])] : -1;
+static Spot destination(const Network *net, int departure) {
+    const Lane *lane = lane_of(net, departure);
+    return (Spot){lane->to, day_of(net, departure) + lane->lead + 1};
+}
+
+static Spot landing(const Network *net, int route) {
+    return (Spot){net->routes[route].site, net->routes[route].usable};
+}
+
+/* ---- Picking at random ---- */
+
+static bool chance(Move *move, int percent) {
+    return random_chance(move->random, percent);
+}
+
+static int below(Move *move, int count) {
+    return random_below(move->random, count);
+}
+
+static int any_of_group(Move *move, const Groups *groups, int group) {
+    int count = group_size(groups, group);
+    return count ? groups->items[groups->start[group] + below(move, count)] : NONE;
+}
+
+static int any_on_roster(Move *move, const Rosters *rosters, int site) {
+    int count = rosters->count[site];
+    return count ? roster(rosters, site)[below(move, count)] : NONE;
 }
 
 /* The nearer in time of two departures drawn from a site's roster. */
-static int departure_near(Move *m, const Rosters *rosters, Spot spot) {
-    int first = any_in(m, rosters, spot.site), second = any_in(m, rosters, spot.site), days = m->net->days;
-    return abs(first % days - spot.day) <= abs(second % days - spot.day) ? first : second;
-}
-
-/* A small number of days, most often none. */
-static int slack(Move *m) {
-    double draw = uniform(m->random);
-    return (int)(draw * draw * draw * 8);
-}
-
-/* The lane's last departure on or before a day, or else its first after it. */
-static int departure_by(const Move *m, int lane, int day) {
-    int days = m->net->days;
-    const uint8_t *runs = m->net->runs + lane * days;
-    day = day < 0 ? 0 : day >= days ? days - 1 : day;
-    for (int earlier = day; earlier >= 0; earlier--)
-        if (runs[earlier]) return lane * days + earlier;
-    for (int later = day + 1; later < days; later++)
-        if (runs[later]) return lane * days + later;
-    return -1;
-}
-
-/* Takes a load off another departure in the same pool and day. Gives that departure, or -1. */
-static int bump(Move *m, int departure) {
-    const Groups *pools = &m->net->lanes_in_pool;
-    int pool = lane_of(m, departure)->pool, count = pools->start[pool + 1] - pools->start[pool];
-    for (int seen = 0, place = below(m->random, count); seen < count; seen++, place = place + 1 < count ? place + 1 : 0) {
-        int other = pools->items[pools->start[pool] + place] * m->net->days + departure % m->net->days;
-        if (other == departure || m->s->load[other] == 0) continue;
-        set_load(m->s, other, m->s->load[other] - lane_of(m, other)->size);
-        return other;
+static int departure_near(Move *move, const Rosters *rosters, Spot spot) {
+    int first = any_on_roster(move, rosters, spot.site);
+    int second = any_on_roster(move, rosters, spot.site);
+    if (first == NONE) {
+        return NONE;
     }
-    return -1;
-}
-
-/* Adds units to a departure, or takes them off if negative, as far as the lane and the stock allow. */
-static bool add_load(Move *m, int departure, double units) {
-    const Lane *lane = lane_of(m, departure);
-    Spot from = source(m, departure), to = destination(m, departure);
-    double old = m->s->load[departure];
-    int bumped = -1;
-    if (units > 0) {
-        int cell = from.site * m->net->days + from.day - 1;
-        units = lesser(units, greater(m->net->cells[cell].spare + m->s->moved[cell] - m->s->sent[cell], 0));
-        units = lesser(units, quota_room(m->s, departure));
-        for (int bumps = 0; bumps < 2 && units >= lane->step && pool_room(m->s, departure) == 0; bumps++)
-            bumped = bump(m, departure);
-        units = lesser(units, pool_room(m->s, departure));
-    }
-    double load = round_down(lesser(greater(old + units, 0), lane->most), lane->step);
-    if (load == old) return false;
-    set_load(m->s, departure, load);
-    m->gained = load > old ? to : from;
-    m->lost = load > old ? from : to;
-    m->units = load > old ? load - old : old - load;
-    if (load > old) m->to_tune = departure;
-    if (bumped >= 0) m->lost = destination(m, bumped), m->units = lane_of(m, bumped)->size;
-    return true;
-}
-
-static double some_units(Move *m, const Lane *lane) {
-    if (m->units > 0 && percent(m->random, 40)) return greater(m->units, lane->step);
-    return percent(m->random, 50) ? lane->lot : lane->step + uniform(m->random) * (lane->lot - lane->step);
-}
-
-static bool grow(Move *m, int departure) {
-    if (departure < 0) return false;
-    const Lane *lane = lane_of(m, departure);
-    double load = m->s->load[departure], empty = vehicles(lane, load) * lane->size - load;
-    double units = some_units(m, lane);
-    return add_load(m, departure, empty > 0 && percent(m->random, 80) ? lesser(units, empty) : units);
-}
-
-static bool shrink(Move *m, int departure) {
-    if (departure < 0) return false;
-    const Lane *lane = lane_of(m, departure);
-    double load = m->s->load[departure], last_vehicle = load - (vehicles(lane, load) - 1) * lane->size;
-    int kind = below(m->random, 100);
-    double units = kind < 35 ? load : kind < 65 ? last_vehicle : kind < 80 && m->units > 0 ? m->units : 0;
-    return add_load(m, departure, -(units > 0 ? units : last_vehicle * uniform(m->random)));
-}
-
-/* Puts a load, or its last truck, on another day or on another lane that shares an end with its own. */
-static bool rebook(Move *m, int departure) {
-    if (departure < 0) return false;
-    const Lane *old = lane_of(m, departure);
-    int lane = departure / m->net->days, day = departure % m->net->days, kind = below(m->random, 100);
-    if (kind < 35) lane = any_of(m, &m->net->lanes_into, old->to);
-    else if (kind < 55) lane = any_of(m, &m->net->lanes_from, old->origin);
-    else if (kind < 70) { /* the modes of a leg are adjacent */
-        int next = lane + (percent(m->random, 50) ? 1 : -1);
-        if (next >= 0 && next < m->net->lane_count && m->net->lanes[next].origin == old->origin) lane = next;
-    }
-    if (percent(m->random, 50)) day += old->lead - m->net->lanes[lane].lead;
-    int by = slack(m) + (lane == departure / m->net->days);
-    int other = departure_by(m, lane, percent(m->random, 50) ? day - by : day + by);
-    if (other < 0 || other == departure) return false;
-
-    double load = m->s->load[departure];
-    double units = percent(m->random, 60) ? load : load - (vehicles(old, load) - 1) * old->size;
-    add_load(m, departure, -units);
-    Spot was_to = m->lost, was_from = m->gained;
-    if (!add_load(m, other, units)) return false;
-    if (m->gained.site != was_to.site) m->lost = was_to;
-    else if (m->lost.site != was_from.site) m->gained = was_from;
-    return true;
-}
-
-static int same_way(const Network *net, int container, const Route *way) {
-    for (int route = net->containers[container].first_route; route < net->containers[container].end_route; route++)
-        if (net->routes[route].fee == way->fee) return route;
-    return -1;
-}
-
-/* Reroutes a container, often with others of its bill: they share the fee. */
-static bool reroute(Move *m, int route) {
-    const Network *net = m->net;
-    const Route *new = &net->routes[route];
-    const Container *container = &net->containers[new->container];
-    int old = m->s->route[new->container];
-    if (old == route) return false;
-    m->gained = landing(m, route);
-    m->lost = landing(m, old);
-    m->units = container->quantity;
-    set_route(m->s, route);
-
-    int on_bill = container->end_of_bill - container->first_on_bill;
-    if (on_bill == 1 || percent(m->random, 45)) return true;
-    int wanted = percent(m->random, 40) ? on_bill : 1 + below(m->random, on_bill - 1);
-    int offset = below(m->random, on_bill);
-    for (int seen = 0; seen < on_bill && wanted > 0; seen++) {
-        int mate = container->first_on_bill + (offset + seen) % on_bill;
-        if (net->routes[m->s->route[mate]].fee != net->routes[old].fee) continue;
-        int along = same_way(net, mate, new);
-        if (along < 0) continue;
-        set_route(m->s, along);
-        m->units += net->containers[mate].quantity;
-        wanted--;
-    }
-    return true;
-}
-
-static bool reroute_away(Move *m, int index) {
-    if (index < 0) return false;
-    const Container *container = &m->net->containers[index];
-    if (m->s->route[index] != container->first_route && percent(m->random, 35)) return reroute(m, container->first_route);
-    if (percent(m->random, 25)) { /* join a mate, whose fee is paid */
-        int mate = container->first_on_bill + below(m->random, container->end_of_bill - container->first_on_bill);
-        int along = same_way(m->net, index, &m->net->routes[m->s->route[mate]]);
-        if (along >= 0 && along != m->s->route[index]) return reroute(m, along);
-    }
-    return reroute(m, container->first_route + below(m->random, container->end_route - container->first_route));
-}
-
-static int container_near(Move *m, Spot spot) {
-    int first = any_in(m, &m->s->landing, spot.site), second = any_in(m, &m->s->landing, spot.site);
-    if (first < 0) return -1;
-    int first_day = landing(m, m->s->route[first]).day, second_day = landing(m, m->s->route[second]).day;
+    int first_day = day_of(move->net, first);
+    int second_day = day_of(move->net, second);
     return abs(first_day - spot.day) <= abs(second_day - spot.day) ? first : second;
 }
 
-/* A route that lands at a site about a day, more likely before it than after. */
-static bool reroute_to(Move *m, Spot spot) {
-    const Groups *into = &m->net->routes_into;
-    int days = m->net->days, first = into->start[spot.site * days], end = into->start[(spot.site + 1) * days];
-    if (first == end) return false;
-    int split = into->start[spot.site * days + (spot.day < days ? spot.day + 1 : days)];
-    double draw = uniform(m->random);
-    bool before = split == end || (split > first && percent(m->random, 65));
-    int place = before ? split - 1 - (int)(draw * draw * (split - first)) : split + (int)(draw * draw * (end - split));
-    return reroute(m, into->items[place]);
-}
-
-static bool refill(Move *m, Spot spot) {
-    int kind = below(m->random, 100);
-    if (kind < 40) return reroute_to(m, spot);
-    if (kind < 70) {
-        int lane = any_of(m, &m->net->lanes_into, spot.site);
-        int day = spot.day + (percent(m->random, 70) ? -slack(m) : slack(m));
-        return lane >= 0 && grow(m, departure_by(m, lane, day - m->net->lanes[lane].lead - 1));
+/* The nearer in time of two containers bound for a site. */
+static int container_near(Move *move, Spot spot) {
+    const State *state = move->state;
+    int first = any_on_roster(move, &state->landing, spot.site);
+    int second = any_on_roster(move, &state->landing, spot.site);
+    if (first == NONE) {
+        return NONE;
     }
-    if (kind < 80) return grow(m, departure_near(m, &m->s->inbound, spot));
-    int outgoing = departure_near(m, &m->s->outbound, spot);
-    return kind < 92 ? shrink(m, outgoing) : rebook(m, outgoing);
+    int first_day = landing(move->net, state->route[first]).day;
+    int second_day = landing(move->net, state->route[second]).day;
+    return abs(first_day - spot.day) <= abs(second_day - spot.day) ? first : second;
 }
 
-static bool relieve(Move *m, Spot spot) {
-    int kind = below(m->random, 100);
-    if (kind < 40) return reroute_away(m, container_near(m, spot));
-    if (kind < 65) return shrink(m, departure_near(m, &m->s->inbound, spot));
-    if (kind < 80) return rebook(m, departure_near(m, &m->s->inbound, spot));
-    if (kind < 88) return grow(m, departure_near(m, &m->s->outbound, spot));
-    int lane = any_of(m, &m->net->lanes_from, spot.site);
-    return lane >= 0 && grow(m, departure_by(m, lane, spot.day + slack(m)));
+/* Up to seven, and half the time none. */
+static int few_days(Move *move) {
+    double draw = random_fraction(move->random);
+    return (int)(draw * draw * draw * 8);
 }
 
-static Spot any_spot(Move *m, const Focus *focus) {
-    int site = below(m->random, focus->count);
-    return (Spot){focus->sites ? focus->sites[site] : site, focus->first_day + below(m->random, focus->days)};
+static Spot any_spot(Move *move, const Focus *focus) {
+    int place = below(move, focus->site_count);
+    int day = focus->first_day + below(move, focus->day_count);
+    return (Spot){focus->sites ? focus->sites[place] : place, day};
 }
 
-static double shortage_cost(const Move *m, Spot spot) { return m->s->kept_cell_cost[spot.site * m->net->days + spot.day]; }
+/* ---- Changing loads ---- */
+
+/* The lane's last departure on or before a day, or else its first after it. */
+static int departure_by(const Network *net, int lane, int day) {
+    if (day < 0) {
+        day = 0;
+    }
+    if (day >= net->days) {
+        day = net->days - 1;
+    }
+
+    const uint8_t *runs = net->runs + departure_at(net, lane, 0);
+    for (int earlier = day; earlier >= 0; earlier--) {
+        if (runs[earlier]) {
+            return departure_at(net, lane, earlier);
+        }
+    }
+    for (int later = day + 1; later < net->days; later++) {
+        if (runs[later]) {
+            return departure_at(net, lane, later);
+        }
+    }
+    return NONE;
+}
+
+static double units_on_last_vehicle(const Lane *lane, double load) {
+    return load - (vehicles(lane, load) - 1) * lane->size;
+}
+
+/* Takes a vehicle off another departure in the same pool and day. Gives that departure, or NONE. */
+static int bump(Move *move, int departure) {
+    const Network *net = move->net;
+    int pool = lane_of(net, departure)->pool;
+    int day = day_of(net, departure);
+    const int32_t *lanes = net->lanes_in_pool.items + net->lanes_in_pool.start[pool];
+    int count = group_size(&net->lanes_in_pool, pool);
+
+    int place = below(move, count);
+    for (int seen = 0; seen < count; seen++) {
+        int other = departure_at(net, lanes[place], day);
+        double load = move->state->load[other];
+        if (other != departure && load != 0) {
+            set_load(move->state, other, load - lane_of(net, other)->size);
+            return other;
+        }
+        place = place + 1 < count ? place + 1 : 0;
+    }
+    return NONE;
+}
+
+/* Adds units to a departure, or takes them off if negative, as far as the lane and the stock allow. */
+static bool add_load(Move *move, int departure, double units) {
+    const Network *net = move->net;
+    State *state = move->state;
+    const Lane *lane = lane_of(net, departure);
+    Spot from = source(net, departure);
+    Spot to = destination(net, departure);
+    double old = state->load[departure];
+
+    int bumped = NONE;
+    if (units > 0) {
+        /* Only that day's stock is looked at. Later loads that this starves are trimmed by settle. */
+        double in_stock = greater(left_over(state, cell_at(net, from.site, from.day - 1)), 0);
+        units = lesser(units, in_stock);
+        units = lesser(units, quota_room(state, departure));
+        for (int bumps = 0; bumps < MAX_BUMPS; bumps++) {
+            bool lacks_only_space = units >= lane->step && pool_room(state, departure) == 0;
+            if (!lacks_only_space) {
+                break;
+            }
+            bumped = bump(move, departure);
+        }
+        units = lesser(units, pool_room(state, departure));
+    }
+
+    double load = round_down(lesser(greater(old + units, 0), lane->max_units), lane->step);
+    if (load == old) {
+        return false;
+    }
+    set_load(state, departure, load);
+
+    if (load > old) {
+        move->gained = to;
+        move->lost = from;
+        move->units = load - old;
+        move->to_tune = departure;
+    } else {
+        move->gained = from;
+        move->lost = to;
+        move->units = old - load;
+    }
+    if (bumped != NONE) { /* the site that lost its place is the one to refill */
+        move->lost = destination(net, bumped);
+        move->units = lane_of(net, bumped)->size;
+    }
+    return true;
+}
+
+/* As many as the last change moved, or a full lot, or part of one. */
+static double some_units(Move *move, const Lane *lane) {
+    if (move->units > 0 && chance(move, 40)) {
+        return greater(move->units, lane->step);
+    }
+    if (chance(move, 50)) {
+        return lane->lot;
+    }
+    return lane->step + random_fraction(move->random) * (lane->lot - lane->step);
+}
+
+static bool grow(Move *move, int departure) {
+    if (departure == NONE) {
+        return false;
+    }
+    const Lane *lane = lane_of(move->net, departure);
+    double load = move->state->load[departure];
+    double free_space = vehicles(lane, load) * lane->size - load;
+
+    double units = some_units(move, lane);
+    if (free_space > 0 && chance(move, 80)) { /* without hiring another truck */
+        units = lesser(units, free_space);
+    }
+    return add_load(move, departure, units);
+}
+
+static bool shrink(Move *move, int departure) {
+    if (departure == NONE) {
+        return false;
+    }
+    double load = move->state->load[departure];
+    double last_vehicle = units_on_last_vehicle(lane_of(move->net, departure), load);
+
+    double units;
+    int draw = below(move, 100);
+    if (draw < 35) {
+        units = load;
+    } else if (draw < 65) {
+        units = last_vehicle;
+    } else if (draw < 80 && move->units > 0) {
+        units = move->units;
+    } else {
+        units = last_vehicle * random_fraction(move->random);
+    }
+    return add_load(move, departure, -units);
+}
+
+/* One that shares an end with this lane, or else the lane itself. */
+static int related_lane(Move *move, int lane) {
+    const Network *net = move->net;
+    const Lane *own = &net->lanes[lane];
+
+    int draw = below(move, 100);
+    if (draw < 35) {
+        return any_of_group(move, &net->lanes_into, own->to);
+    }
+    if (draw < 55) {
+        return any_of_group(move, &net->lanes_from, own->origin);
+    }
+    if (draw < 70) { /* the modes of a leg are adjacent */
+        int next = chance(move, 50) ? lane + 1 : lane - 1;
+        if (next >= 0 && next < net->lane_count && net->lanes[next].origin == own->origin) {
+            return next;
+        }
+    }
+    return lane;
+}
+
+/* One on a related lane that leaves, or arrives, at about the same time. */
+static int related_departure(Move *move, int departure) {
+    const Network *net = move->net;
+    int old_lane = departure / net->days;
+    int lane = related_lane(move, old_lane);
+
+    int day = day_of(net, departure);
+    if (chance(move, 50)) {
+        day += net->lanes[old_lane].lead - net->lanes[lane].lead;
+    }
+    int shift = few_days(move);
+    if (lane == old_lane) {
+        shift++;
+    }
+    return departure_by(net, lane, chance(move, 50) ? day - shift : day + shift);
+}
+
+/* Puts a load, or its last vehicle, on another departure. */
+static bool rebook(Move *move, int departure) {
+    if (departure == NONE) {
+        return false;
+    }
+    int other = related_departure(move, departure);
+    if (other == NONE || other == departure) {
+        return false;
+    }
+
+    double load = move->state->load[departure];
+    double units = chance(move, 60) ? load : units_on_last_vehicle(lane_of(move->net, departure), load);
+    add_load(move, departure, -units);
+    Spot old_destination = move->lost;
+    Spot old_source = move->gained;
+    if (!add_load(move, other, units)) {
+        return false;
+    }
+
+    /* The chain goes on from the end that has changed. */
+    if (move->gained.site != old_destination.site) {
+        move->lost = old_destination;
+    } else if (move->lost.site != old_source.site) {
+        move->gained = old_source;
+    }
+    return true;
+}
+
+/* ---- Changing routes ---- */
+
+/* A container's route to the same site by the same mode as `way`, which is another's of its bill. */
+static int same_way(const Network *net, int container, const Route *way) {
+    const Container *box = &net->containers[container];
+    for (int route = box->first_route; route < box->end_route; route++) {
+        if (net->routes[route].fee == way->fee) {
+            return route;
+        }
+    }
+    return NONE;
+}
+
+/* Sends some or all of the bill's containers that go the old way along the new one. */
+static void bring_mates(Move *move, const Container *box, const Route *old, const Route *new) {
+    const Network *net = move->net;
+    int on_bill = box->end_of_bill - box->first_on_bill;
+    int wanted = chance(move, 40) ? on_bill : 1 + below(move, on_bill - 1);
+    int offset = below(move, on_bill);
+
+    for (int seen = 0; seen < on_bill && wanted > 0; seen++) {
+        int mate = box->first_on_bill + (offset + seen) % on_bill;
+        if (net->routes[move->state->route[mate]].fee != old->fee) {
+            continue;
+        }
+        int route = same_way(net, mate, new);
+        if (route != NONE) {
+            set_route(move->state, route);
+            move->units += net->containers[mate].quantity;
+            wanted--;
+        }
+    }
+}
+
+/* Reroutes a container, often with others of its bill: they share the fee. */
+static bool reroute(Move *move, int route) {
+    const Network *net = move->net;
+    const Route *new = &net->routes[route];
+    const Container *box = &net->containers[new->container];
+    int old_route = move->state->route[new->container];
+    if (old_route == route) {
+        return false;
+    }
+
+    move->gained = landing(net, route);
+    move->lost = landing(net, old_route);
+    move->units = box->quantity;
+    set_route(move->state, route);
+
+    bool goes_alone = box->end_of_bill - box->first_on_bill == 1 || chance(move, 45);
+    if (!goes_alone) {
+        bring_mates(move, box, &net->routes[old_route], new);
+    }
+    return true;
+}
+
+/* Sends a container back to its first route, or after a mate whose fee is paid, or anywhere. */
+static bool reroute_away(Move *move, int container) {
+    if (container == NONE) {
+        return false;
+    }
+    const Network *net = move->net;
+    const Container *box = &net->containers[container];
+    int present = move->state->route[container];
+
+    if (present != box->first_route && chance(move, 35)) {
+        return reroute(move, box->first_route);
+    }
+    if (chance(move, 25)) {
+        int mate = box->first_on_bill + below(move, box->end_of_bill - box->first_on_bill);
+        int route = same_way(net, container, &net->routes[move->state->route[mate]]);
+        if (route != NONE && route != present) {
+            return reroute(move, route);
+        }
+    }
+    return reroute(move, box->first_route + below(move, box->end_route - box->first_route));
+}
+
+/* Takes a route that lands at a site about a day, more likely before it than after. */
+static bool reroute_to(Move *move, Spot spot) {
+    const Network *net = move->net;
+    const Groups *into = &net->routes_into;
+
+    /* The site's routes are first .. end - 1, in order of day. Those from `split` on land too late. */
+    int first = into->start[cell_at(net, spot.site, 0)];
+    int end = into->start[cell_at(net, spot.site, net->days)];
+    if (first == end) {
+        return false;
+    }
+    int next_day = spot.day < net->days ? spot.day + 1 : net->days;
+    int split = into->start[cell_at(net, spot.site, next_day)];
+
+    double draw = random_fraction(move->random);
+    double distance = draw * draw; /* mostly small */
+    bool is_in_time = split == end || (split > first && chance(move, 65));
+    if (is_in_time) {
+        return reroute(move, into->items[split - 1 - (int)(distance * (split - first))]);
+    }
+    return reroute(move, into->items[split + (int)(distance * (end - split))]);
+}
+
+/* ---- Chaining changes ---- */
+
+/* Loads any lane into a site, so as to arrive about a day. */
+static bool send_to(Move *move, Spot spot) {
+    const Network *net = move->net;
+    int lane = any_of_group(move, &net->lanes_into, spot.site);
+    int usable = chance(move, 70) ? spot.day - few_days(move) : spot.day + few_days(move);
+    if (lane == NONE) {
+        return false;
+    }
+    return grow(move, departure_by(net, lane, usable - net->lanes[lane].lead - 1));
+}
+
+/* Loads any lane out of a site, on a day or soon after. */
+static bool send_from(Move *move, Spot spot) {
+    int lane = any_of_group(move, &move->net->lanes_from, spot.site);
+    if (lane == NONE) {
+        return false;
+    }
+    return grow(move, departure_by(move->net, lane, spot.day + few_days(move)));
+}
+
+/* Gives a site more stock about a day. */
+static bool refill(Move *move, Spot spot) {
+    const Rosters *inbound = &move->state->inbound;
+    const Rosters *outbound = &move->state->outbound;
+
+    int draw = below(move, 100);
+    if (draw < 40) {
+        return reroute_to(move, spot);
+    }
+    if (draw < 70) {
+        return send_to(move, spot);
+    }
+    if (draw < 80) {
+        return grow(move, departure_near(move, inbound, spot));
+    }
+    if (draw < 92) {
+        return shrink(move, departure_near(move, outbound, spot));
+    }
+    return rebook(move, departure_near(move, outbound, spot));
+}
+
+/* Leaves a site less stock about a day. */
+static bool relieve(Move *move, Spot spot) {
+    const Rosters *inbound = &move->state->inbound;
+    const Rosters *outbound = &move->state->outbound;
+
+    int draw = below(move, 100);
+    if (draw < 40) {
+        return reroute_away(move, container_near(move, spot));
+    }
+    if (draw < 65) {
+        return shrink(move, departure_near(move, inbound, spot));
+    }
+    if (draw < 80) {
+        return rebook(move, departure_near(move, inbound, spot));
+    }
+    if (draw < 88) {
+        return grow(move, departure_near(move, outbound, spot));
+    }
+    return send_from(move, spot);
+}
+
+static double shortage_cost(const Move *move, Spot spot) {
+    return move->state->kept_cell_cost[cell_at(move->net, spot.site, spot.day)];
+}
 
 /* Half the moves begin by refilling the dearest shortage among a few drawn at random. */
-static bool first_change(Move *m, const Focus *focus) {
-    Spot spot = any_spot(m, focus);
-    if (percent(m->random, 50)) return relieve(m, spot);
-    for (int draws = below(m->random, 8); draws > 0; draws--) {
-        Spot other = any_spot(m, focus);
-        if (shortage_cost(m, other) > shortage_cost(m, spot)) spot = other;
+static bool first_change(Move *move, const Focus *focus) {
+    Spot spot = any_spot(move, focus);
+    if (chance(move, 50)) {
+        return relieve(move, spot);
     }
-    return refill(m, spot);
+
+    for (int draws = below(move, 8); draws > 0; draws--) {
+        Spot other = any_spot(move, focus);
+        if (shortage_cost(move, other) > shortage_cost(move, spot)) {
+            spot = other;
+        }
+    }
+    return refill(move, spot);
 }
 
-enum { TRIES = 4 };
+static bool next_change(Move *move) {
+    return chance(move, 50) ? refill(move, move->lost) : relieve(move, move->gained);
+}
 
-int propose(State *s, Random *random, const Focus *focus) {
-    Move m = {.s = s, .net = s->net, .random = random, .to_tune = -1};
-    bool changed = false;
-    for (int tries = 0; tries < TRIES && !changed; tries++) changed = first_change(&m, focus);
-    for (int links = 1; changed && links < 4 && percent(random, links == 1 ? 55 : 30); links++) {
-        changed = false;
-        for (int tries = 0; tries < TRIES && !changed; tries++)
-            changed = percent(random, 50) ? refill(&m, m.lost) : relieve(&m, m.gained);
+int propose(State *state, Random *random, const Focus *focus) {
+    Move move = {.state = state, .net = state->net, .random = random, .to_tune = NONE};
+
+    bool has_changed = false;
+    for (int tries = 0; tries < MAX_TRIES && !has_changed; tries++) {
+        has_changed = first_change(&move, focus);
     }
-    return m.to_tune;
+
+    for (int links = 1; links < MAX_LINKS && has_changed; links++) {
+        bool goes_on = chance(&move, links == 1 ? 55 : 30);
+        if (!goes_on) {
+            break;
+        }
+        has_changed = false;
+        for (int tries = 0; tries < MAX_TRIES && !has_changed; tries++) {
+            has_changed = next_change(&move);
+        }
+    }
+    return move.to_tune;
 }

@@ -5,13 +5,15 @@
 #include "random.h"
 #include "state.h"
 
-/* Where moves begin: at `count` sites (all of them if `sites` is NULL), on `days` days from `first_day`. */
+/* Where moves begin. */
 typedef struct {
-    const int32_t *sites;
-    int count, first_day, days;
+    const int32_t *sites; /* NULL for all of them */
+    int site_count;
+    int first_day;
+    int day_count;
 } Focus;
 
-/* Makes one to four linked changes on trial. Gives a departure whose load is worth tuning, or -1. */
-int propose(State *s, Random *random, const Focus *focus);
+/* Makes up to four linked changes on trial. Gives a departure whose load is worth tuning, or NONE. */
+int propose(State *state, Random *random, const Focus *focus);
 
 #endif

@@ -1,67 +1,117 @@
-/* The network as the annealer reads it. Python owns the memory; layout.py mirrors these layouts. */
+/* The network as the annealer reads it. Python owns the memory.
+
+   A field added here must be listed in fields.c and mirrored in structs.py, or the library is refused when
+   it is loaded. No struct may have hidden padding, in which an unlisted field could go unnoticed.
+
+   Units are whole numbers held in doubles, so sums of them are exact. */
 #ifndef NETWORK_H
 #define NETWORK_H
 
 #include <stdint.h>
 
+/* In place of any index. */
+enum { NONE = -1 };
+
 /* One site on one day, if only the pinned moves are made. */
 typedef struct {
     double excess; /* mean cumulative demand less supply */
     double sigma;  /* never zero */
-    double rate;
-    double spare;
+    double rate;   /* money per unit short */
+    double spare;  /* the most that may leave that day; may be negative */
     double pinned; /* units that must leave that day */
 } Cell;
 
 /* The orders of one site and day, under the late-order cost. */
 typedef struct {
-    double through, orders; /* mean orders through the day, and on it */
-    double sigma;           /* of those before it; never zero */
-    double supply;          /* if only the pinned moves are made */
+    double through; /* mean orders through the day */
+    double orders;  /* and on it */
+    double sigma;   /* of those before it; never zero */
+    double supply;  /* if only the pinned moves are made */
     double quote_cost;
 } Orders;
 
 typedef struct {
-    double cost, size, step, most;
-    double lot;   /* the largest amount worth trying in one change */
-    double space; /* of its pool, per vehicle */
-    int32_t origin, to, lead;
-    int32_t quota, pool; /* or -1 */
+    double cost;      /* per vehicle */
+    double size;      /* units per vehicle */
+    double step;      /* loads are multiples of this */
+    double max_units; /* per departure */
+    double lot;       /* the largest amount worth trying in one change */
+    double space;     /* of its pool, per vehicle */
+    int32_t origin;
+    int32_t to;
+    int32_t lead;
+    int32_t quota; /* or NONE */
+    int32_t pool;  /* or NONE */
+    int32_t padding;
 } Lane;
 
 typedef struct {
     double cost;
-    int32_t container, site;
+    int32_t container;
+    int32_t site;
     int32_t usable; /* the day after it arrives, or the length of the horizon */
-    int32_t fee;    /* -1 for staying put */
+    int32_t fee;    /* the same for a bill's routes that go one way; NONE for staying put, lower if paid */
 } Route;
 
-/* Routes are first_route .. end_route - 1, the present one first. The containers of a bill are adjacent. */
 typedef struct {
     double quantity;
-    int32_t first_route, end_route, first_on_bill, end_of_bill;
+    /* Its routes are first_route .. end_route - 1. The first is its present one, or its pin. */
+    int32_t first_route;
+    int32_t end_route;
+    /* The containers of its bill are first_on_bill .. end_of_bill - 1. */
+    int32_t first_on_bill;
+    int32_t end_of_bill;
 } Container;
 
 /* The members of group g are items[start[g]] .. items[start[g + 1] - 1]. */
 typedef struct {
-    const int32_t *start, *items;
+    const int32_t *start;
+    const int32_t *items;
 } Groups;
 
 typedef struct {
-    int32_t sites, days, lane_count, container_count, fee_count, quota_count, pool_count;
+    int32_t sites;
+    int32_t days;
+    int32_t lane_count;
+    int32_t container_count;
+    int32_t fee_count;
+    int32_t quota_count;
+    int32_t pool_count;
     int32_t step_count; /* of late costs; 0 for the linear cost */
     double fee;
-    const Cell *cells; /* [site][day] */
+    const Cell *cells; /* [site][day]; an index into it is called a cell */
     const Lane *lanes;
     const uint8_t *runs; /* [lane][day]; an index into it is called a departure */
     const Container *containers;
     const Route *routes;
-    const double *quotas, *capacities; /* [quota][day] and [pool][day] */
-    Groups lanes_in_pool;
-    Groups lanes_into, lanes_from; /* by site */
-    Groups routes_into;            /* by site * days + usable */
-    const Orders *orders;          /* [site][day] */
-    const double *steps;           /* [site][days late - 1] */
+    const double *quotas;     /* [quota][day] */
+    const double *capacities; /* [pool][day] */
+    Groups lanes_in_pool;     /* by pool */
+    Groups lanes_into;        /* by site */
+    Groups lanes_from;        /* by site */
+    Groups routes_into;       /* by the cell in which they become usable */
+    const Orders *orders;     /* [site][day] */
+    const double *steps;      /* [site][days late - 1] */
 } Network;
+
+static inline int cell_at(const Network *net, int site, int day) {
+    return site * net->days + day;
+}
+
+static inline int departure_at(const Network *net, int lane, int day) {
+    return lane * net->days + day;
+}
+
+static inline const Lane *lane_of(const Network *net, int departure) {
+    return &net->lanes[departure / net->days];
+}
+
+static inline int day_of(const Network *net, int departure) {
+    return departure % net->days;
+}
+
+static inline int group_size(const Groups *groups, int group) {
+    return groups->start[group + 1] - groups->start[group];
+}
 
 #endif

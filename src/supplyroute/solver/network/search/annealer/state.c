@@ -1,304 +1,447 @@
 #include "state.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "late.h"
 #include "loss.h"
+#include "zeros.h"
 
-/* Lets calloc's NULL mean only that memory ran out. */
-static void *zeros(size_t count, size_t size) { return calloc(count + 1, size); }
+/* ---- Pricing ---- */
 
-/* Without `groups`, every site's roster can hold every item. */
-static bool rosters_init(Rosters *p, const Network *net, const Groups *groups, int items) {
-    p->items = zeros(groups ? (size_t)items : (size_t)items * net->sites, sizeof(int32_t));
-    p->start = zeros(net->sites, sizeof(int32_t));
-    p->count = zeros(net->sites, sizeof(int32_t));
-    p->place = zeros(items, sizeof(int32_t));
-    if (!(p->items && p->start && p->count && p->place)) return false;
-    for (int site = 0; site < net->sites; site++)
-        p->start[site] = groups ? groups->start[site] * net->days : site * items;
-    return true;
+static inline double linear_cost(const State *state, int cell) {
+    const Cell *given = &state->net->cells[cell];
+    double z = (given->excess - state->moved[cell]) * state->per_sigma[cell];
+    return given->rate * given->sigma * standard_loss(z);
 }
 
-static void rosters_free(Rosters *p) {
-    free(p->items);
-    free(p->start);
-    free(p->count);
-    free(p->place);
+static void price_late_site(State *state, int site) {
+    int first = cell_at(state->net, site, 0);
+    price_late_orders(state->net, site, state->moved + first, state->cell_cost + first);
 }
 
-static void enter(Rosters *p, int site, int item) {
-    p->place[item] = p->count[site];
-    roster(p, site)[p->count[site]++] = item;
+double trial_cost(State *state) {
+    const Network *net = state->net;
+    double change = 0;
+
+    for (int next = 0; next < state->touched_count; next++) {
+        int site = state->touched[next];
+        int first = cell_at(net, site, state->touched_from[site]);
+        int end = cell_at(net, site, net->days);
+
+        if (has_late_orders(state)) {
+            price_late_site(state, site);
+            for (int cell = first; cell < end; cell++) {
+                change += state->cell_cost[cell] - state->kept_cell_cost[cell];
+            }
+            continue;
+        }
+
+        for (int cell = first; cell < end; cell++) {
+            bool is_same = state->moved[cell] == state->kept_moved[cell] || net->cells[cell].rate == 0;
+            state->cell_cost[cell] = is_same ? state->kept_cell_cost[cell] : linear_cost(state, cell);
+            change += state->cell_cost[cell] - state->kept_cell_cost[cell];
+        }
+    }
+
+    state->shortage = state->kept_shortage + change;
+    return cost_of(state, state->transport, state->shortage);
 }
 
-static void leave(Rosters *p, int site, int item) {
-    int last = roster(p, site)[--p->count[site]];
-    roster(p, site)[p->place[item]] = last;
-    p->place[last] = p->place[item];
-}
+/* ---- Setting up ---- */
 
-static inline double price_cell(const State *s, int index) {
-    const Cell *cell = &s->net->cells[index];
-    return cell->rate * cell->sigma * standard_loss((cell->excess - s->moved[index]) * s->per_sigma[index]);
-}
+static bool allocate(State *state) {
+    const Network *net = state->net;
+    size_t days = net->days;
+    size_t cells = net->sites * days;
 
-static void price_site(State *s, int site) {
-    price_late_orders(s->net, site, s->moved + site * s->net->days, s->cell_cost + site * s->net->days);
-}
-
-bool state_init(State *s, const Network *net) {
-    int cells = net->sites * net->days, departures = net->lane_count * net->days;
-    *s = (State){.net = net, .allowance = INFINITY, .penalty = 1};
-    s->load = zeros(departures, sizeof(double));
-    s->route = zeros(net->container_count, sizeof(int32_t));
-    s->on_fee = zeros(net->fee_count, sizeof(int32_t));
-    s->moved = zeros(6 * (size_t)cells, sizeof(double));
-    s->touched = zeros(3 * (size_t)net->sites, sizeof(int32_t));
-    s->quota_sent = zeros((size_t)net->quota_count * net->days, sizeof(double));
-    s->space_taken = zeros((size_t)net->pool_count * net->days, sizeof(double));
-    if (!(s->quota_sent && s->space_taken && s->load && s->route && s->on_fee && s->moved && s->touched &&
-          rosters_init(&s->inbound, net, &net->lanes_into, departures) &&
-          rosters_init(&s->outbound, net, &net->lanes_from, departures) &&
-          rosters_init(&s->landing, net, NULL, net->container_count)))
+    state->load = zeros(net->lane_count * days, sizeof(double));
+    state->route = zeros(net->container_count, sizeof(int32_t));
+    state->on_fee = zeros(net->fee_count, sizeof(int32_t));
+    state->quota_sent = zeros(net->quota_count * days, sizeof(double));
+    state->space_taken = zeros(net->pool_count * days, sizeof(double));
+    if (!(state->load && state->route && state->on_fee && state->quota_sent && state->space_taken)) {
         return false;
-    s->kept_moved = s->moved + cells;
-    s->sent = s->kept_moved + cells;
-    s->cell_cost = s->sent + cells;
-    s->kept_cell_cost = s->cell_cost + cells;
-    s->per_sigma = s->kept_cell_cost + cells;
-    s->touched_from = s->touched + net->sites;
-    s->unsettled_from = s->touched_from + net->sites;
-
-    for (int site = 0; site < net->sites; site++) s->touched_from[site] = s->unsettled_from[site] = net->days;
-    for (int index = 0; index < cells; index++) {
-        s->sent[index] = net->cells[index].pinned;
-        s->has_pins |= s->sent[index] > 0;
-        s->per_sigma[index] = 1 / net->cells[index].sigma;
-        s->cell_cost[index] = price_cell(s, index);
     }
-    for (int site = 0; net->step_count && site < net->sites; site++) price_site(s, site);
-    for (int index = 0; index < cells; index++) s->kept_shortage += s->kept_cell_cost[index] = s->cell_cost[index];
+
+    /* The six arrays by cell share one block, and so do the three by site. */
+    state->moved = zeros(6 * cells, sizeof(double));
+    state->touched = zeros(3 * (size_t)net->sites, sizeof(int32_t));
+    if (!(state->moved && state->touched)) {
+        return false;
+    }
+    state->kept_moved = state->moved + cells;
+    state->sent = state->kept_moved + cells;
+    state->cell_cost = state->sent + cells;
+    state->kept_cell_cost = state->cell_cost + cells;
+    state->per_sigma = state->kept_cell_cost + cells;
+    state->touched_from = state->touched + net->sites;
+    state->unsettled_from = state->touched_from + net->sites;
+
+    return rosters_of_departures(&state->inbound, net, &net->lanes_into) &&
+           rosters_of_departures(&state->outbound, net, &net->lanes_from) &&
+           rosters_of_containers(&state->landing, net);
+}
+
+static void mark_untouched(State *state, int site) {
+    state->touched_from[site] = state->net->days;
+    state->unsettled_from[site] = state->net->days;
+}
+
+static void init_site(State *state, int site) {
+    const Network *net = state->net;
+    int first = cell_at(net, site, 0);
+    int end = cell_at(net, site, net->days);
+    mark_untouched(state, site);
+
+    for (int cell = first; cell < end; cell++) {
+        state->sent[cell] = net->cells[cell].pinned;
+        state->has_pinned_loads |= state->sent[cell] > 0;
+        state->per_sigma[cell] = 1 / net->cells[cell].sigma;
+        state->cell_cost[cell] = linear_cost(state, cell);
+    }
+    if (has_late_orders(state)) {
+        price_late_site(state, site);
+    }
+
+    for (int cell = first; cell < end; cell++) {
+        state->kept_cell_cost[cell] = state->cell_cost[cell];
+        state->kept_shortage += state->cell_cost[cell];
+    }
+}
+
+static void init_container(State *state, int container) {
+    int first_route = state->net->containers[container].first_route;
+    const Route *route = &state->net->routes[first_route];
+
+    state->route[container] = first_route;
+    roster_enter(&state->landing, route->site, container);
+    if (route->fee > NONE) { /* it is pinned, so its mates can join it for nothing */
+        state->on_fee[route->fee]++;
+    }
+}
+
+bool state_init(State *state, const Network *net) {
+    *state = (State){.net = net, .allowance = INFINITY, .penalty = 1};
+    if (!allocate(state)) {
+        return false;
+    }
+    for (int site = 0; site < net->sites; site++) {
+        init_site(state, site);
+    }
     for (int container = 0; container < net->container_count; container++) {
-        s->route[container] = net->containers[container].first_route;
-        enter(&s->landing, net->routes[s->route[container]].site, container);
-        if (net->routes[s->route[container]].fee >= 0) s->on_fee[net->routes[s->route[container]].fee]++; /* pinned */
+        init_container(state, container);
     }
     return true;
 }
 
-void state_free(State *s) {
-    free(s->load);
-    free(s->quota_sent);
-    free(s->space_taken);
-    free(s->route);
-    free(s->on_fee);
-    free(s->moved);
-    free(s->touched);
-    rosters_free(&s->inbound);
-    rosters_free(&s->outbound);
-    rosters_free(&s->landing);
+void state_free(State *state) {
+    free(state->load);
+    free(state->route);
+    free(state->on_fee);
+    free(state->quota_sent);
+    free(state->space_taken);
+    free(state->moved);
+    free(state->touched);
+    rosters_free(&state->inbound);
+    rosters_free(&state->outbound);
+    rosters_free(&state->landing);
 }
 
-/* Adds to a site's supply from a day on. */
-static void shift(State *s, int site, int from, double units) {
-    int days = s->net->days;
-    if (from >= days) return;
-    if (s->touched_from[site] == days) s->touched[s->touched_count++] = site;
-    if (from < s->touched_from[site]) s->touched_from[site] = from;
-    if (s->net->step_count) s->touched_from[site] = 0; /* earlier orders may still be waiting */
-    if (units < 0 && from - 1 < s->unsettled_from[site]) s->unsettled_from[site] = from > 0 ? from - 1 : 0;
-    double *moved = s->moved + site * days;
-    for (int day = from; day < days; day++) moved[day] += units;
+/* ---- Changing the plan ---- */
+
+static void add_supply(State *state, int site, int from_day, double units) {
+    int days = state->net->days;
+    if (from_day >= days) {
+        return;
+    }
+
+    if (state->touched_from[site] == days) {
+        state->touched[state->touched_count++] = site;
+    }
+    if (has_late_orders(state)) {
+        state->touched_from[site] = 0; /* earlier orders may still be waiting */
+    } else if (from_day < state->touched_from[site]) {
+        state->touched_from[site] = from_day;
+    }
+
+    /* If a load is the cause, it leaves the day before, and may itself be too large. */
+    int day_before = from_day > 0 ? from_day - 1 : 0;
+    if (units < 0 && day_before < state->unsettled_from[site]) {
+        state->unsettled_from[site] = day_before;
+    }
+
+    double *moved = state->moved + site * days;
+    for (int day = from_day; day < days; day++) {
+        moved[day] += units;
+    }
 }
 
-static void book_load(State *s, int departure, double load) {
-    const Network *net = s->net;
-    const Lane *lane = &net->lanes[departure / net->days];
-    double old = s->load[departure];
-    if (old == 0) enter(&s->inbound, lane->to, departure), enter(&s->outbound, lane->origin, departure);
-    if (load == 0) leave(&s->inbound, lane->to, departure), leave(&s->outbound, lane->origin, departure);
-    int day = departure % net->days;
-    s->sent[lane->origin * net->days + day] += load - old;
-    if (lane->quota >= 0) s->quota_sent[lane->quota * net->days + day] += load - old;
-    if (lane->pool >= 0) s->space_taken[lane->pool * net->days + day] += (load - old) / lane->size * lane->space;
-    s->load[departure] = load;
+/* This and book_route keep all the books but supply, which roll_back can restore faster from its copy. */
+static void book_load(State *state, int departure, double load) {
+    const Network *net = state->net;
+    const Lane *lane = lane_of(net, departure);
+    int day = day_of(net, departure);
+    double old = state->load[departure];
+
+    if (old == 0) {
+        roster_enter(&state->inbound, lane->to, departure);
+        roster_enter(&state->outbound, lane->origin, departure);
+    }
+    if (load == 0) {
+        roster_leave(&state->inbound, lane->to, departure);
+        roster_leave(&state->outbound, lane->origin, departure);
+    }
+
+    double added = load - old;
+    state->sent[cell_at(net, lane->origin, day)] += added;
+    if (lane->quota != NONE) {
+        state->quota_sent[lane->quota * net->days + day] += added;
+    }
+    if (lane->pool != NONE) {
+        state->space_taken[lane->pool * net->days + day] += added / lane->size * lane->space;
+    }
+    state->load[departure] = load;
 }
 
-static void book_route(State *s, int route) {
-    const Route *new = &s->net->routes[route], *old = &s->net->routes[s->route[new->container]];
-    if (old->fee >= 0 && --s->on_fee[old->fee] == 0) s->transport -= s->net->fee;
-    if (new->fee >= 0 && s->on_fee[new->fee]++ == 0) s->transport += s->net->fee;
+static void book_route(State *state, int route) {
+    const Network *net = state->net;
+    const Route *new = &net->routes[route];
+    const Route *old = &net->routes[state->route[new->container]];
+
+    if (old->fee > NONE) {
+        state->on_fee[old->fee]--;
+        if (state->on_fee[old->fee] == 0) {
+            state->transport -= net->fee;
+        }
+    }
+    if (new->fee > NONE) {
+        state->on_fee[new->fee]++;
+        if (state->on_fee[new->fee] == 1) {
+            state->transport += net->fee;
+        }
+    }
+
     if (old->site != new->site) {
-        leave(&s->landing, old->site, new->container);
-        enter(&s->landing, new->site, new->container);
+        roster_leave(&state->landing, old->site, new->container);
+        roster_enter(&state->landing, new->site, new->container);
     }
-    s->route[new->container] = route;
+    state->route[new->container] = route;
 }
 
-static bool remember(State *s, Change change) {
-    if (s->changes == MAX_CHANGES) s->is_void = true;
-    else s->undo[s->changes++] = change;
-    return !s->is_void;
+/* False if the trial is void, and then the change must not be made. */
+static bool remember(State *state, Change change) {
+    if (state->change_count == MAX_CHANGES) {
+        state->is_void = true;
+    } else {
+        state->undo[state->change_count++] = change;
+    }
+    return !state->is_void;
 }
 
-void set_load(State *s, int departure, double load) {
-    const Lane *lane = &s->net->lanes[departure / s->net->days];
-    int day = departure % s->net->days;
-    double old = s->load[departure];
-    if (load == old || !remember(s, (Change){.departure = departure, .load = old})) return;
-    s->transport += lane->cost * (vehicles(lane, load) - vehicles(lane, old));
-    shift(s, lane->origin, day + 1, old - load);
-    shift(s, lane->to, day + lane->lead + 1, load - old);
-    book_load(s, departure, load);
+void set_load(State *state, int departure, double load) {
+    double old = state->load[departure];
+    if (load == old || !remember(state, (Change){.departure = departure, .load = old})) {
+        return;
+    }
+
+    const Lane *lane = lane_of(state->net, departure);
+    int day = day_of(state->net, departure);
+    state->transport += lane->cost * (vehicles(lane, load) - vehicles(lane, old));
+    add_supply(state, lane->origin, day + 1, old - load);
+    add_supply(state, lane->to, day + lane->lead + 1, load - old);
+    book_load(state, departure, load);
 }
 
-void set_route(State *s, int route) {
-    const Route *new = &s->net->routes[route], *old = &s->net->routes[s->route[new->container]];
-    if (new == old || !remember(s, (Change){.departure = -1, .route = s->route[new->container]})) return;
-    double quantity = s->net->containers[new->container].quantity;
-    s->transport += new->cost - old->cost;
-    shift(s, old->site, old->usable, -quantity);
-    shift(s, new->site, new->usable, quantity);
-    book_route(s, route);
+void set_route(State *state, int route) {
+    const Network *net = state->net;
+    const Route *new = &net->routes[route];
+    int old_route = state->route[new->container];
+    if (route == old_route || !remember(state, (Change){.departure = NONE, .route = old_route})) {
+        return;
+    }
+
+    const Route *old = &net->routes[old_route];
+    double quantity = net->containers[new->container].quantity;
+    state->transport += new->cost - old->cost;
+    add_supply(state, old->site, old->usable, -quantity);
+    add_supply(state, new->site, new->usable, quantity);
+    book_route(state, route);
 }
 
-static void trim(State *s, int site, int day) {
-    int days = s->net->days, index = site * days + day;
-    /* From the back, because emptying a departure moves the last one into its place. */
-    for (int place = s->outbound.count[site] - 1; place >= 0 && left_over(s, index) < 0; place--) {
-        int departure = roster(&s->outbound, site)[place];
-        if (departure % days != day) continue;
-        double step = s->net->lanes[departure / days].step;
-        set_load(s, departure, round_down(greater(s->load[departure] + left_over(s, index), 0), step));
+/* Cuts a day's loads until the site can spare them. */
+static void trim(State *state, int site, int day) {
+    const Network *net = state->net;
+    int cell = cell_at(net, site, day);
+
+    for (int place = state->outbound.count[site] - 1; place >= 0 && left_over(state, cell) < 0; place--) {
+        int departure = roster(&state->outbound, site)[place];
+        if (day_of(net, departure) == day) {
+            double available = greater(state->load[departure] + left_over(state, cell), 0);
+            set_load(state, departure, round_down(available, lane_of(net, departure)->step));
+        }
     }
 }
 
-bool settle(State *s) {
-    int days = s->net->days;
-    for (int next = 0; next < s->touched_count && !s->is_void;) {
-        int site = s->touched[next++], from = s->unsettled_from[site];
-        s->unsettled_from[site] = days;
-        if (s->outbound.count[site] == 0 && !s->has_pins) continue;
-        for (int day = from; day < days; day++)
-            if (starves_a_load(s, site * days + day)) {
-                trim(s, site, day);
-                s->is_void |= starves_a_load(s, site * days + day);
+bool settle(State *state) {
+    int days = state->net->days;
+    int next = 0;
+
+    while (next < state->touched_count && !state->is_void) {
+        int site = state->touched[next++];
+        int from_day = state->unsettled_from[site];
+        state->unsettled_from[site] = days;
+        if (state->outbound.count[site] == 0 && !state->has_pinned_loads) {
+            continue;
+        }
+
+        for (int day = from_day; day < days; day++) {
+            int cell = site * days + day;
+            if (starves_a_load(state, cell)) {
+                trim(state, site, day);
+                state->is_void |= starves_a_load(state, cell); /* only a pinned load can be left */
                 next = 0; /* the sites it was sending to may now be overdrawn too */
             }
+        }
     }
-    return !s->is_void;
+    return !state->is_void;
 }
 
-double room(const State *s, int site, int day) {
-    int first = site * s->net->days + day, end = (site + 1) * s->net->days;
-    double least = left_over(s, first);
-    for (int index = first + 1; index < end; index++)
-        if (s->sent[index] > 0) least = lesser(least, left_over(s, index));
-    return greater(least, 0);
-}
+/* ---- Ending a trial ---- */
 
-double quota_room(const State *s, int departure) {
-    int days = s->net->days, quota = s->net->lanes[departure / days].quota, from = departure % days;
-    double least = INFINITY, sent = 0;
-    for (int day = 0; quota >= 0 && day < days; day++) {
-        sent += s->quota_sent[quota * days + day];
-        if (day >= from) least = lesser(least, s->net->quotas[quota * days + day] - sent);
+static void end_trial(State *state, bool is_kept) {
+    const Network *net = state->net;
+
+    for (int next = 0; next < state->touched_count; next++) {
+        int site = state->touched[next];
+        int first = cell_at(net, site, state->touched_from[site]);
+        size_t bytes = (size_t)(net->days - state->touched_from[site]) * sizeof(double);
+        if (is_kept) {
+            memcpy(state->kept_moved + first, state->moved + first, bytes);
+            memcpy(state->kept_cell_cost + first, state->cell_cost + first, bytes);
+        } else { /* cell_cost may stay stale: trial_cost writes it before anything reads it */
+            memcpy(state->moved + first, state->kept_moved + first, bytes);
+        }
+        mark_untouched(state, site);
     }
-    return greater(least, 0);
+
+    state->touched_count = 0;
+    state->change_count = 0;
+    state->is_void = false;
 }
 
-double pool_room(const State *s, int departure) {
-    const Lane *lane = &s->net->lanes[departure / s->net->days];
-    if (lane->pool < 0) return INFINITY;
-    int index = lane->pool * s->net->days + departure % s->net->days;
-    return floor(greater(s->net->capacities[index] - s->space_taken[index] + 1e-7, 0) / lane->space) * lane->size;
+void keep(State *state) {
+    state->kept_transport = state->transport;
+    state->kept_shortage = state->shortage;
+    end_trial(state, true);
+}
+
+void roll_back(State *state) {
+    for (int next = state->change_count - 1; next >= 0; next--) {
+        const Change *change = &state->undo[next];
+        if (change->departure == NONE) {
+            book_route(state, change->route);
+        } else {
+            book_load(state, change->departure, change->load);
+        }
+    }
+    state->transport = state->kept_transport;
+    end_trial(state, false);
+}
+
+/* ---- Sizing a load ---- */
+
+double stock_room(const State *state, int site, int day) {
+    int first = cell_at(state->net, site, day);
+    int end = cell_at(state->net, site, state->net->days);
+
+    double room = left_over(state, first);
+    for (int cell = first + 1; cell < end; cell++) {
+        if (state->sent[cell] > 0) {
+            room = lesser(room, left_over(state, cell));
+        }
+    }
+    return greater(room, 0);
+}
+
+/* A quota caps the running total, so a load counts against its own day and every later one. */
+double quota_room(const State *state, int departure) {
+    const Network *net = state->net;
+    int quota = lane_of(net, departure)->quota;
+    if (quota == NONE) {
+        return INFINITY;
+    }
+
+    const double *caps = net->quotas + quota * net->days;
+    const double *sent = state->quota_sent + quota * net->days;
+    int departure_day = day_of(net, departure);
+    double room = INFINITY;
+    double sent_so_far = 0;
+    for (int day = 0; day < net->days; day++) {
+        sent_so_far += sent[day];
+        if (day >= departure_day) {
+            room = lesser(room, caps[day] - sent_so_far);
+        }
+    }
+    return greater(room, 0);
+}
+
+double pool_room(const State *state, int departure) {
+    const Network *net = state->net;
+    const Lane *lane = lane_of(net, departure);
+    if (lane->pool == NONE) {
+        return INFINITY;
+    }
+
+    int index = lane->pool * net->days + day_of(net, departure);
+    /* Sums of fractions may fall a hair short of the space they stand for. */
+    double free_space = greater(net->capacities[index] - state->space_taken[index] + 1e-7, 0);
+    return floor(free_space / lane->space) * lane->size;
 }
 
 /* What one more unit from a day on is worth to a site that has already been given `extra`. */
-static double marginal_value(const State *s, int site, int from, double extra) {
+static double marginal_value(const State *state, int site, int from_day, double extra) {
+    const Network *net = state->net;
+    int end = cell_at(net, site, net->days);
+
     double value = 0;
-    for (int index = site * s->net->days + from; index < (site + 1) * s->net->days; index++) {
-        const Cell *cell = &s->net->cells[index];
-        if (cell->rate > 0)
-            value += cell->rate * standard_loss_slope((cell->excess - s->moved[index] - extra) * s->per_sigma[index]);
+    for (int cell = cell_at(net, site, from_day); cell < end; cell++) {
+        const Cell *given = &net->cells[cell];
+        if (given->rate > 0) {
+            double z = (given->excess - state->moved[cell] - extra) * state->per_sigma[cell];
+            value += given->rate * standard_loss_slope(z);
+        }
     }
     return value;
 }
 
-void tune(State *s, int departure, int halvings) {
-    const Lane *lane = &s->net->lanes[departure / s->net->days];
-    int day = departure % s->net->days;
-    double load = s->load[departure], step = lane->step;
-    bool by_truck = step < lane->size;
-    double most = by_truck ? vehicles(lane, load) * lane->size : lane->most;
-    most = lesser(most, load + lesser(quota_room(s, departure), pool_room(s, departure)));
-    double cost_per_unit = by_truck ? 0 : lane->cost / lane->size;
-    /* The cost is convex in the load, so bisect on the worth of the last step. Most trucks leave full. */
-    double low = 0, high = round_down(lesser(most, load + room(s, lane->origin, day)), step);
-    for (double trial = high; low < high && halvings-- > 0; trial = low + round_down((high - low + step) / 2, step)) {
+void tune_load(State *state, int departure, int halvings) {
+    const Lane *lane = lane_of(state->net, departure);
+    int day = day_of(state->net, departure);
+    double load = state->load[departure];
+    double step = lane->step;
+
+    /* Space on a truck that is already hired is free. */
+    bool is_truck = step < lane->size;
+    double cost_per_unit = is_truck ? 0 : lane->cost / lane->size;
+    double max_load = is_truck ? vehicles(lane, load) * lane->size : lane->max_units;
+    max_load = lesser(max_load, load + lesser(quota_room(state, departure), pool_room(state, departure)));
+    max_load = lesser(max_load, load + stock_room(state, lane->origin, day));
+
+    /* The cost is convex in the load, so bisect on the worth of the last step. */
+    double low = 0;
+    double high = round_down(max_load, step);
+    double trial = high; /* most trucks leave full */
+    for (; low < high && halvings > 0; halvings--) {
         double extra = trial - step / 2 - load;
-        double worth = marginal_value(s, lane->to, day + lane->lead + 1, extra) -
-                       marginal_value(s, lane->origin, day + 1, -extra);
-        if (worth * s->penalty > cost_per_unit) low = trial;
-        else high = trial - step;
-    }
-    set_load(s, departure, low);
-}
-
-double trial_cost(State *s) {
-    int days = s->net->days;
-    double change = 0;
-    for (int next = 0; next < s->touched_count; next++) {
-        int site = s->touched[next];
-        if (s->net->step_count) {
-            price_site(s, site);
-            for (int index = site * days; index < (site + 1) * days; index++)
-                change += s->cell_cost[index] - s->kept_cell_cost[index];
-            continue;
-        }
-        for (int index = site * days + s->touched_from[site]; index < (site + 1) * days; index++) {
-            bool same = s->moved[index] == s->kept_moved[index] || s->net->cells[index].rate == 0;
-            s->cell_cost[index] = same ? s->kept_cell_cost[index] : price_cell(s, index);
-            change += s->cell_cost[index] - s->kept_cell_cost[index];
-        }
-    }
-    s->shortage = s->kept_shortage + change;
-    return cost_of(s, s->transport, s->shortage);
-}
-
-static void end_trial(State *s, bool kept) {
-    int days = s->net->days;
-    for (int next = 0; next < s->touched_count; next++) {
-        int site = s->touched[next], first = site * days + s->touched_from[site];
-        size_t bytes = (size_t)(days - s->touched_from[site]) * sizeof(double);
-        if (kept) {
-            memcpy(s->kept_moved + first, s->moved + first, bytes);
-            memcpy(s->kept_cell_cost + first, s->cell_cost + first, bytes);
+        double gained = marginal_value(state, lane->to, day + lane->lead + 1, extra);
+        double lost = marginal_value(state, lane->origin, day + 1, -extra);
+        if ((gained - lost) * state->penalty > cost_per_unit) {
+            low = trial;
         } else {
-            memcpy(s->moved + first, s->kept_moved + first, bytes);
+            high = trial - step;
         }
-        s->touched_from[site] = s->unsettled_from[site] = days;
+        trial = low + round_down((high - low + step) / 2, step);
     }
-    s->touched_count = s->changes = 0;
-    s->is_void = false;
-}
-
-/* Call trial_cost first. */
-void keep(State *s) {
-    s->kept_transport = s->transport;
-    s->kept_shortage = s->shortage;
-    end_trial(s, true);
-}
-
-void roll_back(State *s) {
-    for (int next = s->changes - 1; next >= 0; next--) {
-        const Change *change = &s->undo[next];
-        if (change->departure < 0) book_route(s, change->route);
-        else book_load(s, change->departure, change->load);
-    }
-    s->transport = s->kept_transport;
-    end_trial(s, false);
+    set_load(state, departure, low);
 }
