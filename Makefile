@@ -1,3 +1,5 @@
+# `make test PYTHON=python3.15` rebuilds .venv on that Python. Without it, .venv has the Python of .tools.
+VENV_PYTHON := $(or $(PYTHON),.tools/bin/python)
 PYTHON ?= python3
 UV_VERSION := 0.13.15
 UV := .tools/bin/uv
@@ -6,7 +8,7 @@ PYTEST = pytest -n 2 --dist loadfile $(TESTS)
 BIOME := node_modules/.bin/biome
 ANNEALER := src/supplyroute/solver/network/search/annealer/libannealer.so
 
-.PHONY: setup hooks format coverage demo test test-install soak lint bench docs reference
+.PHONY: setup hooks format coverage demo test test-install test-wheel soak lint bench docs reference
 
 $(UV):
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("supplyroute needs Python 3.11 or later: make PYTHON=...")'
@@ -18,7 +20,7 @@ $(BIOME): package-lock.json
 	@touch $@
 
 setup: $(UV)
-	@$(UV) sync --quiet --frozen --python .tools/bin/python $(if $(wildcard $(ANNEALER)),,--reinstall-package supplyroute)
+	@$(UV) sync --quiet --frozen --python $(VENV_PYTHON) $(if $(wildcard $(ANNEALER)),,--reinstall-package supplyroute)
 
 demo: setup
 	$(BIN)/supplyroute demo
@@ -35,6 +37,12 @@ coverage: setup
 
 test-install: setup
 	$(BIN)/pytest -m install
+
+# A quick slice of the tests on the installed wheel, in an environment of its own.
+test-wheel: TESTS = tests/contracts tests/solver/mip tests/sheets/formats tests/api/test_headline.py tests/cli/test_route.py
+test-wheel: $(UV)
+	UV_PROJECT_ENVIRONMENT=.wheel $(UV) sync --quiet --frozen --python $(VENV_PYTHON) --no-editable --reinstall-package supplyroute
+	.wheel/bin/$(PYTEST)
 
 soak: setup
 	$(BIN)/pytest -m soak -s

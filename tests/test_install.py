@@ -43,7 +43,13 @@ def test_an_installed_copy_solves_its_example_through_serve(source, tmp_path):
         Process(command, "serve", "--port", 0, "--data-dir", "data", "--workers", 1, cwd=tmp_path) as service,
         closing(service.client()) as api,
     ):
-        for path in ("/", "/console/main.js", "/console/swagger-ui.css", "/v1/template"):
+        for path in (
+            "/",
+            "/console/main.js",
+            "/console/views/job.js",
+            "/console/swagger-ui.css",
+            "/v1/template",
+        ):
             assert api.get(path).status_code == 200, path
         example = call(command, "example", cwd=tmp_path)
         result = json.loads(
