@@ -14,11 +14,15 @@ from supplyroute.solver.network.plan import Departure, Plan
 
 
 class Due(TypedDict):
+    """The fields that give a decision's deadline."""
+
     act_by: date
     days_to_act: int
 
 
 class Haul(TypedDict):
+    """The fields that every kind of load has."""
+
     id: str
     origin: str
     to: str
@@ -29,6 +33,7 @@ class Haul(TypedDict):
 
 
 def deadline(instance: PartInstance, last_chance: date) -> Due:
+    """The planner's last working day on or before the last chance, and never before today."""
     day = last_chance if instance.planner.working_days else instance.as_of
     while day > instance.as_of and not instance.planner.works_on(day):
         day -= timedelta(days=1)
@@ -36,8 +41,10 @@ def deadline(instance: PartInstance, last_chance: date) -> Due:
 
 
 def haul(instance: PartInstance, network: Network, departure: Departure, quantity: int) -> Haul:
-    lane, depart = network.lanes[departure.lane], network.date_of(departure.day)
-    origin, to = network.sites[lane.origin], network.sites[lane.to]
+    lane = network.lanes[departure.lane]
+    depart = network.date_of(departure.day)
+    origin = network.sites[lane.origin]
+    to = network.sites[lane.to]
     return Haul(
         id=decision_id(instance.part.id, lane.type, origin, to, lane.name, depart),
         origin=origin,
@@ -50,10 +57,13 @@ def haul(instance: PartInstance, network: Network, departure: Departure, quantit
 
 
 def reroutes(instance: PartInstance, network: Network, plan: Plan) -> Iterator[Reroute]:
+    """A fee is split among the containers that cause it."""
     by_fee = defaultdict(list)
     for index, number in sorted(plan.reroutes.items()):
         container = network.containers[index]
-        by_fee[container.routes[number].fee].append((container, container.routes[number]))
+        route = container.routes[number]
+        by_fee[route.fee].append((container, route))
+
     for fee, sharing in by_fee.items():
         shares = _split(network.fee_due(fee), len(sharing))
         for (container, route), share in zip(sharing, shares, strict=True):
@@ -75,15 +85,18 @@ def reroutes(instance: PartInstance, network: Network, plan: Plan) -> Iterator[R
 def _split(fee: float, count: int) -> list[float]:
     """Shares in whole cents; the first takes what is left over."""
     share = int(fee * 100 / count) / 100
-    return [round(fee - share * (count - 1), 9)] + [share] * (count - 1)
+    others = [share] * (count - 1)
+    return [round(fee - share * len(others), 9), *others]
 
 
 def lanes_by_leg(network: Network) -> dict[tuple[str | None, ...], list[int]]:
     """By type, origin, destination and name. A shipment has only a name."""
     lanes: dict[tuple[str | None, ...], list[int]] = defaultdict(list)
     for index, lane in enumerate(network.lanes):
-        ends = network.sites[lane.origin], network.sites[lane.to]
-        lanes[lane.type, *((None, None) if lane.type == "shipment" else ends), lane.name].append(index)
+        if lane.type == "shipment":
+            lanes[lane.type, None, None, lane.name].append(index)
+        else:
+            lanes[lane.type, network.sites[lane.origin], network.sites[lane.to], lane.name].append(index)
     return lanes
 
 
@@ -93,24 +106,42 @@ def plan_of(network: Network, moves: Iterable[PlannedMove]) -> Plan:
     chosen: dict[int, int] = {}
     sent: dict[Departure, int] = defaultdict(int)
     for move in moves:
-        if move.type == "reroute" and (index := network.container_index(move.container or "")) is not None:
-            way = network.site_index.get(move.to or "", NONE), move.mode or ""
-            if number := network.containers[index].route_numbers.get(way):
-                chosen[index] = number
-        elif move.depart and 0 <= (day := network.day(move.depart)) < network.days:
-            for index in lanes[move.type, move.origin, move.to, move.route or move.mode]:
-                if network.lanes[index].runs[day] and (move.quantity or move.loads):
-                    sent[Departure(index, day)] += (
-                        move.quantity or (move.loads or 0) * network.lanes[index].size
-                    )
+        if move.type == "reroute":
+            chosen |= _reroute_of(network, move)
+            continue
+        for index in lanes[move.type, move.origin, move.to, move.route or move.mode]:
+            for departure, units in _load_of(network, move, index).items():
+                sent[departure] += units
     return Plan(chosen, dict(sent))
+
+
+def _reroute_of(network: Network, move: PlannedMove) -> dict[int, int]:
+    """Empty unless the network has the container, and that is a new route for it."""
+    index = network.container_index(move.container or "")
+    if index is None:
+        return {}
+    site = network.site_index.get(move.to or "", NONE)
+    number = network.containers[index].route_numbers.get((site, move.mode or ""))
+    return {index: number} if number else {}
+
+
+def _load_of(network: Network, move: PlannedMove, lane_index: int) -> dict[Departure, int]:
+    """Empty unless the lane runs that day, and the move carries something."""
+    if not move.depart:
+        return {}
+    lane = network.lanes[lane_index]
+    day = network.day(move.depart)
+    runs = 0 <= day < network.days and lane.runs[day]
+    units = move.quantity or (move.loads or 0) * lane.size
+    return {Departure(lane_index, day): units} if runs and units else {}
 
 
 def moves_of(network: Network, plan: Plan) -> list[PlannedMove]:
     """The inverse of `plan_of`."""
     moves: list[dict[str, object]] = []
     for index, number in sorted(plan.reroutes.items()):
-        container, route = network.containers[index], network.containers[index].routes[number]
+        container = network.containers[index]
+        route = container.routes[number]
         moves.append(
             {
                 "type": "reroute",
@@ -119,14 +150,20 @@ def moves_of(network: Network, plan: Plan) -> list[PlannedMove]:
                 "mode": route.mode,
             }
         )
+
     for (index, day), quantity in sorted(plan.transfers.items()):
         lane = network.lanes[index]
-        leg = {
-            "from": network.sites[lane.origin],
-            "to": network.sites[lane.to],
-            "mode": lane.name,
-            "route": lane.name,
-        }
-        amounts = {"quantity": quantity, "loads": lane.vehicles(quantity)}
-        moves.append({"type": lane.type, "depart": network.date_of(day), **leg, **amounts})
+        # Each type of move reads the fields it knows.
+        moves.append(
+            {
+                "type": lane.type,
+                "depart": network.date_of(day),
+                "from": network.sites[lane.origin],
+                "to": network.sites[lane.to],
+                "mode": lane.name,
+                "route": lane.name,
+                "quantity": quantity,
+                "loads": lane.vehicles(quantity),
+            }
+        )
     return [PlannedMove.model_validate(move) for move in moves]

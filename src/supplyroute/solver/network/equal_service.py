@@ -17,7 +17,7 @@ from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import TIE, Incumbent, Standing
 from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.network import ROUNDING, Network
+from supplyroute.solver.network.network import ROUNDING, Network, Routable
 from supplyroute.solver.network.optimise import Result, optimise, search_and_prove
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.search.thinning import Thinning
@@ -36,6 +36,7 @@ class _UntilMet(Incumbent[Plan]):
 
     @property
     def cutoff(self) -> float:
+        """A bound within the gap does not end it, so long as the target could yet be met."""
         return max(super().cutoff, min(self.enough + TIE, self.total))
 
     @property
@@ -52,49 +53,70 @@ def meet_target(
     start: Plan,
     thinning: Thinning | None = None,
 ) -> Result:
-    def outcome(*, is_met: bool, least: float | None = None) -> ServiceTarget:
-        return ServiceTarget(max_shortage_unit_days=target, is_met=is_met, lower_bound=least)
+    """`target` is in unit-days. If it is missed, the result is a cheap plan of nearly the least shortage."""
+    within = within_target(network, target)
+
+    def meets_target(plan: Plan) -> bool:
+        return evaluate(within, plan).price < math.inf
 
     def present_met(plan: Plan, standing: Standing) -> Result:
-        return present(plan, standing, outcome(is_met=True))
+        service = ServiceTarget(max_shortage_unit_days=target, is_met=True, lower_bound=None)
+        return present(plan, standing, service)
 
-    within = within_target(network, target)
-    if meeting := [plan for plan in (network.pinned, start) if evaluate(within, plan).price < math.inf]:
-        return optimise(within, options, control, present_met, meeting[0], thinning=thinning)
+    for plan in (network.pinned, start):
+        if meets_target(plan):
+            return optimise(within, options, control, present_met, plan, thinning=thinning)
 
-    backend, free = choose_backend(options.solver), _free(network)
-    stop_reason: StopReason | None = None
+    backend = choose_backend(options.solver)
+    free = _with_free_transport(network)
+    stop_reason: StopReason | None = None  # of the first stage, once it has ended
 
     def present_missed(plan: Plan, standing: Standing) -> Result:
         """No valid plan is known, so there is nothing for a bound on transport to be compared with."""
-        standing["stop_reason"] = standing["stop_reason"] and stop_reason
-        return present(
-            plan, _unbounded(standing), outcome(is_met=False, least=(least.bound or 0.0) / UNIT_DAY)
-        )
+        if standing["stop_reason"]:
+            standing["stop_reason"] = stop_reason
+        min_unit_days = (first_stage.bound or 0.0) / UNIT_DAY
+        service = ServiceTarget(max_shortage_unit_days=target, is_met=False, lower_bound=min_unit_days)
+        return present(plan, _unbounded(standing), service)
 
     def report(incumbent: Incumbent[Plan]) -> Output:
-        shown = present_met if incumbent.total <= least.enough else present_missed
-        standing = incumbent.standing(incumbent.total, backend.name, None)
-        return shown(incumbent.plan, _unbounded(standing))
+        standing = _unbounded(incumbent.standing(incumbent.total, backend.name, None))
+        if incumbent.total <= first_stage.enough:
+            return present_met(incumbent.plan, standing)
+        return present_missed(incumbent.plan, standing)
 
-    seconds = FIRST_STAGE_SHARE * options.time_limit_seconds
-    brief = options.model_copy(update={"absolute_gap": 0.0, "time_limit_seconds": seconds})
-    least = _UntilMet(network.pinned, lambda plan: evaluate(free, plan).price, report, brief, control)
-    least.enough = UNIT_DAY * _allowance(target)
-    search_and_prove(free, least, backend, start)
-    if evaluate(within, least.plan).price < math.inf:
-        return optimise(within, options, control, present_met, least.plan, thinning=thinning)
+    def price_of_shortage(plan: Plan) -> float:
+        return evaluate(free, plan).price
 
-    is_proved = (least.bound or 0.0) > least.enough
-    stop_reason = least.interruption or "work_limit"
-    if stop_reason != "cancelled" and (is_proved or stop_reason == "gap_reached"):
-        stop_reason = "target_unattainable"
+    first_stage = _UntilMet(network.pinned, price_of_shortage, report, _first_stage_options(options), control)
+    first_stage.enough = UNIT_DAY * _allowance(target)
+    search_and_prove(free, first_stage, backend, start)
+    if meets_target(first_stage.plan):
+        return optimise(within, options, control, present_met, first_stage.plan, thinning=thinning)
+
+    stop_reason = _why_missed(first_stage)
     # The very least shortage would buy trucks for thousandths of a unit.
-    nearly_least = within_target(network, least.total / UNIT_DAY * (1 + options.relative_gap / 2))
+    nearly_least = within_target(network, first_stage.total / UNIT_DAY * (1 + options.relative_gap / 2))
+    return optimise(nearly_least, _tidying_options(options), control, present_missed, first_stage.plan)
+
+
+def _first_stage_options(options: SolveOptions) -> SolveOptions:
+    """The user's absolute gap is in money, which this stage does not count."""
+    seconds = FIRST_STAGE_SHARE * options.time_limit_seconds
+    return options.model_copy(update={"absolute_gap": 0.0, "time_limit_seconds": seconds})
+
+
+def _tidying_options(options: SolveOptions) -> SolveOptions:
     turns = TIDYING_TURNS if options.work_limit is None else min(options.work_limit, TIDYING_TURNS)
-    return optimise(
-        nearly_least, options.model_copy(update={"work_limit": turns}), control, present_missed, least.plan
-    )
+    return options.model_copy(update={"work_limit": turns})
+
+
+def _why_missed(first_stage: _UntilMet) -> StopReason:
+    reason = first_stage.interruption or "work_limit"
+    if reason == "cancelled":
+        return reason
+    is_proved = (first_stage.bound or 0.0) > first_stage.enough
+    return "target_unattainable" if is_proved or reason == "gap_reached" else reason
 
 
 def _unbounded(standing: Standing) -> Standing:
@@ -102,22 +124,26 @@ def _unbounded(standing: Standing) -> Standing:
 
 
 def _allowance(target: float) -> float:
+    """The target, with room for rounding error."""
     return target * (1 + 1e-10) + ROUNDING
 
 
 def within_target(network: Network, target: float) -> Network:
+    """The network in which only transport costs money, and shortage is counted in unit-days."""
     demand = replace(network.demand, rate=network.demand.working.astype(float), late=None)
     return replace(network, demand=demand, allowance=_allowance(target))
 
 
-def _free(network: Network) -> Network:
+def _with_free_transport(network: Network) -> Network:
+    rate = np.where(network.demand.working, UNIT_DAY, 0.0)
     return replace(
         network,
-        demand=replace(network.demand, rate=np.where(network.demand.working, UNIT_DAY, 0.0), late=None),
+        demand=replace(network.demand, rate=rate, late=None),
         fee=0.0,
         lanes=tuple(replace(lane, cost=0.0) for lane in network.lanes),
-        containers=[
-            replace(container, routes=tuple(route._replace(cost=0.0) for route in container.routes))
-            for container in network.containers
-        ],
+        containers=[_with_free_routes(container) for container in network.containers],
     )
+
+
+def _with_free_routes(container: Routable) -> Routable:
+    return replace(container, routes=tuple(route._replace(cost=0.0) for route in container.routes))

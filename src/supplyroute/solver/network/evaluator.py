@@ -26,8 +26,8 @@ class Evaluation:
     cost: Cost
     arrivals: Floats
     departures: Floats
-    supply: Floats
-    shortage: Floats
+    supply: Floats  # at the start of the day
+    shortage: Floats  # expected units
     shortage_cost: Floats
     violations: list[Violation]
     price: float  # what a solve minimises; infinity for a plan that it may not choose
@@ -37,38 +37,40 @@ def evaluate(network: Network, plan: Plan) -> Evaluation:
     received, sent = _flows(network, plan)
     moved = total_before(received - sent)
     supply = network.supply + moved
-    shortage, money = network.demand.price(supply)
-    transport, shortage_cost = transport_cost(network, plan), float(money.sum())
+
+    shortage, shortage_cost = network.demand.price(supply)
+    transport = transport_cost(network, plan)
+    total_shortage_cost = float(shortage_cost.sum())
     cost = Cost(
         transport=transport,
-        shortage=shortage_cost,
-        total=transport + shortage_cost,
+        shortage=total_shortage_cost,
+        total=transport + total_shortage_cost,
         shortage_unit_days=float(shortage.sum()),
     )
+
     violations = [
         *_unavailable(network, plan),
         *_overdrawn(network, plan, sent, network.spare + moved),
         *_over_limits(network, plan),
     ]
-    price = math.inf if violations else _price(network, plan, cost)
     return Evaluation(
-        cost,
-        network.arrivals + received,
-        network.departures + sent,
-        supply,
-        shortage,
-        money,
-        violations,
-        price,
+        cost=cost,
+        arrivals=network.arrivals + received,
+        departures=network.departures + sent,
+        supply=supply,
+        shortage=shortage,
+        shortage_cost=shortage_cost,
+        violations=violations,
+        price=math.inf if violations else _price(network, plan, cost),
     )
 
 
 def _price(network: Network, plan: Plan, cost: Cost) -> float:
-    pins = network.pinned
-    if not (
-        pins.reroutes.items() <= plan.reroutes.items() and pins.transfers.items() <= plan.transfers.items()
-    ):
+    has_pinned_reroutes = network.pinned.reroutes.items() <= plan.reroutes.items()
+    has_pinned_loads = network.pinned.transfers.items() <= plan.transfers.items()
+    if not (has_pinned_reroutes and has_pinned_loads):
         return math.inf
+
     if network.allowance is None:
         return cost.total
     return cost.transport if cost.shortage <= network.allowance else math.inf
@@ -76,21 +78,20 @@ def _price(network: Network, plan: Plan, cost: Cost) -> float:
 
 def transport_cost(network: Network, plan: Plan) -> float:
     routes = [network.containers[container].routes[route] for container, route in plan.reroutes.items()]
-    hired = [(network.lanes[lane], quantity) for (lane, _), quantity in plan.transfers.items()]
-    fees = network.fee * len({route.fee for route in routes if route.fee > NONE})
-    return math.fsum(
-        [
-            network.sunk_cost,
-            fees,
-            *(route.cost for route in routes),
-            *(lane.cost * lane.vehicles(units) for lane, units in hired),
-        ]
-    )
+    fees_due = {route.fee for route in routes if route.fee > NONE}
+
+    costs = [network.sunk_cost, network.fee * len(fees_due)]
+    costs += [route.cost for route in routes]
+    for departure, units in plan.transfers.items():
+        lane = network.lanes[departure.lane]
+        costs.append(lane.cost * lane.vehicles(units))
+    return math.fsum(costs)  # the same in any order
 
 
 def _flows(network: Network, plan: Plan) -> tuple[Floats, Floats]:
     """What the plan adds to each day's arrivals and departures."""
-    received, sent = np.zeros((2, *network.supply.shape))
+    received = np.zeros(network.supply.shape)
+    sent = np.zeros(network.supply.shape)
 
     def receive(site: int, day: int, quantity: int) -> None:
         if day < network.days:
@@ -98,9 +99,11 @@ def _flows(network: Network, plan: Plan) -> tuple[Floats, Floats]:
 
     for index, route in plan.reroutes.items():
         container = network.containers[index]
-        old, new = container.routes[0], container.routes[route]
+        old = container.routes[0]
+        new = container.routes[route]
         receive(old.site, old.arrive, -container.quantity)
         receive(new.site, new.arrive, container.quantity)
+
     for (index, day), quantity in plan.transfers.items():
         lane = network.lanes[index]
         sent[lane.origin, day] += quantity
@@ -109,6 +112,7 @@ def _flows(network: Network, plan: Plan) -> tuple[Floats, Floats]:
 
 
 def _unavailable(network: Network, plan: Plan) -> Iterator[Violation]:
+    """Loads that their lane does not offer."""
     for departure, quantity in plan.transfers.items():
         lane = network.lanes[departure.lane]
         if not lane.runs[departure.day]:
@@ -122,21 +126,27 @@ def _unavailable(network: Network, plan: Plan) -> Iterator[Violation]:
 
 
 def _overdrawn(network: Network, plan: Plan, sent: Floats, spare: Floats) -> Iterator[Violation]:
-    overdrawn = sent > np.maximum(spare, 0)
-    for departure in plan.transfers if overdrawn.any() else ():
-        cell = network.lanes[departure.lane].origin, departure.day
-        if overdrawn[cell]:
-            sender = network.sites[cell[0]] or "The warehouse"
+    """Loads from a site that sends more that day than it can spare."""
+    is_overdrawn = sent > np.maximum(spare, 0)
+    if not is_overdrawn.any():
+        return
+
+    for departure in plan.transfers:
+        origin = network.lanes[departure.lane].origin
+        at = origin, departure.day
+        if is_overdrawn[at]:
+            sender = network.sites[origin] or "The warehouse"
             yield Violation(
                 departure,
-                f"{sender} sends {sent[cell]:.0f} units on {network.date_of(departure.day)} "
-                f"and can spare {max(spare[cell], 0):.0f}.",
+                f"{sender} sends {sent[at]:.0f} units on {network.date_of(departure.day)} "
+                f"and can spare {max(spare[at], 0):.0f}.",
             )
 
 
 def limits_used(network: Network, plan: Plan) -> tuple[Floats, Floats]:
     """[quota, day] units sent through the day, and [pool, day] space taken on it."""
-    units, space = np.zeros((len(network.quotas), network.days)), np.zeros((len(network.pools), network.days))
+    units = np.zeros((len(network.quotas), network.days))
+    space = np.zeros((len(network.pools), network.days))
     for (index, day), quantity in plan.transfers.items():
         lane = network.lanes[index]
         if lane.quota != NONE:
@@ -150,12 +160,15 @@ def _over_limits(network: Network, plan: Plan) -> Iterator[Violation]:
     if not (network.quotas or network.pools):
         return
     units, space = limits_used(network, plan)
+
     for departure in plan.transfers:
-        lane, day = network.lanes[departure.lane], departure.day
-        if lane.quota != NONE and units[lane.quota, day] > (quota := network.quotas[lane.quota]).by_day[day]:
-            yield Violation(departure, f"{quota.name} is over its cap by {network.date_of(day)}.")
-        if (
-            lane.pool != NONE
-            and space[lane.pool, day] > (pool := network.pools[lane.pool]).by_day[day] + ROUNDING
-        ):
-            yield Violation(departure, f"{pool.name} is over its capacity on {network.date_of(day)}.")
+        lane = network.lanes[departure.lane]
+        day = departure.day
+        if lane.quota != NONE:
+            quota = network.quotas[lane.quota]
+            if units[lane.quota, day] > quota.by_day[day]:
+                yield Violation(departure, f"{quota.name} is over its cap by {network.date_of(day)}.")
+        if lane.pool != NONE:
+            pool = network.pools[lane.pool]
+            if space[lane.pool, day] > pool.by_day[day] + ROUNDING:
+                yield Violation(departure, f"{pool.name} is over its capacity on {network.date_of(day)}.")

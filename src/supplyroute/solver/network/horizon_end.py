@@ -17,9 +17,8 @@ def horizon_end_warnings(network: Network, *plans: Plan) -> Iterator[InputWarnin
     for plan in plans:
         for index, number in plan.reroutes.items():
             container = network.containers[index]
-            home = container.routes[0]
-            if container.routes[number].site != home.site and _horizon_needed(container) > network.days:
-                lost[home.site][container.id] = container
+            if container.is_diverted_by(number) and _horizon_needed(container) > network.days:
+                lost[container.routes[0].site][container.id] = container
 
     for site, containers in sorted(lost.items()):
         needed = max(map(_horizon_needed, containers.values()))

@@ -15,7 +15,7 @@ from supplyroute.solver.network.plan import Plan
 
 # Sums of fractions may fall a hair short of the whole number they stand for.
 ROUNDING = 5e-7
-NONE = -1
+NONE = -1  # in place of any index
 
 
 class Route(NamedTuple):
@@ -24,7 +24,7 @@ class Route(NamedTuple):
     site: int
     mode: str
     cost: float  # beyond the route it holds now
-    arrive: int
+    arrive: int  # the day; its stock is usable the day after
     # Routes that share a fee have the same number. It is NONE for staying put, and lower if the fee is paid.
     fee: int
 
@@ -35,7 +35,7 @@ class Routable:
 
     id: str
     bol: str | None
-    bill: int
+    bill: int  # the same for containers on one bill of lading
     quantity: int
     cutoff: date
     routes: tuple[Route, ...]  # staying put comes first
@@ -43,6 +43,10 @@ class Routable:
 
     def pinned_to(self, number: int) -> "Routable":
         return replace(self, routes=(self.routes[0], self.routes[number]), is_pinned=True)
+
+    def is_diverted_by(self, number: int) -> bool:
+        """Whether that route takes it to another site."""
+        return self.routes[number].site != self.routes[0].site
 
     @cached_property
     def route_numbers(self) -> dict[tuple[int, str], int]:
@@ -58,12 +62,12 @@ class Lane:
     origin: int
     to: int
     name: str | None  # a truck's mode, or a shipping route's id
-    lead: int
+    lead: int  # days
     cost: float  # per vehicle
     size: int  # units per vehicle
     runs: Flags  # by day
     max_units: float = np.inf  # units per departure
-    quota: int = NONE
+    quota: int = NONE  # indices into the network's
     pool: int = NONE
     space: float = 0.0  # of the pool, per vehicle
 
@@ -73,7 +77,7 @@ class Lane:
         return 1 if self.type == "truck" else self.size
 
     def vehicles(self, quantity: int) -> int:
-        return -(-quantity // self.size)
+        return (quantity + self.size - 1) // self.size
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +100,7 @@ class Network:
     departures: Floats
     promised: Floats  # one column: committed departures, those after the horizon too
     containers: list[Routable]  # in order of bill
-    fee: float = 0.0
+    fee: float = 0.0  # for each new site and mode on a bill
     lanes: tuple[Lane, ...] = ()
     quotas: tuple[SharedLimit, ...] = ()
     pools: tuple[SharedLimit, ...] = ()
@@ -131,11 +135,18 @@ class Network:
         """Money for the first container that takes a route with this fee number."""
         return self.fee if fee > NONE else 0.0
 
+    def fee_added(self, fee: int, sharing: int, joining: int) -> float:
+        """Money, when `joining` containers (fewer than none, if they leave) join those that share a fee."""
+        was_due = sharing > 0
+        is_due = sharing + joining > 0
+        return self.fee_due(fee) * (int(is_due) - int(was_due))
+
     @cached_property
     def fee_count(self) -> int:
-        return 1 + max(
-            (route.fee for container in self.containers for route in container.routes), default=NONE
-        )
+        highest = NONE
+        for container in self.containers:
+            highest = max(highest, *(route.fee for route in container.routes))
+        return highest + 1
 
     @cached_property
     def supply(self) -> Floats:
@@ -153,13 +164,14 @@ class Network:
     @cached_property
     def useful_days(self) -> Flags:
         """[lane, day]: departures that are pinned, or of use within the horizon. No other lowers the cost."""
-        runs = np.array([lane.runs & (lane.max_units > 0) for lane in self.lanes], dtype=bool).reshape(
-            -1, self.days
-        )
-        leads = np.array([lane.lead for lane in self.lanes]).reshape(-1, 1)
-        if self.demand.late:  # less supply can cost less, by lengthening a quote
-            leads = np.zeros_like(leads)
-        useful: Flags = runs & (np.arange(self.days) + leads + 1 < self.days)
+        useful = np.zeros((len(self.lanes), self.days), dtype=bool)
+        for index, lane in enumerate(self.lanes):
+            if lane.max_units > 0:
+                # Under the late-order cost, less supply at the origin can cost less, by lengthening a quote.
+                days_to_effect = 1 if self.demand.late else lane.lead + 1
+                end = max(self.days - days_to_effect, 0)
+                useful[index, :end] = lane.runs[:end]
+
         for departure in self.pinned.transfers:
             useful[departure] = True
         return useful
@@ -168,28 +180,23 @@ class Network:
     def regions(self) -> list[int]:
         """For each site, the first site that it can trade stock or containers with, however indirectly."""
         links = {(lane.origin, lane.to) for lane in self.lanes if lane.type != "shipment"}
-        links |= {
-            (container.routes[0].site, route.site)
-            for container in self.containers
-            for route in container.routes
-        }
+        for container in self.containers:
+            home = container.routes[0].site
+            links.update((home, route.site) for route in container.routes)
         return connected(len(self.sites), links)
 
     @cached_property
     def choices(self) -> int:
-        """Departures and routes."""
+        """The number of departures and routes, as a measure of size."""
         return int(self.useful_days.sum()) + sum(len(container.routes) for container in self.containers)
 
     def is_useful(self, container: Routable, route: Route) -> bool:
         """Whether a route is pinned, or brings stock anywhere sooner. No other lowers the cost."""
+        if container.is_pinned or self.demand.late is not None:
+            return True
         present = container.routes[0]
-        return (
-            container.is_pinned
-            or self.demand.late is not None
-            or (
-                route.arrive + 1 < self.days and (route.site != present.site or route.arrive < present.arrive)
-            )
-        )
+        is_in_time = route.arrive + 1 < self.days
+        return is_in_time and (route.site != present.site or route.arrive < present.arrive)
 
 
 def connected(count: int, links: Iterable[tuple[int, int]]) -> list[int]:

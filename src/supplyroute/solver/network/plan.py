@@ -24,6 +24,7 @@ class Plan:
         return bool(self.reroutes or self.transfers)
 
     def moves(self) -> list[Move]:
+        """Its rerouted containers, and then its departures."""
         return [*sorted(self.reroutes), *sorted(self.transfers)]
 
     def choice(self, move: Move) -> int:
@@ -31,15 +32,15 @@ class Plan:
         return self.transfers.get(move, 0) if isinstance(move, Departure) else self.reroutes.get(move, 0)
 
     def choosing(self, choices: Mapping[Move, int]) -> "Plan":
+        """This plan with other choices, as `choice` gives them, for some moves."""
         routes = {move: number for move, number in choices.items() if not isinstance(move, Departure)}
         loads = {move: units for move, units in choices.items() if isinstance(move, Departure)}
         return self.rerouting(routes).sending(loads)
 
     def rerouting(self, changes: Mapping[int, int]) -> "Plan":
         """This plan with some containers on other routes; route 0 leaves one alone."""
-        return Plan(
-            {key: route for key, route in {**self.reroutes, **changes}.items() if route}, self.transfers
-        )
+        routes = {**self.reroutes, **changes}
+        return Plan({container: route for container, route in routes.items() if route}, self.transfers)
 
     def including(self, other: "Plan") -> "Plan":
         """This plan with the other's moves, which take the place of any of its own."""
@@ -47,6 +48,5 @@ class Plan:
 
     def sending(self, changes: Mapping[Departure, int]) -> "Plan":
         """This plan with other quantities on some departures."""
-        return Plan(
-            self.reroutes, {key: units for key, units in {**self.transfers, **changes}.items() if units}
-        )
+        loads = {**self.transfers, **changes}
+        return Plan(self.reroutes, {departure: units for departure, units in loads.items() if units})

@@ -1,6 +1,7 @@
 """What every plan's result says about it: its costs and the day-by-day stock balance that analysts read."""
 
 from datetime import date
+from itertools import product
 from typing import TypedDict
 
 import numpy as np
@@ -24,34 +25,49 @@ class PlanOutlook(TypedDict):
 
 
 def outlook(instance: PartInstance, network: Network, plan: Plan) -> PlanOutlook:
-    planned, idle, horizon = evaluate(network, plan), evaluate(network, Plan()), instance.horizon()
-    # The warehouse, if there is one, comes last and is left out.
-    cells = [(site, day) for site in network.sites[: len(instance.sites)] for day in horizon]
-    demand = (network.demand.mean - network.demand.before).ravel().tolist()
-    spread = network.demand.sigma.ravel().tolist()
-    columns = zip(cells, demand, spread, _balances(network, planned), _balances(network, idle), strict=False)
+    planned = evaluate(network, plan)
+    idle = evaluate(network, Plan())
     return PlanOutlook(
         part=instance.part.id,
         as_of=instance.as_of,
         cost=planned.cost,
         do_nothing=idle.cost,
-        projection=[
-            ProjectionRow(
-                site=site, date=day, demand=units, closing_sd=sd, plan=with_plan, do_nothing=without
-            )
-            for (site, day), units, sd, with_plan, without in columns
-        ],
+        projection=_projection(instance, network, planned, idle),
         warnings=[*instance.warnings(), *horizon_end_warnings(network, plan)],
     )
 
 
+def _projection(
+    instance: PartInstance, network: Network, planned: Evaluation, idle: Evaluation
+) -> list[ProjectionRow]:
+    daily_demand = (network.demand.mean - network.demand.before).ravel().tolist()
+    sigma = network.demand.sigma.ravel().tolist()
+    with_plan = _balances(network, planned)
+    without = _balances(network, idle)
+
+    # The warehouse, if there is one, comes last and is left out.
+    sites = network.sites[: len(instance.sites)]
+    return [
+        ProjectionRow(
+            site=site,
+            date=day,
+            demand=daily_demand[cell],
+            closing_sd=sigma[cell],
+            plan=with_plan[cell],
+            do_nothing=without[cell],
+        )
+        for cell, (site, day) in enumerate(product(sites, instance.horizon()))
+    ]
+
+
 def _balances(network: Network, flows: Evaluation) -> list[Balance]:
+    """Site by site, and day by day."""
     demand = network.demand
     opening = flows.supply - demand.before
     closing = flows.supply + flows.arrivals - flows.departures - demand.mean
-    table = np.stack(
-        [opening, flows.arrivals, flows.departures, closing, demand.forecast, flows.shortage], axis=-1
-    )
+
+    columns = [opening, flows.arrivals, flows.departures, closing, demand.forecast, flows.shortage]
+    rows = np.column_stack([column.ravel() for column in columns]).tolist()
     return [
         Balance(
             opening=opening,
@@ -61,5 +77,5 @@ def _balances(network: Network, flows: Evaluation) -> list[Balance]:
             days_of_supply=closing / forecast if forecast > 1e-9 else None,
             expected_shortage=shortage,
         )
-        for opening, arrivals, departures, closing, forecast, shortage in table.reshape(-1, 6).tolist()
+        for opening, arrivals, departures, closing, forecast, shortage in rows
     ]

@@ -13,59 +13,76 @@ from supplyroute.solver.network.network import NONE, Network, Routable, Route
 
 
 def sites_and_containers(instance: PartInstance) -> Network:
+    """A network with no lanes yet."""
     sites = sorted(instance.planned_sites(), key=lambda site: site.id)
-    index = {site.id: row for row, site in enumerate(sites)}
-    arrivals, departures = np.zeros((2, len(sites), instance.horizon_days))
+    site_index = {site.id: row for row, site in enumerate(sites)}
+    arrivals = np.zeros((len(sites), instance.horizon_days))
+    departures = np.zeros((len(sites), instance.horizon_days))
+    promised = np.zeros((len(sites), 1))
 
     def schedule(flow: Floats, site: str, when: date, quantity: int) -> None:
-        if 0 <= (day := (when - instance.as_of).days) < instance.horizon_days:
-            flow[index[site], day] += quantity
+        day = (when - instance.as_of).days
+        if 0 <= day < instance.horizon_days:
+            flow[site_index[site], day] += quantity
 
     tracked = instance.tracking().containers
     for container in tracked:
         schedule(arrivals, container.site, container.arrive, container.quantity)
-    promised = np.zeros((len(sites), 1))
+
     for transfer in filter(None, instance.committed()):
-        promised[index[transfer.origin]] += transfer.quantity * (transfer.depart >= instance.as_of)
         schedule(arrivals, transfer.to, expected_arrival(transfer.arrive, instance.as_of), transfer.quantity)
         schedule(departures, transfer.origin, transfer.depart, transfer.quantity)
+        if transfer.depart >= instance.as_of:  # one that has left is already out of the stock
+            promised[site_index[transfer.origin]] += transfer.quantity
+
     return Network(
         as_of=instance.as_of,
-        sites=list(index),
+        sites=list(site_index),
         demand=Demand.at(sites, instance.horizon()),
         stock=np.array([[site.on_hand - site.backlog] for site in sites]),
         arrivals=arrivals,
         departures=departures,
         promised=promised,
-        containers=list(_routable(instance, tracked, index)),
+        containers=list(_routable(instance, tracked, site_index)),
         fee=instance.fee,
     )
 
 
 def _routable(
-    instance: PartInstance, tracked: list[TrackedContainer], index: dict[str, int]
+    instance: PartInstance, tracked: list[TrackedContainer], site_index: dict[str, int]
 ) -> Iterator[Routable]:
-    bills: dict[tuple[str, str], int] = {}
-    fees: dict[tuple[int, str, str], int] = {}
-    paid = instance.paid_fees()
-    ways = {
+    bill_numbers: dict[tuple[str, str], int] = {}
+    fee_numbers: dict[tuple[int, str, str], int] = {}  # by bill, site and mode
+    paid_fees = instance.paid_fees()
+    routes_of_port = {
         port.id: sorted(port.routes, key=lambda route: (route.site, route.mode)) for port in instance.ports
     }
+
     for container in sorted(tracked, key=_bill_name):
-        if not (booking := container.booking):
+        booking = container.booking
+        if not booking:
             continue
-        bill = bills.setdefault(_bill_name(container), len(bills))
-        arrives, lands = ((when - instance.as_of).days for when in (container.arrive, booking.port_eta))
-        routes = [Route(index[container.site], booking.route.mode, 0.0, arrives, NONE)]
-        for other in ways[booking.port.id]:
-            if other is not booking.route and (booking.may_divert or other.site == container.site):
-                fee = fees.setdefault((bill, other.site, other.mode), len(fees))
-                if (container.bol, other.site, other.mode) in paid:
-                    fee = NONE - 1 - fee
-                extra = max(other.cost - booking.route.cost, 0.0)
-                routes.append(Route(index[other.site], other.mode, extra, lands + other.lead_days, fee))
+        bill = bill_numbers.setdefault(_bill_name(container), len(bill_numbers))
+        at_port = (booking.port_eta - instance.as_of).days
+        at_site = (container.arrive - instance.as_of).days
+
+        routes = [Route(site_index[container.site], booking.route.mode, cost=0.0, arrive=at_site, fee=NONE)]
+        for other in routes_of_port[booking.port.id]:
+            is_diversion = other.site != container.site
+            if other is booking.route or (is_diversion and not booking.may_divert):
+                continue
+
+            fee = fee_numbers.setdefault((bill, other.site, other.mode), len(fee_numbers))
+            if (container.bol, other.site, other.mode) in paid_fees:
+                fee = NONE - 1 - fee  # still a number of its own, but below NONE
+            extra_cost = max(other.cost - booking.route.cost, 0.0)
+            routes.append(
+                Route(site_index[other.site], other.mode, extra_cost, at_port + other.lead_days, fee)
+            )
+
         yield Routable(container.id, container.bol, bill, container.quantity, booking.cutoff, tuple(routes))
 
 
 def _bill_name(container: TrackedContainer) -> tuple[str, str]:
+    """A container with no bill of lading has one of its own."""
     return (container.bol, "") if container.bol else ("", container.id)

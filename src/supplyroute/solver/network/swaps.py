@@ -38,16 +38,25 @@ class _SwapFinder:
         self._taken: set[Move] = set()
 
     def swaps(self) -> Iterator[Undone]:
+        """The best first. One that has lost a move to a better swap is grown again from its seed."""
         seeds = sorted(self._legs, key=self._last_day)
-        queue = [(self._rank(swap), at, swap) for at, seed in enumerate(seeds) if (swap := self._grow(seed))]
-        heapq.heapify(queue)
+        queue: list[tuple[tuple[int, int, float], int, Undone]] = []
+
+        def enqueue(seed_number: int) -> None:
+            swap = self._grow(seeds[seed_number])
+            if swap:
+                heapq.heappush(queue, (self._rank(swap), seed_number, swap))
+
+        for seed_number in range(len(seeds)):
+            enqueue(seed_number)
+
         while queue:
-            _, at, swap = heapq.heappop(queue)
+            _, seed_number, swap = heapq.heappop(queue)
             if self._taken.isdisjoint(swap.moves):
                 self._taken.update(swap.moves)
                 yield swap
-            elif seeds[at] not in self._taken and (other := self._grow(seeds[at])):
-                heapq.heappush(queue, (self._rank(other), at, other))
+            elif seeds[seed_number] not in self._taken:
+                enqueue(seed_number)
 
     def _rank(self, swap: Undone) -> tuple[int, int, float]:
         """Small swaps whose moves are due together tie a planner's hands least."""
@@ -63,7 +72,8 @@ class _SwapFinder:
         moves = [seed]
         while len(moves) < MAX_MOVES and self._undoing.trial_count < self._last_trial:
             trials = {partner: self._undoing.undo([*moves, partner]) for partner in self._partners(moves)}
-            if swaps := [trial for trial in trials.values() if self._is_swap(trial)]:
+            swaps = [trial for trial in trials.values() if self._is_swap(trial)]
+            if swaps:
                 return min(swaps, key=self._rank)
             if not trials:
                 break
@@ -73,28 +83,32 @@ class _SwapFinder:
     def _partners(self, moves: list[Move]) -> list[Move]:
         """Moves out of the sites that these leave better stocked."""
         gives, gets = self._exchange(moves)
+        free = []
+        for site in gets - gives:
+            free += [move for move in self._leaving[site] if move not in moves and move not in self._taken]
+
         arrives = self._legs[moves[0]].arrives
-        free = (
-            move
-            for site in gets - gives
-            for move in self._leaving[site]
-            if move not in moves and move not in self._taken
-        )
         return heapq.nsmallest(MAX_PARTNERS, free, key=lambda move: abs(self._legs[move].leaves - arrives))
 
     def _is_swap(self, trial: Undone) -> bool:
+        """Each site both gives and gets, and the moves save less together than alone.
+
+        In an even exchange that means less than the best of them; otherwise, less than each.
+        """
         gives, gets = self._exchange(trial.moves)
         if gives.keys() != gets.keys():
             return False
         alone = [self._alone[move] for move in trial.moves]
         is_even = all(gets[site] >= MIN_SHARE_RETURNED * gives[site] for site in gives)
-        return trial.total < (max(alone) if is_even else min(alone)) - TIE
+        saving_alone = max(alone) if is_even else min(alone)
+        return trial.total < saving_alone - TIE
 
     def _exchange(self, moves: list[Move]) -> tuple[Counter[int], Counter[int]]:
         """The units that each site gives, and gets."""
         gives: Counter[int] = Counter()
         gets: Counter[int] = Counter()
-        for leg in map(self._legs.__getitem__, moves):
+        for move in moves:
+            leg = self._legs[move]
             gives[leg.origin] += leg.units
             gets[leg.to] += leg.units
         return gives, gets
@@ -105,8 +119,11 @@ def _on_a_round_trip(legs: dict[Move, StockLeg]) -> dict[Move, StockLeg]:
     reaches = defaultdict(set)
     for leg in legs.values():
         reaches[leg.origin].add(leg.to)
+
+    # Warshall's closure: whoever reaches a site reaches all that it does.
     for middle in list(reaches):
         for onward in reaches.values():
             if middle in onward:
                 onward |= reaches[middle]
+
     return {move: leg for move, leg in legs.items() if leg.origin != leg.to and leg.origin in reaches[leg.to]}

@@ -75,6 +75,7 @@ class Undoing:
         return len(self._known)
 
     def undo(self, moves: Collection[Move]) -> Undone:
+        """What undoing them would come to. It changes nothing; `adopt` does."""
         key = frozenset(moves)
         if key not in self._known:
             self._known[key] = self._undo(list(moves))
@@ -102,6 +103,7 @@ class Undoing:
         self._known.clear()
 
     def _undo(self, moves: list[Move]) -> Undone:
+        """Goes on to undo the loads that are left without stock, one at a time."""
         dependants: list[Departure] = []
         while True:
             undone = [*moves, *dependants]
@@ -109,8 +111,9 @@ class Undoing:
             overdrawn = self._sent[sites] + sent > np.maximum(self._spare[sites] + supply, 0)
             if not overdrawn.any():
                 break
-            day, row = np.argwhere(overdrawn.T)[0].tolist()
-            if (load := self._next_to_go(sites[row], day, undone)) is None:
+            day, row = np.argwhere(overdrawn.T)[0].tolist()  # the earliest
+            load = self._next_to_go(sites[row], day, undone)
+            if load is None:
                 break
             dependants.append(load)
 
@@ -129,14 +132,17 @@ class Undoing:
 
     def _flows(self, moves: list[Move]) -> tuple[list[int], Floats, Floats]:
         """The sites touched, and what is added to each one's supply and departures."""
-        legs = [
-            (leg_of(self.network, move, plan.choice(move)), sign, isinstance(move, Departure))
-            for move in moves
-            for plan, sign in ((self.plan, -1), (self.baseline, 1))
-            if plan.choice(move)
-        ]
-        sites = list(dict.fromkeys(site for leg, *_ in legs for site in (leg.origin, leg.to)))
-        supply, sent = np.zeros((2, len(sites), self.network.days))
+        legs = []  # the plan's are taken away, and the baseline's are added
+        for move in moves:
+            for plan, sign in ((self.plan, -1), (self.baseline, 1)):
+                choice = plan.choice(move)
+                if choice:
+                    legs.append((leg_of(self.network, move, choice), sign, isinstance(move, Departure)))
+
+        ends = [site for leg, _, _ in legs for site in (leg.origin, leg.to)]
+        sites = list(dict.fromkeys(ends))
+        supply = np.zeros((len(sites), self.network.days))
+        sent = np.zeros((len(sites), self.network.days))
         for leg, sign, is_load in legs:
             origin = sites.index(leg.origin)
             supply[origin, leg.leaves + 1 :] -= sign * leg.units
@@ -148,8 +154,7 @@ class Undoing:
     def _transport(self, moves: list[Move]) -> float:
         added = sum(self._fare(move, self.baseline) - self._fare(move, self.plan) for move in moves)
         for fee, change in self._fee_changes(moves).items():
-            count = self._on_fee[fee]
-            added += self.network.fee_due(fee) * ((count + change > 0) - (count > 0))
+            added += self.network.fee_added(fee, self._on_fee[fee], change)
         return added
 
     def _fare(self, move: Move, plan: Plan) -> float:

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,31 +12,46 @@ from supplyroute.solver.network.network import NONE, Lane, Network, Routable, Sh
 from supplyroute.solver.network.plan import Departure, Plan
 
 
+class _Offsets(NamedTuple):
+    """What to add to one network's indices to get the union's."""
+
+    site: int
+    container: int
+    lane: int
+    quota: int
+    fee: int
+
+
 class Union:
-    """The networks start on one day and charge no fee. Past its own horizon, each stands still."""
+    """The networks start on one day and list the same pools. Past its own horizon, each stands still.
+
+    Their fees, pins, sunk costs, allowances and late-order costs are not carried over.
+    """
 
     def __init__(self, networks: Sequence[Network]) -> None:
-        self._days = max(network.days for network in networks)
-        self._first_container = _starts(len(network.containers) for network in networks)
-        self._first_lane = _starts(len(network.lanes) for network in networks)
+        longest = max(networks, key=lambda network: network.days)
+        self._days = longest.days
+        self._networks = networks
+        self._offsets: list[_Offsets] = []
+
         sites: list[str] = []
         containers: list[Routable] = []
         lanes: list[Lane] = []
         quotas: list[SharedLimit] = []
-        fees = 0
+        fee_count = 0
         for network in networks:
-            containers += [_moved(box, len(sites), len(containers), fees) for box in network.containers]
-            lanes += [self._lane(lane, len(sites), len(quotas)) for lane in network.lanes]
-            quotas += [
-                SharedLimit(quota.name, self._padded(quota.by_day, "edge")) for quota in network.quotas
-            ]
+            offsets = _Offsets(len(sites), len(containers), len(lanes), len(quotas), fee_count)
+            self._offsets.append(offsets)
             sites += network.sites
-            fees += network.fee_count
-        demands = [network.demand for network in networks]
+            containers += [_renumbered_container(container, offsets) for container in network.containers]
+            lanes += [self._renumbered_lane(lane, offsets) for lane in network.lanes]
+            quotas += [replace(quota, by_day=self._padded(quota.by_day, "edge")) for quota in network.quotas]
+            fee_count += network.fee_count
+
         self.network = Network(
             as_of=networks[0].as_of,
             sites=sites,
-            demand=Demand.joined(demands, self._stacked),
+            demand=Demand.joined([network.demand for network in networks], self._stacked),
             stock=np.vstack([network.stock for network in networks]),
             arrivals=self._stacked(network.arrivals for network in networks),
             departures=self._stacked(network.departures for network in networks),
@@ -45,58 +59,67 @@ class Union:
             containers=containers,
             lanes=tuple(lanes),
             quotas=tuple(quotas),
-            pools=max(networks, key=lambda network: network.days).pools,
+            pools=longest.pools,
         )
 
     def join(self, plans: Sequence[Plan]) -> Plan:
-        reroutes: dict[int, int] = {}
-        transfers: dict[Departure, int] = {}
-        for plan, first_container, first_lane in zip(
-            plans, self._first_container, self._first_lane, strict=False
-        ):
-            reroutes |= {first_container + index: route for index, route in plan.reroutes.items()}
-            transfers |= {
-                Departure(first_lane + lane, day): units for (lane, day), units in plan.transfers.items()
-            }
+        """The union's plan, from one for each network."""
+        reroutes = {}
+        transfers = {}
+        for plan, offsets in zip(plans, self._offsets, strict=True):
+            for container, route in plan.reroutes.items():
+                reroutes[offsets.container + container] = route
+            for (lane, day), units in plan.transfers.items():
+                transfers[Departure(offsets.lane + lane, day)] = units
         return Plan(reroutes, transfers)
 
     def part(self, plan: Plan, number: int) -> Plan:
-        containers, lanes = (
-            range(*starts[number : number + 2]) for starts in (self._first_container, self._first_lane)
-        )
-        return Plan(
-            {
-                index - containers.start: route
-                for index, route in plan.reroutes.items()
-                if index in containers
-            },
-            {
-                Departure(lane - lanes.start, day): units
-                for (lane, day), units in plan.transfers.items()
-                if lane in lanes
-            },
-        )
+        """One network's share of the union's plan."""
+        network = self._networks[number]
+        offsets = self._offsets[number]
 
-    def _lane(self, lane: Lane, first_site: int, first_quota: int) -> Lane:
-        quota = NONE if lane.quota == NONE else first_quota + lane.quota
-        origin, to = first_site + lane.origin, first_site + lane.to
-        return replace(lane, origin=origin, to=to, quota=quota, runs=self._padded(lane.runs))
+        reroutes = {}
+        for container, route in plan.reroutes.items():
+            own_container = container - offsets.container
+            if 0 <= own_container < len(network.containers):
+                reroutes[own_container] = route
+
+        transfers = {}
+        for (lane, day), units in plan.transfers.items():
+            own_lane = lane - offsets.lane
+            if 0 <= own_lane < len(network.lanes):
+                transfers[Departure(own_lane, day)] = units
+        return Plan(reroutes, transfers)
+
+    def _renumbered_lane(self, lane: Lane, offsets: _Offsets) -> Lane:
+        return replace(
+            lane,
+            origin=offsets.site + lane.origin,
+            to=offsets.site + lane.to,
+            quota=_shifted(lane.quota, offsets.quota),
+            runs=self._padded(lane.runs),
+        )
 
     def _padded(self, array: NDArray[Any], mode: Any = "constant") -> NDArray[Any]:
-        extra = self._days - array.shape[-1]
-        return np.pad(array, [(0, 0)] * (array.ndim - 1) + [(0, extra)], mode) if extra else array
+        """To the union's horizon, along its last axis."""
+        missing = self._days - array.shape[-1]
+        if not missing:
+            return array
+        other_axes = [(0, 0)] * (array.ndim - 1)
+        return np.pad(array, [*other_axes, (0, missing)], mode)
 
     def _stacked(self, arrays: Iterable[NDArray[Any]]) -> NDArray[Any]:
         return np.vstack([self._padded(array) for array in arrays])
 
 
-def _starts(counts: Iterable[int]) -> list[int]:
-    return list(accumulate(counts, initial=0))
-
-
-def _moved(container: Routable, first_site: int, first_bill: int, first_fee: int) -> Routable:
+def _renumbered_container(container: Routable, offsets: _Offsets) -> Routable:
     routes = tuple(
-        route._replace(site=first_site + route.site, fee=NONE if route.fee == NONE else first_fee + route.fee)
+        route._replace(site=offsets.site + route.site, fee=_shifted(route.fee, offsets.fee))
         for route in container.routes
     )
-    return replace(container, bill=first_bill + container.bill, routes=routes)
+    # A network has no more bills than containers, so that offset keeps bills apart and in order.
+    return replace(container, bill=offsets.container + container.bill, routes=routes)
+
+
+def _shifted(index: int, offset: int) -> int:
+    return NONE if index == NONE else offset + index

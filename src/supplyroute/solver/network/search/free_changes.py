@@ -2,118 +2,189 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from supplyroute.solver.arrays import Floats
 from supplyroute.solver.incumbent import TIE
 from supplyroute.solver.network.evaluator import evaluate, limits_used
 from supplyroute.solver.network.network import NONE, ROUNDING, Network, Route
 from supplyroute.solver.network.plan import Departure, Plan
 
-# (site, day, units that arrive, units that leave)
-Flow = tuple[int, int, int, int]
+Reroutes = Mapping[int, int]  # container -> its new route
+Loads = Mapping[Departure, int]  # -> its new units
+
+
+class _Flow(NamedTuple):
+    """A change in the units that reach a site on a day, and in those that leave it."""
+
+    site: int
+    day: int
+    arriving: int
+    leaving: int
+
+
+class _PricedChange(NamedTuple):
+    """Arrays have a row for each of `sites`, and are as they would be after the change."""
+
+    added_cost: float
+    sites: list[int]
+    moved: Floats
+    sent: Floats
+    shortage_cost: Floats
 
 
 class FreeChanges:
     """All the changes taken add no more than TIE to the cost."""
 
     def __init__(self, network: Network, plan: Plan) -> None:
-        self.network, self.count, self.tried = network, 0, 0
-        self.reroutes, self.transfers = dict(plan.reroutes), dict(plan.transfers)
+        self.network = network
+        self.reroutes = dict(plan.reroutes)
+        self.transfers = dict(plan.transfers)
+        self.tried = 0
+        self.taken = 0
+        self.changed_at = np.zeros(len(network.sites), dtype=int)  # `taken` when each site last changed
+        self._budget = TIE
+
         now = evaluate(network, plan)
-        self._moved, self._sent = np.rint(now.supply - network.supply), now.departures - network.departures
-        self._cost = now.shortage_cost.sum(axis=1)
+        self._moved = np.rint(now.supply - network.supply)
+        self._sent = now.departures - network.departures
+        self._shortage_cost = now.shortage_cost.sum(axis=1)  # by site
         self._quota_used, self._space_used = limits_used(network, plan)
         self._on_fee = Counter(self.route(index).fee for index in plan.reroutes)
-        self._budget = TIE
-        self.changed_at = np.zeros(len(network.sites), dtype=int)  # the count when each site last changed
 
     def plan(self) -> Plan:
         return Plan().rerouting(self.reroutes).sending(self.transfers)
 
-    def route(self, index: int) -> Route:
-        return self.network.containers[index].routes[self.reroutes.get(index, 0)]
+    def route(self, container: int) -> Route:
+        return self.network.containers[container].routes[self.reroutes.get(container, 0)]
 
-    def reroute(self, changes: Mapping[int, int]) -> bool:
+    def try_reroutes(self, changes: Reroutes) -> bool:
+        """Makes the changes if they are valid and free."""
         self.tried += 1
         if any(self.network.containers[index].is_pinned for index in changes):
             return False
-        transport, flows = 0.0, list[Flow]()
-        on_fee: Counter[int] = Counter()
+
+        transport = 0.0
+        flows = []
+        fee_changes: Counter[int] = Counter()
         for index, number in changes.items():
             container = self.network.containers[index]
             for route, sign in ((self.route(index), -1), (container.routes[number], 1)):
                 transport += sign * route.cost
-                on_fee[route.fee] += sign
-                flows.append((route.site, route.arrive, sign * container.quantity, 0))
-        for fee, change in on_fee.items():
-            before, after = self._on_fee[fee], self._on_fee[fee] + change
-            transport += self.network.fee_due(fee) * ((after > 0) - (before > 0))
-        if transport > TIE or not self._take(transport, flows):
+                fee_changes[route.fee] += sign
+                flows.append(_Flow(route.site, route.arrive, sign * container.quantity, 0))
+        for fee, change in fee_changes.items():
+            transport += self.network.fee_added(fee, self._on_fee[fee], change)
+
+        if transport > TIE or not self._take_if_free(self._priced(transport, flows)):
             return False
         self.reroutes.update(changes)
-        self._on_fee.update(on_fee)
+        self._on_fee.update(fee_changes)
         return True
 
-    def send(self, changes: Mapping[Departure, int]) -> bool:
-        quota_used, space_used = self._quota_used.copy(), self._space_used.copy()
-        for departure, units in changes.items():
-            lane, more = self.network.lanes[departure.lane], units - self.transfers.get(departure, 0)
-            if units % lane.step or units > lane.max_units or departure in self.network.pinned.transfers:
-                return False
-            if lane.quota != NONE:
-                quota_used[lane.quota, departure.day :] += more
-            if lane.pool != NONE:
-                space_used[lane.pool, departure.day] += more // lane.size * lane.space
-        for lane in (self.network.lanes[departure.lane] for departure in changes):
-            if lane.quota != NONE and (quota_used[lane.quota] > self.network.quotas[lane.quota].by_day).any():
-                return False
-            if (
-                lane.pool != NONE
-                and (space_used[lane.pool] > self.network.pools[lane.pool].by_day + ROUNDING / 2).any()
-            ):
-                return False
-        if not self._take(*self._effect(changes)):
+    def try_loads(self, changes: Loads) -> bool:
+        """Makes the changes if they are valid and free."""
+        if not all(self._may_carry(departure, units) for departure, units in changes.items()):
             return False
+        quota_used, space_used = self._limits_used_after(changes)
+        if self._is_over_a_limit(changes, quota_used, space_used):
+            return False
+        if not self._take_if_free(self._priced_loads(changes)):
+            return False
+
         self.transfers.update(changes)
-        self._quota_used, self._space_used = quota_used, space_used
+        self._quota_used = quota_used
+        self._space_used = space_used
         return True
 
-    def costs_nothing(self, changes: Mapping[Departure, int]) -> bool:
+    def costs_nothing(self, changes: Loads) -> bool:
         """Whether it is free, be it valid or not."""
-        return self._take(*self._effect(changes), only_price=True)
+        return self._priced_loads(changes).added_cost <= self._budget
 
-    def _effect(self, changes: Mapping[Departure, int]) -> tuple[float, list[Flow]]:
-        self.tried += 1
-        transport, flows = 0.0, list[Flow]()
+    def _may_carry(self, departure: Departure, units: int) -> bool:
+        lane = self.network.lanes[departure.lane]
+        is_pinned = departure in self.network.pinned.transfers
+        return not is_pinned and units % lane.step == 0 and units <= lane.max_units
+
+    def _limits_used_after(self, changes: Loads) -> tuple[Floats, Floats]:
+        quota_used = self._quota_used.copy()
+        space_used = self._space_used.copy()
         for departure, units in changes.items():
-            lane, old = self.network.lanes[departure.lane], self.transfers.get(departure, 0)
-            transport += lane.cost * (lane.vehicles(units) - lane.vehicles(old))
-            flows += [
-                (lane.origin, departure.day, 0, units - old),
-                (lane.to, departure.day + lane.lead, units - old, 0),
-            ]
-        return transport, flows
+            lane = self.network.lanes[departure.lane]
+            added = units - self.transfers.get(departure, 0)
+            if lane.quota != NONE:
+                quota_used[lane.quota, departure.day :] += added
+            if lane.pool != NONE:
+                space_used[lane.pool, departure.day] += added // lane.size * lane.space
+        return quota_used, space_used
 
-    def _take(self, transport: float, flows: list[Flow], *, only_price: bool = False) -> bool:
-        network, demand, sites = self.network, self.network.demand, sorted({flow[0] for flow in flows})
-        moved, sent = self._moved[sites], self._sent[sites]
+    def _is_over_a_limit(
+        self, departures: Iterable[Departure], quota_used: Floats, space_used: Floats
+    ) -> bool:
+        network = self.network
+        for departure in departures:
+            lane = network.lanes[departure.lane]
+            if lane.quota != NONE and (quota_used[lane.quota] > network.quotas[lane.quota].by_day).any():
+                return True
+            if lane.pool != NONE:
+                # Stricter than the evaluator, which adds the same space up in another order.
+                capacity = network.pools[lane.pool].by_day + ROUNDING / 2
+                if (space_used[lane.pool] > capacity).any():
+                    return True
+        return False
+
+    def _priced_loads(self, changes: Loads) -> _PricedChange:
+        self.tried += 1
+        transport = 0.0
+        flows = []
+        for departure, units in changes.items():
+            lane = self.network.lanes[departure.lane]
+            old = self.transfers.get(departure, 0)
+            transport += lane.cost * (lane.vehicles(units) - lane.vehicles(old))
+            flows.append(_Flow(lane.origin, departure.day, 0, units - old))
+            flows.append(_Flow(lane.to, departure.day + lane.lead, units - old, 0))
+        return self._priced(transport, flows)
+
+    def _priced(self, transport: float, flows: list[_Flow]) -> _PricedChange:
+        network = self.network
+        sites = sorted({flow.site for flow in flows})
+        moved = self._moved[sites]
+        sent = self._sent[sites]
         for site, day, arriving, leaving in flows:
-            moved[sites.index(site), day + 1 :] += arriving - leaving
-            sent[sites.index(site), day : day + 1] += leaving
-        cost = demand.price(network.supply[sites] + moved, sites)[1].sum(axis=1)
-        change = transport + (shortage_change := float((cost - self._cost[sites]).sum()))
-        if network.allowance is not None:
-            # Shortage costs nothing here, but may rise only to save transport, and within the allowance.
-            is_over = self._cost.sum() + shortage_change > network.allowance
-            change = math.inf if is_over else transport if transport else shortage_change
-        if change > self._budget or only_price:
-            return change <= self._budget
-        if (sent > np.maximum(network.spare[sites] + moved, 0)).any():
+            row = sites.index(site)
+            moved[row, day + 1 :] += arriving - leaving
+            if leaving:
+                sent[row, day] += leaving
+
+        _, cost_by_day = network.demand.price(network.supply[sites] + moved, sites)
+        shortage_cost = cost_by_day.sum(axis=1)
+        added_shortage = float((shortage_cost - self._shortage_cost[sites]).sum())
+        return _PricedChange(self._added_cost(transport, added_shortage), sites, moved, sent, shortage_cost)
+
+    def _added_cost(self, transport: float, shortage: float) -> float:
+        allowance = self.network.allowance
+        if allowance is None:
+            return transport + shortage
+
+        # Shortage costs nothing here, but may rise only to save transport, and within the allowance.
+        if self._shortage_cost.sum() + shortage > allowance:
+            return math.inf
+        return transport if transport else shortage
+
+    def _take_if_free(self, change: _PricedChange) -> bool:
+        sites = change.sites
+        if change.added_cost > self._budget:
             return False
-        self._moved[sites], self._sent[sites], self._cost[sites] = moved, sent, cost
-        self._budget = min(self._budget - change, TIE)
-        self.count += 1
-        self.changed_at[sites] = self.count
+        if (change.sent > np.maximum(self.network.spare[sites] + change.moved, 0)).any():
+            return False
+
+        self._moved[sites] = change.moved
+        self._sent[sites] = change.sent
+        self._shortage_cost[sites] = change.shortage_cost
+        self._budget = min(self._budget - change.added_cost, TIE)
+        self.taken += 1
+        self.changed_at[sites] = self.taken
         return True

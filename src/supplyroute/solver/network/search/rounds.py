@@ -12,68 +12,74 @@ from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.search.annealer.binding import Annealer
 
 # Temperatures, as fractions of what a typical move costs.
-HOT, WARM, COLD = 0.4, 0.03, 0.003
-MOVES_BETWEEN_CHECKS = 20_000
-FIRST_MOVES_PER_CELL = 25
+HOT = 0.4
+WARM = 0.03
+COLD = 0.003
+
+MOVES_BETWEEN_CHECKS = 20_000  # of the clock and the cancel
+# For each site and day: in the shortest useful anneal, in a reheat, and after a relaxed solution.
+ANNEAL_MOVES_PER_CELL = 25
 REHEAT_MOVES_PER_CELL = 150
 SETTLING_MOVES_PER_CELL = 100
-LONGEST_ANNEAL = 128
-LONGEST_OPENING = 250_000  # moves
-WORTHWHILE = 0.01  # of the cost
+
+# The opening ends before an anneal of more moves, or after so many in a row have gained little.
+MAX_OPENING_MOVES = 250_000
+MAX_FRUITLESS_ANNEALS = 2
+WORTHWHILE_SHARE = 0.01  # of the cost
+
+# Lengths of the later anneals, as multiples of the shortest.
+FIRST_LONG_ANNEAL = 8
+MAX_LONG_ANNEAL = 128
+
+# A reheat takes up to so many of a site's neighbours, and one of these numbers of days on each side of a day.
+MAX_NEIGHBOURS = 3
+REHEAT_RADII = (10, 20, 70)
 
 
 class PlanSearch:
     def __init__(self, network: Network, incumbent: Incumbent[Plan]) -> None:
-        self._network, self._incumbent = network, incumbent
+        self._network = network
+        self._incumbent = incumbent
         self._annealer = Annealer(network, incumbent.options.seed)
         self._random = random.Random(incumbent.options.seed)
-        self._scale = _typical_cost(network) or incumbent.total / 100 or 1.0
-        self._cells = len(network.sites) * network.days
-        self._shortest_anneal = FIRST_MOVES_PER_CELL * self._cells
-        self._saved, self._next_length = 0, 8
+
+        self._typical_cost = _typical_cost(network) or incumbent.total / 100 or 1.0
         self._neighbours = _neighbours(network)
+        self._cell_count = len(network.sites) * network.days
+        self._shortest_anneal = ANNEAL_MOVES_PER_CELL * self._cell_count
+
+        self._long_anneal = FIRST_LONG_ANNEAL * self._shortest_anneal
+        self._moves_saved_up = 0  # towards it
 
     def open(self) -> None:
-        """Ever longer anneals, until two in a row gain little."""
-        incumbent, length, fruitless = self._incumbent, 1, 0
-        while fruitless < 2 and not incumbent.interruption:
-            enough = incumbent.total - max(incumbent.tolerance, WORTHWHILE * incumbent.total) / 2
-            self._anneal(length)
-            fruitless, length = 0 if incumbent.total < enough else fruitless + 1, 2 * length
-            if length * self._shortest_anneal > LONGEST_OPENING:
-                break
+        """Ever longer anneals, until they gain little."""
+        incumbent = self._incumbent
+        moves = self._shortest_anneal
+        fruitless = 0
 
-    def _anneal(self, length: int) -> None:
-        """Anneals the whole of the best plan. `length` is a multiple of the shortest useful run."""
-        self._annealer.restart(self._incumbent.plan)
-        self._cool(length * self._shortest_anneal, HOT)
+        while fruitless < MAX_FRUITLESS_ANNEALS and not incumbent.interruption:
+            worthwhile = max(incumbent.tolerance, WORTHWHILE_SHARE * incumbent.total) / 2
+            to_beat = incumbent.total - worthwhile
+            self._anneal(incumbent.plan, moves, HOT)
+            fruitless = 0 if incumbent.total < to_beat else fruitless + 1
+
+            moves *= 2
+            if moves > MAX_OPENING_MOVES:
+                break
 
     def improve(self, moves: int, relaxed: Plan | None) -> None:
         """Spends about `moves` on a relaxed solution, on reheats, and now and then on a long anneal."""
         if relaxed is not None:
-            self._follow(relaxed, min(moves // 3, SETTLING_MOVES_PER_CELL * self._cells))
-        self._reheat(moves // 2)
-        self._saved += moves // 3
-        if self._saved >= self._next_length * self._shortest_anneal:
-            self._saved -= self._next_length * self._shortest_anneal
-            self._anneal(self._next_length)
-            self._next_length = min(2 * self._next_length, LONGEST_ANNEAL)
+            # Gently, so that its outline survives.
+            self._anneal(relaxed, min(moves // 3, SETTLING_MOVES_PER_CELL * self._cell_count), WARM)
 
-    def _reheat(self, moves: int) -> None:
-        """Anneals a few neighbouring sites over some days, again and again, keeping what each time gains."""
-        draw, days = self._random, self._network.days
-        self._annealer.restart(self._incumbent.plan)
-        while moves > 0 and not self._incumbent.interruption:
-            first = draw.randrange(len(self._network.sites))
-            near = self._neighbours[first]
-            sites = {first, *draw.sample(near, min(draw.randint(1, 3), len(near)))}
-            middle, reach = draw.randrange(days), draw.choice([10, 20, 70])
-            window = range(max(middle - reach, 0), min(middle + reach, days))
-            length = min(moves, REHEAT_MOVES_PER_CELL * len(sites) * len(window))
-            hot = WARM * (HOT / WARM) ** draw.random()
-            self._annealer.reheat(sites, window, length, hot * self._scale, COLD * self._scale)
-            moves -= length
-        self._offer_best()
+        self._reheat(moves // 2)
+
+        self._moves_saved_up += moves // 3
+        if self._moves_saved_up >= self._long_anneal:
+            self._moves_saved_up -= self._long_anneal
+            self._anneal(self._incumbent.plan, self._long_anneal, HOT)
+            self._long_anneal = min(2 * self._long_anneal, MAX_LONG_ANNEAL * self._shortest_anneal)
 
     def adopt(self, plan: Plan) -> None:
         """Offers a plan made elsewhere: as it is, and then less whatever breaks a rule."""
@@ -81,19 +87,40 @@ class PlanSearch:
         self._annealer.restart(plan)
         self._offer_best()
 
-    def _follow(self, plan: Plan, moves: int) -> None:
-        """Anneals gently from a rough plan, such as a rounded relaxation, so that its outline survives."""
-        self._annealer.restart(plan)
-        self._cool(moves, WARM)
-
-    def _cool(self, moves: int, hot: float) -> None:
+    def _anneal(self, start: Plan, moves: int, hot: float) -> None:
+        """Cools the whole of a plan, in stages between which the solve may stop."""
+        self._annealer.restart(start)
         stages = math.ceil(moves / MOVES_BETWEEN_CHECKS)
-        temperatures = np.geomspace(hot, COLD, stages + 1) * self._scale
+        temperatures = np.geomspace(hot, COLD, stages + 1) * self._typical_cost
         for stage in range(stages):
             if self._incumbent.interruption:
                 break
             self._annealer.run(moves // stages, temperatures[stage], temperatures[stage + 1])
         self._offer_best()
+
+    def _reheat(self, moves: int) -> None:
+        """Anneals a few neighbouring sites over some days, again and again, keeping what each time gains."""
+        self._annealer.restart(self._incumbent.plan)
+        while moves > 0 and not self._incumbent.interruption:
+            sites = self._some_sites()
+            days = self._some_days()
+            hot = WARM * (HOT / WARM) ** self._random.random()
+            length = min(moves, REHEAT_MOVES_PER_CELL * len(sites) * len(days))
+            self._annealer.reheat(sites, days, length, hot * self._typical_cost, COLD * self._typical_cost)
+            moves -= length
+        self._offer_best()
+
+    def _some_sites(self) -> set[int]:
+        first = self._random.randrange(len(self._network.sites))
+        neighbours = self._neighbours[first]
+        count = min(self._random.randint(1, MAX_NEIGHBOURS), len(neighbours))
+        return {first, *self._random.sample(neighbours, count)}
+
+    def _some_days(self) -> range:
+        horizon = self._network.days
+        middle = self._random.randrange(horizon)
+        radius = self._random.choice(REHEAT_RADII)
+        return range(max(middle - radius, 0), min(middle + radius, horizon))
 
     def _offer_best(self) -> None:
         self._annealer.tune_loads()
@@ -102,19 +129,23 @@ class PlanSearch:
 
 
 def _typical_cost(network: Network) -> float:
+    """Of a full vehicle; or, if there are none, of a reroute."""
     costs = [lane.cost for lane in network.lanes if lane.type in ("truck", "shipment")]
-    costs = costs or [route.cost + network.fee for box in network.containers for route in box.routes[1:]]
+    if not costs:
+        for container in network.containers:
+            costs += [route.cost + network.fee for route in container.routes[1:]]
     return float(np.median(costs)) if costs else 0.0
 
 
 def _neighbours(network: Network) -> list[list[int]]:
-    """For each site, those that can send to it; or, if none can, the rest of its region."""
-    senders, regions = defaultdict(set), network.regions
+    """For each site, those that can send to it; or, if none can, the sites of its region."""
+    senders = defaultdict(set)
     for lane in network.lanes:
         if lane.type != "shipment":
             senders[lane.to].add(lane.origin)
-    sites = range(len(network.sites))
-    return [
-        sorted(senders[site]) or [other for other in sites if regions[other] == regions[site]]
-        for site in sites
-    ]
+
+    in_region = defaultdict(list)
+    for site, region in enumerate(network.regions):
+        in_region[region].append(site)
+
+    return [sorted(senders[site]) or in_region[region] for site, region in enumerate(network.regions)]

@@ -27,17 +27,22 @@ class Thinning:
         self.thresholds = thresholds
         self.reserved_seconds = TIME_SHARE * options.time_limit_seconds if thresholds else 0.0
         self.saving_forgone = 0.0  # by the plan given last
+
+        # The other half of the reserve is for writing the result.
         seconds = options.time_limit_seconds - self.reserved_seconds / 2
         self._options = options.model_copy(update={"time_limit_seconds": seconds})
         self._control = replace(control, publish=None)
 
     def thinned(self, network: Network, plan: Plan, *, is_final: bool) -> Plan:
+        """The plan less the moves that save too little. Only a final one is mended, which takes time."""
         if not self.thresholds:
             return _if_valid(network, without_idle_swaps(network, plan), plan)
+
         thin = self.thresholds.applied(network, plan)
         if is_final and network.allowance is None:
             thin = self._mended(network, plan, thin)
             thin = self._unless_yesterdays_will_do(network, thin)
+
         thin = _if_valid(network, thin, plan)
         self.saving_forgone = max(_price(network, thin) - _price(network, plan), 0.0)
         return thin
@@ -49,12 +54,17 @@ class Thinning:
         for earlier_rounds in range(MAX_ROUNDS):
             if thin == full or self._is_over:
                 break
+
             dropped |= {move for move in full.moves() if not thin.choice(move)}
             if earlier_rounds:  # or a small load would only move to the next day
                 dropped |= _same_lanes(network, dropped) - set(thin.moves())
+
+            # One search may only resize the moves that are left. The other may add any that has not gone.
             kept = self.thresholds.kept(network, thin)
-            resized = self._searched(network, thin, kept, _choices(network) - set(thin.moves()))
-            full = self._searched(network, thin, kept, dropped)
+            unused = _choices(network) - set(thin.moves())
+            resized = self._searched(network, thin, held=kept, closed=unused)
+            full = self._searched(network, thin, held=kept, closed=dropped)
+
             thin = self.thresholds.applied(network, full)
             for candidate in (self.thresholds.applied(network, resized), thin):
                 if _price(network, candidate) < _price(network, best) - TIE:
@@ -67,7 +77,9 @@ class Thinning:
         yesterday = thresholds.yesterday
         if not thresholds.min_change_saving or thresholds.kept(network, plan) == yesterday or self._is_over:
             return plan
-        added_to = thresholds.applied(network, self._searched(network, yesterday, yesterday, ()))
+
+        searched = self._searched(network, yesterday, held=yesterday, closed=())
+        added_to = thresholds.applied(network, searched)
         gain = _price(network, added_to) - _price(network, plan)
         return added_to if gain < thresholds.min_change_saving else plan
 
@@ -80,13 +92,20 @@ class Thinning:
         narrow = _narrowed(network, held, closed)
         first = start.including(narrow.pinned)
         incumbent = Incumbent(
-            first, lambda plan: _price(narrow, plan), lambda _: Output(), self._options, self._control
+            first,
+            price=lambda plan: _price(narrow, plan),
+            report=lambda _: Output(),  # never called: nothing is published
+            options=self._options,
+            control=self._control,
         )
         PlanSearch(narrow, incumbent).open()
-        return _if_valid(narrow, break_ties(narrow, incumbent.plan), incumbent.plan).including(held)
+
+        found = _if_valid(narrow, break_ties(narrow, incumbent.plan), incumbent.plan)
+        return found.including(held)  # which gives the pinned routes their own numbers back
 
 
 def _narrowed(network: Network, held: Plan, closed: Collection[Move]) -> Network:
+    """The network with `held` pinned, and `closed` taken out."""
     is_open = np.ones((len(network.lanes), network.days), dtype=bool)
     for move in closed:
         if isinstance(move, Departure) and not held.choice(move):
@@ -101,7 +120,7 @@ def _narrowed(network: Network, held: Plan, closed: Collection[Move]) -> Network
         return replace(container, routes=container.routes[:1]) if index in closed else container
 
     containers = [narrowed(index, container) for index, container in enumerate(network.containers)]
-    pinned = Plan(dict.fromkeys(held.reroutes, 1), held.transfers)
+    pinned = Plan(dict.fromkeys(held.reroutes, 1), held.transfers)  # a pinned container has only route 1
     return replace(network, containers=containers, lanes=lanes, pinned=pinned)
 
 

@@ -30,9 +30,8 @@ class SavingThresholds:
     def kept(self, network: Network, plan: Plan) -> Plan:
         """The moves of the plan that need not save anything."""
         held = self.yesterday if self.min_change_saving else network.pinned
-        return Plan().choosing(
-            {move: held.choice(move) for move in held.moves() if plan.choice(move) == held.choice(move)}
-        )
+        unchanged = [move for move in held.moves() if plan.choice(move) == held.choice(move)]
+        return Plan().choosing({move: held.choice(move) for move in unchanged})
 
     def applied(self, network: Network, plan: Plan) -> Plan:
         """A move is only ever dropped, or put as it was yesterday, so this ends."""
@@ -65,7 +64,8 @@ def _undo_all_under(threshold: float, undoing: Undoing) -> Plan:
 
 
 def _undo_if_under(threshold: float, undoing: Undoing, moves: list[Move]) -> None:
-    if changes := list(filter(undoing.is_change, moves)):
+    changes = list(filter(undoing.is_change, moves))  # some may have been undone already
+    if changes:
         undone = undoing.undo(changes)
         if _gain(undoing, undone) < threshold:
             undoing.adopt(undone)
@@ -91,11 +91,13 @@ def _sets_of_moves(undoing: Undoing) -> Iterator[list[Move]]:
         for size in range(2, len(changes) + 1):
             yield from map(list, combinations(changes, size))
         return
+
     yield changes
     yield from _by_bill(undoing.network, changes)
     yield from _neighbours(undoing, changes)
     for swap in find_swaps(Undoing(undoing.network, undoing.plan)):
-        if moves := list(filter(undoing.is_change, swap.moves)):
+        moves = list(filter(undoing.is_change, swap.moves))
+        if moves:
             yield moves
 
 
@@ -111,10 +113,14 @@ def _neighbours(undoing: Undoing, changes: list[Move]) -> Iterator[list[Move]]:
     """Pairs that touch one site at about one time, such as a load and the one that it replaces."""
     at_site = defaultdict(list)
     for move in changes:
-        leg = leg_of(undoing.network, move, undoing.plan.choice(move) or undoing.baseline.choice(move))
-        for site, day in {leg.origin: leg.leaves, leg.to: leg.arrives}.items():
-            at_site[site].append((day, move))
+        choice = undoing.plan.choice(move) or undoing.baseline.choice(move)
+        leg = leg_of(undoing.network, move, choice)
+        if leg.origin != leg.to:
+            at_site[leg.origin].append((leg.leaves, move))
+        at_site[leg.to].append((leg.arrives, move))
+
     for visits in at_site.values():
         visits.sort(key=lambda visit: visit[0])
         for place, (_, move) in enumerate(visits):
-            yield from ([move, other] for _, other in visits[place + 1 : place + 1 + MAX_PARTNERS])
+            for _, other in visits[place + 1 : place + 1 + MAX_PARTNERS]:
+                yield [move, other]
