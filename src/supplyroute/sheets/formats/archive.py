@@ -7,6 +7,8 @@ from io import BytesIO
 from supplyroute.sheets.formats.cells import Budget, malformed
 
 MAX_MEMBERS = 2000
+# Only these can be unpacked a bounded amount at a time.
+BOUNDED_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 
 def is_archive(data: bytes) -> bool:
@@ -14,14 +16,15 @@ def is_archive(data: bytes) -> bool:
 
 
 def unpack(name: str, data: bytes, budget: Budget) -> dict[str, bytes]:
+    """The content of each file in the archive, by its path."""
     try:
         with zipfile.ZipFile(BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if not member.is_dir()]
             if len(members) > MAX_MEMBERS:
                 raise malformed(name, f"it holds over {MAX_MEMBERS} files")
-            # Only these two can be unpacked a bounded amount at a time.
-            if any(each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in members):
+            if any(member.compress_type not in BOUNDED_COMPRESSIONS for member in members):
                 raise malformed(name, "it uses a rare kind of compression; save it again")
+
             budget.unpack(name, sum(member.file_size for member in members))
             return {member.filename: _content(archive, member) for member in members}
     except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, OverflowError):
@@ -34,7 +37,8 @@ def _content(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
 
 
 def pack(members: dict[str, bytes]) -> BytesIO:
-    with zipfile.ZipFile(packed := BytesIO(), "w") as archive:
+    packed = BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
         for name, content in members.items():
             archive.writestr(name, content)
     return packed

@@ -40,6 +40,8 @@ Value = str | int | float | bool | date | Padded | Formatted | Flawed | None
 
 @dataclass
 class Sheet:
+    """One sheet of a workbook, or one text file."""
+
     name: str
     rows: list[tuple[int, list[Value]]] = field(default_factory=list)  # those not empty, numbered from 1
     is_delimited: bool = False
@@ -59,7 +61,9 @@ class Budget:
     """How much more of one upload may be unpacked and read."""
 
     def __init__(self, max_bytes: int) -> None:
-        self._max_bytes, self._bytes, self._cells = max_bytes, 0, 0
+        self._max_bytes = max_bytes
+        self._bytes = 0
+        self._cells = 0
 
     def unpack(self, name: str, size: int) -> None:
         self._bytes += size
@@ -72,6 +76,7 @@ class Budget:
         self._cells += cells
 
     def check(self, cells: int) -> None:
+        """Whether so many more would fit, without counting them as read."""
         if self._cells + cells > MAX_VALUES:
             raise ProblemError(problem("too-many-values", 413, f"The sheets hold over {MAX_VALUES} cells."))
 
@@ -81,10 +86,14 @@ def malformed(name: str, reason: str) -> ProblemError:
 
 
 def shown(value: Value) -> str:
+    """The cell as text, much as its user sees it."""
     if isinstance(value, Flawed | Padded | Formatted):
         return value.shown
     return "" if value is None else str(value)
 
 
 def column_letters(index: int) -> str:
-    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+    """A for 0, and AA for 26."""
+    rounds, letter = divmod(index, 26)
+    prefix = column_letters(rounds - 1) if rounds else ""
+    return prefix + chr(ord("A") + letter)

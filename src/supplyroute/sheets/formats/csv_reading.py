@@ -1,28 +1,20 @@
 """Reads delimited text, whatever its encoding and delimiter."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
-from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.sheets.formats.cells import Budget, Flawed, Sheet, Value, malformed
+from supplyroute.sheets.formats.decoding import decoded
 from supplyroute.sheets.formats.fixed_width import aligned_rows
 
 DELIMITERS = ",;\t|"
-TITLE_ROWS = 40
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-NAME_THE_ENCODING = "save it as CSV UTF-8, or give `encoding` in settings, such as cp1250 or cp1251"
-# What other code pages look like in Windows-1252: runs of accented letters, or signs inside a word.
-GARBLED = re.compile(r"[À-ÿ]{4}|[^\W\d_][\x81-\x9f¡-¬®-³µ¶¹¼-¿ƒ†‡‰][^\W\d_]|[ƒ£¯][^\W\d_]{2}")
+TITLE_ROWS = 40  # how far down the headings may be
+SAMPLE_LENGTH = 200_000  # how much of the text is searched for headings
+END_OF_FILE = "\x1a"  # which programs from the days of DOS still write
+STATED_DELIMITER = re.compile(r'"?sep=(.)"?\r?\n')
 EXCEL_ERROR = re.compile(r"#(?:N/?A|NV|[A-Z/0]+[!?]|#{3,})")
 # Programs guard text from Excel as ="007", or with an apostrophe before it.
 GUARDED = re.compile(r"""="([^"]*)"|'('*[=+\-@].*|0\d+)""", re.DOTALL)
@@ -31,29 +23,42 @@ GUARDED = re.compile(r"""="([^"]*)"|'('*[=+\-@].*|0\d+)""", re.DOTALL)
 def read_csv(
     name: str, data: bytes, encoding: str | None, budget: Budget, is_heading: Callable[[str], bool]
 ) -> Sheet:
+    """The delimiter is the one that brings out the most headings that `is_heading` knows."""
     sheet = Sheet(name, is_delimited=True)
-    text = decoded(sheet, data, encoding).lstrip("\ufeff").rstrip("\x1a")
+    text = decoded(sheet, data, encoding).lstrip("\ufeff").rstrip(END_OF_FILE)
     if "\0" in text:
         raise malformed(name, "it is not text; save it as CSV UTF-8 or as .xlsx")
-    if stated := re.match(r'"?sep=(.)"?\r?\n', text):
-        delimiter, text = stated[1], text[stated.end() :]  # Excel does not count this line as a row
+
+    if stated := STATED_DELIMITER.match(text):
+        delimiter = stated[1]
+        text = text[stated.end() :]  # Excel does not count this line as a row
     else:
-        delimiter = max(DELIMITERS, key=lambda each: _headings_found(text[:200_000], each, is_heading))
-    budget.read(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
-    records: Iterable[list[str]] = _records(text, delimiter, strict=True)
-    if _headings_found(text[:200_000], delimiter, is_heading) == 0:
-        budget.read(len(text) // 10)
-        records = (
-            aligned_rows(re.split(r"\r\n?|\n", text.replace("\f", "")), is_heading, TITLE_ROWS) or records
-        )
+        delimiter = max(DELIMITERS, key=lambda each: _headings_found(text, each, is_heading))
+
     number = 0
     try:
-        for number, cells in enumerate(records, 1):
-            if any(values := list(map(cell_value, cells))):
+        for number, cells in enumerate(_rows(text, delimiter, budget, is_heading), 1):
+            values = [cell_value(cell) for cell in cells]
+            if any(values):
                 sheet.rows.append((number, values))
     except (csv.Error, ValueError):
         raise malformed(name, f"the quotation marks in row {number + 1} do not pair up") from None
     return sheet
+
+
+def _rows(
+    text: str, delimiter: str, budget: Budget, is_heading: Callable[[str], bool]
+) -> Iterable[list[str]]:
+    line_count = max(text.count("\n"), text.count("\r"))
+    budget.read(text.count(delimiter) + line_count)
+
+    if not _headings_found(text, delimiter, is_heading):
+        # It may be a printed list, whose columns are lined up with spaces.
+        budget.read(len(text) // 10)
+        lines = re.split(r"\r\n?|\n", text.replace("\f", ""))
+        if rows := aligned_rows(lines, is_heading, TITLE_ROWS):
+            return rows
+    return _records(text, delimiter, strict=True)
 
 
 def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
@@ -65,11 +70,13 @@ def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
 
 
 def _headings_found(text: str, delimiter: str, is_heading: Callable[[str], bool]) -> int:
+    """The most that any one row near the top has."""
     try:
-        rows = islice(filter(any, _records(text, delimiter, strict=False)), TITLE_ROWS)
-        return max((sum(map(is_heading, row[:100])) for row in rows), default=0)
+        filled_rows = filter(any, _records(text[:SAMPLE_LENGTH], delimiter, strict=False))
+        counts = [sum(map(is_heading, row[:100])) for row in islice(filled_rows, TITLE_ROWS)]
     except csv.Error:
         return 0
+    return max(counts, default=0)
 
 
 def cell_value(cell: str) -> Value:
@@ -79,32 +86,3 @@ def cell_value(cell: str) -> Value:
     if text[:1] in ("=", "'") and (guarded := GUARDED.fullmatch(text)):
         text = guarded[1] or guarded[2]
     return text or None
-
-
-def decoded(sheet: Sheet, data: bytes, encoding: str | None) -> str:
-    evident = next((name for mark, name in MARKS.items() if data.startswith(mark)), None)
-    if evident is None and data[:200].count(0) > len(data[:200]) // 8:
-        evident = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    try:
-        return data.decode(evident or "utf-8")
-    except UnicodeDecodeError as error:
-        if evident:
-            raise malformed(sheet.name, f"byte {error.start} is not valid {evident.upper()}") from None
-    try:
-        text = data.decode(encoding or "cp1252")
-    except (LookupError, ValueError):
-        raise malformed(sheet.name, f"it is not in {encoding or 'cp1252'}; {NAME_THE_ENCODING}") from None
-    if encoding is None:
-        garbled = GARBLED.search(text)
-        odd = garbled or re.search(r"[^\0-\x7f]", text)
-        at = odd.start() if odd else 0
-        word = re.split(r'[,;\t"\r\n]', text[max(at - 30, 0) : at])[-1]
-        word += re.split(r'[,;\t"\r\n]', text[at : at + 30])[0]
-        if garbled:
-            line = text.count("\n", 0, at) + 1
-            raise malformed(sheet.name, f"row {line} comes out as {word!r} in cp1252; {NAME_THE_ENCODING}")
-        message = (
-            f"{sheet.name} is read as Windows-1252, giving {word!r}. If that is wrong, {NAME_THE_ENCODING}."
-        )
-        sheet.warnings.append(InputWarning(code="encoding_assumed", path=sheet.name, message=message))
-    return text

@@ -5,7 +5,8 @@ import re
 from html.parser import HTMLParser
 
 from supplyroute.sheets.formats.cells import Budget, Sheet, malformed
-from supplyroute.sheets.formats.csv_reading import cell_value, decoded
+from supplyroute.sheets.formats.csv_reading import cell_value
+from supplyroute.sheets.formats.decoding import decoded
 from supplyroute.sheets.formats.workbook_cells import Merge, RawSheet
 
 PAGE = re.compile(rb"(?is)\s*(?:<[?!].*?>\s*)*<(?:html|head|meta|style|body|div|table)\b")
@@ -97,7 +98,8 @@ class _Tables(HTMLParser):
         column = self._next_column
         self._budget.read(width)
         self._next_column += width
-        self._text = self._cells[column] = []
+        self._text = []
+        self._cells[column] = self._text
         if height > 1:
             bottom = self._number + height - 1
             self._taken_until.update(dict.fromkeys(range(column, column + width), bottom))
@@ -111,4 +113,6 @@ class _Tables(HTMLParser):
 
 
 def _span(text: str | None) -> int:
-    return min(max(int(text), 1), MAX_SPAN) if text and re.fullmatch(r"[0-9]{1,9}", text) else 1
+    if not text or not re.fullmatch(r"[0-9]{1,9}", text):
+        return 1
+    return min(max(int(text), 1), MAX_SPAN)

@@ -67,29 +67,41 @@ class RawSheet:
             message = f"{name} is a hidden sheet. It is read all the same; delete it to leave it out."
             yield InputWarning(code="sheet_hidden", path=name, message=message)
 
+        for noun, hidden in (
+            ("rows", self._hidden_row_numbers()),
+            ("columns", self._hidden_column_letters()),
+        ):
+            if not hidden:
+                continue
+            listed = ", ".join(hidden[:MAX_HIDDEN_LISTED])
+            if len(hidden) > MAX_HIDDEN_LISTED:
+                listed += f" and {len(hidden) - MAX_HIDDEN_LISTED:,} more"
+            message = (
+                f"{name} has hidden {noun}: {listed}. They are read all the same; "
+                "delete them to leave them out."
+            )
+            yield InputWarning(code=f"{noun}_hidden", path=name, message=message)
+
+    def _hidden_row_numbers(self) -> list[str]:
         last_row = max(self.rows, default=0)
-        rows = [
+        return [
             str(number)
             for span in self.hidden_rows
             for number in range(span.start, min(span.stop, last_row + 1))
             if number in self.rows
         ]
+
+    def _hidden_column_letters(self) -> list[str]:
         width = max(map(len, self.rows.values()), default=0)
-        columns = [
+        return [
             column_letters(index)
             for span in self.hidden_columns
             for index in range(span.start, min(span.stop, width))
-            if any(index < len(cells) and cells[index] is not None for cells in self.rows.values())
+            if self._has_values_in(index)
         ]
-        for noun, hidden in (("rows", rows), ("columns", columns)):
-            if hidden:
-                more = len(hidden) - MAX_HIDDEN_LISTED
-                listed = ", ".join(hidden[:MAX_HIDDEN_LISTED]) + (f" and {more:,} more" if more > 0 else "")
-                message = (
-                    f"{name} has hidden {noun}: {listed}. They are read all the same; "
-                    "delete them to leave them out."
-                )
-                yield InputWarning(code=f"{noun}_hidden", path=name, message=message)
+
+    def _has_values_in(self, column: int) -> bool:
+        return any(column < len(cells) and cells[column] is not None for cells in self.rows.values())
 
 
 def error_cell(text: str) -> Flawed:

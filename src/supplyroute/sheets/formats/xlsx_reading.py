@@ -28,6 +28,7 @@ warnings.filterwarnings("ignore", module="openpyxl")
 FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 HIDDEN = re.compile(rb'<(?:\w+:)?(row|col)\b([^<>]*\shidden="(?:1|true)"[^<>]*)>')
+ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-F])_")  # such as _x000D_ for a carriage return
 RECALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
 # openpyxl knows only the usual namespaces, and not those of Strict Open XML.
@@ -69,7 +70,8 @@ class XlsxWorkbook:
         for number, cells in enumerate(_cells(sheet), 1):
             self._budget.read(len(cells) + 1)
             values = list(map(_value, cells))
-            for index, written in enumerate(next(formulas)) if formulas else ():
+            as_written = next(formulas) if formulas else ()
+            for index, written in enumerate(as_written):
                 if written.data_type == "f" and self._is_placeholder(cells[index]):
                     values[index] = uncalculated_cell(str(written.value))
             grid.add_row(number, values)
@@ -123,7 +125,8 @@ def _value(cell: Any) -> Value:
     if cell.data_type == "e":
         return error_cell(str(value))
     if isinstance(value, str):
-        return re.sub(r"_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), value).strip() or None
+        text = ESCAPED_CONTROL.sub(lambda code: chr(int(code[1], 16)), value)
+        return text.strip() or None
     if type(value) in (int, float):
         return formatted_number(value, cell.number_format)
     if isinstance(value, datetime):
