@@ -32,18 +32,20 @@ class Bucket(NamedTuple):
 
 def spans_shown(mean_figures: Mapping[date, float]) -> dict[date, Span]:
     """What each bare date stands for. Forecasts grow coarser: days, then weeks, months and quarters."""
-    rest = sorted(mean_figures)
-    spans = dict.fromkeys(rest, Span.DAY)
+    unsettled = sorted(mean_figures)
+    spans = dict.fromkeys(unsettled, Span.DAY)
     for span in GAPS:
-        run = run_at_end(rest, span)
-        finer = rest[: len(rest) - len(run)]
+        run = run_at_end(unsettled, span)
         if len(run) < 2:
             continue
+
         # Days with no demand may simply be left out, so the figures must grow with the gaps.
-        before = fmean(mean_figures[day] for day in finer[-7:]) if finer else 0
-        if fmean(mean_figures[day] for day in run) >= MIN_GROWTH * before:
+        earlier = unsettled[: -len(run)]
+        mean_before = fmean(mean_figures[day] for day in earlier[-7:]) if earlier else 0
+        mean_in_run = fmean(mean_figures[day] for day in run)
+        if mean_in_run >= MIN_GROWTH * mean_before:
             spans.update(dict.fromkeys(run, span))
-            rest = finer
+            unsettled = earlier
     return spans
 
 
@@ -55,7 +57,9 @@ def run_at_end(days: Sequence[date], span: Span) -> Sequence[date]:
         if not (gap in GAPS[span] or (span is Span.WEEK and gap % 7 == 0)):
             break
         gaps.append(gap)
-    if span is Span.WEEK and 2 * sum(gap % 7 == 0 for gap in gaps) < len(gaps):
+
+    whole_weeks = sum(gap % 7 == 0 for gap in gaps)
+    if span is Span.WEEK and 2 * whole_weeks < len(gaps):
         gaps = []
     return days[-len(gaps) - 1 :]
 
@@ -94,20 +98,35 @@ def _bucket_until(ends: list[date], index: int, span: Span) -> Bucket:
 
 
 def _step(day: date, span: Span, leading_up: list[date], direction: int) -> date:
-    """The start of the next or the previous bucket, which the file does not give."""
+    """The start of the next or the previous bucket, which the file does not give.
+
+    `leading_up` has the known starts, in the order in which they approach `day`.
+    """
     if span is Span.WEEK:
         return day + timedelta(days=7 * direction)
-    gaps = [abs((later - earlier).days) for earlier, later in pairwise(leading_up[-3:])]
-    is_fiscal = bool(gaps) and not any(gap % 7 for gap in gaps) and len({each.day for each in leading_up}) > 1
+
+    gaps = [abs((later - earlier).days) for earlier, later in pairwise(leading_up)]
+    last_gaps = gaps[-2:]
+    are_whole_weeks = bool(gaps) and all(gap % 7 == 0 for gap in last_gaps)
+    days_of_month = {start.day for start in leading_up}
+    is_fiscal = are_whole_weeks and len(days_of_month) > 1
     if not is_fiscal:
-        year, month = divmod(12 * day.year + day.month - 1 + direction * (1 if span is Span.MONTH else 3), 12)
-        return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+        months = 1 if span is Span.MONTH else 3
+        return _months_later(day, months * direction)
     if span is Span.QUARTER:
         return day + timedelta(days=FISCAL_QUARTER_DAYS * direction)
+
     # One month in three has five weeks, unless the year is cut into 13 of four.
-    earlier_gaps = {abs((later - earlier).days) for earlier, later in pairwise(leading_up)}
-    has_five_weeks = gaps == [28, 28] and (35 in earlier_gaps or len(leading_up) == 3)
-    return day + timedelta(days=(35 if has_five_weeks else 28) * direction)
+    has_five_weeks = last_gaps == [28, 28] and (35 in gaps or len(gaps) == 2)
+    length = 35 if has_five_weeks else 28
+    return day + timedelta(days=length * direction)
+
+
+def _months_later(day: date, months: int) -> date:
+    year, month_index = divmod(12 * day.year + day.month - 1 + months, 12)
+    month = month_index + 1
+    _, days_in_month = monthrange(year, month)
+    return date(year, month, min(day.day, days_in_month))
 
 
 def spread(
@@ -118,11 +137,14 @@ def spread(
     for bucket in sorted(figures, key=lambda each: each.length):
         days = bucket.days()
         worked = list(filter(works_on, days)) or days[:1]  # demand in a shutdown is still demand
-        yield from ((day, bucket, figures[bucket] / len(worked)) for day in worked if day not in covered)
+        for day in worked:
+            if day not in covered:
+                yield day, bucket, figures[bucket] / len(worked)
         covered.update(days)
 
 
 def first_overlap(buckets: Collection[Bucket]) -> date | None:
-    return next(
-        (later.first for earlier, later in pairwise(sorted(buckets)) if later.first <= earlier.last), None
-    )
+    for earlier, later in pairwise(sorted(buckets)):
+        if later.first <= earlier.last:
+            return later.first
+    return None

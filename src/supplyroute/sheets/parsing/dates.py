@@ -8,7 +8,8 @@ from functools import lru_cache
 from supplyroute.sheets.formats.cells import Unreadable
 from supplyroute.sheets.parsing.month_names import MONTHS, month_number
 
-DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
+DAY_FIRST = "dmy"
+MONTH_FIRST = "mdy"
 WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\.?,? +")
 TIME = re.compile(r"(?:t|,? +)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$")
 YEAR_FIRST = re.compile(r"(\d{4})[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?|(\d{4})(\d\d)(\d\d)")
@@ -19,11 +20,13 @@ DAY_MONTH = re.compile(
 )
 MONTH_DAY = re.compile(rf"{MONTH_NAME}[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{{4}})")
 ISO_WEEK = re.compile(r"(\d{4})-?w(\d\d)")
-LONGEST = 60
+MAX_LENGTH = 60
 
 
 def without_time(text: str) -> str:
-    return TIME.sub("", WEEKDAY.sub("", " ".join(text[:LONGEST].lower().split())))
+    """In lower case, with no day of the week before the date and no time after it."""
+    text = " ".join(text[:MAX_LENGTH].lower().split())
+    return TIME.sub("", WEEKDAY.sub("", text))
 
 
 @lru_cache(maxsize=65536)
@@ -31,9 +34,11 @@ def date_readings(text: str) -> dict[str, date]:
     """The date under each order of day and month that can read the text."""
     text = without_time(text)
     if found := YEAR_LAST.fullmatch(text):
-        first, second, year = int(found[1]), int(found[3]), _year(found[4])
+        first, second = int(found[1]), int(found[3])
+        year = _year(found[4])
         readings = {DAY_FIRST: _date(year, second, first), MONTH_FIRST: _date(year, first, second)}
         return {order: day for order, day in readings.items() if day}
+
     day = None
     if found := YEAR_FIRST.fullmatch(text):
         day = _date(*map(int, filter(None, found.groups())))
@@ -47,25 +52,33 @@ def date_readings(text: str) -> dict[str, date]:
 
 def is_dotted(text: str) -> bool:
     """Where dates are written with dots, the day comes first."""
-    return bool((found := YEAR_LAST.fullmatch(without_time(text))) and found[2] == ".")
+    found = YEAR_LAST.fullmatch(without_time(text))
+    return found is not None and found[2] == "."
 
 
 def short_year(text: str) -> int | None:
+    """The 27 of 01/03/27. None if the year is written in full."""
     found = YEAR_LAST.fullmatch(without_time(text))
     return int(found[4]) if found and len(found[4]) == 2 else None
 
 
 def orders_shown(text: str) -> set[str]:
+    """The order of day and month that the text gives away, as 24/03/2027 does."""
     readings = date_readings(text)
     return set(readings) if len(readings) == 1 else set()
 
 
 def look_swapped(cells: set[date], texts: set[date]) -> bool:
-    """Excel, given dates in the other order, swaps those it can and leaves the rest as text."""
+    """Excel, given dates in the other order, swaps those it can and leaves the rest as text.
+
+    That scatters them over the year, so swapping them back would draw them much closer together.
+    """
     if not cells or not texts or any(day.day > 12 for day in cells):
         return False
-    as_they_are, swapped = cells | texts, {date(day.year, day.day, day.month) for day in cells} | texts
-    return 2 * (max(swapped) - min(swapped)) < max(as_they_are) - min(as_they_are)
+
+    as_they_are = cells | texts
+    swapped_back = {date(day.year, day.day, day.month) for day in cells} | texts
+    return 2 * (max(swapped_back) - min(swapped_back)) < max(as_they_are) - min(as_they_are)
 
 
 def undecided_date(readings: dict[str, date]) -> Unreadable:

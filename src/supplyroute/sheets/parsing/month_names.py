@@ -25,8 +25,10 @@ MIN_LETTERS = 3
 
 
 def english_month(word: str) -> int | None:
+    if len(word) < MIN_LETTERS:
+        return None
     matches = (number for number, name in enumerate(MONTHS, 1) if name.startswith(word))
-    return next(matches, None) if len(word) >= MIN_LETTERS else None
+    return next(matches, None)
 
 
 @lru_cache(maxsize=1024)
@@ -37,8 +39,11 @@ def month_number(word: str) -> int | None:
         return None
     if number := english_month(word) or WINDOWS_NAMES.get(word):
         return number
+
     names = _foreign_names()
-    numbers = names.get(word) or {number for name in names if name.startswith(word) for number in names[name]}
+    numbers = names.get(word)
+    if not numbers:
+        numbers = {number for name in names if name.startswith(word) for number in names[name]}
     return min(numbers) if len(numbers) == 1 else None
 
 

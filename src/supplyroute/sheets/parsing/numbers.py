@@ -10,15 +10,18 @@ from supplyroute.sheets.parsing.units import Unit, read_unit
 SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"})
 SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009", " "))
 FIGURE = re.compile(r"([^\d]*?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)([eE][-+]?\d{1,3})?(.*)")
-# By decimal mark. Groups are of three digits, or of two before the last as in India.
-FORMS = {
-    mark: re.compile(
-        rf"(\d*|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(?:\2\d{{3}})*|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}})"
-        rf"(?:{mark}(\d*))?".replace(".", r"\.")
-    )
-    for mark, other in (".,", ",.")
-}
 MAX_LENGTH = 60
+
+
+def _form(mark: str, separator: str) -> re.Pattern[str]:
+    """Matches the digits before the decimal mark as group 1, and those after it as group 3."""
+    mark, separator = re.escape(mark), re.escape(separator)
+    in_threes = rf"[1-9]\d{{0,2}}([{separator}' ])\d{{3}}(?:\2\d{{3}})*"
+    as_in_india = rf"[1-9]\d?(?:{separator}\d\d)+{separator}\d{{3}}"
+    return re.compile(rf"(\d*|{in_threes}|{as_in_india})(?:{mark}(\d*))?")
+
+
+FORMS = {".": _form(".", separator=","), ",": _form(",", separator=".")}  # by decimal mark
 
 
 class TypedNumber(NamedTuple):
@@ -31,7 +34,10 @@ NO_NUMBER = TypedNumber({})
 
 @lru_cache(maxsize=65536)
 def typed_number(text: str) -> TypedNumber:
-    if len(text) > MAX_LENGTH or not (found := FIGURE.fullmatch(text.translate(SIGNS).translate(SPACES))):
+    if len(text) > MAX_LENGTH:
+        return NO_NUMBER
+    found = FIGURE.fullmatch(text.translate(SIGNS).translate(SPACES))
+    if not found:
         return NO_NUMBER
     before, digits, exponent, after = found.groups("")
 
@@ -64,15 +70,21 @@ def number_readings(text: str) -> dict[str, int | float]:
 def is_dash(text: str) -> bool:
     """How the accounting format shows zero, with or without a currency."""
     before, dash, after = text.translate(SIGNS).partition("-")
+    if not dash:
+        return False
     rest = (before + after.lstrip("-")).strip()
-    return bool(dash) and (not rest or bool((unit := read_unit(rest)) and unit.currency))
+    if not rest:
+        return True
+    unit = read_unit(rest)
+    return bool(unit and unit.currency)
 
 
 def marks_shown(text: str, *, is_whole: bool) -> set[str]:
-    """The decimal mark that the text gives away, if it does."""
+    """The decimal mark that the text gives away, if it does. As a whole number, 1,250 shows the point."""
     readings, unit = typed_number(text)
-    is_whole = is_whole and (unit is None or unit.factor == 1)
-    marks = {mark for mark, value in readings.items() if not is_whole or isinstance(value, int)}
+    marks = set(readings)
+    if is_whole and (unit is None or unit.factor == 1):
+        marks = {mark for mark in marks if isinstance(readings[mark], int)}
     return marks if len(marks) == 1 else set()
 
 

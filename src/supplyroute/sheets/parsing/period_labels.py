@@ -41,8 +41,10 @@ NUMBERED_SPANS = {
     Span.MONTH: r"m|month",
     Span.QUARTER: r"q|qtr|quarter",
 }
-GAP, NUMBER = r"[-/.,_' ]*", r"(?P<number>\d\d?)"
-YEAR, ANY_YEAR = r"(?P<year>(?:19|2\d)\d\d)", r"(?P<year>(?:19|2\d)\d\d|\d\d)"
+GAP = r"[-/.,_' ]*"
+NUMBER = r"(?P<number>\d\d?)"
+YEAR = r"(?P<year>(?:19|2\d)\d\d)"
+ANY_YEAR = r"(?P<year>(?:19|2\d)\d\d|\d\d)"
 NUMBERED_FORMS: list[tuple[str, Span | None]] = [
     *((rf"{YEAR}{GAP}(?:{word}){GAP}{NUMBER}", span) for span, word in NUMBERED_SPANS.items()),
     *((rf"(?:{word}){GAP}{YEAR}{GAP}{NUMBER}", span) for span, word in NUMBERED_SPANS.items()),
@@ -78,13 +80,16 @@ def read_label(value: Value) -> Label | None:
 
 def _numbered(text: str) -> Label | None:
     for form, span in NUMBERED:
-        if not (found := form.fullmatch(text)):
+        found = form.fullmatch(text)
+        if not found:
             continue
         parts = found.groupdict()
         number = month_number(parts["month"]) if "month" in parts else int(parts["number"])
         if number is None:
             continue
-        if (year := parts["year"]) and len(year) == 2:
+
+        year = parts["year"]
+        if year and len(year) == 2:
             century = 1900 if int(year) >= 70 else 2000
             return Label(span, number=number, year=century + int(year), has_short_year=True)
         return Label(span, number=number, year=int(year) if year else None)
@@ -101,13 +106,24 @@ def _range(text: str) -> Label | None:
 
 def _marked_date(text: str) -> Label | None:
     """Such as `w/c 1 Mar 2027`, `Month ending 2027-03-31` or `KW 9 (01.03.2027)`."""
-    if not (found := MARKED_DATE.fullmatch(text)):
+    found = MARKED_DATE.fullmatch(text)
+    if not found:
         return None
     if not date_readings(found["date"]):
         return _range(found["date"])
+
     mark = re.sub(r"[\W\d]", "", found["mark"])
-    span = None if mark.startswith("period") else Span.MONTH if mark.startswith("month") else Span.WEEK
-    if mark == "we" or "end" in mark:
-        return Label(span, (found["date"],), is_end=True)
-    says_start = mark not in ("week", "wk", "w", "cw", "kw", "month", "period")
-    return Label(span, (found["date"],), is_end=False if says_start else None)
+    return Label(_span_of_mark(mark), (found["date"],), is_end=_marks_end(mark))
+
+
+def _span_of_mark(mark: str) -> Span | None:
+    if mark.startswith("period"):
+        return None
+    return Span.MONTH if mark.startswith("month") else Span.WEEK
+
+
+def _marks_end(mark: str) -> bool | None:
+    """None if the mark says neither that its date is the last day nor that it is the first."""
+    if mark in ("week", "wk", "w", "cw", "kw", "month", "period"):
+        return None
+    return mark == "we" or "end" in mark

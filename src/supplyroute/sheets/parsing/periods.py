@@ -19,5 +19,6 @@ class Period(NamedTuple):
 def period_between(first: date, last: date) -> Period:
     if not first <= last <= first + timedelta(days=366):
         raise Unreadable("should end on or after its first day, and within a year of it")
-    span = {0: Span.DAY, 6: Span.WEEK}.get((last - first).days)
+    length = (last - first).days + 1
+    span = {1: Span.DAY, 7: Span.WEEK}.get(length)
     return Period(first, span, is_end=False, last=last)

@@ -33,11 +33,13 @@ def is_placeholder(value: Value) -> bool:
 
 @lru_cache(maxsize=65536, typed=True)
 def is_no_date(value: Value) -> bool:
+    """Whether the cell is what some system writes for an empty date."""
     if isinstance(value, date):
         return is_empty_date(value)
     text = shown(value)
     if is_placeholder(text) or FILLER_DATE.fullmatch(without_time(text)):
         return True
+
     days = list(date_readings(text).values())
     if short_year(text) in (69, 70, 99):  # the last days of 1969 and 1899, and the first of 1970
         days += [day.replace(year=day.year - 100) for day in days]

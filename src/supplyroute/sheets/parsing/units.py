@@ -103,8 +103,10 @@ UNIT_IN_PROSE = re.compile(r"[(\[]([^()\[\]]+)[)\]]|\bin +([^,;:()]+?) *(?:$|[,;
 
 
 def dimension_of(column_name: str) -> Dimension:
-    matches = (dimension for dimension, names in DIMENSION_NAMES.items() if re.fullmatch(names, column_name))
-    return next(matches, Dimension.PLAIN)
+    for dimension, names in DIMENSION_NAMES.items():
+        if re.fullmatch(names, column_name):
+            return dimension
+    return Dimension.PLAIN
 
 
 @lru_cache(maxsize=1024)
@@ -117,13 +119,16 @@ def read_unit(text: str) -> Unit | None:
 
     scale = 1
     for pattern, size in SCALES.items():
-        measure, is_scaled = pattern.subn("", measure, count=1)
-        scale *= size if is_scaled else 1
+        if pattern.search(measure):
+            measure = pattern.sub("", measure, count=1)
+            scale *= size
 
     measure = measure.strip(" .")
     if not measure:
         return Unit(text, ANY_AMOUNT, Decimal(scale), per) if scale > 1 or per else None
-    if (known := KNOWN_UNITS.get(measure)) is None:
+
+    known = KNOWN_UNITS.get(measure)
+    if known is None:
         return None
     currency = CURRENCY_SIGNS.get(measure, measure) if measure in CURRENCIES else None
     return Unit(text, known.dimensions, known.factor * scale, per, currency)
