@@ -65,6 +65,8 @@ def _letters(text: str) -> str:
 
 @dataclass(frozen=True)
 class Column:
+    """A column that a table may have, and what its cells hold."""
+
     name: str
     path: tuple[str, ...]  # where its value goes in the JSON object of its row
     content: Content
@@ -97,6 +99,7 @@ class Column:
         return set(re.findall(r"[a-z]+", f"{self.name} {self.description}".lower()))
 
     def misfit(self, unit: Unit) -> str:
+        """The message for a unit that the column does not take."""
         is_rate = self.dimension in unit.dimensions
         wanted = self.description.rstrip(".").lower() if is_rate else self.dimension.value
         return f"is in {unit.text}, which cannot be converted; give `{self.name}` as {wanted}"
@@ -116,6 +119,7 @@ class Layout:
 
     @cached_property
     def by_heading(self) -> dict[str, Column]:
+        """By every folded heading that names one. A column's own name goes before another's synonym."""
         spellings = {
             synonym: column
             for column in self.columns
@@ -133,47 +137,73 @@ class Layout:
         heading = heading[:200]
         if column := self.by_heading.get(_letters(heading)):
             signs = re.sub(r"[^%$€£¥₹]", "", heading)
-            return replace(column, unit=read_unit(signs)) if signs and column.is_numeric else column
-        for end in reversed([found.start() for found in NAME_END.finditer(heading)]):
-            name, rest = _letters(heading[:end]), heading[end:].replace("_", " ")
-            if (unit := read_unit(re.sub(r"[()\[\]]", " ", rest).strip(" ,:-"))) is None:
-                continue
-            is_time = unit.dimensions & {Dimension.DAYS, Dimension.WORKING_DAYS}
-            column = self.by_heading.get(name) or (self.by_heading.get(f"{name}days") if is_time else None)
-            if column and column.is_numeric and (column.takes(unit) or not SPAN_OF_TIME.fullmatch(rest)):
-                return replace(column, unit=unit)
+            if signs and column.is_numeric:
+                return replace(column, unit=read_unit(signs))
+            return column
+
+        # Try each place where a unit could begin, with the longest name first.
+        name_ends = [found.start() for found in NAME_END.finditer(heading)]
+        for end in reversed(name_ends):
+            if column := self._column_with_unit(_letters(heading[:end]), heading[end:].replace("_", " ")):
+                return column
         return self.by_heading.get(folded_heading(heading))
+
+    def _column_with_unit(self, name: str, rest: str) -> Column | None:
+        unit = read_unit(re.sub(r"[()\[\]]", " ", rest).strip(" ,:-"))
+        if unit is None:
+            return None
+
+        column = self.by_heading.get(name)
+        if column is None and unit.dimensions & {Dimension.DAYS, Dimension.WORKING_DAYS}:
+            column = self.by_heading.get(f"{name}days")  # `Lead (weeks)` is `lead_days`
+        if column is None or not column.is_numeric:
+            return None
+        if SPAN_OF_TIME.fullmatch(rest) and not column.takes(unit):
+            return None
+        return replace(column, unit=unit)
 
 
 def columns_of(
     model: type[BaseModel], names: Mapping[str, str | None] | None = None, within: tuple[str, ...] = ()
 ) -> Iterator[Column]:
     """Nested objects are flattened and lists of them left out. `names` renames by path, or drops by None."""
+    names = names or {}
     for attribute, field in model.model_fields.items():
-        path = (*within, field.alias or attribute)
-        if (name := (names or {}).get(".".join(path), path[-1])) is None:
+        key = field.alias or attribute
+        path = (*within, key)
+        name = names.get(".".join(path), key)
+        if name is None:
             continue
-        annotation = _plain(field.annotation)
-        if is_list := get_origin(annotation) is list:
-            annotation = _plain(get_args(annotation)[0])
+
+        annotation = _bare_type(field.annotation)
+        is_list = get_origin(annotation) is list
+        if is_list:
+            annotation = _bare_type(get_args(annotation)[0])
+
         if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-            yield from () if is_list else columns_of(annotation, names, path)
+            if not is_list:
+                yield from columns_of(annotation, names, path)
         elif get_origin(annotation) is not dict:
-            content = CONTENTS.get(annotation) or ("weekday" if get_args(annotation) == WEEKDAYS else "word")
-            synonyms = ("id",) if path[-1] == "id" else ()
             yield Column(
                 name,
                 path,
-                content,
-                is_list,
-                field.is_required(),
-                field.description or "",
-                synonyms,
+                _content_of(annotation),
+                is_list=is_list,
+                is_required=field.is_required(),
+                description=field.description or "",
+                synonyms=("id",) if key == "id" else (),
                 is_zero_by_default=field.default in (0, [0]),
             )
 
 
-def _plain(annotation: Any) -> Any:
+def _content_of(annotation: Any) -> Content:
+    if annotation in CONTENTS:
+        return CONTENTS[annotation]
+    return "weekday" if get_args(annotation) == WEEKDAYS else "word"
+
+
+def _bare_type(annotation: Any) -> Any:
+    """Without its constraints, or the None that makes it optional."""
     while get_origin(annotation) in (Annotated, Union, UnionType):
         annotation = next(each for each in get_args(annotation) if each is not NoneType)
     return annotation

@@ -18,6 +18,8 @@ SMALL_FRACTIONS = ("bias", "relative_gap")
 
 
 class Figures:
+    """Reads the numbers of one file, and sees that it keeps to one currency and one unit for each part."""
+
     def __init__(self, conventions: Conventions) -> None:
         self._conventions = conventions
         self._currency: tuple[str, str] | None = None  # the first that was stated, and where
@@ -36,6 +38,7 @@ class Figures:
         for unit in (own_unit, column.unit):
             if unit and unit.currency:
                 self.check_currency(unit.currency, place)
+
         # $12 under a heading in thousands is 12,000. Any other unit of a cell goes before its heading's.
         is_bare_currency = own_unit and own_unit.currency and own_unit.factor == 1
         if own_unit and not is_bare_currency:
@@ -44,7 +47,9 @@ class Figures:
             figure = column.unit.convert(figure)
 
         # A formula's 1199.9999999999998 is the 1200 that Excel shows.
-        return float(f"{figure:.{EXCEL_DIGITS}g}") if column.content == "whole" and figure % 1 else figure
+        if column.content == "whole" and figure % 1:
+            return float(f"{figure:.{EXCEL_DIGITS}g}")
+        return figure
 
     def _figure(self, value: Value, column: Column, place: Place) -> tuple[int | float, Unit | None]:
         if isinstance(value, str):
@@ -79,7 +84,8 @@ class Figures:
 
     def _check_format(self, value: Formatted, column: Column, place: Place) -> None:
         """Formats are often applied carelessly, so a wrong one only draws a warning."""
-        if (unit := read_unit(value.unit)) and not column.takes(unit):
+        unit = read_unit(value.unit)
+        if unit and not column.takes(unit):
             message = (
                 f"{place.table.sheet.name} shows {column.name} in {value.unit}; "
                 f"it is read as {column.dimension.value}."
@@ -87,15 +93,16 @@ class Figures:
             self._conventions.warn(place, "format_ignored", message)
 
     def check_currency(self, currency: str, place: Place) -> None:
-        if self._currency is None or (
-            len(self._currency[0]) == 1 and is_same_currency(currency, self._currency[0])
-        ):
+        if self._currency is None:
             self._currency = currency, place.cell().reference
+
         first, where = self._currency
         if not is_same_currency(currency, first):
             raise Unreadable(
                 f"is in {currency.upper()}, and {where} in {first.upper()}; give all money in one currency"
             )
+        if len(first) == 1:  # a sign such as $, which this cell may narrow down to USD
+            self._currency = currency, place.cell().reference
 
     def check_part_unit(self, part: str, written: str, place: Place) -> None:
         """A column such as `uom` may count a part in any unit, so long as it is always the same."""
@@ -125,12 +132,13 @@ def _dash_as_zero(column: Column) -> int:
 
 def _per_cent_columns(table: Table) -> set[int]:
     """Those headed in per cent that have a figure of 1 or more."""
-    return {
-        index
-        for index, column in table.columns.items()
-        if column.unit and column.dimension is Dimension.FRACTION
-        if any(abs(figure) >= 1 for _, cells in table.rows for figure in _bare_figures(cells[index]))
-    }
+    found = set()
+    for index, column in table.columns.items():
+        if column.unit and column.dimension is Dimension.FRACTION:
+            figures = (figure for _, cells in table.rows for figure in _bare_figures(cells[index]))
+            if any(abs(figure) >= 1 for figure in figures):
+                found.add(index)
+    return found
 
 
 def _bare_figures(value: Value) -> Iterator[float]:

@@ -36,6 +36,7 @@ def added_up(rows: list[Record], names: Iterable[str], conventions: Conventions)
     """One row for those that agree in the named columns and differ in their lot, line or the like."""
     if not rows or not rows[0].home.table.detail_columns:
         return rows
+
     table = rows[0].home.table
     groups = _groups(rows, tuple(names))
     split = [group for group in groups if len(group) > 1]
@@ -45,10 +46,13 @@ def added_up(rows: list[Record], names: Iterable[str], conventions: Conventions)
     for name in copied:
         message = f"{table.sheet.name} repeats {name} on each of the rows that are added up; it counts once."
         conventions.warn(split[0][0].place(name), "figure_repeated", message)
+
+    summed = [name for name in quantities if name not in copied]
     for first, *others in split:
         for row in others:
-            _add(first, row, [name for name in quantities if name not in copied])
+            _add(first, row, summed)
             warn_of_added_rows(row, conventions)
+
     if "on_hand" in quantities:
         _question_blocked_stock(rows, conventions)
     return [group[0] for group in groups]
@@ -58,9 +62,8 @@ def warn_of_added_rows(row: Record, conventions: Conventions) -> None:
     table = row.home.table
     table.has_added_rows = True
     headings = ", ".join(shown(table.headings[index]) for index in table.detail_columns)
-    conventions.warn(
-        row.home, "rows_added", f"Rows of {table.sheet.name} that differ only in {headings} are added up."
-    )
+    message = f"Rows of {table.sheet.name} that differ only in {headings} are added up."
+    conventions.warn(row.home, "rows_added", message)
 
 
 def _groups(rows: list[Record], names: tuple[str, ...]) -> list[list[Record]]:
@@ -68,16 +71,19 @@ def _groups(rows: list[Record], names: tuple[str, ...]) -> list[list[Record]]:
     groups: dict[Hashable, list[Record]] = defaultdict(list)
     seen: set[Hashable] = set()
     for row in rows:
-        key: Hashable = tuple(
-            container_key(row[name]) if name == "container" and name in row else row.get(name)
-            for name in names
-        )
+        key: Hashable = tuple(_key_value(row, name) for name in names)
         is_unnamed = names[-1] in ("container", "id") and names[-1] not in row
         if is_unnamed or (key, row.detail) in seen:
             key = id(row)
         seen.add((key, row.detail))
         groups[key].append(row)
     return list(groups.values())
+
+
+def _key_value(row: Record, name: str) -> Hashable:
+    if name == "container" and name in row:
+        return container_key(row[name])
+    return row.get(name)
 
 
 def _is_copied(name: str, groups: list[list[Record]]) -> bool:

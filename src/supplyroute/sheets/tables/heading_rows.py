@@ -31,33 +31,48 @@ def first_headings(rows: Sequence[Row], layout: Layout) -> Headings:
 
 
 def headings_at(rows: Sequence[Row], index: int, layout: Layout) -> Headings:
-    own = rows[index][1]
+    """This row's headings, joined with the row below or above it if together they say more."""
+    _, own = rows[index]
     for upper in (index, index - 1):
-        if 0 <= upper < len(rows) - 1 and rows[upper + 1][0] - rows[upper][0] <= 1:
-            joined = _joined(rows[upper][1], rows[upper + 1][1], layout)
-            if joined and _worth(joined, layout) > _worth(own, layout):
-                return Headings(joined, upper, upper + 1)
-            if joined and upper == index and _only_repeats(rows[upper + 1][1], own):
-                return Headings(own, index, index + 1)
+        if not 0 <= upper < len(rows) - 1:
+            continue
+        upper_number, upper_cells = rows[upper]
+        lower_number, lower_cells = rows[upper + 1]
+        if lower_number - upper_number > 1:  # an empty row is between them
+            continue
+
+        joined = _joined(upper_cells, lower_cells, layout)
+        if not joined:
+            continue
+        if _score(joined, layout) > _score(own, layout):
+            return Headings(joined, upper, upper + 1)
+        if upper == index and _only_repeats(lower_cells, own):
+            return Headings(own, index, index + 1)
     return Headings(own, index, index)
 
 
 def _only_repeats(lower: list[Value], upper: list[Value]) -> bool:
     """As when headings are merged downwards, or have the days of the week under their dates."""
-    pairs = zip(lower, upper, strict=False)
-    return all(low in (None, up) or (read_label(up) and not shown(low)[:1].isdigit()) for low, up in pairs)
+    for below, above in zip(lower, upper, strict=False):
+        if below in (None, above):
+            continue
+        is_word_under_period = read_label(above) and not shown(below)[:1].isdigit()
+        if not is_word_under_period:
+            return False
+    return True
 
 
-def _worth(cells: list[Value], layout: Layout) -> int:
-    """How much these headings say: columns, periods, and the units, years and spans of those."""
-    worth = 2 * columns_named(cells, layout)
+def _score(cells: list[Value], layout: Layout) -> int:
+    """How much these headings say: 2 for a column or a period, and 1 for each unit, year or span of those."""
+    score = 2 * columns_named(cells, layout)
     for cell in cells:
         column = layout.column_headed(shown(cell))
-        label = _label(cell, layout)
-        worth += bool(column and column.unit)
-        if label:
-            worth += 2 + bool(label.span) + bool(label.year or label.dates) + bool(_unit(cell))
-    return worth
+        if column and column.unit:
+            score += 1
+        if label := _label(cell, layout):
+            details = (label.span, label.year or label.dates, _unit(cell))
+            score += 2 + sum(map(bool, details))
+    return score
 
 
 def _label(cell: Value, layout: Layout) -> Label | None:
@@ -73,15 +88,19 @@ def _unit(cell: Value) -> Unit | None:
 def _joined(upper: list[Value], lower: list[Value], layout: Layout) -> list[Value] | None:
     """None if the lower row holds values, not headings."""
     width = max(len(upper), len(lower))
-    upper, lower = ([*cells, *[None] * (width - len(cells))] for cells in (upper, lower))
+    upper = upper + [None] * (width - len(upper))
+    lower = lower + [None] * (width - len(lower))
     first_column = next(index for index, cell in enumerate(lower) if cell is not None)
+
     joined: list[Value] = []
     group = None  # a heading that is merged across the columns under it
     for index, (above, below) in enumerate(zip(upper, lower, strict=True)):
         if above is not None:
             is_title = index <= first_column and _names_a_key(below, layout)
             group = None if is_title or _names_a_key(above, layout) else above
-        heading = _one_heading(above if above is not None or below is None else group, below, layout)
+
+        is_under_group = above is None and below is not None
+        heading = _one_heading(group if is_under_group else above, below, layout)
         if _names_a_key(above, layout) and below not in (None, above) and heading == above:
             return None
         joined.append(heading)
@@ -103,11 +122,14 @@ def _one_heading(above: Value, below: Value, layout: Layout) -> Value:
         return above if below is None else below
     if _is_figure(below) and not shown(above).isalnum():  # under a year or `Week`, it may be a week's number
         return above
+
+    # The two may name a column together, or one may name it and the other give its unit.
     both = f"{shown(above)} {shown(below)}"
     for heading, other in ((both, None), (below, above), (above, below)):
         column = layout.column_headed(shown(heading))
         if column or _label(heading, layout):
-            unit = _unit(other) if not column or (column.is_numeric and not column.unit) else None
+            lacks_unit = not column or (column.is_numeric and not column.unit)
+            unit = _unit(other) if lacks_unit else None
             return f"{shown(heading)} ({unit.text})" if unit else heading
     return both
 

@@ -40,21 +40,10 @@ MIN_FOREIGN_MONTHS = 3
 
 
 def name_columns(table: Table) -> None:
-    candidates: dict[str, list[tuple[int, Column]]] = defaultdict(list)
-    for index, heading in enumerate(table.headings):
-        column = table.layout.column_headed(shown(heading))
-        if column and (column.unit is None or column.takes(column.unit)):
-            candidates[column.name].append((index, column))
-    for rivals in candidates.values():
-        index, column = _best_of(rivals, table)
-        table.index_of[column.name] = index
-        table.columns[index] = column
+    """Gives each of the table's columns its role."""
+    _find_layout_columns(table)
 
-    unknown = [heading for index, heading in enumerate(table.headings) if index not in table.columns]
-    periods = _periods_among(unknown) if table.layout.takes_dates_across else []
-    is_dated_down = table.index_of.keys() & set(PERIOD_COLUMNS)
-    if is_dated_down and ("quantity" in table.index_of or "site" not in table.index_of):
-        periods = []
+    periods = _period_headings(table)
     dimensions = {column.dimension for column in table.columns.values()}
     has_quantities = Dimension.UNITS in dimensions or table.layout.takes_dates_across
     for index, heading in enumerate(table.headings):
@@ -73,8 +62,33 @@ def name_columns(table: Table) -> None:
             table.other_columns.append(index)
 
 
+def _find_layout_columns(table: Table) -> None:
+    candidates: dict[str, list[tuple[int, Column]]] = defaultdict(list)
+    for index, heading in enumerate(table.headings):
+        column = table.layout.column_headed(shown(heading))
+        if column and (column.unit is None or column.takes(column.unit)):
+            candidates[column.name].append((index, column))
+
+    for rivals in candidates.values():
+        index, column = _best_of(rivals, table)
+        table.index_of[column.name] = index
+        table.columns[index] = column
+
+
+def _period_headings(table: Table) -> list[Value]:
+    """Empty unless the table's dates go across."""
+    if not table.layout.takes_dates_across:
+        return []
+    has_date_column = any(name in table.index_of for name in PERIOD_COLUMNS)
+    if has_date_column and ("quantity" in table.index_of or "site" not in table.index_of):
+        return []
+    unknown = [heading for index, heading in enumerate(table.headings) if index not in table.columns]
+    return _periods_among(unknown)
+
+
 def _is_finer(heading: str, table: Table) -> bool:
-    words = set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)  # LotNumber
+    words = set(re.findall(r"[^\W\d_]+", spaced.casefold()))
     if "on_hand" in table.index_of and words & STOCK_WORDS:
         return not words & FIGURE_WORDS
     return bool(words & FINER_WORDS) and not words & (FIGURE_WORDS | TRACKING_WORDS)
@@ -84,15 +98,18 @@ def _best_of(rivals: list[tuple[int, Column]], table: Table) -> tuple[int, Colum
     """A column's own name goes before a synonym. Two headings that are as good are a fault."""
 
     def rank(rival: tuple[int, Column]) -> int:
-        heading = folded_heading(shown(table.headings[rival[0]]))
-        if heading == folded_heading(rival[1].name):
+        index, column = rival
+        heading = folded_heading(shown(table.headings[index]))
+        if heading == folded_heading(column.name):
             return 0
         return 2 if heading in WEAK_SYNONYMS else 1
 
     best, *others = sorted(rivals, key=rank)
-    for index, column in (other for other in others if rank(other) == rank(best)):
-        message = f"gives `{column.name}` again, after column {column_letters(best[0])}; keep one"
-        table.faults.append(Place(table, table.header_row, index).fault(table.headings[index], message))
+    for other in others:
+        if rank(other) == rank(best):
+            index, column = other
+            message = f"gives `{column.name}` again, after column {column_letters(best[0])}; keep one"
+            table.faults.append(table.heading_fault(index, message))
     return best
 
 
@@ -122,51 +139,71 @@ def column_under_period(table: Table, index: int, figures: Column) -> Column:
 
 def check_columns(table: Table) -> None:
     """A heading with a slip or a wrong unit is an error, since passing over it would leave a default."""
+    misspelt = _refuse_near_misses(table)
+    _check_period_units(table)
+    for name in table.layout.needed:
+        if name not in table.index_of and name not in misspelt:
+            table.faults.append(Place(table, table.header_row).fault(None, f"has no column `{name}`"))
+
+
+def _refuse_near_misses(table: Table) -> set[str]:
+    """Gives the names of the columns that these headings were meant as."""
     absent = {
         key: column for key, column in table.layout.by_heading.items() if column.name not in table.index_of
     }
     meant = set()
-    for index in (*table.other_columns, *table.detail_columns):
+    for index in table.unknown_columns:
         heading = shown(table.headings[index])
         column = table.layout.column_headed(heading)
-        bare = folded_heading(re.sub(r"[(\[].*", "", heading))
+        before_brackets = folded_heading(re.sub(r"[(\[].*", "", heading))
         if column and column.unit and column.name not in table.index_of:
             message = column.misfit(column.unit)
-        elif near := get_close_matches(bare, absent, n=1, cutoff=MIN_LIKENESS):
+        elif near := get_close_matches(before_brackets, absent, n=1, cutoff=MIN_LIKENESS):
             column = absent[near[0]]
-            message = (
-                f"is close to `{column.name}`; name it that to have it read, or something unlike it if not"
-            )
+            message = near_miss_message(column.name)
         else:
             continue
         meant.add(column.name)
-        table.faults.append(Place(table, table.header_row, index).fault(heading, message))
+        table.faults.append(table.heading_fault(index, message))
+    return meant
+
+
+def near_miss_message(name: str) -> str:
+    return f"is close to `{name}`; name it that to have it read, or something unlike it if not"
+
+
+def _check_period_units(table: Table) -> None:
     for index in table.period_columns:
         unit = unit_in_prose(shown(table.headings[index]))
         if unit and Dimension.UNITS not in unit.dimensions:
             message = (
                 f"is in {unit.text}, which cannot be converted; give the figures as {Dimension.UNITS.value}"
             )
-            table.faults.append(Place(table, table.header_row, index).fault(table.headings[index], message))
-            break
-    for name in table.layout.needed:
-        if name not in table.index_of and name not in meant:
-            table.faults.append(Place(table, table.header_row).fault(None, f"has no column `{name}`"))
+            table.faults.append(table.heading_fault(index, message))
+            return
 
 
 def check_title_unit(table: Table) -> None:
     """A title may speak of any column, or of one that is not read, so its unit is only questioned."""
-    figures = [column for column in table.columns.values() if column.dimension is Dimension.UNITS]
-    is_unstated = any(column.unit is None for column in figures) or (
-        table.layout.takes_dates_across and not figures
-    )
-    for title in (*table.titles, table.sheet.name) if is_unstated else ():
+    if not _has_quantities_without_unit(table):
+        return
+
+    for title in (*table.titles, table.sheet.name):
         unit = unit_in_prose(title)
-        is_each = unit and Dimension.UNITS in unit.dimensions and unit.factor == 1
-        if unit and not is_each and not unit.dimensions & {Dimension.DAYS, Dimension.FRACTION}:
+        if unit is None or unit.dimensions & {Dimension.DAYS, Dimension.FRACTION}:
+            continue
+        is_each = Dimension.UNITS in unit.dimensions and unit.factor == 1
+        if not is_each:
             message = (
                 f"{table.sheet.name} is titled {title[:80]!r}, but its quantities are read as single units. "
                 f"If they are in {unit.text}, say so in their headings."
             )
             table.warnings.append(Place(table).warning("unit_in_title", message))
             return
+
+
+def _has_quantities_without_unit(table: Table) -> bool:
+    quantities = [column for column in table.columns.values() if column.dimension is Dimension.UNITS]
+    if not quantities:
+        return table.layout.takes_dates_across
+    return any(column.unit is None for column in quantities)

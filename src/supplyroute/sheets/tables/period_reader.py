@@ -14,8 +14,10 @@ from supplyroute.sheets.tables.values import Values
 FISCAL = re.compile(r"(?i)\bf[ymw]\W*\d|\b(?:p|per|period)\W*\d\d?\b|\dp\d")
 MAX_NUMBERS = {Span.WEEK: 53, Span.MONTH: 12, Span.QUARTER: 4}
 MAX_YEARS_AWAY = 5
-# Years for a history that names none. The first has a week 53.
-LONG_YEAR, SHORT_YEAR = 2020, 2021
+MAX_DAYS = {Span.WEEK: 7, Span.MONTH: 31, Span.QUARTER: 92}
+# Years for a history that names none.
+YEAR_OF_53_WEEKS = 2020
+YEAR_OF_52_WEEKS = 2021
 
 
 class PeriodReader:
@@ -41,16 +43,17 @@ class PeriodReader:
         unsaid = [label for label in labels if label and label.number and not label.span]
         if not unsaid:
             return labels
-        if self._numbers_are in (Span.WEEK, Span.MONTH):
-            span = self._numbers_are
-        elif any(label.number > MAX_NUMBERS[Span.MONTH] for label in unsaid):
-            span = Span.WEEK
-        else:
-            are_weeks = self._start_by_today(unsaid, Span.WEEK) and not self._start_by_today(
-                unsaid, Span.MONTH
-            )
-            span = Span.WEEK if are_weeks else Span.MONTH
+        span = self._week_or_month(unsaid)
         return [label._replace(span=span) if label and label in unsaid else label for label in labels]
+
+    def _week_or_month(self, labels: list[Label]) -> Span:
+        if self._numbers_are in (Span.WEEK, Span.MONTH):
+            return self._numbers_are
+        if any(label.number > MAX_NUMBERS[Span.MONTH] for label in labels):
+            return Span.WEEK
+        if self._start_by_today(labels, Span.WEEK) and not self._start_by_today(labels, Span.MONTH):
+            return Span.WEEK
+        return Span.MONTH
 
     def _start_by_today(self, labels: list[Label], span: Span) -> bool:
         """Whether today falls in these periods, or just before them."""
@@ -60,29 +63,42 @@ class PeriodReader:
             starts = [_start(span, label.year or 0, label.number) for label in labels]
         except Unreadable:
             return False
-        length = {Span.WEEK: 7, Span.MONTH: 31, Span.QUARTER: 92}[span]
+        length = MAX_DAYS[span]
         return (min(starts) - self._today).days <= length and (self._today - max(starts)).days < length
 
     def _with_years(self, labels: list[Label | None]) -> list[Label | None]:
         """Labels with no year run on from each other, and take in today."""
-        at = [index for index, label in enumerate(labels) if label and label.number and label.year is None]
-        yearless = [label for index in at if (label := labels[index])]
+        by_index = {
+            index: label
+            for index, label in enumerate(labels)
+            if label and label.number and label.year is None
+        }
+        yearless = list(by_index.values())
         spans = {label.span for label in yearless}
-        if len(spans) != 1 or (span := spans.pop()) is None:
+        span = spans.pop() if len(spans) == 1 else None
+        if span is None:
             return labels
-        turns = (later.number < earlier.number for earlier, later in pairwise(yearless))
-        offsets = list(accumulate(turns, initial=0))
+
+        # A new year begins wherever the number falls.
+        new_years = (later.number < earlier.number for earlier, later in pairwise(yearless))
+        offsets = list(accumulate(new_years, initial=0))
         for first_year in self._first_years(yearless, offsets, span):
-            dated = [each._replace(year=first_year + n) for each, n in zip(yearless, offsets, strict=True)]
-            if self._today is None or self._start_by_today(dated, span):
-                by_index = dict(zip(at, dated, strict=True))
-                return [by_index.get(index, label) for index, label in enumerate(labels)]
+            dated = {
+                index: by_index[index]._replace(year=first_year + offset)
+                for index, offset in zip(by_index, offsets, strict=True)
+            }
+            if self._today is None or self._start_by_today(list(dated.values()), span):
+                return [dated.get(index, label) for index, label in enumerate(labels)]
         return labels
 
     def _first_years(self, yearless: list[Label], offsets: list[int], span: Span) -> list[int]:
+        """The years that the first label may be in, likeliest first."""
         if self._today is None:
-            long_years = [n for label, n in zip(yearless, offsets, strict=True) if label.number == 53]
-            return [LONG_YEAR - long_years[0] if long_years else SHORT_YEAR]
+            for label, offset in zip(yearless, offsets, strict=True):
+                if label.number == 53:
+                    return [YEAR_OF_53_WEEKS - offset]
+            return [YEAR_OF_52_WEEKS]
+
         # Week 1 to 13 may as well be counted from today.
         counts_from_one = span is Span.WEEK and yearless[0].number == 1 and len(yearless) < 52
         if counts_from_one and self._today.isocalendar().week != 1:
@@ -123,6 +139,7 @@ def _start(span: Span, year: int, number: int) -> date:
     try:
         if span is Span.WEEK:
             return date.fromisocalendar(year, number, 1)
-        return date(year, 3 * number - 2 if span is Span.QUARTER else number, 1)
+        month = 3 * number - 2 if span is Span.QUARTER else number
+        return date(year, month, 1)
     except ValueError:
         raise Unreadable(f"should be a period that exists: {year} has no {span} {number}") from None

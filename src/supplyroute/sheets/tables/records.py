@@ -13,51 +13,64 @@ from supplyroute.sheets.tables.figures import Figures
 from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.tables.values import Values
 
-STEP = re.compile(r'\[(\d+)\]|\[("(?:[^"\\]|\\.)*")\]|([\w-]+)')
-ROW_PATH = re.compile(r"\b[a-z_]+\[\d+\](?:\.[a-z_]+(?:\[\d+\])?)*")
+PATH_STEP = re.compile(r'\[(\d+)\]|\[("(?:[^"\\]|\\.)*")\]|([\w-]+)')  # [3], ["a b"] or a key
+PATH_IN_MESSAGE = re.compile(r"\b[a-z_]+\[\d+\](?:\.[a-z_]+(?:\[\d+\])?)*")  # such as sites[0].id
 
 
 class Record(dict[str, Any]):
+    """A JSON object that knows the cell of each of its values.
+
+    A row is first read flat, by column name. `nested` then gives it the shape that the contract has.
+    """
+
     def __init__(self, home: Place) -> None:
         super().__init__()
-        self.home = home
+        self.home = home  # its row, or its table if it has no one row
         self.places: dict[str, Place] = {}
         self.faults: list[Fault] = []
         self.detail: tuple[Value, ...] = ()  # its lot, order line or the like
 
     def put(self, key: str, value: Any, place: Place) -> None:
-        self[key], self.places[key] = value, place
+        self[key] = value
+        self.places[key] = place
 
     def read(self, values: Values, value: Value, column: Column, place: Place) -> None:
-        if value is not None:
-            try:
-                self.put(column.name, values.read(value, column, place), place)
-            except Unreadable as error:
-                if column.is_required or column.is_list or not isinstance(error, NoValue):
-                    self.faults.append(place.fault(value, str(error)))
+        """Puts in what the cell means, or notes its fault."""
+        if value is None:
+            return
+        try:
+            self.put(column.name, values.read(value, column, place), place)
+        except Unreadable as error:
+            may_be_blank = not column.is_required and not column.is_list
+            if not (may_be_blank and isinstance(error, NoValue)):
+                self.faults.append(place.fault(value, str(error)))
 
     def place(self, key: str) -> Place:
         """Where the value is, or where it should be."""
         if key in self.places:
             return self.places[key]
-        table, row, _ = self.home
-        names = (column.name for column in table.layout.columns if key in (column.name, *column.path[-1:]))
-        return table.place(row, name) if row and (name := next(names, None)) else self._unplaced(key)
 
-    def _unplaced(self, key: str) -> Place:
-        return self.home if self.home.row else Place(self.home.table, None, key)
+        table, row, _ = self.home
+        if not row:
+            return Place(table, None, key)
+        for column in table.layout.columns:
+            if key in (column.name, *column.path[-1:]):
+                return table.place(row, column.name)
+        return self.home
 
     def fault(self, key: str, message: str) -> Fault:
         return self.place(key).fault(self.get(key), message)
 
     def with_defaults(self, defaults: "Record | None") -> "Record":
         merged = Record(self.home)
-        for source in (self,) if defaults is None else (defaults, self):
-            merged.update(source)
-            merged.places.update(source.places)
+        for source in (defaults, self):
+            if source is not None:
+                merged.update(source)
+                merged.places.update(source.places)
         return merged
 
     def child(self, path: Iterable[str]) -> "Record":
+        """The record at this path, which is made if it is not there."""
         node = self
         for key in path:
             node = node.setdefault(key, Record(self.home))
@@ -65,13 +78,16 @@ class Record(dict[str, Any]):
 
     def nested(self, columns: Iterable[Column]) -> "Record":
         """With each column's value where the contract has it."""
-        node = Record(self.home)
+        root = Record(self.home)
         for column in columns:
-            if column.path and (column.name in self or column.is_required):
-                parent = node.child(column.path[:-1])
-                if column.name in self:
-                    parent.put(column.path[-1], self[column.name], self.places[column.name])
-        return node
+            if not column.path:
+                continue
+            if column.name in self:
+                parent = root.child(column.path[:-1])
+                parent.put(column.path[-1], self[column.name], self.places[column.name])
+            elif column.is_required:
+                root.child(column.path[:-1])  # so that the fault is of the value, not of its parent
+        return root
 
 
 def records_of(table: Table | None, values: Values) -> Iterator[Record]:
@@ -90,8 +106,10 @@ def _check_units(record: Record, cells: list[Value], figures: Figures) -> None:
     """For the columns that say what the rest of a row is counted or priced in."""
     table, row, _ = record.home
     for index in (table.unit_column, table.currency_column):
-        if index is None or not (written := shown(cells[index])):
+        written = "" if index is None else shown(cells[index])
+        if not written:
             continue
+
         place = Place(table, row, index)
         try:
             if index == table.unit_column:
@@ -105,32 +123,50 @@ def _check_units(record: Record, cells: list[Value], figures: Figures) -> None:
 
 def with_cells(details: Problem, document: Any) -> Problem:
     """The problem with each fault at its cell, and one fault to a cell. Plain JSON is left as it is."""
-
-    def row(path: re.Match[str]) -> str:
-        place = _locate(document, path[0])
-        return f"row {place.row}" if place else path[0]
-
     faults: dict[Any, Fault] = {}
     for number, fault in enumerate(details.errors):
-        if fault.cell is None and (place := _locate(document, fault.path)):
-            message = ROW_PATH.sub(row, fault.message).removesuffix(", without quotes")
-            fault = fault.model_copy(update={"cell": place.cell(), "message": message})
-        faults.setdefault(fault.cell if fault.cell and fault.cell.heading else number, fault)
+        fault = _at_its_cell(fault, document)
+        key = fault.cell if fault.cell and fault.cell.heading else number
+        faults.setdefault(key, fault)
+
     count = "1 fault" if len(faults) == 1 else f"{len(faults)} faults"
     detail = re.sub(r"(?<=^The input has )\d+ faults?", count, details.detail)
     return details.model_copy(update={"errors": list(faults.values()), "detail": detail})
 
 
+def _at_its_cell(fault: Fault, document: Any) -> Fault:
+    """Its message then speaks of rows, and gives no advice that holds only for JSON."""
+    if fault.cell is not None:
+        return fault
+    place = _locate(document, fault.path)
+    if place is None:
+        return fault
+
+    def as_row(path: re.Match[str]) -> str:
+        other = _locate(document, path[0])
+        return f"row {other.row}" if other else path[0]
+
+    message = PATH_IN_MESSAGE.sub(as_row, fault.message).removesuffix(", without quotes")
+    return fault.model_copy(update={"cell": place.cell(), "message": message})
+
+
 def _locate(node: Any, path: str) -> Place | None:
-    place = node.home if isinstance(node, Record) else None
-    for index, quoted, key in STEP.findall(path):
+    """Follows a JSON path as far as it leads, and gives the last place on the way."""
+    place = _home_of(node)
+    for index, quoted_key, plain_key in PATH_STEP.findall(path):
         if isinstance(node, dict) and not index:
-            key = json.loads(quoted) if quoted else key
-            place, node = node.place(key) if isinstance(node, Record) else None, node.get(key)
+            key = json.loads(quoted_key) if quoted_key else plain_key
+            place = node.place(key) if isinstance(node, Record) else None
+            node = node.get(key)
         elif isinstance(node, list) and index and int(index) < len(node):
             node = node[int(index)]
         else:
             break
+
         if isinstance(node, dict):
-            place = node.home if isinstance(node, Record) else None
+            place = _home_of(node)
     return place
+
+
+def _home_of(node: Any) -> Place | None:
+    return node.home if isinstance(node, Record) else None

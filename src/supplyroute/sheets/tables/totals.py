@@ -42,72 +42,94 @@ def is_total_label(text: str) -> bool:
 
 
 def drop_totals(table: Table) -> None:
+    """Takes out the rows that are totals, with a warning of those and of any that only look like one."""
     if "setting" in table.index_of or not table.rows:
         return
-    totals = _Totals(table)
-    dropped = [at for at in totals.suspects if totals.is_total(at)]
-    name = table.sheet.name
-    if dropped:
-        first = table.rows[dropped[0]][0]
-        message = f"Row {first} of {name} is taken to be a total, and is not used."
-        if len(dropped) > 1:
-            message = (
-                f"{len(dropped)} rows of {name}, from row {first}, are taken to be totals, and are not used."
-            )
-        table.warnings.append(Place(table, first).warning("row_ignored", message))
 
-    is_dropped = set(dropped).__contains__
-    kept = (at for at, signs in totals.suspects.items() if Sign.BARE in signs.values() and not is_dropped(at))
-    if (at := next(kept, None)) is not None:
-        number = table.rows[at][0]
+    totals = _Totals(table)
+    dropped = {at for at in totals.suspects if totals.is_total(at)}
+    if dropped:
+        _warn_of_dropped(table, dropped)
+
+    labelled = {at for at, signs in totals.suspects.items() if Sign.BARE in signs.values()}
+    if kept := labelled - dropped:
+        number, _ = table.rows[min(kept)]
         message = (
-            f"Row {number} of {name} is labelled as a total but is not the sum of others, so it is used."
+            f"Row {number} of {table.sheet.name} is labelled as a total but is not the sum of others, "
+            "so it is used."
         )
         table.warnings.append(Place(table, number).warning("total_kept", message))
-    table.rows = [row for at, row in enumerate(table.rows) if not is_dropped(at)]
+
+    table.rows = [row for at, row in enumerate(table.rows) if at not in dropped]
+
+
+def _warn_of_dropped(table: Table, dropped: set[int]) -> None:
+    name = table.sheet.name
+    first, _ = table.rows[min(dropped)]
+    if len(dropped) == 1:
+        message = f"Row {first} of {name} is taken to be a total, and is not used."
+    else:
+        message = (
+            f"{len(dropped)} rows of {name}, from row {first}, are taken to be totals, and are not used."
+        )
+    table.warnings.append(Place(table, first).warning("row_ignored", message))
+
+
+def _figure_columns(table: Table) -> list[int]:
+    """Those that a total would add up: the quantities, or failing those any numbers."""
+    numeric = [index for index, column in table.columns.items() if column.is_numeric]
+    quantities = [index for index in numeric if table.columns[index].dimension is Dimension.UNITS]
+    if table.layout.takes_dates_across:
+        quantities += table.period_columns
+        if not quantities and "site" not in table.index_of:  # the sites go across
+            quantities = table.unknown_columns
+    return quantities or numeric
+
+
+def _key_columns(table: Table, figure_columns: list[int]) -> list[int]:
+    """Those that say what a row is about, unless they are blank throughout."""
+    keys = [
+        index
+        for index, column in table.columns.items()
+        if column.content in ("text", "date", "period") and not column.is_list
+    ]
+    keys += [index for index in table.detail_columns if index not in figure_columns]
+    return [key for key in keys if any(cells[key] is not None for _, cells in table.rows)]
 
 
 class _Totals:
+    """Rows are known here by `at`, their index among the table's rows."""
+
     def __init__(self, table: Table) -> None:
         self._table = table
         self._rows = [cells for _, cells in table.rows]
-        numeric = [index for index, column in table.columns.items() if column.is_numeric]
-        quantities = [index for index in numeric if table.columns[index].dimension is Dimension.UNITS]
-        if table.layout.takes_dates_across:
-            quantities += table.period_columns or (
-                []
-                if quantities or "site" in table.index_of
-                else [*table.other_columns, *table.detail_columns]
-            )
-        self._figures = quantities or numeric
-        # The columns that say what a row is about.
-        self._keys = [
-            index
-            for index, column in table.columns.items()
-            if column.content in ("text", "date", "period") and not column.is_list
-        ]
-        self._keys += [index for index in table.detail_columns if index not in self._figures]
+        self._figures = _figure_columns(table)
+        self._keys = _key_columns(table, self._figures)
         self._groups = cache(self._groups_by)
+        self.suspects = self._find_suspects()
 
-        # By row: the sign in each cell that has one. A blank key is suspect too, where rows are summed.
-        self.suspects: dict[int, dict[int, Sign]] = {}
-        signs = self._signs_by_text(
-            [index for index in range(len(table.headings)) if index not in table.period_columns]
-        )
-        used_keys = [key for key in self._keys if any(cells[key] is not None for cells in self._rows)]
-        self._keys = used_keys
+    def _find_suspects(self) -> dict[int, dict[int, Sign]]:
+        """By row: the sign in each cell that has one. A blank key is suspect too, where rows are summed."""
+        table = self._table
+        undated = [index for index in range(len(table.headings)) if index not in table.period_columns]
+        signs = self._signs_by_text(undated)
+
+        suspects = {}
         for at, cells in enumerate(self._rows):
-            labels = (
-                {index: signs[cell] for index, cell in enumerate(cells) if cell in signs} if signs else {}
-            )
+            labels = {}
+            if signs:
+                labels = {index: signs[cell] for index, cell in enumerate(cells) if cell in signs}
             if labels or (table.layout.adds_up and self._lacks_keys(cells)):
-                self.suspects[at] = labels
+                suspects[at] = labels
+        return suspects
 
     def _signs_by_text(self, indexes: list[int]) -> dict[Value, Sign]:
         values = self._table.values_in(indexes)
         known = {shown(value).casefold() for value in (*values, *self._table.headings)}
         signs: dict[Value, Sign] = {}
-        for text in (value for value in values if isinstance(value, str) and len(value) <= MAX_LABEL_LENGTH):
+        for text in values:
+            if not isinstance(text, str) or len(text) > MAX_LABEL_LENGTH:
+                continue
             if BARE_LABEL.fullmatch(text):
                 signs[text] = Sign.SURE if text.startswith("*") else Sign.BARE
             elif found := LONGER_LABEL.fullmatch(text):
@@ -126,7 +148,8 @@ class _Totals:
         return 2 * len(blank) >= len(self._keys) or (not is_tracking and bool(names - {"id", "period"}))
 
     def is_total(self, at: int) -> bool:
-        cells, labels = self._rows[at], self.suspects[at]
+        cells = self._rows[at]
+        labels = self.suspects[at]
         unlabelled_keys = [key for key in self._keys if key not in labels]
         has_no_keys = all(cells[key] is None for key in unlabelled_keys)
         in_keys = max((sign for index, sign in labels.items() if index in self._keys), default=Sign.NONE)
@@ -134,31 +157,31 @@ class _Totals:
 
         if in_keys is Sign.SURE or (anywhere and has_no_keys and self._keys and not in_keys):
             return True
-        if anywhere >= Sign.BARE and any(
-            cells[key] is None for key in self._filled_elsewhere(unlabelled_keys)
-        ):
+        if anywhere >= Sign.BARE and self._lacks_what_others_have(cells, unlabelled_keys):
             return True
-        if in_keys is Sign.BARE and self._stands_alone_at_an_end(at):
+        if in_keys is Sign.BARE and self._stands_alone_at_the_end(at):
             return True
         if anywhere is Sign.WEAK and not in_keys and not self._lacks_keys(cells):
             return False  # a description or a carrier's name
         return self._is_a_sum(at, min_rows=1 if anywhere >= Sign.BARE else 2)
 
-    def _filled_elsewhere(self, keys: list[int]) -> list[int]:
-        return [key for key in keys if key not in self._blank_in_ordinary_rows]
+    def _lacks_what_others_have(self, cells: list[Value], keys: list[int]) -> bool:
+        return any(cells[key] is None and key not in self._blank_in_ordinary_rows for key in keys)
 
     @cached_property
     def _blank_in_ordinary_rows(self) -> set[int]:
         ordinary = [cells for at, cells in enumerate(self._rows) if not self.suspects.get(at)]
         return {key for key in self._keys if any(cells[key] is None for cells in ordinary)}
 
-    def _stands_alone_at_an_end(self, at: int) -> bool:
+    def _stands_alone_at_the_end(self, at: int) -> bool:
         """A grand total may cover rows that were filtered out, so it need not be a sum."""
-        labelled = (other for other, labels in self.suspects.items() if labels and other != at)
-        return at == len(self._rows) - 1 and at > 0 and next(labelled, None) is None
+        if at == 0 or at != len(self._rows) - 1:
+            return False
+        return not any(labels for other, labels in self.suspects.items() if other != at)
 
     def _is_a_sum(self, at: int, min_rows: int) -> bool:
-        cells, labels = self._rows[at], self.suspects[at]
+        cells = self._rows[at]
+        labels = self.suspects[at]
         shared = tuple(key for key in self._keys if key not in labels and cells[key] is not None)
         groups = [self._groups(shared).get(tuple(cells[key] for key in shared), [])]
         if labels:
@@ -175,21 +198,25 @@ class _Totals:
     def _block(self, at: int, step: int) -> list[list[Value]]:
         """The rows from this one as far as the next total, upwards or downwards."""
         block = []
-        while 0 <= (at := at + step) < len(self._rows) and not self.suspects.get(at):
+        at += step
+        while 0 <= at < len(self._rows) and not self.suspects.get(at):
             block.append(self._rows[at])
+            at += step
         return block
 
     def _adds_up(self, total: list[Value], group: list[list[Value]]) -> bool:
+        """Under either decimal mark, since the file's own is not known yet."""
         for mark in ".,":
-            stated = {
-                index: figure
-                for index in self._figures
-                if (figure := _figure(total[index], mark)) is not None
-            }
-            sums = {index: sum(_figure(cells[index], mark) or 0 for cells in group) for index in stated}
-            if stated and all(abs(sums[i] - stated[i]) <= ROUNDING_SHARE * abs(stated[i]) for i in stated):
+            figures = {index: _figure(total[index], mark) for index in self._figures}
+            stated = {index: figure for index, figure in figures.items() if figure is not None}
+            if stated and all(_is_column_sum(stated[index], group, index, mark) for index in stated):
                 return True
         return False
+
+
+def _is_column_sum(stated: float, rows: list[list[Value]], index: int, decimal_mark: str) -> bool:
+    actual = sum(_figure(cells[index], decimal_mark) or 0 for cells in rows)
+    return abs(actual - stated) <= ROUNDING_SHARE * abs(stated)
 
 
 def _figure(value: Value, decimal_mark: str) -> float | None:

@@ -3,6 +3,7 @@
 import json
 import re
 import unicodedata
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -22,15 +23,19 @@ TRACKING_SHEETS = ("containers", "transfers")
 FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SHORTENED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
+DATE_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")  # Excel's count of days
 AS_TEXT = "format the column as Text and type it again"
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
 def folded_name(name: str) -> str:
+    """The same for spellings that differ only in case, spacing or invisible characters."""
     return " ".join(unicodedata.normalize("NFC", name.translate(INVISIBLE)).casefold().split())
 
 
 class Values:
+    """Reads the cells of one file, and keeps the first spelling of each name in it."""
+
     def __init__(self, conventions: Conventions) -> None:
         self.conventions = conventions
         self.figures = Figures(conventions)
@@ -49,6 +54,7 @@ class Values:
         return [self._one(item, column, place) for item in _items(value, column)]
 
     def spelling(self, thing: str, name: str) -> str | None:
+        """How the file first wrote this name of a site, a part or the like. None if it has not yet."""
         return self._spellings.get((thing, folded_name(name)))
 
     def _one(self, value: Value, column: Column, place: Place) -> Any:
@@ -65,9 +71,7 @@ class Values:
                 word = shown(value).casefold()
                 return word if column.name == "kind" else re.sub(r"[\s-]+", "_", word)
             case "flag":
-                if (flag := FLAGS.get(shown(value).casefold())) is None:
-                    raise Unreadable("should be yes or no")
-                return flag
+                return _flag(shown(value))
             case "period" if is_no_date(value) and read_label(value) is None:
                 raise NoValue("should be a date")
             case "json":
@@ -80,7 +84,9 @@ class Values:
         is_tracked = place.table.layout.name in TRACKING_SHEETS and column.name != "part"
         if is_tracked and is_placeholder(text) and not self.spelling(thing, text):
             raise NoValue("should be a name")
-        return self._spellings.setdefault((thing, folded_name(text)), text) if thing else text
+        if not thing:
+            return text
+        return self._spellings.setdefault((thing, folded_name(text)), text)
 
     def day(self, value: Value, place: Place) -> date:
         if is_no_date(value):
@@ -88,7 +94,9 @@ class Values:
         if isinstance(value, date):
             self.conventions.check_date_cell(value, place)
             return value
-        if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text := shown(value)):
+
+        text = shown(value)
+        if DATE_SERIAL.fullmatch(text):
             raise Unreadable("is a number, perhaps a date that lost its format; format the column as Date")
         return self.conventions.day(text, place)
 
@@ -102,45 +110,68 @@ def _text(value: Value) -> str:
         if value % 1 or abs(value) >= 10**EXCEL_DIGITS:
             raise Unreadable(f"is held as a number, which may have lost digits; {AS_TEXT}")
         return str(int(value))
-    if SHORTENED.fullmatch(text := shown(value)):
+
+    text = shown(value)
+    if SHORTENED.fullmatch(text):
         raise Unreadable(f"is a long number that Excel has shortened, losing digits; {AS_TEXT}")
     return unicodedata.normalize("NFC", text.translate(INVISIBLE)).strip()
 
 
-def _items(value: Value, column: Column) -> list[Value]:
+def _flag(text: str) -> bool:
+    flag = FLAGS.get(text.casefold())
+    if flag is None:
+        raise Unreadable("should be yes or no")
+    return flag
+
+
+def _items(value: Value, column: Column) -> Sequence[Value]:
+    """The items of a list that is typed into one cell."""
     if not isinstance(value, str):
         return [value]
     if value.startswith("["):  # for names that hold a separator
         return [str(item) for item in _json(value)]
     if column.content == "text":
-        return [item.strip() for item in re.split(r"[;,|\n]", value) if item.strip()]
-    is_one = date_readings if column.content == "date" else number_readings
-    items = [item.strip() for item in re.split(r"[;|\n]", value) if item.strip()]
+        return _split(value, r"[;,|\n]")
+
+    # A space or a comma may be inside a date or a number, so it splits only what does not read as one.
+    readings = date_readings if column.content == "date" else number_readings
+    items = _split(value, r"[;|\n]")
     for separator in (r",?\s+", ","):
-        items = [each for item in items for each in ([item] if is_one(item) else re.split(separator, item))]
-    return list(items)
+        pieces: list[str] = []
+        for item in items:
+            pieces += [item] if readings(item) else re.split(separator, item)
+        items = pieces
+    return items
+
+
+def _split(text: str, separator: str) -> list[str]:
+    return [item.strip() for item in re.split(separator, text) if item.strip()]
 
 
 def _json(text: str) -> list[Any]:
     try:
-        if isinstance(items := json.loads(text), list):
-            return items
+        items = json.loads(text)
     except (ValueError, RecursionError):
-        pass
-    raise Unreadable("should be a list in JSON")
+        items = None
+    if not isinstance(items, list):
+        raise Unreadable("should be a list in JSON")
+    return items
 
 
 def _weekdays(text: str) -> list[str]:
-    if text.casefold() in ("daily", "all"):
+    text = text.casefold()
+    if text in ("daily", "all"):
         return list(WEEKDAYS)
+
+    text = re.sub(r"\s*(?:[-\u2013]| to )\s*", "-", text)
     days: list[str] = []
-    for item in filter(
-        None, re.split(r"[\s,;|/+&.]+", re.sub(r"\s*(?:[-\u2013]| to )\s*", "-", text.casefold()))
-    ):
-        ends = [_weekday(name) for name in item.split("-")]
-        if len(ends) == 2:
-            ends = [(ends[0] + step) % 7 for step in range((ends[1] - ends[0]) % 7 + 1)]
-        days += [WEEKDAYS[number] for number in ends]
+    for item in _split(text, r"[\s,;|/+&.]+"):
+        numbers = [_weekday(name) for name in item.split("-")]
+        if len(numbers) == 2:  # a range, which may run over the weekend
+            first, last = numbers
+            length = (last - first) % 7 + 1
+            numbers = [(first + step) % 7 for step in range(length)]
+        days += [WEEKDAYS[number] for number in numbers]
     return days
 
 
