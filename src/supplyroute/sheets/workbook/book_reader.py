@@ -19,8 +19,11 @@ from supplyroute.sheets.workbook.settings import read_settings
 
 
 class BookReader:
+    """Hands out a book's rows as records, and notes which tables were asked for, to warn of the rest."""
+
     def __init__(self, book: Book, setting_names: Layout) -> None:
-        self.book, self.used = book, {SETTINGS.name}
+        self.book = book
+        self.used = {SETTINGS.name}
         self.values = Values(Conventions(list(book.tables.values())))
         self.settings = read_settings([book.get(SETTINGS), book.given], self.values, setting_names)
 
@@ -40,36 +43,44 @@ class BookReader:
         return added_up(records, one_for_each, self.values.conventions) if one_for_each else records
 
     def parts(self, records: list[Record], columns: Iterable[Column]) -> Parts:
-        drafts, faults = [], list[Fault]()
+        """A part for each record, with the settings as its defaults."""
+        drafts = []
+        faults: list[Fault] = []
         for record in records:
             if "part" in record:
-                drafts.append(
-                    PartDraft(
-                        record, record.with_defaults(self.settings).nested(columns), list(record.faults)
-                    )
-                )
+                document = record.with_defaults(self.settings).nested(columns)
+                drafts.append(PartDraft(record, document, list(record.faults)))
             else:
                 faults += record.faults or [record.fault("part", "is required")]
+
         parts = Parts(drafts, faults, ignores_others=self.settings.get("other_parts") == "ignore")
-        refuse(faults)
+        refuse(parts.faults)
         return parts
 
     def batch(self, kind: Kind, drafts: list[Draft], warnings: Iterable[InputWarning] = ()) -> DraftBatch:
+        """Ends the reading: the drafts, with the batch's own settings and every warning."""
         document = self.settings.nested(BATCH_SETTINGS)
-        document.update(kind=kind.name, instances=[None])
+        document.update(kind=kind.name, instances=[None])  # the drafts are validated later, one by one
         try:
             batch = validate(BatchInput, document)
         except ProblemError as error:
             raise ProblemError(with_cells(error.problem, document)) from None
-        found = [*self.book.warnings, *self.values.conventions.warnings.values(), *warnings]
+
+        every_warning = [
+            *self.book.warnings,
+            *self.values.conventions.warnings.values(),
+            *warnings,
+            *self._passed_over(kind),
+        ]
+        return DraftBatch(kind, batch.name, batch.priority, drafts, every_warning)
+
+    def _passed_over(self, kind: Kind) -> Iterator[InputWarning]:
         for name, table in self.book.tables.items():
             if name in self.used:
-                found += [*table.unused_columns(), *self._overruled_by(table)]
+                yield from table.unused_columns()
+                yield from self._overruled_by(table)
             elif table.rows:
-                found.append(
-                    Place(table).warning("sheet_ignored", f"{table.sheet.name} is not used in {kind.name}.")
-                )
-        return DraftBatch(kind, batch.name, batch.priority, drafts, found)
+                yield Place(table).warning("sheet_ignored", f"{table.sheet.name} is not used in {kind.name}.")
 
     def _overruled_by(self, table: Table) -> Iterator[InputWarning]:
         for name, place in self.settings.places.items():

@@ -41,41 +41,57 @@ PART_COLUMNS = {
 }
 
 
-def _layout(name: str, description: str, columns: Iterable[Column], *synonyms: str) -> Layout:
-    unique = tuple({column.name: column for column in columns}.values())
-    needed = tuple(column.name for column in unique if column.is_required)
-    return Layout(name, description, unique, synonyms, needed)
+def _layout(
+    name: str,
+    description: str,
+    columns: Iterable[Column],
+    *,
+    synonyms: tuple[str, ...] = (),
+    needed: tuple[str, ...] = (),
+    adds_up: bool = False,
+) -> Layout:
+    """By default, the headings that it needs are those of its required columns."""
+    unique = _without_repeats(columns)
+    needed = needed or tuple(column.name for column in unique if column.is_required)
+    return Layout(name, description, unique, synonyms, needed, adds_up=adds_up)
 
 
-PARTS = replace(
-    _layout(
-        "parts", "A row for each part.", (*PART_COLUMNS["allocation"], *PART_COLUMNS["routing"]), "items"
-    ),
+def _without_repeats(columns: Iterable[Column]) -> tuple[Column, ...]:
+    """Of two columns with one name, the later takes the earlier's place."""
+    by_name = {column.name: column for column in columns}
+    return tuple(by_name.values())
+
+
+PARTS = _layout(
+    "parts",
+    "A row for each part.",
+    (*PART_COLUMNS["allocation"], *PART_COLUMNS["routing"]),
+    synonyms=("items",),
     needed=("part",),
 )
+
+_SITE_NAMES = {"id": "site"}
 _SITE_COLUMNS = sorted(
-    {
-        column.name: column
-        for model in (RegionalSite, RoutingSite)
-        for column in columns_of(model, {"id": "site"})
-    }.values(),
+    _without_repeats([*columns_of(RegionalSite, _SITE_NAMES), *columns_of(RoutingSite, _SITE_NAMES)]),
     key=lambda column: column.is_list,
 )
 SITE_COLUMNS_NOT_IN = {"routing": ("region",), "allocation": ("quote_cost", "late_costs")}
-SITES = replace(
-    _layout(
-        "sites",
-        "What holds at a site for every part.",
-        (column for column in _SITE_COLUMNS if column.name not in ("on_hand", "backlog")),
-        "plants",
-    ),
+SITES = _layout(
+    "sites",
+    "What holds at a site for every part.",
+    [column for column in _SITE_COLUMNS if column.name not in ("on_hand", "backlog")],
+    synonyms=("plants",),
     needed=("site",),
 )
-INVENTORY = replace(
-    _layout("inventory", "A row for each site that uses a part.", (PART, *_SITE_COLUMNS), "stock"),
+INVENTORY = _layout(
+    "inventory",
+    "A row for each site that uses a part.",
+    (PART, *_SITE_COLUMNS),
+    synonyms=("stock",),
     needed=("site", "on_hand"),
     adds_up=True,
 )
+
 
 _SERIES_COLUMNS = (
     PART,
@@ -127,20 +143,26 @@ ACTUAL_DEMAND = replace(
     synonyms=("actuals", "history"),
 )
 PAST_DEMAND = (CONSUMPTION.name, ACTUAL_DEMAND.name)
-FIRM_ORDERS = replace(
-    _layout(
-        "firm_orders", "Certain demand, on top of the forecast.", (PART, SITE, *columns_of(DatedQuantity))
-    ),
+FIRM_ORDERS = _layout(
+    "firm_orders",
+    "Certain demand, on top of the forecast.",
+    (PART, SITE, *columns_of(DatedQuantity)),
     adds_up=True,
 )
+
+# A row of routes holds one route and, beside it, what is true of its port.
+PORT_COLUMNS = tuple(columns_of(Port, {"id": "port"}))
+ROUTE_COLUMNS = tuple(columns_of(PortRoute))
+ROUTE_IDENTITY = ("port", "site", "mode")
 ROUTES = _layout(
     "routes",
     "Ways from a port to a site.",
-    (SHARED, *columns_of(Port, {"id": "port"}), *columns_of(PortRoute)),
-    "port_routes",
-    "ports",
+    (SHARED, *PORT_COLUMNS, *ROUTE_COLUMNS),
+    synonyms=("port_routes", "ports"),
 )
-CAPACITIES = _layout("capacities", "What a vessel or flight can take.", columns_of(Capacity), "capacity")
+CAPACITIES = _layout(
+    "capacities", "What a vessel or flight can take.", columns_of(Capacity), synonyms=("capacity",)
+)
 
 
 @dataclass(frozen=True)
@@ -148,43 +170,50 @@ class Listing:
     """A sheet whose rows are one list of an instance."""
 
     layout: Layout
-    path: tuple[str, ...]
-    kinds: tuple[str, ...]
+    path: tuple[str, ...]  # of that list
+    kinds: tuple[str, ...]  # those whose parts have it
     identity: tuple[str, ...] = ()  # if rows can be shared: the columns by which a part's own replaces one
 
 
 def _listing(
     name: str,
-    path: str,
     model: type[BaseModel],
-    kinds: str,
-    identity: str = "",
+    kinds: tuple[str, ...],
+    *,
+    path: tuple[str, ...] = (),
+    identity: tuple[str, ...] = (),
     names: Mapping[str, str] | None = None,
     extra: tuple[Column, ...] = (),
+    adds_up: bool = False,
 ) -> Listing:
-    columns = (SHARED if identity else PART, *columns_of(model, names), *extra)
-    steps = tuple(path.split("."))
-    layout = _layout(name, (model.__doc__ or "").split("\n")[0], columns, steps[-1])
-    layout = replace(layout, adds_up=model in (Container, Transfer, DatedQuantity))
-    return Listing(layout, steps, tuple(kinds.split()), tuple(identity.split()))
+    """By default, the list has the sheet's name."""
+    path = path or (name,)
+    part = SHARED if identity else PART
+    columns = (part, *columns_of(model, names), *extra)
+    description = (model.__doc__ or "").split("\n")[0]
+    layout = _layout(name, description, columns, synonyms=(path[-1],), adds_up=adds_up)
+    return Listing(layout, path, kinds, identity)
 
 
-_BOTH = "routing allocation"
+_ROUTING = ("routing",)
+_ALLOCATION = ("allocation",)
+_BOTH = (*_ROUTING, *_ALLOCATION)
 _OTHER_TRANSFERS = Column("other_transfers", ("other_transfers",), "json", description="As in the ledger.")
 LISTINGS = (
-    _listing("lanes", "truck_lanes", TruckLane, "routing", "from to mode"),
-    _listing("milk_runs", "milk_runs", MilkRun, "routing", "from to"),
-    _listing("shipping_routes", "shipping_routes", ShippingRoute, "allocation", "route", {"id": "route"}),
-    _listing("transfer_lanes", "transfer_lanes", TransferLane, "allocation", "from to"),
-    _listing("caps", "allocation_caps", AllocationCap, "allocation", "region"),
-    _listing("containers", "containers", Container, _BOTH, names={"id": "container"}),
-    _listing("transfers", "transfers", Transfer, _BOTH),
-    _listing("receipts", "warehouse.receipts", DatedQuantity, "allocation"),
-    _listing("pinned", "pinned", PlannedMove, "routing"),
-    _listing("barred", "barred", Bar, "routing"),
-    _listing("start", "start", PlannedMove, _BOTH),
-    _listing("enacted", "enacted", EnactedMove, "routing", extra=(_OTHER_TRANSFERS,)),
+    _listing("lanes", TruckLane, _ROUTING, path=("truck_lanes",), identity=("from", "to", "mode")),
+    _listing("milk_runs", MilkRun, _ROUTING, identity=("from", "to")),
+    _listing("shipping_routes", ShippingRoute, _ALLOCATION, identity=("route",), names={"id": "route"}),
+    _listing("transfer_lanes", TransferLane, _ALLOCATION, identity=("from", "to")),
+    _listing("caps", AllocationCap, _ALLOCATION, path=("allocation_caps",), identity=("region",)),
+    _listing("containers", Container, _BOTH, names={"id": "container"}, adds_up=True),
+    _listing("transfers", Transfer, _BOTH, adds_up=True),
+    _listing("receipts", DatedQuantity, _ALLOCATION, path=("warehouse", "receipts"), adds_up=True),
+    _listing("pinned", PlannedMove, _ROUTING),
+    _listing("barred", Bar, _ROUTING),
+    _listing("start", PlannedMove, _BOTH),
+    _listing("enacted", EnactedMove, _ROUTING, extra=(_OTHER_TRANSFERS,)),
 )
+
 
 SETTINGS = _layout(
     "settings",
@@ -227,14 +256,18 @@ ROUTING_LAYOUTS = (
     *(FIRM_ORDERS, CONSUMPTION),
 )
 _ARRIVE = Column("arrive", ("arrive",), "date")  # for the ledger
-DECISIONS = _layout("decisions", "A plan.", (PART, *columns_of(PlannedMove), _ARRIVE), "plan", "worklist")
+DECISIONS = _layout(
+    "decisions", "A plan.", (PART, *columns_of(PlannedMove), _ARRIVE), synonyms=("plan", "worklist")
+)
 ABOUT = "about"  # the template's own help
 
 
 def sheet_key(name: str) -> str:
     """A sheet's or file's name without its folder, its ending, a number before it or a copy's after it."""
-    stem = without_ending(re.split(r"[/\\]", name)[-1]).rpartition(" - ")[2]
-    return folded_heading(re.sub(r"^\d+[ ._-]+|\(\d+\)$", "", stem.strip())).removesuffix("s")
+    file_name = re.split(r"[/\\]", name)[-1]
+    _, _, title = without_ending(file_name).rpartition(" - ")  # Google Sheets saves `plan - parts.csv`
+    unnumbered = re.sub(r"^\d+[ ._-]+|\(\d+\)$", "", title.strip())
+    return folded_heading(unnumbered).removesuffix("s")
 
 
 def by_sheet_key(layouts: Iterable[Layout]) -> dict[str, Layout]:

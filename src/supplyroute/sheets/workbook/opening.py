@@ -31,11 +31,7 @@ def open_sheets(
     wanted = by_sheet_key(layouts)
     headings = {heading for layout in layouts for heading in layout.by_heading}
     found = list(_opened(list(files), budget, wanted, may_nest=True))
-    names = [each.name if isinstance(each, Sheet) else each[0] for each in found]
-    is_alone = (
-        sum(not (_is_settings(name) or _is_unread(each)) for each, name in zip(found, names, strict=True))
-        == 1
-    )
+    is_alone = sum(map(_may_be_table, found)) == 1
 
     def read(each: Sheet | File, encoding: str | None) -> Sheet:
         if isinstance(each, Sheet):
@@ -43,22 +39,31 @@ def open_sheets(
         name, data = each
         if not is_alone and sheet_key(name) not in wanted:
             return Sheet(name)
-        if is_web_page(data):
-            return read_web_page(name, data, encoding, budget)
-        if data.lstrip(b"\xef\xbb\xbf").startswith(b"<") and EXCEL_2003_XML in data[:4000]:
-            raise malformed(name, "it is in Excel's XML format of 2003; open it and save it as .xlsx")
-        return read_csv(name, data, encoding, budget, lambda text: folded_heading(text) in headings)
+        return _read_text(name, data, encoding, budget, headings)
 
-    settings = [read(each, "latin-1") for each, name in zip(found, names, strict=True) if _is_settings(name)]
-    return [read(each, encoding or setting_in(settings, "encoding")) for each in found]
+    # The settings may name the encoding. Latin-1 can read any bytes well enough to find out.
+    settings = [read(each, "latin-1") for each in found if _is_settings(_name_of(each))]
+    encoding = encoding or setting_in(settings, "encoding")
+    return [read(each, encoding) for each in found]
+
+
+def _read_text(name: str, data: bytes, encoding: str | None, budget: Budget, headings: set[str]) -> Sheet:
+    if is_web_page(data):
+        return read_web_page(name, data, encoding, budget)
+    if data.lstrip(b"\xef\xbb\xbf").startswith(b"<") and EXCEL_2003_XML in data[:4000]:
+        raise malformed(name, "it is in Excel's XML format of 2003; open it and save it as .xlsx")
+    return read_csv(name, data, encoding, budget, lambda text: folded_heading(text) in headings)
 
 
 def setting_in(sheets: Iterable[Sheet], name: str) -> str | None:
     """For the settings that are needed before any table can be read."""
-    for sheet in (sheet for sheet in sheets if _is_settings(sheet.name)):
-        for row in ([shown(cell).casefold() for cell in cells if cell] for _, cells in sheet.rows):
-            if len(row) > 1 and row[0] == name:
-                return row[1]
+    for sheet in sheets:
+        if not _is_settings(sheet.name):
+            continue
+        for _, cells in sheet.rows:
+            words = [shown(cell).casefold() for cell in cells if cell]
+            if len(words) > 1 and words[0] == name:
+                return words[1]
     return None
 
 
@@ -66,8 +71,14 @@ def _is_settings(name: str) -> bool:
     return sheet_key(name) == sheet_key(SETTINGS.name)
 
 
-def _is_unread(each: Sheet | File) -> bool:
-    return isinstance(each, Sheet) and each.is_other_file
+def _name_of(each: Sheet | File) -> str:
+    return each.name if isinstance(each, Sheet) else each[0]
+
+
+def _may_be_table(each: Sheet | File) -> bool:
+    if isinstance(each, Sheet) and each.is_other_file:
+        return False
+    return not _is_settings(_name_of(each))
 
 
 def _is_other_file(name: str, data: bytes, wanted: dict[str, Layout]) -> bool:
@@ -81,9 +92,11 @@ def _opened(
 ) -> Iterator[Sheet | File]:
     """Text files come back unread, since settings may name their encoding."""
     others = [name for name, data in files if len(files) > 1 and _is_other_file(name, data, wanted)]
-    yield from (Sheet(name, is_other_file=True) for name in others)
+    for name in others:
+        yield Sheet(name, is_other_file=True)
 
-    for name, data in _without_shared_prefix([file for file in files if file[0] not in others]):
+    readable = [(name, data) for name, data in files if name not in others]
+    for name, data in _without_shared_prefix(readable):
         if data.startswith(OLD_OFFICE):
             yield from _sheets_of(name, old_workbook(name, data, budget), wanted)
         elif is_archive(data):

@@ -11,11 +11,9 @@ from supplyroute.sheets.workbook.opening import File
 def read_decisions(file: File, max_bytes: int) -> list[tuple[str | None, Record]]:
     """Each decision, with its part if the sheet names one."""
     table = read_table(file, DECISIONS, max_bytes)
-    # An export has a row for a part that has a warning and no move.
-    records = [
-        each
-        for each in records_of(table, Values(Conventions([table])))
-        if each.faults or each.keys() - {"part"}
-    ]
+    records = list(records_of(table, Values(Conventions([table]))))
     refuse([fault for record in records for fault in record.faults])
-    return [(record.get("part"), record.nested(DECISIONS.columns)) for record in records]
+
+    # An export has a row for a part that has a warning and no move.
+    moves = [record for record in records if record.keys() - {"part"}]
+    return [(move.get("part"), move.nested(DECISIONS.columns)) for move in moves]

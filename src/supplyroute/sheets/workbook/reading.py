@@ -1,8 +1,11 @@
 """Builds the instances that a workbook holds."""
 
+from collections import defaultdict
+
 from supplyroute.contracts.kinds import ALLOCATION, KINDS, PRIORITIZATION, ROUTING, Kind
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.contracts.service.batches import Draft, DraftBatch
+from supplyroute.sheets.tables.columns import Layout
 from supplyroute.sheets.tables.finer_rows import added
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place
@@ -21,10 +24,10 @@ ONE_ROW_FOR_EACH = {
     "containers": ("part", "container"),
     "transfers": ("part", "from", "to", "depart", "arrive", "id"),
 }
-WITHOUT_CONTENTS = {"id": None, "quantity": None}
 
 
 def part_kind(kind: Kind) -> str:
+    """The kind of each part in the sheets. A prioritization is made of parts to allocate."""
     return ROUTING.name if kind is ROUTING else ALLOCATION.name
 
 
@@ -34,16 +37,16 @@ def read_planning(book: Book, asked: Kind | None) -> DraftBatch:
     parts = PlanningReader(reader, kind).read()
     drafts = [Draft(part.document, part.faults) for part in parts.drafts]
     if kind is PRIORITIZATION:
-        drafts = [_together(reader, drafts)]
+        drafts = [_prioritization_of(reader, drafts)]
     return reader.batch(kind, drafts, parts.ignored.values())
 
 
 def _kind_to_read(reader: BookReader, asked: Kind | None) -> Kind:
-    settings, parts = reader.settings, reader.book.get(layouts.PARTS)
-    if (name := settings.get("kind")) is None:
-        has_warehouse = "warehouse_on_hand" in {*(parts.index_of if parts else ()), *settings}
-        has_capacities = reader.book.has_rows(layouts.CAPACITIES)
-        return asked or (PRIORITIZATION if has_capacities else ALLOCATION if has_warehouse else ROUTING)
+    settings = reader.settings
+    name = settings.get("kind")
+    if name is None:
+        return asked or _evident_kind(reader)
+
     stated = KINDS.get(name)
     if stated and asked and (stated not in PLANNING_KINDS or part_kind(asked) != part_kind(stated)):
         refuse([settings.fault("kind", f"these sheets are for {name}, and {asked.name} was asked for")])
@@ -53,7 +56,18 @@ def _kind_to_read(reader: BookReader, asked: Kind | None) -> Kind:
     return asked or stated
 
 
-def _together(reader: BookReader, drafts: list[Draft]) -> Draft:
+def _evident_kind(reader: BookReader) -> Kind:
+    if reader.book.has_rows(layouts.CAPACITIES):
+        return PRIORITIZATION
+
+    parts = reader.book.get(layouts.PARTS)
+    part_columns = parts.index_of if parts else {}
+    if "warehouse_on_hand" in part_columns or "warehouse_on_hand" in reader.settings:
+        return ALLOCATION
+    return ROUTING
+
+
+def _prioritization_of(reader: BookReader, drafts: list[Draft]) -> Draft:
     capacities = reader.records(layouts.CAPACITIES)
     document = Record(Place(reader.book.tables[layouts.PARTS.name]))
     document["parts"] = [draft.document for draft in drafts]
@@ -65,57 +79,105 @@ def _together(reader: BookReader, drafts: list[Draft]) -> Draft:
 
 
 class PlanningReader:
+    """Builds each part to route or allocate: its sites, then their demand, then its transport."""
+
     def __init__(self, reader: BookReader, kind: Kind, *, needs_forecasts: bool = True) -> None:
-        reader.require((layouts.PARTS,), (layouts.INVENTORY,), *[FORECAST_LAYOUTS] * needs_forecasts)
-        self._reader, self._part_kind, self._needs_forecasts = reader, part_kind(kind), needs_forecasts
+        needed: list[tuple[Layout, ...]] = [(layouts.PARTS,), (layouts.INVENTORY,)]
+        if needs_forecasts:
+            needed.append(FORECAST_LAYOUTS)
+        reader.require(*needed)
+
+        self._reader = reader
+        self._part_kind = part_kind(kind)
+        self._needs_forecasts = needs_forecasts
         self._parts = reader.parts(reader.records(layouts.PARTS), PART_COLUMNS[self._part_kind])
 
     def read(self) -> Parts:
-        shared_rows = SharedRows(self._parts, SiteReader(self._reader, self._parts, self._part_kind).read())
+        listed_sites = SiteReader(self._reader, self._parts, self._part_kind).read()
         refuse(self._parts.faults)
-        self._read_demand()
+
+        self._read_series()
+        if self._needs_forecasts:
+            self._require_forecasts()
+        self._read_firm_orders()
+
+        self._read_transport(SharedRows(self._parts, listed_sites))
+        refuse(self._parts.faults)
+        return self._parts
+
+    def _read_series(self) -> None:
+        series = list(FORECAST_LAYOUTS)
+        if self._part_kind == ROUTING.name:
+            series.append(layouts.CONSUMPTION)
+
+        for layout in series:
+            self._reader.used.add(layout.name)
+            if table := self._reader.book.get(layout):
+                SeriesReader(table, self._reader.values, self._parts, self._reader.settings).read()
+
+    def _require_forecasts(self) -> None:
+        for part in self._parts.drafts:
+            for site in part.sites.values():
+                if "forecast" in site or "weekly_forecast" in site:
+                    continue
+                site["forecast"] = {}  # so that the contract does not report it again
+                if not part.faults:  # an earlier fault may be why it is missing
+                    message = f"has no forecast for {part.row['part']}; give one, even if it is 0"
+                    part.faults.append(site.fault("id", message))
+
+    def _read_firm_orders(self) -> None:
+        for part, record in self._parts.owned(self._reader.records(layouts.FIRM_ORDERS)):
+            site = part.site(record, record.get("site"))
+            if site is not None:
+                site.setdefault("firm_orders", []).append(record.nested(layouts.FIRM_ORDERS.columns))
+
+    def _read_transport(self, shared_rows: SharedRows) -> None:
+        # Routes are read first, so that their spelling of a port is kept, and added after the containers.
         routes = self._reader.records(layouts.ROUTES)
-        for listing in (listing for listing in LISTINGS if self._part_kind in listing.kinds):
+        for listing in LISTINGS:
+            if self._part_kind not in listing.kinds:
+                continue
             if listing.identity:
                 shared_rows.add_listing(listing, self._reader.records(listing.layout))
             else:
                 self._read_own(listing)
         shared_rows.add_ports(routes)
-        refuse(self._parts.faults)
-        return self._parts
-
-    def _read_demand(self) -> None:
-        has_consumption = self._part_kind == ROUTING.name
-        for layout in (*FORECAST_LAYOUTS, *([layouts.CONSUMPTION] if has_consumption else [])):
-            self._reader.used.add(layout.name)
-            if table := self._reader.book.get(layout):
-                SeriesReader(table, self._reader.values, self._parts, self._reader.settings).read()
-        for part in self._parts.drafts if self._needs_forecasts else ():
-            for site in (
-                site for site in part.sites.values() if not {"forecast", "weekly_forecast"} & site.keys()
-            ):
-                site["forecast"] = {}
-                if not part.faults:
-                    part.faults.append(
-                        site.fault("id", f"has no forecast for {part.row['part']}; give one, even if it is 0")
-                    )
-        for part, record in self._parts.owned(self._reader.records(layouts.FIRM_ORDERS)):
-            if (site_of_order := part.site(record, record.get("site"))) is not None:
-                site_of_order.setdefault("firm_orders", []).append(record.nested(layouts.FIRM_ORDERS.columns))
 
     def _read_own(self, listing: Listing) -> None:
-        boxes: dict[tuple[PartDraft, str], tuple[Record, set[str | None]]] = {}
-        for part, record in self._parts.owned(
-            self._reader.records(listing.layout, one_for_each=ONE_ROW_FOR_EACH.get(listing.layout.name, ()))
-        ):
-            row = record.nested(listing.layout.columns)
-            if listing.path == ("containers",) and "id" in row and "quantity" in row:
-                # One container may hold the part under several of its numbers.
-                first, numbers = boxes.setdefault((part, container_key(row["id"])), (row, set()))
-                is_same_box = first is not row and first | WITHOUT_CONTENTS == row | WITHOUT_CONTENTS
-                is_other_number = record.get("part") not in numbers
-                numbers.add(record.get("part"))
-                if is_same_box and is_other_number:
-                    first["quantity"] = added(first["quantity"], row["quantity"])
-                    continue
-            part.document.child(listing.path[:-1]).setdefault(listing.path[-1], []).append(row)
+        """For a sheet in which every row is one part's."""
+        layout = listing.layout
+        records = self._reader.records(layout, one_for_each=ONE_ROW_FOR_EACH.get(layout.name, ()))
+        containers = _AliasedContainers()
+        for part, record in self._parts.owned(records):
+            row = record.nested(layout.columns)
+            if layout.name == "containers" and containers.add_to_earlier(part, record.get("part"), row):
+                continue
+            parent = part.document.child(listing.path[:-1])
+            parent.setdefault(listing.path[-1], []).append(row)
+
+
+class _AliasedContainers:
+    """One container may hold a part under several of its numbers, with a row for each."""
+
+    def __init__(self) -> None:
+        self._first_rows: dict[tuple[PartDraft, str], Record] = {}
+        self._part_numbers: dict[tuple[PartDraft, str], set[str | None]] = defaultdict(set)
+
+    def add_to_earlier(self, part: PartDraft, part_number: str | None, row: Record) -> bool:
+        """Whether the row's quantity went to an earlier row of the same container."""
+        if "id" not in row or "quantity" not in row:
+            return False
+
+        key = (part, container_key(row["id"]))
+        first = self._first_rows.setdefault(key, row)
+        is_other_number = part_number not in self._part_numbers[key]
+        self._part_numbers[key].add(part_number)
+        if first is row or not is_other_number or _journey(first) != _journey(row):
+            return False
+
+        first["quantity"] = added(first["quantity"], row["quantity"])
+        return True
+
+
+def _journey(container: Record) -> dict[str, object]:
+    return {key: value for key, value in container.items() if key not in ("id", "quantity")}

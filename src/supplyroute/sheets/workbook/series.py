@@ -22,6 +22,8 @@ QUANTITY = FORECASTS.by_name["quantity"]
 
 
 class SeriesReader:
+    """Reads one table of demand into the sites of its parts."""
+
     def __init__(self, table: Table, values: Values, parts: Parts, settings: Record) -> None:
         self._table = table
         self._values = values
@@ -52,26 +54,23 @@ class SeriesReader:
         return next(filter(None, stated), None)
 
     def _read_headings(self) -> bool:
+        """Finds the columns that hold figures. False, with a fault, if the table has no known shape."""
         table = self._table
-        has_dates = bool(table.index_of.keys() & {*PERIOD_COLUMNS, "period"}) and not table.period_columns
-        if has_dates and "site" not in table.index_of:
-            for index in (
-                *table.other_columns,
-                *table.detail_columns,
-            ):  # a site may be called Warehouse or Line 2
-                if site := self._values.spelling("site", shown(table.headings[index])):
-                    self._sites[index] = site
-            table.other_columns = [index for index in table.other_columns if index not in self._sites]
-            table.detail_columns = [index for index in table.detail_columns if index not in self._sites]
+        has_site = "site" in table.index_of
+        has_date_column = any(name in table.index_of for name in (*PERIOD_COLUMNS, "period"))
+        has_dates_down = has_date_column and not table.period_columns
+        if has_dates_down and not has_site:
+            self._find_sites_across()
 
         if self._sites:
             self._columns = dict.fromkeys(self._sites, QUANTITY)
-        elif "site" in table.index_of and table.period_columns:
+        elif has_site and table.period_columns:
             self._columns = {
                 index: column_under_period(table, index, QUANTITY) for index in table.period_columns
             }
-        elif "site" in table.index_of and has_dates and "quantity" in table.index_of:
-            self._columns = {table.index_of["quantity"]: table.columns[table.index_of["quantity"]]}
+        elif has_site and has_dates_down and "quantity" in table.index_of:
+            index = table.index_of["quantity"]
+            self._columns = {index: table.columns[index]}
         else:
             message = (
                 "needs `site`, `date` and `quantity`; or `site` and dates across; or `date` and sites across"
@@ -79,31 +78,52 @@ class SeriesReader:
             self._parts.faults.append(Place(table, table.header_row).fault(None, message))
         return bool(self._columns)
 
+    def _find_sites_across(self) -> None:
+        table = self._table
+        for index in table.unknown_columns:  # a site may be called Warehouse or Line 2
+            if site := self._values.spelling("site", shown(table.headings[index])):
+                self._sites[index] = site
+        table.other_columns = [index for index in table.other_columns if index not in self._sites]
+        table.detail_columns = [index for index in table.detail_columns if index not in self._sites]
+
     def _read_row(self, part: PartDraft, record: Record, cells: list[Value], periods: RowPeriods) -> None:
-        by_column = periods.of(record, self._columns)
+        period_of = periods.of(record, self._columns)
         part.faults += record.faults
-        for site, indexes in self._sites_of(record, cells) if by_column else ():
+        if not period_of:
+            return
+
+        for site, indexes in self._sites_of(record, cells):
             if part.site(record, site) is None or site is None:
                 return
+
             # Rows under the part's other numbers add to it, and so do finer rows.
             taken = self._taken[part, site, record.get("part"), record.detail]
             for index in indexes:
                 place = Place(self._table, record.home.row, index)
-                period = by_column[index]
-                if (quantity := self._quantity(part, cells[index], record, place)) is None:
+                period = period_of[index]
+                quantity = self._quantity(part, cells[index], record, place)
+                if quantity is None:
                     continue  # a blank row is more likely a failed lookup than no demand
-                if (demand := self._demand.get((part, site))) is None:
-                    demand = self._demand[part, site] = SiteDemand(part, site, record.home)
+
+                demand = self._demand_of(part, site, record.home)
                 if isinstance(quantity, str):
                     demand.spans_of_none.add(period.span)
-                elif (earlier := taken.setdefault(period, place)) is place:
-                    if record.detail and period in demand.figures:
-                        warn_of_added_rows(record, self._values.conventions)
-                    demand.add(period, DemandCell(quantity, place))
-                else:
+                    continue
+
+                earlier = taken.setdefault(period, place)
+                if earlier is not place:
                     message = f"{site} already has a figure for {period.day}, in {earlier.cell().reference}"
                     part.faults.append(place.fault(cells[index], f"{message}; keep one"))
                     return
+
+                if record.detail and period in demand.figures:
+                    warn_of_added_rows(record, self._values.conventions)
+                demand.add(period, DemandCell(quantity, place))
+
+    def _demand_of(self, part: PartDraft, site: str, home: Place) -> SiteDemand:
+        if (part, site) not in self._demand:
+            self._demand[part, site] = SiteDemand(part, site, home)
+        return self._demand[part, site]
 
     def _sites_of(self, record: Record, cells: list[Value]) -> Iterator[tuple[str | None, list[int]]]:
         """The row's sites, each with the columns of its figures."""
@@ -115,10 +135,14 @@ class SeriesReader:
                 yield site, [index]
 
     def _quantity(self, part: PartDraft, value: Value, record: Record, place: Place) -> float | str | None:
-        if value is None or value == NO_ITEMS:
-            return None if value is None else NO_ITEMS
+        """None for a blank, and the word itself for a cell that says `none`."""
+        if value is None:
+            return None
+        if value == NO_ITEMS:
+            return NO_ITEMS
         if not (self._sites or self._table.period_columns):
             return record.get("quantity")
+
         assert isinstance(place.column, int)
         try:
             quantity: float = self._values.read(value, self._columns[place.column], place)

@@ -15,9 +15,11 @@ from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.tables.values import Values
 from supplyroute.sheets.workbook.layouts import DAILY_FORECASTS, PAST_DEMAND, WEEKLY_FORECASTS
 
-SPAN_OF_SHEET = {WEEKLY_FORECASTS.name: Span.WEEK} | dict.fromkeys(
-    (DAILY_FORECASTS.name, *PAST_DEMAND), Span.DAY
-)
+SPAN_OF_SHEET = {
+    WEEKLY_FORECASTS.name: Span.WEEK,
+    DAILY_FORECASTS.name: Span.DAY,
+    **dict.fromkeys(PAST_DEMAND, Span.DAY),
+}
 SPAN_OF_COLUMN = {"week": Span.WEEK, "week_ending": Span.WEEK, "month": Span.MONTH}
 
 
@@ -36,13 +38,13 @@ class RowPeriods:
         labels: dict[Span | None, dict[Value, Place]] = defaultdict(dict)
         for row in rows:
             name, label = self._label(row)
-            labels[self._said(row, name)].setdefault(label, row.place(name))
-        for said, places in labels.items():
-            reader = PeriodReader(values, said, today)
+            labels[self._stated_span(row, name)].setdefault(label, row.place(name))
+        for stated, places in labels.items():
+            reader = PeriodReader(values, stated, today)
             if table.period_columns:
-                self._across[said] = self._read_headings(reader, said)
+                self._across[stated] = self._read_headings(reader, stated)
             else:
-                self._down[said] = dict(zip(places, reader.read(list(places.items())), strict=True))
+                self._down[stated] = dict(zip(places, reader.read(list(places.items())), strict=True))
 
     def of(self, row: Record, columns: Iterable[int]) -> dict[int, Period]:
         """By column. Empty if the row has a fault, which is added to it."""
@@ -51,7 +53,7 @@ class RowPeriods:
             row.faults.append(row.fault("period", "should be day, week, month or quarter"))
             return {}
         if self._table.period_columns:
-            return self._across[self._said(row, name)]
+            return self._across[self._stated_span(row, name)]
         try:
             return dict.fromkeys(columns, self._own_period(row, name, label))
         except Unreadable as error:
@@ -61,27 +63,24 @@ class RowPeriods:
     def _own_period(self, row: Record, name: str, label: Value) -> Period:
         if label is None:
             raise Unreadable("is required")
-        period = self._down[self._said(row, name)][label]
+        period = self._down[self._stated_span(row, name)][label]
         if isinstance(period, Unreadable):
             raise Unreadable(str(period))
         if "end_date" in row:
             return period_between(period.day, date.fromisoformat(row["end_date"]))
         if name == "week_ending" and period.is_end is None:
             period = period._replace(is_end=True)
-        return _with_span(period, self._said(row, name))
+        return _with_span(period, self._stated_span(row, name))
 
-    def _read_headings(self, reader: PeriodReader, said: Span | None) -> dict[int, Period]:
+    def _read_headings(self, reader: PeriodReader, stated: Span | None) -> dict[int, Period]:
         table = self._table
-        cells = [
-            (table.headings[index], Place(table, table.header_row, index)) for index in table.period_columns
-        ]
         periods = {}
-        for index, (heading, place), period in zip(
-            table.period_columns, cells, reader.read(cells), strict=True
-        ):
+        for index, period in zip(table.period_columns, reader.read(table.period_headings()), strict=True):
             if isinstance(period, Period):
-                periods[index] = _with_span(period, said)
-            elif (fault := place.fault(heading, str(period))) not in self.heading_faults:
+                periods[index] = _with_span(period, stated)
+                continue
+            fault = table.heading_fault(index, str(period))
+            if fault not in self.heading_faults:
                 self.heading_faults.append(fault)
         return periods
 
@@ -89,27 +88,40 @@ class RowPeriods:
         """The column that dates the row, and what it says. Beside a date, a week or month is only a label."""
         if self._table.period_columns:
             return "date", None
-        names = [name for name in PERIOD_COLUMNS if name in row]
-        if not names and "period" in row and not _span_word(row):
-            names = ["period"]
-        if not names:
-            return next((name for name in PERIOD_COLUMNS if name in self._table.index_of), "date"), None
-        label = row[names[0]]
-        is_in_year = shown(label).isdigit() and len(shown(label)) <= 2
-        if "year" in row and (
-            is_in_year or ((known := read_label(label)) and known.number and not known.year)
-        ):
-            label = f"{shown(row['year'])} {shown(label)}"
-        elif is_in_year and names[0] == "week":
-            label = f"week {shown(label)}"
-        return names[0], label
+        for name in PERIOD_COLUMNS:
+            if name in row:
+                return name, _full_label(row, name)
+        if "period" in row and not _span_word(row):
+            return "period", _full_label(row, "period")
 
-    def _said(self, row: Record, name: str) -> Span | None:
+        blank = [name for name in PERIOD_COLUMNS if name in self._table.index_of]
+        return (blank[0] if blank else "date"), None
+
+    def _stated_span(self, row: Record, name: str) -> Span | None:
         return _span_word(row) or SPAN_OF_COLUMN.get(name) or self._default_span
 
 
-def _with_span(period: Period, said: Span | None) -> Period:
-    return period if period.span or period.last or not said else period._replace(span=said)
+def _full_label(row: Record, name: str) -> Value:
+    """With the year from a column of its own, or the word that makes a bare number a week."""
+    value: Value = row[name]
+    text = shown(value)
+    is_bare_number = text.isdigit() and len(text) <= 2
+    if "year" in row and (is_bare_number or _lacks_year(value)):
+        return f"{shown(row['year'])} {text}"
+    if is_bare_number and name == "week":
+        return f"week {text}"
+    return value
+
+
+def _lacks_year(value: Value) -> bool:
+    label = read_label(value)
+    return bool(label and label.number and not label.year)
+
+
+def _with_span(period: Period, stated: Span | None) -> Period:
+    if period.span or period.last or not stated:
+        return period
+    return period._replace(span=stated)
 
 
 def _span_word(row: Record) -> Span | None:
@@ -124,5 +136,6 @@ def _are_ends(table: Table, settings: Record) -> bool | None:
         shown(table.headings[table.index_of[name]]) for name in PERIOD_COLUMNS if name in table.index_of
     ]
     words = " ".join([*table.titles, *headings[:1], table.sheet.name])
-    says_end, says_start = bool(SAYS_END.search(words)), bool(SAYS_START.search(words))
+    says_end = bool(SAYS_END.search(words))
+    says_start = bool(SAYS_START.search(words))
     return None if says_end == says_start else says_end

@@ -37,6 +37,8 @@ class DemandCell(NamedTuple):
 
 @dataclass
 class SiteDemand:
+    """The figures that one table has for one part at one site."""
+
     part: PartDraft
     site: str
     home: Place
@@ -69,9 +71,11 @@ def store_demand(
 
         if _could_be_weekly(periods, buckets):
             demand.refuse(f"could be daily or weekly for {demand.site}; {SAY_PERIOD}")
+
         figures: dict[Bucket, DemandCell] = {}
         for bucket, figure in zip(buckets, demand.figures.values(), strict=True):
-            if (earlier := figures.setdefault(bucket, figure)) is not figure:
+            earlier = figures.setdefault(bucket, figure)
+            if earlier is not figure:
                 where = earlier.place.cell().reference
                 demand.refuse(f"{demand.site} already has a figure for {bucket.first}, in {where}; keep one")
         _store(demand, figures, table, conventions)
@@ -154,18 +158,22 @@ def _store(
     if table.layout.name in PAST_DEMAND:
         key = table.layout.name
         if is_weekly or lengths - {1}:
-            return demand.refuse("should be by day")
+            demand.refuse("should be by day")
+            return
     else:
         key = "weekly_forecast" if is_weekly else "forecast"
+
     if key in site:
         earlier = site[key].home.cell().reference
-        return demand.refuse(f"{demand.site} already has figures in {earlier}; keep one set")
+        demand.refuse(f"{demand.site} already has figures in {earlier}; keep one set")
+        return
 
-    series = site[key] = Record(demand.home)
+    series = Record(demand.home)
+    site[key] = series
     if is_weekly or lengths == {1}:
         for bucket, figure in figures.items():
-            series.put(bucket.first.isoformat(), *figure)
-        return None
+            series.put(bucket.first.isoformat(), figure.quantity, figure.place)
+        return
 
     if day := first_overlap(figures):
         message = (
@@ -176,7 +184,6 @@ def _store(
     quantities = {bucket: figure.quantity for bucket, figure in figures.items()}
     for day, bucket, quantity in spread(quantities, lambda day: _works_on(site, day)):
         series.put(day.isoformat(), quantity, figures[bucket].place)
-    return None
 
 
 def _works_on(site: Record, day: date) -> bool:

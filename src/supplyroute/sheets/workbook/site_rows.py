@@ -44,20 +44,20 @@ class SiteReader:
         records = self._reader.records(layouts.SITES)
         for record in records:
             faults += record.faults
-            if "site" not in record:
-                faults += [] if record.faults else [record.fault("site", "is required")]
-            elif (earlier := self._listed.setdefault(record["site"], record)) is not record:
-                faults.append(record.fault("site", f"is already in row {earlier.home.row}"))
+            if "site" in record:
+                earlier = self._listed.setdefault(record["site"], record)
+                if earlier is not record:
+                    faults.append(record.fault("site", f"is already in row {earlier.home.row}"))
+            elif not record.faults:
+                faults.append(record.fault("site", "is required"))
 
     def _correct_slips(self, part: PartDraft, records: list[Record], slips: SiteSlips) -> None:
         """The slip is the part's one fault. The rest is read as if it were mended."""
         names = [record["site"] for record in records if "site" in record]
         for record in records:
-            if (
-                "site" in record
-                and slips.is_unused(record["site"])
-                and (meant := slips.meant(record["site"], names))
-            ):
+            if "site" not in record or not slips.is_unused(record["site"]):
+                continue
+            if meant := slips.meant(record["site"], names):
                 part.faults.append(record.fault("site", slip_message(meant)))
                 record["site"] = self._reader.values.spelling("site", meant) or meant
                 names.append(meant)
@@ -67,9 +67,12 @@ class SiteReader:
         for record in records:
             name = record.get("site")
             if name is None:
-                part.faults += [] if record.faults else [record.fault("site", "is required")]
+                if not record.faults:
+                    part.faults.append(record.fault("site", "is required"))
                 continue
-            earlier = seen.setdefault((record.get("part", part.row["part"]), name), record)
+
+            part_number = record.get("part", part.row["part"])
+            earlier = seen.setdefault((part_number, name), record)
             if earlier is not record:
                 message = f"is already in row {earlier.home.row} for this part; {TO_ADD_UP}"
                 part.faults.append(record.fault("site", message))

@@ -38,7 +38,7 @@ def slip_message(meant: str) -> str:
 
 def _site_cells(table: Table) -> Iterable[Value]:
     if table.layout.takes_dates_across and "site" not in table.index_of:
-        return [table.headings[index] for index in (*table.other_columns, *table.detail_columns)]
+        return [table.headings[index] for index in table.unknown_columns]
     return table.values_in([table.index_of[name] for name in SITE_COLUMNS if name in table.index_of])
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
@@ -13,51 +14,74 @@ from supplyroute.sheets.tables.columns import Column, Layout
 from supplyroute.sheets.tables.values import NO_ITEMS
 from supplyroute.sheets.workbook import layouts
 from supplyroute.sheets.workbook.reading import part_kind
-from supplyroute.sheets.workbook.shared_rows import concerns
+from supplyroute.sheets.workbook.shared_rows import concerns, identity_of
 
 Document = Mapping[str, Any]
 Row = dict[str, Any]  # by column, with values as JSON has them
 
-GIVEN_ONCE = ("as_of", "horizon_days")
-OF_THE_SITE = ("region", "working_days", "holidays")
+# Where all parts agree on these, they go into the sheets `settings` and `sites`.
+COMMON_TO_PARTS = ("as_of", "horizon_days")
+COMMON_TO_SITE = ("region", "working_days", "holidays")
 # Written even when empty, as a place to type in.
-USUAL = {"sites", "routes", "lanes", "milk_runs", "containers", "transfers", "shipping_routes", "receipts"}
+USUAL_SHEETS = {
+    "sites",
+    "routes",
+    "lanes",
+    "milk_runs",
+    "containers",
+    "transfers",
+    "shipping_routes",
+    "receipts",
+}
+MISREAD_IN_A_LIST = re.compile(rf"(?i)[;,|\n\[]|^{NO_ITEMS}$")
 
 
 def pages_of(batch: DraftBatch) -> list[Page]:
     """The drafts must be valid."""
     documents = [draft.document for draft in batch.drafts]
     settings: Row = {"kind": batch.kind.name, "batch_name": batch.name}
-    settings["batch_priority"] = None if batch.priority == "normal" else batch.priority
-    tables: list[tuple[Layout, list[Row]]] = []
+    if batch.priority != "normal":
+        settings["batch_priority"] = batch.priority
+
+    capacities: list[Row] = []
     if batch.kind is PRIORITIZATION:
-        (whole,) = documents
-        settings |= _flat(whole.get("options", {}), layouts.PRIORITIZATION_SETTINGS)
-        capacities = [_flat(row, layouts.CAPACITIES.columns) for row in whole.get("capacities", ())]
-        documents, tables = whole["parts"], [(layouts.CAPACITIES, capacities)]
+        [prioritization] = documents
+        documents = prioritization["parts"]
+        settings |= _flat(prioritization.get("options", {}), layouts.PRIORITIZATION_SETTINGS)
+        capacities = [_flat(row, layouts.CAPACITIES.columns) for row in prioritization.get("capacities", ())]
+
     kind = part_kind(batch.kind)
     parts = [_flat(document, layouts.PART_COLUMNS[kind]) for document in documents]
-    settings |= _take_common(parts, GIVEN_ONCE)
-    sites, inventory = _sites(documents)
-    tables[:0] = [(layouts.ROUTES, _shared(documents, _routes, ("port", "site", "mode")))] + [
-        (listing.layout, _listed(documents, listing)) for listing in layouts.LISTINGS if kind in listing.kinds
-    ]
-    tables.append((layouts.FIRM_ORDERS, list(_firm_orders(documents))))
-    consumption = _series(layouts.CONSUMPTION, documents, {"consumption": None})
-    return [
+    settings |= _take_common(parts, COMMON_TO_PARTS)
+    sites, inventory = _sites_and_inventory(documents)
+    pages = [
         _settings_page(settings),
         _page(layouts.PARTS, parts),
         _page(layouts.SITES, sites),
         _page(layouts.INVENTORY, inventory),
-        _series(layouts.FORECASTS, documents, {"forecast": "day", "weekly_forecast": "week"}),
-        *(_page(layout, rows) for layout, rows in tables if rows or layout.name in USUAL),
-        *([consumption] if consumption.rows else []),
+        _series_page(layouts.FORECASTS, documents, {"forecast": "day", "weekly_forecast": "week"}),
     ]
+
+    tables = [(layouts.ROUTES, _shared_once(documents, _routes, layouts.ROUTE_IDENTITY))]
+    for listing in layouts.LISTINGS:
+        if kind in listing.kinds:
+            tables.append((listing.layout, _listed(documents, listing)))
+    tables.append((layouts.CAPACITIES, capacities))
+    tables.append((layouts.FIRM_ORDERS, list(_firm_orders(documents))))
+    pages += [_page(layout, rows) for layout, rows in tables if rows or layout.name in USUAL_SHEETS]
+
+    consumption = _series_page(layouts.CONSUMPTION, documents, {"consumption": None})
+    if consumption.rows:
+        pages.append(consumption)
+    return pages
 
 
 def _flat(node: Any, columns: Iterable[Column]) -> Row:
+    """The reverse of `Record.nested`."""
     row = {}
-    for column in (column for column in columns if column.path):
+    for column in columns:
+        if not column.path:
+            continue
         value = node
         for key in column.path:
             value = (value or {}).get(key)
@@ -66,28 +90,38 @@ def _flat(node: Any, columns: Iterable[Column]) -> Row:
     return row
 
 
+def _of_part(document: Document, row: Row) -> Row:
+    return {"part": document["part"]["id"]} | row
+
+
 def _take_common(rows: Sequence[Row], names: Iterable[str]) -> Row:
-    common = {name: rows[0][name] for name in names if name in rows[0]}
-    common = {name: value for name, value in common.items() if all(row.get(name) == value for row in rows)}
-    for row in rows:
-        for name in common:
-            del row[name]
+    """Takes out of the rows those of the named values on which they all agree."""
+    common = {}
+    for name in names:
+        value = rows[0].get(name)
+        if value is not None and all(row.get(name) == value for row in rows):
+            common[name] = value
+            for row in rows:
+                del row[name]
     return common
 
 
-def _sites(documents: Sequence[Document]) -> tuple[list[Row], list[Row]]:
+def _sites_and_inventory(documents: Sequence[Document]) -> tuple[list[Row], list[Row]]:
     inventory = [
-        {"part": document["part"]["id"]} | _flat(site, layouts.INVENTORY.columns)
+        _of_part(document, _flat(site, layouts.INVENTORY.columns))
         for document in documents
         for site in document["sites"]
     ]
-    by_site: dict[str, list[Row]] = {}
+    by_site = defaultdict(list)
     for row in inventory:
-        by_site.setdefault(row["site"], []).append(row)
-    return [{"site": name} | _take_common(rows, OF_THE_SITE) for name, rows in by_site.items()], inventory
+        by_site[row["site"]].append(row)
+
+    sites = [{"site": name} | _take_common(rows, COMMON_TO_SITE) for name, rows in by_site.items()]
+    return sites, inventory
 
 
 def _routes(document: Document) -> list[Row]:
+    """A port with no route still gets a row."""
     return [
         _flat({**port, **route}, layouts.ROUTES.columns)
         for port in document.get("ports", ())
@@ -96,69 +130,97 @@ def _routes(document: Document) -> list[Row]:
 
 
 def _listed(documents: Sequence[Document], listing: layouts.Listing) -> list[Row]:
-    def rows_of(document: Any) -> list[Row]:
+    def rows_of(document: Document) -> list[Row]:
+        node: Any = document
         for key in listing.path:
-            document = document.get(key, ())
-        return [_flat(row, listing.layout.columns) for row in document]
+            node = node.get(key, ())
+        return [_flat(row, listing.layout.columns) for row in node]
 
     if listing.identity:
-        return _shared(documents, rows_of, listing.identity)
-    return [{"part": document["part"]["id"]} | row for document in documents for row in rows_of(document)]
+        return _shared_once(documents, rows_of, listing.identity)
+    return [_of_part(document, row) for document in documents for row in rows_of(document)]
 
 
-def _shared(
+class _PartRows:
+    """One part's rows of a sheet, grouped by their identity."""
+
+    def __init__(self, document: Document, rows: list[Row], identity: tuple[str, ...]) -> None:
+        self.document = document
+        self.groups: dict[Any, list[Row]] = {}
+        for row in rows:
+            self.groups.setdefault(identity_of(row, identity), []).append(row)
+        self._sites = {site["id"] for site in document["sites"]}
+        self._regions = {site.get("region") for site in document["sites"]}
+
+    def can_share(self, key: Any, rows: list[Row]) -> bool:
+        """Whether it would read back the same if these rows named no part."""
+        return self.groups.get(key) == rows or not concerns(rows[0], self._sites, self._regions)
+
+
+def _shared_once(
     documents: Sequence[Document], rows_of: Callable[[Document], list[Row]], identity: tuple[str, ...]
 ) -> list[Row]:
+    """The rows that the parts can share, and then each part's others."""
+    parts = [_PartRows(document, rows_of(document), identity) for document in documents]
+    shared = _shared_groups(parts)
+
+    written = [row for rows in shared.values() for row in rows]
+    for part in parts:
+        for key, rows in part.groups.items():
+            if key not in shared:
+                written += [_of_part(part.document, row) for row in rows]
+    return written
+
+
+def _shared_groups(parts: list[_PartRows]) -> dict[Any, list[Row]]:
     """Rows of one identity are shared if every part that they concern has just those."""
-    grouped: list[dict[Any, list[Row]]] = [{} for _ in documents]
-    for groups, document in zip(grouped, documents, strict=True):
-        for row in rows_of(document):
-            groups.setdefault(tuple(map(row.get, identity)), []).append(row)
-    scopes = [
-        ({site["id"] for site in each["sites"]}, {site.get("region") for site in each["sites"]})
-        for each in documents
-    ]
-    common: dict[Any, list[Row]] = {}
-    cutoffs: dict[str | None, int | None] = {}
-    for key, rows in {key: rows for groups in grouped for key, rows in groups.items()}.items():
-        if all(
-            groups.get(key) == rows or not concerns(rows[0], *scope)
-            for groups, scope in zip(grouped, scopes, strict=True)
-        ) and cutoffs.setdefault(rows[0].get("port"), rows[0].get("cutoff_days")) == rows[0].get(
-            "cutoff_days"
-        ):
-            common[key] = rows
-    return [row for rows in common.values() for row in rows] + [
-        {"part": document["part"]["id"]} | row
-        for groups, document in zip(grouped, documents, strict=True)
-        for key, rows in groups.items()
-        for row in rows
-        if key not in common
-    ]
+    candidates: dict[Any, list[Row]] = {}
+    for part in parts:
+        candidates |= part.groups
+
+    shared = {}
+    cutoffs: dict[str | None, int | None] = {}  # the shared rows of a port must agree on its cutoff
+    for key, rows in candidates.items():
+        if not all(part.can_share(key, rows) for part in parts):
+            continue
+        cutoff = rows[0].get("cutoff_days")
+        if cutoffs.setdefault(rows[0].get("port"), cutoff) == cutoff:
+            shared[key] = rows
+    return shared
 
 
 def _firm_orders(documents: Sequence[Document]) -> Iterator[Row]:
     for document in documents:
         for site in document["sites"]:
             for order in site.get("firm_orders", ()):
-                yield {"part": document["part"]["id"], "site": site["id"], **order}
+                yield _of_part(document, {"site": site["id"], **order})
 
 
-def _series(layout: Layout, documents: Sequence[Document], periods: Mapping[str, str | None]) -> Page:
-    found = [
-        ([document["part"]["id"], site["id"], *([period] if period else [])], site[key])
-        for document in documents
-        for site in document["sites"]
-        for key, period in periods.items()
-        if site.get(key) is not None
-    ]
+def _series_page(layout: Layout, documents: Sequence[Document], periods: Mapping[str, str | None]) -> Page:
+    """With dates across. `periods` has the fields of a site to write, each with its word for `period`."""
+    series = list(_series_in(documents, periods))
+
     # A sheet with no figure at all still needs a date, to show that its dates go across.
-    days = sorted({day for _, figures in found for day in figures}) or [documents[0]["as_of"]]
-    keys = ["part", "site", *(["period"] if any(periods.values()) else [])]
-    rows = [
-        [*names, *(figures.get(day) if figures else NO_ITEMS for day in days)] for names, figures in found
-    ]
+    days = sorted({day for _, figures in series for day in figures}) or [documents[0]["as_of"]]
+    rows = []
+    for names, figures in series:
+        cells = [figures.get(day) if figures else NO_ITEMS for day in days]
+        rows.append([*names, *cells])
+
+    keys = ["part", "site", "period"] if any(periods.values()) else ["part", "site"]
     return Page(layout.name, [*keys, *map(date.fromisoformat, days)], rows, frozen_columns=len(keys))
+
+
+def _series_in(
+    documents: Sequence[Document], periods: Mapping[str, str | None]
+) -> Iterator[tuple[list[str], Mapping[str, float]]]:
+    """The cells that start each row, and its figures by date."""
+    for document in documents:
+        for site in document["sites"]:
+            names = [document["part"]["id"], site["id"]]
+            for key, period in periods.items():
+                if site.get(key) is not None:
+                    yield ([*names, period] if period else names), site[key]
 
 
 def _settings_page(settings: Row) -> Page:
@@ -168,12 +230,15 @@ def _settings_page(settings: Row) -> Page:
 
 
 def _page(layout: Layout, rows: list[Row]) -> Page:
+    """With the columns that its rows use, or with all if it has no rows."""
     used = {name for row in rows for name in row} | {"part", *layout.needed}
-    used |= {"working_days", "holidays"} if layout is layouts.SITES else set()
+    if layout is layouts.SITES:
+        used |= {"working_days", "holidays"}
     columns = [column for column in layout.columns if column.name in used or not rows]
+
     cells = [[_cell(row.get(column.name), column) for column in columns] for row in rows]
-    names = [index for index, column in enumerate(columns) if column.content == "text"]
-    return Page(layout.name, [column.name for column in columns], cells, text_columns=names)
+    text_columns = [index for index, column in enumerate(columns) if column.content == "text"]
+    return Page(layout.name, [column.name for column in columns], cells, text_columns=text_columns)
 
 
 def _cell(value: Any, column: Column) -> Any:
@@ -183,8 +248,9 @@ def _cell(value: Any, column: Column) -> Any:
         return json.dumps(value, ensure_ascii=False)
     if not isinstance(value, list):
         return date.fromisoformat(value) if column.content == "date" else value
+
     if column.content == "number":
         return value[0] if len(value) == 1 else "; ".join(map(number_text, value))
-    if column.content == "text" and any(re.search(r"(?i)[;,|\n\[]|^none$", item) for item in value):
+    if column.content == "text" and any(map(MISREAD_IN_A_LIST.search, value)):
         return json.dumps(value, ensure_ascii=False)
     return "; ".join(value) or NO_ITEMS
