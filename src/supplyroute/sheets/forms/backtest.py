@@ -7,11 +7,13 @@ from supplyroute.contracts.kinds import BACKTEST, ROUTING
 from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.sheets.forms.form import Form, optional_columns, table
 from supplyroute.sheets.tables.columns import columns_of
-from supplyroute.sheets.tables.table import Place
+from supplyroute.sheets.tables.records import Record
+from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.workbook import layouts
 from supplyroute.sheets.workbook.book import refuse
 from supplyroute.sheets.workbook.book_reader import BookReader
 from supplyroute.sheets.workbook.layouts import ACTUAL_DEMAND
+from supplyroute.sheets.workbook.parts import PartDraft
 from supplyroute.sheets.workbook.reading import PlanningReader
 from supplyroute.sheets.workbook.series import SeriesReader
 
@@ -28,34 +30,43 @@ PAST_FORECASTS = table(
 def _read(reader: BookReader) -> DraftBatch:
     reader.require((ACTUAL_DEMAND,))
     parts = PlanningReader(reader, ROUTING, needs_forecasts=False).read()
+
+    actuals = reader.book.tables[ACTUAL_DEMAND.name]
     reader.used.add(ACTUAL_DEMAND.name)
-    SeriesReader(reader.book.tables[ACTUAL_DEMAND.name], reader.values, parts, reader.settings).read()
-    documents = {part: part.row.with_defaults(reader.settings).nested(TERMS) for part in parts.drafts}
-    for part, document in documents.items():
-        demand = {name: site.pop(ACTUAL_DEMAND.name, None) for name, site in part.sites.items()}
-        document.put(
-            "actual_demand",
-            {name: days for name, days in demand.items() if days is not None},
-            Place(reader.book.tables[ACTUAL_DEMAND.name]),
-        )
-        document["instance"] = part.document
+    SeriesReader(actuals, reader.values, parts, reader.settings).read()
+
+    documents = {part: _backtest_of(part, reader.settings, actuals) for part in parts.drafts}
     for part, row in parts.owned(reader.records(PAST_FORECASTS)):
         documents[part].setdefault("past_forecasts", []).append(row.nested(PAST_FORECASTS.columns))
     refuse(parts.faults)
+
     drafts = [Draft(document, part.faults) for part, document in documents.items()]
     return reader.batch(BACKTEST, drafts, parts.ignored.values())
 
 
+def _backtest_of(part: PartDraft, settings: Record, actuals: Table) -> Record:
+    """A series is read into its site, and a backtest has the actual demand beside the instance."""
+    demand = {}
+    for name, site in part.sites.items():
+        if ACTUAL_DEMAND.name in site:
+            demand[name] = site.pop(ACTUAL_DEMAND.name)
+
+    document = part.row.with_defaults(settings).nested(TERMS)
+    document.put("actual_demand", demand, Place(actuals))
+    document["instance"] = part.document
+    return document
+
+
 FORM = Form(
-    BACKTEST,
-    (
+    kind=BACKTEST,
+    tables=(
         PARTS,
         ACTUAL_DEMAND,
         PAST_FORECASTS,
         *(each for each in layouts.ROUTING_LAYOUTS if each is not layouts.PARTS),
     ),
-    (*TERMS, *layouts.SHARED_PART_COLUMNS),
-    {},
-    ACTUAL_DEMAND,
-    _read,
+    settings=(*TERMS, *layouts.SHARED_PART_COLUMNS),
+    marks={},
+    lone=ACTUAL_DEMAND,
+    read=_read,
 )

@@ -44,45 +44,63 @@ SETTINGS = optional_columns(ForecastFitInput)
 
 def _read(reader: BookReader) -> DraftBatch:
     reader.require((HISTORY,))
-    rows = [row for layout in (HISTORY, ACTUALS) for row in reader.records(layout, one_for_each=ROW_KEYS)]
+    rows = reader.records(HISTORY, one_for_each=ROW_KEYS) + reader.records(ACTUALS, one_for_each=ROW_KEYS)
     document = reader.settings.nested(SETTINGS)
     for row in rows:
-        # Beside a date, a week or month is only a label.
-        if (name := next((key for key in ("date", "period", *PERIOD_DAYS) if key in row), "")) in PERIOD_DAYS:
-            document.setdefault("period_days", PERIOD_DAYS[name])
-            _read_period(row, name, reader)
+        if column := _week_or_month_column(row):
+            document.setdefault("period_days", PERIOD_DAYS[column])
+            _read_period(row, column, reader)
     refuse([fault for row in rows for fault in row.faults])
+
     document["history"] = [row.nested(COLUMNS) for row in rows]
     return reader.batch(FORECAST_FIT, [Draft(document, [])])
 
 
-def _read_period(row: Record, name: str, reader: BookReader) -> None:
-    value, place = row[name], row.place(name)
-    text, label = shown(value), read_label(value)
+def _week_or_month_column(row: Record) -> str | None:
+    """The one that dates the row. Beside a date, a week or month is only a label."""
+    if "date" in row or "period" in row:
+        return None
+    return next((name for name in PERIOD_DAYS if name in row), None)
+
+
+def _read_period(row: Record, column: str, reader: BookReader) -> None:
+    """Gives the row the `date` or the numbered `period` that the contract asks for."""
+    value = row[column]
+    place = row.place(column)
+    text = shown(value)
+    label = read_label(value)
+
     # Five digits are a date that lost its format; six are a year and its week.
-    if name != MONTH.name and text.isdigit() and len(text) in (1, 2, 3, 4, 6):
+    number_lengths = (1, 2, 3, 4, 6)
+    if column != MONTH.name and text.isdigit() and len(text) in number_lengths:
         row.read(reader.values, value, HISTORY.by_name["period"], place)
-    elif label and not label.dates and label.year is None:
-        row.faults.append(place.fault(value, "needs its year, as in W9 2027 or Mar 2027"))
-    elif label:
-        [period] = PeriodReader(reader.values, Span.MONTH if name == MONTH.name else Span.WEEK).read(
-            [(value, place)]
-        )
-        if isinstance(period, Unreadable):
-            row.faults.append(place.fault(value, str(period)))
-        else:
-            is_week_ending = name == WEEK_ENDING.name or (period.is_end and period.span is Span.WEEK)
-            row.put("date", (period.day - timedelta(days=6 if is_week_ending else 0)).isoformat(), place)
-    else:
+    elif label is None:
         key = "period" if text.isdigit() and len(text) <= 2 else "date"
         row.read(reader.values, value, HISTORY.by_name[key], place)
+    elif not label.dates and label.year is None:
+        row.faults.append(place.fault(value, "needs its year, as in W9 2027 or Mar 2027"))
+    else:
+        _read_first_day(row, column, reader)
+
+
+def _read_first_day(row: Record, column: str, reader: BookReader) -> None:
+    place = row.place(column)
+    span = Span.MONTH if column == MONTH.name else Span.WEEK
+    [period] = PeriodReader(reader.values, span).read([(row[column], place)])
+    if isinstance(period, Unreadable):
+        row.faults.append(place.fault(row[column], str(period)))
+        return
+
+    is_week_ending = column == WEEK_ENDING.name or (period.is_end and period.span is Span.WEEK)
+    first_day = period.day - timedelta(days=6) if is_week_ending else period.day
+    row.put("date", first_day.isoformat(), place)
 
 
 FORM = Form(
-    FORECAST_FIT,
-    (HISTORY, ACTUALS),
-    SETTINGS,
-    dict.fromkeys(("actual", "actuals", "customer_orders", "made_on"), HISTORY),
-    HISTORY,
-    _read,
+    kind=FORECAST_FIT,
+    tables=(HISTORY, ACTUALS),
+    settings=SETTINGS,
+    marks=dict.fromkeys(("actual", "actuals", "customer_orders", "made_on"), HISTORY),
+    lone=HISTORY,
+    read=_read,
 )

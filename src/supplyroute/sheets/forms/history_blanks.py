@@ -17,23 +17,31 @@ def with_blanks_settled(
     conventions: Conventions,
 ) -> list[History]:
     """A pivot table has a blank where nothing was sold, and no zero anywhere. `columns` has each period's."""
-    if stated is None:
-        cells = [
-            [units for units, at in zip(history, columns, strict=True) if at is not None]
-            for history in histories
-        ]
-        stated = _evident_meaning(cells, table, conventions)
-        if stated == "gap" and None in columns:
+    meaning = stated
+    if meaning is None:
+        as_in_sheet = [_cells_of(history, columns) for history in histories]
+        meaning = _evident_meaning(as_in_sheet, table, conventions)
+        if meaning == "gap" and None in columns:
             message = (
                 f"{table.sheet.name} has no column for {columns.count(None)} of its periods, which are left "
                 "out of the rates. If there was no demand then, as on closed days, give `blanks` in settings "
                 "as zero."
             )
             conventions.warn(Place(table), "periods_missing", message)
-    if stated == "gap":
+
+    if meaning == "gap":
         return histories
-    # A row with no figure at all has no history, and may have a rate instead.
-    return [[units or 0 for units in history] if _known(history) else history for history in histories]
+    return [_with_zeros(history) for history in histories]
+
+
+def _cells_of(history: History, columns: list[int | None]) -> History:
+    return [units for units, column in zip(history, columns, strict=True) if column is not None]
+
+
+def _with_zeros(history: History) -> History:
+    if not _known(history):  # a row with no figure at all has no history, and may have a rate instead
+        return history
+    return [units or 0 for units in history]
 
 
 def _evident_meaning(histories: list[History], table: Table, conventions: Conventions) -> str:
@@ -41,7 +49,7 @@ def _evident_meaning(histories: list[History], table: Table, conventions: Conven
     if has_zeros or not any(None in history for history in histories if _known(history)):
         return "gap"
 
-    spans = [history[known[0] : known[-1] + 1] for history in histories if (known := _known(history))]
+    spans = [_first_to_last_figure(history) for history in histories]
     blanks = sum(span.count(None) for span in spans)
     name = table.sheet.name
     if blanks >= max(MIN_PIVOT_BLANKS, MIN_PIVOT_SHARE * sum(map(len, spans))):
@@ -57,6 +65,11 @@ def _evident_meaning(histories: list[History], table: Table, conventions: Conven
     )
     conventions.warn(Place(table), "blanks_are_gaps", message)
     return "gap"
+
+
+def _first_to_last_figure(history: History) -> History:
+    known = _known(history)
+    return history[known[0] : known[-1] + 1] if known else []
 
 
 def _known(history: History) -> list[int]:

@@ -1,7 +1,7 @@
 """Service parts: a row of demand for each store, class and part, and what those rows share."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,13 +11,13 @@ from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.contracts.stock.service_parts import ServicePartsInput
 from supplyroute.sheets.formats.cells import NoValue, Unreadable, Value
 from supplyroute.sheets.forms.form import Form, optional_columns, table
-from supplyroute.sheets.forms.history_blanks import with_blanks_settled
+from supplyroute.sheets.forms.history_blanks import History, with_blanks_settled
 from supplyroute.sheets.forms.history_columns import periods_across
 from supplyroute.sheets.tables.columns import Column, Layout
 from supplyroute.sheets.tables.finer_rows import added, warn_of_added_rows
 from supplyroute.sheets.tables.headings import column_under_period
 from supplyroute.sheets.tables.records import Record
-from supplyroute.sheets.tables.table import Place
+from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.workbook.book import refuse
 from supplyroute.sheets.workbook.book_reader import BookReader
 
@@ -42,71 +42,108 @@ DEMAND = replace(
 )
 HISTORY = replace(DEMAND, name="history", description="The same, for rows with past periods across.")
 OWN_COLUMNS = optional_columns(ServicePartsInput)
-ONE_STORE, ONE_CLASS = "store", "all"
+# The names of the store and the class, in a file that gives none.
+ONE_STORE = "store"
+ONE_CLASS = "all"
+
+Listed = dict[tuple[Any, ...], Record]  # a sheet's rows, by the names in their key columns
 
 
-class _Reader:
+class _ServicePartsReader:
+    """Builds the parts, stores and classes from the rows of demand that name them."""
+
     def __init__(self, reader: BookReader) -> None:
         reader.require((DEMAND, HISTORY))
-        self._reader, self._faults = reader, list[Fault]()
-        self._listed = {
-            "part": self._rows_by(PARTS, "part"),
-            "store": self._rows_by(STORES, "store"),
-            "class": self._rows_by(CLASSES, "store", "class"),
-        }
+        self._reader = reader
+        self._settings = reader.settings
+        self._faults: list[Fault] = []
+
+        # The rows of the sheets that list them.
+        self._listed_parts = self._rows_by(PARTS, "part")
+        self._listed_stores = self._rows_by(STORES, "store")
+        self._listed_classes = self._rows_by(CLASSES, "store", "class")
+
+        # The input, as it is built.
         self._document = reader.settings.nested(OWN_COLUMNS)
-        self._figures: dict[int, Column] = {}  # of the sheet being read
-        self._details: dict[Hashable, set[tuple[Value, ...]]] = defaultdict(set)  # of each part's rows
         self._parts: dict[str, Record] = {}
         self._stores: dict[str, Record] = {}
         self._classes: dict[tuple[str, str], Record] = {}
+        self._details: dict[Hashable, set[tuple[Value, ...]]] = defaultdict(set)  # of each part's rows
 
     def batch(self) -> DraftBatch:
         for layout in (DEMAND, HISTORY):
             self._read_demand(layout)
-        refuse(list({(fault.cell, fault.message): fault for fault in self._faults}.values()))
-        self._document.update(parts=list(self._parts.values()), stores=list(self._stores.values()))
+
+        distinct_faults = {(fault.cell, fault.message): fault for fault in self._faults}
+        refuse(list(distinct_faults.values()))
+
+        self._document["parts"] = list(self._parts.values())
+        self._document["stores"] = list(self._stores.values())
         return self._reader.batch(SERVICE_PARTS, [Draft(self._document, [])])
 
-    def _rows_by(self, layout: Layout, *keys: str) -> dict[tuple[Any, ...], Record]:
-        rows: dict[tuple[Any, ...], Record] = {}
+    def _rows_by(self, layout: Layout, *keys: str) -> Listed:
+        rows: Listed = {}
         for row in self._reader.records(layout):
             self._faults += row.faults
-            if (earlier := rows.setdefault(tuple(map(row.get, keys)), row)) is not row:
+            earlier = rows.setdefault(tuple(map(row.get, keys)), row)
+            if earlier is not row:
                 self._faults.append(row.fault(keys[-1], f"is already in row {earlier.home.row}"))
         return rows
 
     def _read_demand(self, layout: Layout) -> None:
-        rows, sheet = self._reader.records(layout), self._reader.book.get(layout)
-        if not (rows and sheet):
+        rows = self._reader.records(layout)
+        sheet = self._reader.book.get(layout)
+        if not rows or not sheet:
             return
-        columns, period_days = periods_across(
-            sheet, self._reader.values, self._reader.settings.get("period_days")
-        )
-        self._figures = {index: column_under_period(sheet, index, SALES) for index in sheet.period_columns}
-        if period_days and abs(self._document.setdefault("period_days", period_days) / period_days - 1) > 0.5:
-            message = f"has periods of {period_days:.3g} days, unlike the rest of the input"
-            self._faults.append(Place(sheet, sheet.header_row).fault(None, message))
-        sound, histories = [], []
-        for row, (_, cells) in zip(rows, sheet.rows, strict=True):
-            self._faults += row.faults
-            unnamed = [key for key in ("store", "class", "part") if key in sheet.index_of and key not in row]
-            if not row.faults and unnamed:
-                self._faults.append(row.fault(unnamed[0], "is required"))
-            elif not row.faults:
-                sound.append(row)
-                histories.append([None if at is None else self._units(cells[at], row, at) for at in columns])
 
-        blanks = self._reader.settings.get(BLANKS.name)
-        histories = with_blanks_settled(histories, columns, blanks, sheet, self._reader.values.conventions)
-        for row, history in zip(sound, histories, strict=True):
+        values = self._reader.values
+        columns, period_days = periods_across(sheet, values, self._settings.get("period_days"))
+        if period_days:
+            self._take_period_days(period_days, sheet)
+        with_units = {index: column_under_period(sheet, index, SALES) for index in sheet.period_columns}
+
+        sound_rows = []
+        histories = []
+        for row, (number, cells) in zip(rows, sheet.rows, strict=True):
+            if not self._check_row(row):
+                continue
+            history: History = [None] * len(columns)
+            for position, index in enumerate(columns):
+                if index is not None:
+                    history[position] = self._units(
+                        cells[index], with_units[index], Place(sheet, number, index)
+                    )
+            sound_rows.append(row)
+            histories.append(history)
+
+        blanks = self._settings.get(BLANKS.name)
+        histories = with_blanks_settled(histories, columns, blanks, sheet, values.conventions)
+        for row, history in zip(sound_rows, histories, strict=True):
             self._add(row, history)
 
-    def _units(self, value: Value, row: Record, column: int) -> float | None:
-        place = Place(row.home.table, row.home.row, column)
+    def _take_period_days(self, period_days: float, sheet: Table) -> None:
+        agreed = self._document.setdefault("period_days", period_days)
+        if abs(agreed / period_days - 1) > 0.5:
+            message = f"has periods of {period_days:.3g} days, unlike the rest of the input"
+            self._faults.append(Place(sheet, sheet.header_row).fault(None, message))
+
+    def _check_row(self, row: Record) -> bool:
+        """Whether the row can be used. If not, its faults are noted."""
+        if row.faults:
+            self._faults += row.faults
+            return False
+        for key in ("store", "class", "part"):
+            if key in row.home.table.index_of and key not in row:
+                self._faults.append(row.fault(key, "is required"))
+                return False
+        return True
+
+    def _units(self, value: Value, column: Column, place: Place) -> float | None:
+        if value is None:
+            return None
         try:
-            units = None if value is None else self._reader.values.read(value, self._figures[column], place)
-            if units and units < 0:
+            units: float = self._reader.values.read(value, column, place)
+            if units < 0:
                 raise Unreadable("should not be negative; leave returns out")
         except NoValue:
             return None
@@ -115,78 +152,126 @@ class _Reader:
             return 0
         return units
 
-    def _name(self, row: Record, key: str, otherwise: str) -> str:
-        listed = {names[-1] for names in self._listed[key]} - {None}
-        name: str = row.get(key) or (min(listed) if len(listed) == 1 else otherwise)
-        if listed and name not in listed:
-            self._faults.append(
-                row.fault(key, f"unknown {key}; {suggestion(name, listed)}" if key in row else "is required")
-            )
+    def _name(self, row: Record, key: str, listed: Listed, default: str) -> str:
+        """The row's part, store or class. It need not name one if only one is listed."""
+        names = {keys[-1] for keys in listed} - {None}
+        if len(names) == 1:
+            [default] = names
+
+        name: str = row.get(key) or default
+        if names and name not in names:
+            message = f"unknown {key}; {suggestion(name, names)}" if key in row else "is required"
+            self._faults.append(row.fault(key, message))
         return name
 
-    def _add(self, row: Record, history: list[float | None]) -> None:
-        part = row["part"] if (row["part"],) in self._listed["part"] else self._name(row, "part", "")
-        store_id, class_id = self._name(row, "store", ONE_STORE), self._name(row, "class", ONE_CLASS)
-        of_part, of_store = self._listed["part"].get((part,)), self._listed["store"].get((store_id,))
-        of_class = [self._listed["class"].get((owner, class_id)) for owner in (store_id, None)]
-        settings = self._reader.settings
+    def _add(self, row: Record, history: History) -> None:
+        part = row["part"]
+        if (part,) not in self._listed_parts:  # spares a search of a long list
+            part = self._name(row, "part", self._listed_parts, "")
+        store_id = self._name(row, "store", self._listed_stores, ONE_STORE)
+        class_id = self._name(row, "class", self._listed_classes, ONE_CLASS)
 
-        own = self._parts.setdefault(part, _named(part, of_part or row, "part"))
-        self._take(own, "unit_cost", "unit_cost", row, of_part, settings)
-        if (store := self._stores.get(store_id)) is None:
-            store = self._stores[store_id] = _named(store_id, of_store or row, "store")
-            self._take(store, "lead_days", "lead_days", of_store, settings, row, of_part)
+        self._add_part(part, row)
+        self._add_to_store(store_id, part, row)
+        product_class = self._class_at(store_id, class_id, row)
+        self._add_demand(product_class, part, row, history)
+
+    def _add_part(self, part: str, row: Record) -> None:
+        part_row = self._listed_parts.get((part,))
+        record = self._parts.setdefault(part, _named(part, part_row or row, "part"))
+        self._take(record, "unit_cost", UNIT_COST, [row, part_row, self._settings])
+
+    def _add_to_store(self, store_id: str, part: str, row: Record) -> None:
+        part_row = self._listed_parts.get((part,))
+        store_row = self._listed_stores.get((store_id,))
+        store_sources = [store_row, self._settings]
+        part_sources = [row, part_row]
+
+        if store_id not in self._stores:
+            store = _named(store_id, store_row or row, "store")
+            self._take(store, "lead_days", LEAD_DAYS, store_sources + part_sources)
             store["classes"] = []
-        if any("lead_days" in (each or ()) for each in (row, of_part)):
-            self._take(store.child(["part_lead_days"]), part, "lead_days", row, of_part)
-        elif "lead_days" not in (of_store or {}) | settings:
-            self._faults.append(row.fault("lead_days", "is required: here, or in parts, stores or settings"))
-        if VARIANCE.name in row:
-            self._take(store.child([VARIANCE.name]), part, VARIANCE.name, row)
-        if (served := self._classes.get((store_id, class_id))) is None:
-            served = self._classes[store_id, class_id] = _named(class_id, row, "class")
-            store["classes"].append(served)
-        self._take(served, "target", "target", row, *of_class, settings)
-        self._add_demand(served, part, row, history)
+            self._stores[store_id] = store
+        store = self._stores[store_id]
 
-    def _add_demand(self, served: Record, part: str, row: Record, history: list[float | None]) -> None:
+        if _first_with(LEAD_DAYS, part_sources):
+            self._take(store.child(["part_lead_days"]), part, LEAD_DAYS, part_sources)
+        elif not _first_with(LEAD_DAYS, store_sources):
+            self._faults.append(row.fault("lead_days", "is required: here, or in parts, stores or settings"))
+
+        if VARIANCE.name in row:
+            self._take(store.child([VARIANCE.name]), part, VARIANCE, [row])
+
+    def _class_at(self, store_id: str, class_id: str, row: Record) -> Record:
+        key = (store_id, class_id)
+        if key not in self._classes:
+            self._classes[key] = _named(class_id, row, "class")
+            self._stores[store_id]["classes"].append(self._classes[key])
+
+        at_this_store = self._listed_classes.get(key)
+        at_every_store = self._listed_classes.get((None, class_id))
+        self._take(self._classes[key], "target", TARGET, [row, at_this_store, at_every_store, self._settings])
+        return self._classes[key]
+
+    def _add_demand(self, product_class: Record, part: str, row: Record, history: History) -> None:
         has_history = any(units is not None for units in history)
+        has_just_one = has_history != (RATE.name in row)
         key = "history" if has_history else RATE.name
-        earlier = next(
-            (served[each].places[part] for each in (RATE.name, "history") if part in served.get(each, ())),
-            None,
-        )
-        details = self._details[id(served), part, row.home.table]
-        is_finer = bool(details) and row.detail not in details and part in served.get(key, ())
+
+        # Rows that differ in a customer, a channel or the like add up.
+        details = self._details[id(product_class), part, row.home.table]
+        is_finer = bool(details) and row.detail not in details and part in product_class.get(key, ())
         details.add(row.detail)
-        if is_finer and has_history != (RATE.name in row):
+
+        if is_finer and has_just_one:
             warn_of_added_rows(row, self._reader.values.conventions)
-            so_far = served[key][part]
-            served[key][part] = list(map(_sum, so_far, history)) if has_history else added(so_far, row[key])
-        elif earlier:
+            by_part = product_class[key]
+            if has_history:
+                by_part[part] = list(map(_sum, by_part[part], history))
+            else:
+                by_part[part] = added(by_part[part], row[key])
+        elif earlier := _place_of_demand(product_class, part):
             self._faults.append(row.fault("part", f"is already in {earlier.cell().reference} for this class"))
-        elif has_history == (RATE.name in row):
+        elif not has_just_one:
             message = (
                 "give it or past periods, not both" if has_history else "is required, or else past periods"
             )
             self._faults.append(row.fault(RATE.name, message))
         elif has_history:
-            served.child(["history"]).put(part, history, row.home)
+            product_class.child([key]).put(part, history, row.home)
         else:
-            served.child([RATE.name]).put(part, row[RATE.name], row.place(RATE.name))
+            product_class.child([key]).put(part, row[key], row.place(key))
 
-    def _take(self, target: Record, key: str, column: str, *sources: Record | None) -> None:
+    def _take(self, target: Record, key: str, column: Column, sources: Sequence[Record | None]) -> None:
         """From the first source that has it. Rows that repeat a value must agree."""
-        if (source := next((each for each in sources if each and column in each), None)) is None:
+        source = _first_with(column, sources)
+        if source is None:
             return
+
+        value = source[column.name]
         if key not in target:
-            target.put(key, source[column], source.place(column))
-        elif target[key] != source[column]:
-            self._faults.append(source.fault(column, f"differs from {target.places[key].cell().reference}"))
+            target.put(key, value, source.place(column.name))
+        elif target[key] != value:
+            earlier = target.places[key].cell().reference
+            self._faults.append(source.fault(column.name, f"differs from {earlier}"))
+
+
+def _first_with(column: Column, sources: Sequence[Record | None]) -> Record | None:
+    return next((source for source in sources if source and column.name in source), None)
+
+
+def _place_of_demand(product_class: Record, part: str) -> Place | None:
+    for key in (RATE.name, "history"):
+        by_part: Record | None = product_class.get(key)
+        if by_part and part in by_part:
+            return by_part.places[part]
+    return None
 
 
 def _sum(one: float | None, other: float | None) -> float | None:
-    return None if one is None and other is None else (one or 0) + (other or 0)
+    if one is None and other is None:
+        return None
+    return (one or 0) + (other or 0)
 
 
 def _named(name: str, row: Record, column: str) -> Record:
@@ -196,10 +281,10 @@ def _named(name: str, row: Record, column: str) -> Record:
 
 
 FORM = Form(
-    SERVICE_PARTS,
-    (PARTS, STORES, CLASSES, DEMAND, HISTORY),
-    (*OWN_COLUMNS, UNIT_COST, LEAD_DAYS, TARGET, BLANKS),
-    {"demand_per_day": DEMAND, "target": DEMAND, "class": DEMAND, "store": DEMAND},
-    DEMAND,
-    lambda reader: _Reader(reader).batch(),
+    kind=SERVICE_PARTS,
+    tables=(PARTS, STORES, CLASSES, DEMAND, HISTORY),
+    settings=(*OWN_COLUMNS, UNIT_COST, LEAD_DAYS, TARGET, BLANKS),
+    marks={"demand_per_day": DEMAND, "target": DEMAND, "class": DEMAND, "store": DEMAND},
+    lone=DEMAND,
+    read=lambda reader: _ServicePartsReader(reader).batch(),
 )
