@@ -33,12 +33,17 @@ class Row:
         return value if isinstance(value, list) else []
 
     def child(self, key: str) -> "Row":
+        """The object under this key, which is empty if there is none."""
         value = self.fields.get(key)
         return Row(value if isinstance(value, dict) else {}, (*self.location, key))
 
     def rows(self, key: str) -> list["Row"]:
-        found = enumerate(self.items(key))
-        return [Row(item, (*self.location, key, index)) for index, item in found if isinstance(item, dict)]
+        """The objects in the list under this key."""
+        return [
+            Row(item, (*self.location, key, index))
+            for index, item in enumerate(self.items(key))
+            if isinstance(item, dict)
+        ]
 
     def fault(self, key: str, message: str) -> Fault:
         return fault((*self.location, key), self.fields.get(key), message)
@@ -77,11 +82,13 @@ class UnknownName(Fault):
 
 
 def names(rows: Iterable[Row], key: str = "id") -> Names:
+    """The names that the rows give under this key."""
     found = Names()
     for row in rows:
         name = row.text(key)
-        found.scope = row.location[:-2]
-        found.has_faulty_id |= key == "id" and (name is None or name in found)
+        found.scope = row.location[:-2]  # without the list's key and the row's index
+        if key == "id" and (name is None or name in found):
+            found.has_faulty_id = True
         if name:
             found.add(name)
             found.places.setdefault(name, (*row.location, key))
@@ -89,15 +96,19 @@ def names(rows: Iterable[Row], key: str = "id") -> Names:
 
 
 def unknown(rows: Iterable[Row], key: str, known: set[str], noun: str) -> Iterator[Fault]:
+    """A fault for each row whose value under this key is not a known name."""
     defined = known if isinstance(known, Names) else Names(known)
     for row in rows:
-        if (name := row.text(key)) and name not in defined:
+        name = row.text(key)
+        if name and name not in defined:
             yield _unknown_name(row, key, name, defined, noun)
 
 
 def unknown_keys(row: Row, known: Names, noun: str) -> Iterator[Fault]:
     """For an object whose keys are names."""
-    return (_unknown_name(row, name, name, known, noun) for name in row.fields if name not in known)
+    for name in row.fields:
+        if name not in known:
+            yield _unknown_name(row, name, name, known, noun)
 
 
 def _unknown_name(row: Row, key: str, name: str, known: Names, noun: str) -> UnknownName:
@@ -106,14 +117,19 @@ def _unknown_name(row: Row, key: str, name: str, known: Names, noun: str) -> Unk
 
 
 def duplicates(rows: Iterable[Row], *keys: str) -> Iterator[Fault]:
+    """A fault for each row that has the same values under all these keys as an earlier one."""
     first: dict[Hashable, Row] = {}
     for row in rows:
         identity = tuple(row.text(key) for key in keys)
-        if None not in identity and (earlier := first.setdefault(identity, row)) is not row:
+        if None in identity:
+            continue
+        earlier = first.setdefault(identity, row)
+        if earlier is not row:
             yield row.fault(keys[-1], f"duplicate {', '.join(keys)}: {earlier.path} has the same")
 
 
 def bad_legs(rows: list[Row], sites: set[str]) -> Iterator[Fault]:
+    """Each row must go `from` one known site `to` another."""
     yield from unknown(rows, "from", sites, "site")
     yield from unknown(rows, "to", sites, "site")
     for row in rows:

@@ -17,7 +17,7 @@ from supplyroute.contracts.base.validation import JobInput, models_in
 # The hashes of inputs nested in others, by object. It must not outlive them.
 Memo = dict[int, str]
 
-_text = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=date.isoformat).encode
+_canonical_json = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=date.isoformat).encode
 
 
 class _Branch(NamedTuple):
@@ -29,11 +29,14 @@ class _Branch(NamedTuple):
 
 
 def digest(*parts: Any, memo: Memo | None = None) -> str:
-    return _sha256(_with_inputs_hashed(list(parts), {} if memo is None else memo))
+    """One hash of all the parts, which may be inputs, plain values or lists of either."""
+    if memo is None:
+        memo = {}
+    return _sha256(_with_inputs_hashed(list(parts), memo))
 
 
 def _sha256(form: Any) -> str:
-    return hashlib.sha256(_text(form).encode()).hexdigest()
+    return hashlib.sha256(_canonical_json(form).encode()).hexdigest()
 
 
 def _with_inputs_hashed(value: Any, memo: Memo) -> Any:
@@ -42,23 +45,32 @@ def _with_inputs_hashed(value: Any, memo: Memo) -> Any:
     if not isinstance(value, JobInput):
         return value
     if id(value) not in memo:
-        nested = _nested_inputs(type(value))
-        form = value.model_dump(mode="json", by_alias=False, exclude_defaults=True, exclude=set(nested))
-        _put_in_order(form, _branches(type(value)))
-        memo[id(value)] = _sha256(
-            form | {name: _with_inputs_hashed(getattr(value, name), memo) for name in nested}
-        )
+        memo[id(value)] = _sha256(_canonical_form(value, memo))
     return memo[id(value)]
 
 
+def _canonical_form(job: JobInput, memo: Memo) -> dict[str, Any]:
+    """Its fields that are not at their defaults, with unordered lists sorted and nested inputs as hashes."""
+    nested = _nested_inputs(type(job))
+    form = job.model_dump(mode="json", by_alias=False, exclude_defaults=True, exclude=set(nested))
+    _put_in_order(form, _branches(type(job)))
+    for name in nested:
+        form[name] = _with_inputs_hashed(getattr(job, name), memo)
+    return form
+
+
 def _put_in_order(form: dict[str, Any], branches: tuple[_Branch, ...]) -> None:
+    """From the inside out, since rows are sorted by their text."""
     for name, is_unordered, below in branches:
-        if not (value := form.get(name)):
+        value = form.get(name)
+        if not value:
             continue
-        for row in (value if isinstance(value, list) else [value]) if below else ():
-            _put_in_order(row, below)
+        if below:
+            rows = value if isinstance(value, list) else [value]
+            for row in rows:
+                _put_in_order(row, below)
         if is_unordered:
-            form[name] = sorted(map(_text, value))
+            form[name] = sorted(map(_canonical_json, value))
 
 
 @cache
@@ -75,6 +87,7 @@ def _branches(model: type[BaseModel]) -> tuple[_Branch, ...]:
     found = []
     for name, field in model.model_fields.items():
         below = tuple(branch for inner in models_in(field.annotation) for branch in _branches(inner))
-        if below or Unordered in field.metadata:
-            found.append(_Branch(name, Unordered in field.metadata, below))
+        is_unordered = Unordered in field.metadata
+        if below or is_unordered:
+            found.append(_Branch(name, is_unordered, below))
     return tuple(found)

@@ -8,7 +8,7 @@ from typing import Any
 
 from supplyroute.contracts.base.problems import Fault, Location, ProblemError, fault, problem
 
-DEEPEST_NESTING = 32
+MAX_NESTING = 32
 MAX_VALUES = 2_000_000
 
 
@@ -38,7 +38,7 @@ def read_json(data: bytes) -> tuple[Any, list[Fault]]:
             else "it is empty"
         )
     except RecursionError:
-        reason = f"it is nested more than {DEEPEST_NESTING} deep"
+        reason = f"it is nested more than {MAX_NESTING} deep"
     except ValueError:
         reason = "it holds a number with thousands of digits"
     raise ProblemError(problem("malformed-json", 400, f"The input cannot be read as JSON: {reason}."))
@@ -57,9 +57,10 @@ def _has_repeats(document: Any) -> bool:
     """Goes down level by level, and raises RecursionError below the deepest allowed."""
     level: list[Any] = [[document]]
     found = False
-    for _ in range(DEEPEST_NESTING + 1):
+    for _ in range(MAX_NESTING + 1):
         children = chain.from_iterable(node.values() if isinstance(node, dict) else node for node in level)
-        if not (level := [child for child in children if type(child) in _CONTAINERS]):
+        level = [child for child in children if type(child) in _CONTAINERS]
+        if not level:
             return found
         found = found or _RepeatedKeys in map(type, level)
     raise RecursionError
@@ -71,6 +72,8 @@ def _duplicate_keys(node: Any, location: Location) -> Iterator[Fault]:
     if isinstance(node, _RepeatedKeys):
         for key in node.repeated:
             yield fault((*location, key), node[key], "duplicate key: give it once")
-    for step, child in node.items() if isinstance(node, dict) else enumerate(node):
+
+    children = node.items() if isinstance(node, dict) else enumerate(node)
+    for step, child in children:
         if isinstance(child, dict | list):
             yield from _duplicate_keys(child, (*location, step))

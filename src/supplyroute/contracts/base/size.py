@@ -17,32 +17,35 @@ MAX_REROUTES = 2_000_000
 LANE_LISTS = ("truck_lanes", "milk_runs", "transfer_lanes", "shipping_routes")
 
 
-def too_long(row: Row, /, **most_rows: int) -> Iterator[Fault]:
-    for key, most in most_rows.items():
-        if len(row.items(key)) > most:
-            yield row.fault(key, f"should have at most {most} rows")
+def too_long(row: Row, /, **max_rows: int) -> Iterator[Fault]:
+    """A fault for each of the named lists that has more rows than its limit."""
+    for key, limit in max_rows.items():
+        if len(row.items(key)) > limit:
+            yield row.fault(key, f"should have at most {limit} rows")
 
 
 def part_size_faults(part: Row) -> Iterator[Fault]:
-    most_rows = dict.fromkeys(part.fields, MAX_ROWS) | {"sites": MAX_SITES, "containers": MAX_CONTAINERS}
-    if long := list(too_long(part, **most_rows)):
-        yield from long
+    max_rows = dict.fromkeys(part.fields, MAX_ROWS) | {"sites": MAX_SITES, "containers": MAX_CONTAINERS}
+    if long_lists := list(too_long(part, **max_rows)):
+        yield from long_lists
         return
+
     days = part.fields.get("horizon_days")
     if not (isinstance(days, int | float) and 0 < days <= LONGEST_HORIZON_DAYS):
         days = 0  # the schema reports it
     lanes = sum(len(part.items(key)) for key in LANE_LISTS)
-    for key, what, size, most in (
+    for key, what, size, limit in (
         ("horizon_days", "sites times days", len(part.items("sites")) * days, MAX_SITE_DAYS),
         ("horizon_days", "lanes, runs and shipping routes times days", lanes * days, MAX_DEPARTURES),
         ("containers", "containers times the routes of their ports", _reroutes(part), MAX_REROUTES),
     ):
-        if size > most:
-            yield part.fault(key, f"{what} come to {size:.0f}; the limit is {most}")
+        if size > limit:
+            yield part.fault(key, f"{what} come to {size:.0f}; the limit is {limit}")
 
 
 def _reroutes(part: Row) -> int:
-    routes = {port.text("id"): len(port.items("routes")) for port in part.rows("ports")}
-    most = max(routes.values(), default=0)
+    """A container with no known port counts as if it were at the one with most routes."""
+    route_counts = {port.text("id"): len(port.items("routes")) for port in part.rows("ports")}
+    max_routes = max(route_counts.values(), default=0)
     landing = Counter(container.text("port") for container in part.rows("containers"))
-    return sum(count * routes.get(port, most) for port, count in landing.items())
+    return sum(count * route_counts.get(port, max_routes) for port, count in landing.items())

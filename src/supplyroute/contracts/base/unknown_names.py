@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from supplyroute.contracts.base.cross_checks import Names, UnknownName
 from supplyroute.contracts.base.problems import Fault, Location, fault, json_path, nearest_name, suggestion
@@ -14,10 +14,16 @@ MAX_HINTS = 50  # each one searches all the names
 MAX_FAULTS_MERGED = 100_000
 
 
+class _Cause(NamedTuple):
+    noun: str
+    scope: Location
+    name: str | None
+
+
 def merged(faults: Iterable[Fault], document: Any) -> Iterator[Fault]:
     """The faults in their order, with the uses of each unknown name folded into the first."""
     found = list(islice(faults, MAX_FAULTS_MERGED))
-    uses: dict[tuple[Any, ...], list[UnknownName]] = defaultdict(list)
+    uses: dict[_Cause, list[UnknownName]] = defaultdict(list)
     for each in found:
         if isinstance(each, UnknownName):
             uses[_cause(each)].append(each)
@@ -32,16 +38,25 @@ def merged(faults: Iterable[Fault], document: Any) -> Iterator[Fault]:
     for each in found:
         if not isinstance(each, UnknownName):
             yield each
-        elif (same := uses[_cause(each)])[0] is each:
-            if rank[_cause(each)] >= MAX_HINTS:
-                yield _fault(same, "it is not defined")
-            elif not (_is_left_nameless(each) and sum(cause[:2] == _cause(each)[:2] for cause in uses) == 1):
-                yield _fault(same, _hint(same, mentions(each.known.scope)))
+            continue
+
+        cause = _cause(each)
+        same = uses[cause]
+        if each is not same[0]:
+            continue
+        if rank[cause] >= MAX_HINTS:
+            yield _fault(same, "it is not defined")
+        elif not (_is_left_nameless(each) and _is_only_one_of_its_list(cause, uses)):
+            yield _fault(same, _hint(same, mentions(each.known.scope)))
 
 
-def _cause(use: UnknownName) -> tuple[Any, ...]:
+def _cause(use: UnknownName) -> _Cause:
     # Where nothing at all is defined, the missing list is the cause of them all.
-    return use.noun, use.known.scope, use.name if use.known else None
+    return _Cause(use.noun, use.known.scope, use.name if use.known else None)
+
+
+def _is_only_one_of_its_list(cause: _Cause, causes: Iterable[_Cause]) -> bool:
+    return sum(other.noun == cause.noun and other.scope == cause.scope for other in causes) == 1
 
 
 def _is_left_nameless(use: UnknownName) -> bool:
