@@ -120,30 +120,39 @@ def site_faults(sites: list[Row]) -> Iterator[Fault]:
             yield site.fault("weekly_forecast", "give `forecast` or `weekly_forecast`, not both")
         if not site.has("forecast") and not site.has("weekly_forecast"):
             yield site.fault("forecast", "is required, unless `weekly_forecast` is given")
-        weeks = site.child("weekly_forecast")
-        for earlier, later in pairwise(sorted(filter(None, map(date_or_none, weeks.fields)))):
-            if (later - earlier).days < 7:
-                yield weeks.fault(
-                    str(later), f"overlaps the week of {earlier}: weeks start 7 or more days apart"
-                )
+        yield from _overlapping_weeks(site.child("weekly_forecast"))
+
+
+def _overlapping_weeks(weeks: Row) -> Iterator[Fault]:
+    starts = sorted(day for day in map(date_or_none, weeks.fields) if day)
+    for earlier, later in pairwise(starts):
+        if (later - earlier).days < 7:
+            yield weeks.fault(str(later), f"overlaps the week of {earlier}: weeks start 7 or more days apart")
 
 
 def forecast_warnings(sites: Sequence[Site], horizon: list[date]) -> Iterator[InputWarning]:
     for index, site in enumerate(sites):
-        path = f"sites[{index}].{'forecast' if site.weekly_forecast is None else 'weekly_forecast'}"
-        daily = site.daily_forecast()
-        if missing := [day for day in horizon if day not in daily and site.works_on(day)]:
-            when = (
-                f"on {missing[0]}"
-                if len(missing) == 1
-                else f"on {len(missing)} working days from {missing[0]}"
-            )
-            message = f"{site.id} has no forecast {when}; that demand counts as zero."
-            yield InputWarning(code="forecast_missing", path=path, message=message)
-        for first, quantity in sorted((site.weekly_forecast or {}).items()):
-            in_horizon = first <= horizon[-1] and first + timedelta(days=6) >= horizon[0]
-            if quantity and in_horizon and not site.worked_in_week(first):
-                message = (
-                    f"{site.id} works no day in the week of {first}; its {quantity:g} units are left out."
-                )
-                yield InputWarning(code="forecast_week_closed", path=f"{path}.{first}", message=message)
+        field = "forecast" if site.weekly_forecast is None else "weekly_forecast"
+        path = f"sites[{index}].{field}"
+        yield from _missing_days(site, horizon, path)
+        yield from _closed_weeks(site, horizon, path)
+
+
+def _missing_days(site: Site, horizon: list[date], path: str) -> Iterator[InputWarning]:
+    daily = site.daily_forecast()
+    missing = [day for day in horizon if day not in daily and site.works_on(day)]
+    if not missing:
+        return
+
+    when = f"on {missing[0]}" if len(missing) == 1 else f"on {len(missing)} working days from {missing[0]}"
+    message = f"{site.id} has no forecast {when}; that demand counts as zero."
+    yield InputWarning(code="forecast_missing", path=path, message=message)
+
+
+def _closed_weeks(site: Site, horizon: list[date], path: str) -> Iterator[InputWarning]:
+    weeks = site.weekly_forecast or {}
+    for first, quantity in sorted(weeks.items()):
+        in_horizon = first <= horizon[-1] and first + timedelta(days=6) >= horizon[0]
+        if quantity and in_horizon and not site.worked_in_week(first):
+            message = f"{site.id} works no day in the week of {first}; its {quantity:g} units are left out."
+            yield InputWarning(code="forecast_week_closed", path=f"{path}.{first}", message=message)

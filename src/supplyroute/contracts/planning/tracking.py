@@ -30,6 +30,8 @@ class Booking:
 
 @dataclass(frozen=True)
 class TrackedContainer:
+    """A container with the gaps in its tracking filled in."""
+
     id: str
     bol: str | None
     quantity: int
@@ -59,33 +61,32 @@ class Tracking:
 
         `calendars` is by site. A site that has none works every day.
         """
-        self._calendars = calendars or {}
-        self._held = set(map(container_key, held))
-        self.missed_cutoffs: dict[str | None, date] = {}
         self._ports = {port.id: port for port in ports}
         self._as_of = as_of
         self._horizon_days = horizon_days
+        self._held = set(map(container_key, held))
+        self._calendars = calendars or {}
         self._spellings = _spellings(rows)
         self._seen: set[str] = set()
+
         self.warnings: list[InputWarning] = []
+        self.missed_cutoffs: dict[str | None, date] = {}  # by container
         tracked = [self._read(_Entry(index, row, self.warnings)) for index, row in enumerate(rows) if row]
         self.containers = sorted(filter(None, tracked), key=lambda container: container.id)
 
     def _read(self, entry: "_Entry") -> TrackedContainer | None:
         row = entry.row
-        if row.id is None or row.site is None or (row.port_eta is None and row.site_eta is None):
-            field = "id" if row.id is None else "site" if row.site is None else "site_eta"
-            entry.leave_out(field, "has neither date" if field == "site_eta" else f"has no {field}")
+        if row.id is None:
+            entry.leave_out("id", "has no id")
             return None
-        key = container_key(row.id)
-        if row.id != self._spellings[key]:
-            text = f"is listed twice, also as {self._spellings[key]}, and is counted once"
-            entry.warn("container_duplicate", "id", text)
+        if row.site is None:
+            entry.leave_out("site", "has no site")
             return None
-        if row.id in self._seen:
-            entry.warn("container_duplicate", "id", "is listed twice and is counted once")
+        if row.port_eta is None and row.site_eta is None:
+            entry.leave_out("site_eta", "has neither date")
             return None
-        self._seen.add(row.id)
+        if self._is_duplicate(entry, row.id):
+            return None
         if row.bol is None:
             entry.warn("bol_missing", "bol", "has no bill of lading and is given one of its own")
 
@@ -95,13 +96,29 @@ class Tracking:
         if site_eta is None:
             entry.leave_out("site_eta", "has no usable site_eta, nor a route to work it out from")
             return None
-        booking = (
-            self._booking(entry, port, route, site_eta) if port and route and key not in self._held else None
-        )
+
+        booking = None
+        if port and route and container_key(row.id) not in self._held:
+            booking = self._booking(entry, port, route, site_eta)
+
         arrive = expected_arrival(site_eta, self._as_of)
         if arrive != site_eta:
             entry.warn("container_overdue", "site_eta", overdue(site_eta, arrive, row.quantity))
         return TrackedContainer(row.id, row.bol, row.quantity, row.site, arrive, booking)
+
+    def _is_duplicate(self, entry: "_Entry", name: str) -> bool:
+        """Of a container's rows, the first in its chosen spelling counts."""
+        spelling = self._spellings[container_key(name)]
+        if name != spelling:
+            entry.warn(
+                "container_duplicate", "id", f"is listed twice, also as {spelling}, and is counted once"
+            )
+            return True
+        if name in self._seen:
+            entry.warn("container_duplicate", "id", "is listed twice and is counted once")
+            return True
+        self._seen.add(name)
+        return False
 
     def _port(self, entry: "_Entry") -> Port | None:
         if entry.row.port is not None:
@@ -132,7 +149,9 @@ class Tracking:
         return route
 
     def _site_eta(self, entry: "_Entry", route: PortRoute | None) -> date | None:
-        port_eta, site_eta = entry.row.port_eta, entry.row.site_eta
+        """As tracked, unless it is missing or earlier than the port's: then the route gives it."""
+        port_eta = entry.row.port_eta
+        site_eta = entry.row.site_eta
         if port_eta is None or (site_eta is not None and site_eta >= port_eta):
             return site_eta
         if route is None:
@@ -150,22 +169,25 @@ class Tracking:
         return arrive
 
     def _booking(self, entry: "_Entry", port: Port, route: PortRoute, site_eta: date) -> Booking | None:
+        """None once the port's cutoff has passed."""
         port_eta = entry.row.port_eta
         if port_eta is None:
             port_eta = site_eta - timedelta(days=route.lead_days)
             entry.warn("port_eta_missing", "port_eta", f"has no port_eta; its route gives {port_eta}")
+
         booking = Booking(port, route, port_eta)
         if booking.cutoff < self._as_of:
             self.missed_cutoffs[entry.row.id] = booking.cutoff
             return None
+
         needed = self._horizon_to_see(route.site, site_eta)
         if needed is not None and needed <= self._horizon_days:
             return booking
-        remedy = (
-            f"horizon_days of {needed} would see it"
-            if needed
-            else f"{route.site} works no later day in the longest horizon, of {LONGEST_HORIZON_DAYS} days"
-        )
+
+        if needed:
+            remedy = f"horizon_days of {needed} would see it"
+        else:
+            remedy = f"{route.site} works no later day in the longest horizon, of {LONGEST_HORIZON_DAYS} days"
         text = (
             f"arrives on {site_eta}, too late to be used within the horizon, so it can be expedited "
             f"but not diverted; {remedy}"
@@ -184,6 +206,8 @@ class Tracking:
 
 @dataclass(frozen=True)
 class _Entry:
+    """One row of `containers`, and the means to warn of it."""
+
     index: int
     row: Container
     warnings: list[InputWarning]
@@ -218,7 +242,10 @@ def overdue(due: date, arrive: date, quantity: float) -> str:
 
 def transfer_warnings(transfers: Sequence[Transfer | None], as_of: date) -> Iterator[InputWarning]:
     for index, transfer in enumerate(transfers):
-        if transfer and (arrive := expected_arrival(transfer.arrive, as_of)) != transfer.arrive:
+        if transfer is None:
+            continue
+        arrive = expected_arrival(transfer.arrive, as_of)
+        if arrive != transfer.arrive:
             subject = f"Transfer {transfer.id}" if transfer.id else f"A transfer to {transfer.to}"
             message = f"{subject} {overdue(transfer.arrive, arrive, transfer.quantity)}."
             yield InputWarning(code="transfer_overdue", path=f"transfers[{index}].arrive", message=message)

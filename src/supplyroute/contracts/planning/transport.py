@@ -102,13 +102,15 @@ def committed_transfer_faults(transfers: list[Row], sites: set[str]) -> Iterator
 
 def milk_run_faults(runs: list[Row], sites: set[str]) -> Iterator[Fault]:
     yield from bad_legs(runs, sites)
-    first: dict[tuple[str | None, ...], Row] = {}
+
+    first: dict[tuple[str, str, str], Row] = {}
     for row in runs:
+        origin, to = row.text("from"), row.text("to")
+        if origin is None or to is None:
+            continue
         for day in WEEKDAYS:
-            leg = (row.text("from"), row.text("to"), day)
-            if (
-                None not in leg
-                and day in row.items("days")
-                and (earlier := first.setdefault(leg, row)) is not row
-            ):
+            if day not in row.items("days"):
+                continue
+            earlier = first.setdefault((origin, to, day), row)
+            if earlier is not row:
                 yield row.fault("days", f"duplicate run: {earlier.path} already runs this leg on {day}")

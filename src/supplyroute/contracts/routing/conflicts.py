@@ -8,7 +8,7 @@ from datetime import date
 from supplyroute.contracts.base.fields import WEEKDAYS
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.planning.container_numbers import container_key
-from supplyroute.contracts.routing.footprint import Box, Footprint
+from supplyroute.contracts.routing.footprint import ExpectedContainer, Footprint
 from supplyroute.contracts.routing.ledger import VOYAGE_DAYS, EnactedMove
 from supplyroute.contracts.routing.result import MilkRunTransfer, Reroute, TruckTransfer
 
@@ -55,39 +55,45 @@ class _Claim:
     """What one part's plan does with a container."""
 
     part: str
-    box: Box
+    container: ExpectedContainer
     reroute: Reroute | EnactedMove | None
 
     def goes_along_with(self, reroute: Reroute | EnactedMove) -> bool:
         if self.reroute:
             return (self.reroute.to, self.reroute.mode) == (reroute.to, reroute.mode)
         is_diversion = reroute.origin != reroute.to
-        same_mode = self.box.mode == reroute.mode or (self.box.mode is None and is_diversion)
-        return self.box.site == reroute.to and same_mode
+        same_mode = self.container.mode == reroute.mode or (self.container.mode is None and is_diversion)
+        return self.container.site == reroute.to and same_mode
 
     def is_on_voyage_of(self, other: "_Claim") -> bool:
-        ours, theirs = self.box.due, other.box.due
+        ours, theirs = self.container.due, other.container.due
         return not (ours and theirs) or abs((ours - theirs).days) <= VOYAGE_DAYS
 
     @property
     def in_words(self) -> str:
         if self.reroute:
             return f"sent to {self.reroute.to} by {self.reroute.mode}"
-        mode = f" by {self.box.mode}" if self.box.mode else ""
-        return f"still counted on at {self.box.site}{mode}" if self.box.site else "listed with no site"
+        mode = f" by {self.container.mode}" if self.container.mode else ""
+        return (
+            f"still counted on at {self.container.site}{mode}"
+            if self.container.site
+            else "listed with no site"
+        )
 
 
 def _claims(plan: PartPlan) -> dict[str, _Claim]:
-    boxes = {container_key(box.number): box for box in plan.footprint.boxes}
+    containers = {container_key(container.number): container for container in plan.footprint.boxes}
     reroutes: dict[str, Reroute | EnactedMove] = {}
     for move in (*plan.footprint.enacted, *plan.moves):
         if not (isinstance(move, Reroute | EnactedMove) and move.container):
             continue
         key = container_key(move.container)
-        is_overruled = move in plan.footprint.enacted and key in boxes and boxes[key].site != move.to
+        is_overruled = (
+            move in plan.footprint.enacted and key in containers and containers[key].site != move.to
+        )
         if not is_overruled:
             reroutes[key] = move
-    return {key: _Claim(plan.part, box, reroutes.get(key)) for key, box in boxes.items()}
+    return {key: _Claim(plan.part, container, reroutes.get(key)) for key, container in containers.items()}
 
 
 def _shared_containers(plans: Sequence[PartPlan]) -> Iterator[Conflict]:
@@ -102,7 +108,7 @@ def _shared_containers(plans: Sequence[PartPlan]) -> Iterator[Conflict]:
             aboard = [claim for claim in claims if claim.is_on_voyage_of(mover)]
             claims = [claim for claim in claims if not claim.is_on_voyage_of(mover)]
             if mover.reroute and not all(claim.goes_along_with(mover.reroute) for claim in aboard):
-                yield _container_conflict(mover.box.number, aboard)
+                yield _container_conflict(mover.container.number, aboard)
 
 
 def _container_conflict(number: str, claims: list[_Claim]) -> Conflict:

@@ -27,41 +27,49 @@ class Bar(CopiedMove):
     depart: Date | None = Field(None, description="The date a transfer leaves.")
 
     def covers(self, **move: str | date | None) -> bool:
-        if isinstance(box := move.get("container"), str) and is_same_container(box, self.container):
+        """Whether it bars the move that has these fields."""
+        container = move.get("container")
+        if isinstance(container, str) and is_same_container(container, self.container):
             move["container"] = self.container
         return all(wanted is None or move.get(name) == wanted for name, wanted in self)
 
 
 def bar_faults(document: Row) -> Iterator[Fault]:
+    bars = document.rows("barred")
+    if bars:
+        yield from _unknown_names(bars, document)
+    for bar in bars:
+        yield from _pattern_faults(bar)
+
+
+def _unknown_names(bars: list[Row], document: Row) -> Iterator[Fault]:
     """A misspelt name would bar nothing, so it is an error."""
-    bars, containers = document.rows("barred"), document.rows("containers")
+    sites = names(document.rows("sites"))
+    yield from unknown(bars, "from", sites, "site")
+    yield from unknown(bars, "to", sites, "site")
+
+    routes = [route for port in document.rows("ports") for route in port.rows("routes")]
+    modes = names(document.rows("truck_lanes") + routes, "mode")
+    yield from unknown(bars, "mode", modes, "mode")
+
+    containers = document.rows("containers")
     listed = set(map(container_key, names(containers)))
     respelt = {name for name in names(bars, "container") if container_key(name) in listed}
-    ways = document.rows("truck_lanes") + [
-        way for port in document.rows("ports") for way in port.rows("routes")
-    ]
-    for key, known, noun in (
-        (
-            ("from", names(document.rows("sites")), "site"),
-            ("to", names(document.rows("sites")), "site"),
-            ("mode", names(ways, "mode"), "mode"),
-            ("container", names(containers) | respelt, "container"),
-            ("bol", names(containers, "bol"), "bill of lading"),
-        )
-        if bars
-        else ()
-    ):
-        yield from unknown(bars, key, known, noun)
-    for bar in bars:
-        if not any(map(bar.has, PATTERN_KEYS)):
-            yield bar.fault("type", f"give at least one of {', '.join(PATTERN_KEYS)}")
-        is_reroute = bar.text("type") == "reroute" or bar.has("container") or bar.has("bol")
-        if is_reroute and bar.has("depart"):
-            yield bar.fault("depart", "would bar nothing, since a reroute has no departure")
-        if is_reroute and bar.text("type") in ("truck", "milk_run"):
-            yield bar.fault("type", "would bar nothing, since only a reroute has a container")
-        if bar.text("type") == "milk_run" and bar.has("mode"):
-            yield bar.fault("mode", "would bar nothing, since a milk run has no mode")
+    yield from unknown(bars, "container", names(containers) | respelt, "container")
+    yield from unknown(bars, "bol", names(containers, "bol"), "bill of lading")
+
+
+def _pattern_faults(bar: Row) -> Iterator[Fault]:
+    if not any(map(bar.has, PATTERN_KEYS)):
+        yield bar.fault("type", f"give at least one of {', '.join(PATTERN_KEYS)}")
+
+    is_reroute = bar.text("type") == "reroute" or bar.has("container") or bar.has("bol")
+    if is_reroute and bar.has("depart"):
+        yield bar.fault("depart", "would bar nothing, since a reroute has no departure")
+    if is_reroute and bar.text("type") in ("truck", "milk_run"):
+        yield bar.fault("type", "would bar nothing, since only a reroute has a container")
+    if bar.text("type") == "milk_run" and bar.has("mode"):
+        yield bar.fault("mode", "would bar nothing, since a milk run has no mode")
 
 
 def bar_warnings(
@@ -81,8 +89,11 @@ def bar_warnings(
 
 
 def _covers_a_load(bar: Bar, lanes: Sequence[TruckLane], runs: Sequence[MilkRun]) -> bool:
-    running = [run for run in runs if bar.depart is None or WEEKDAYS[bar.depart.weekday()] in run.days]
-    return any(
-        bar.covers(type="truck", origin=lane.origin, to=lane.to, mode=lane.mode, depart=bar.depart)
-        for lane in lanes
-    ) or any(bar.covers(type="milk_run", origin=run.origin, to=run.to, depart=bar.depart) for run in running)
+    for lane in lanes:
+        if bar.covers(type="truck", origin=lane.origin, to=lane.to, mode=lane.mode, depart=bar.depart):
+            return True
+    for run in runs:
+        runs_that_day = bar.depart is None or WEEKDAYS[bar.depart.weekday()] in run.days
+        if runs_that_day and bar.covers(type="milk_run", origin=run.origin, to=run.to, depart=bar.depart):
+            return True
+    return False

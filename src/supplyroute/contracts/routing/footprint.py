@@ -14,7 +14,7 @@ from supplyroute.contracts.routing.ledger import EnactedMove
 from supplyroute.contracts.routing.reviews import GivenPlan
 
 
-class Box(NamedTuple):
+class ExpectedContainer(NamedTuple):
     """A container as the part expects it, with the ledger applied."""
 
     number: str
@@ -36,7 +36,7 @@ class Footprint(Output):
     enacted: list[EnactedMove]
     # Those that came with the input. The ledger never had them, so it has not lost them.
     given_ids: Sequence[str] = ()
-    boxes: list[Box]
+    boxes: list[ExpectedContainer]
     runs: list[Run]
     units_per_pallet: int | None
 
@@ -51,7 +51,7 @@ def footprint_of(job: JobInput) -> Footprint | None:
         uses_ledger=instance.options.use_ledger,
         enacted=[move.model_copy(update={"other_transfers": None}) for move in instance.enacted],
         boxes=[
-            Box(row.id, row.site, row.mode, row.site_eta or row.port_eta)
+            ExpectedContainer(row.id, row.site, row.mode, row.site_eta or row.port_eta)
             for row in instance.supply().containers
             if row and row.id
         ],

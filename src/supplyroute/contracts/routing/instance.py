@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import timedelta
-from itertools import product
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -87,11 +86,9 @@ class RoutingInstance(PartInstance):
     def with_ledger(self, lookup: LedgerLookup) -> Self:
         if not self.options.use_ledger:
             return self
-        moves = {
-            move.id: move
-            for move in [*self.enacted, *lookup(self.part.id, self.as_of - timedelta(KEPT_DAYS))]
-        }
-        return self.model_copy(update={"enacted": list(moves.values())})
+        from_ledger = lookup(self.part.id, self.as_of - timedelta(days=KEPT_DAYS))
+        by_id = {move.id: move for move in [*self.enacted, *from_ledger]}
+        return self.model_copy(update={"enacted": list(by_id.values())})
 
     def supply(self) -> Supply:
         return Supply(self, self.enacted)
@@ -112,7 +109,8 @@ class RoutingInstance(PartInstance):
         return Tracking(supply.containers, self.ports, self.as_of, self.horizon_days, supply.held, calendars)
 
     def warnings(self) -> list[InputWarning]:
-        tolerance, is_replaced = self.options.forecast_tolerance, self.options.replace_forecast
+        tolerance = self.options.forecast_tolerance
+        is_replaced = self.options.replace_forecast
         scale = Scale.of(self)
         return [
             *super().warnings(),
@@ -132,22 +130,36 @@ class RoutingInstance(PartInstance):
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:
         yield from super().cross_check(document)
-        sites, part = names(document.rows("sites")), document.child("part")
-        lanes, runs = document.rows("truck_lanes"), document.rows("milk_runs")
+
+        sites = names(document.rows("sites"))
+        lanes = document.rows("truck_lanes")
         yield from bad_legs(lanes, sites)
         yield from duplicates(lanes, "from", "to", "mode")
-        yield from milk_run_faults(runs, sites)
+        yield from milk_run_faults(document.rows("milk_runs"), sites)
+
         yield from move_faults(document.rows("pinned"))
         yield from bar_faults(document)
         yield from logged_faults(document.rows("enacted"))
         yield from duplicates(document.rows("enacted"), "id")
+
         if document.text("shortage_model") == "late_orders":
-            if document.fields.get("shortage_half_life_days"):
-                yield document.fault("shortage_half_life_days", "is for the linear `shortage_model` alone")
-            for site, key in product(document.rows("sites"), ("quote_cost", "late_costs")):
-                if not site.has(key):
-                    yield site.fault(key, "is required when `shortage_model` is late_orders")
-        if (lanes or runs) and not part.has("units_per_pallet"):
-            yield part.fault("units_per_pallet", "is required when there are truck lanes or milk runs")
-        if lanes and not part.has("pallets_per_truck"):
-            yield part.fault("pallets_per_truck", "is required when there are truck lanes")
+            yield from _late_order_faults(document)
+        yield from _packing_faults(document)
+
+
+def _late_order_faults(document: Row) -> Iterator[Fault]:
+    if document.fields.get("shortage_half_life_days"):
+        yield document.fault("shortage_half_life_days", "is for the linear `shortage_model` alone")
+    for site in document.rows("sites"):
+        for key in ("quote_cost", "late_costs"):
+            if not site.has(key):
+                yield site.fault(key, "is required when `shortage_model` is late_orders")
+
+
+def _packing_faults(document: Row) -> Iterator[Fault]:
+    part = document.child("part")
+    lanes = document.rows("truck_lanes")
+    if (lanes or document.rows("milk_runs")) and not part.has("units_per_pallet"):
+        yield part.fault("units_per_pallet", "is required when there are truck lanes or milk runs")
+    if lanes and not part.has("pallets_per_truck"):
+        yield part.fault("pallets_per_truck", "is required when there are truck lanes")

@@ -52,7 +52,9 @@ class LoggedMove(CopiedMove):
 
     def with_origin(self, tracked: Iterable[Container]) -> Self:
         """A reroute is from the site that tracking shows, unless tracking already shows the reroute."""
-        for row in () if self.origin else tracked:
+        if self.origin:
+            return self
+        for row in tracked:
             due = row.site_eta or row.port_eta
             is_this_voyage = due and self.arrive and abs((due - self.arrive).days) <= VOYAGE_DAYS
             is_shown = row.site == self.to and row.mode in (None, self.mode)
@@ -134,9 +136,11 @@ class Enactment(JobInput):
             yield document.fault("decision_ids", "needs the `job_id` that recommends them")
         if not (document.items("decision_ids") or document.items("decisions")):
             yield document.fault("decisions", "give at least one move, here or in `decision_ids`")
-        yield from logged_faults(moves := document.rows("decisions"))
-        for move in () if document.has("job_id") else moves:
-            if not move.has("arrive"):
+
+        moves = document.rows("decisions")
+        yield from logged_faults(moves)
+        for move in moves:
+            if not document.has("job_id") and not move.has("arrive"):
                 yield move.fault("arrive", "is required without a `job_id`")
 
 

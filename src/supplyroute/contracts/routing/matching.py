@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from itertools import combinations, product
 
@@ -10,30 +10,50 @@ from supplyroute.contracts.planning.transport import Transfer
 from supplyroute.contracts.routing.ledger import EnactedMove
 
 # How far the ERP's departure date and quantity may be from those that were planned.
-SLIP_DAYS, SLIP_SHARE = 3, 0.1
+SLIP_DAYS = 3
+SLIP_SHARE = 0.1
 MAX_ROWS_COMBINED = 10
 # What follows an order's number in the id of one of its lines: TO1-2, TO1/020 or TO1B, but not TO12.
 LINE_SUFFIX = re.compile(r"[\W_].*|(?<=[0-9])[A-Za-z]")
 
+# A test of whether a row looks like a move.
+Sign = Callable[[EnactedMove, Transfer], bool]
+
 
 class Matching:
+    """Tries one sign after another, the surest first. A row that a move has claimed is open to no other.
+
+    A row is known by its place in the input's `transfers`.
+    """
+
     def __init__(self, moves: list[EnactedMove], rows: dict[int, Transfer], as_of: date = date.min) -> None:
-        self._moves, self._rows, self._as_of = moves, rows, as_of
+        self.shown: dict[str, list[int]] = {}  # for each move that the ERP shows, the places of its rows
+        self._moves = moves
+        self._rows = rows
+        self._as_of = as_of
+
         # In an order of their own, since the order of rows is no part of the hash.
         self._free = dict(sorted(rows.items(), key=lambda item: item[1].model_dump_json()))
         self._candidates = {move.id: _new_since(move, self._free, as_of) for move in moves}
-        self.shown: dict[str, list[int]] = {}  # for each move that the ERP shows, the places of its rows
+        self._match()
 
-        # The surest signs first.
+    def _match(self) -> None:
+        # By an order's number.
         self._pair(_is_named)
         self._gather_lines()
+
+        # By the whole quantity: on the planned day, and then near it.
         self._pair(lambda move, row: _same_day(move, row) and row.quantity == move.quantity)
         self._add_up(_same_day)
         self._merge_days()
         self._pair(lambda move, row: _slipped(move, row) and row.quantity == move.quantity)
         self._add_up(_slipped)
+
+        # With another quantity than was planned.
         self._pair(_same_day)
-        self._pair(lambda move, row: _slipped(move, row) and _off(move, row) <= SLIP_SHARE * row.quantity)
+        self._pair(
+            lambda move, row: _slipped(move, row) and _units_apart(move, row) <= SLIP_SHARE * row.quantity
+        )
         self._pair(_is_line)
         self._take_remainders()
         self._join_merged_rows()
@@ -42,7 +62,7 @@ class Matching:
         """The units of a shown move's rows, and those of all the moves that the rows stand for."""
         places = self.shown[move.id]
         sharing = [other for other in self._moves if self.shown.get(other.id) == places]
-        return sum(self._rows[at].quantity for at in places), sum(other.quantity or 0 for other in sharing)
+        return self._units_in(places), _units_of(sharing)
 
     def lookalikes(self, move: EnactedMove) -> list[Transfer]:
         """Rows that no move claims, and that leave about when this one does."""
@@ -52,23 +72,28 @@ class Matching:
     def _unmatched(self) -> list[EnactedMove]:
         return [move for move in self._moves if move.id not in self.shown]
 
-    def _open_to(self, move: EnactedMove, sign: Callable[[EnactedMove, Transfer], bool]) -> list[int]:
-        return [
-            at
-            for at in self._candidates[move.id]
-            if (row := self._free.get(at)) and sign(move, row) and not _is_named_otherwise(move, row)
-        ]
+    def _units_in(self, places: Iterable[int]) -> int:
+        return sum(self._rows[place].quantity for place in places)
+
+    def _open_to(self, move: EnactedMove, sign: Sign) -> list[int]:
+        """The free rows that show this sign of being the move."""
+        places = []
+        for place in self._candidates[move.id]:
+            row = self._free.get(place)
+            if row and sign(move, row) and not _is_named_otherwise(move, row):
+                places.append(place)
+        return places
 
     def _claim(self, moves: list[EnactedMove], places: list[int]) -> None:
         self.shown |= {move.id: places for move in moves}
         for place in places:
             del self._free[place]
 
-    def _pair(self, sign: Callable[[EnactedMove, Transfer], bool]) -> None:
+    def _pair(self, sign: Sign) -> None:
         """The nearest quantities first."""
         moves = self._unmatched()
         pairs = [(move, at) for move in moves for at in self._open_to(move, sign)]
-        for move, place in sorted(pairs, key=lambda pair: _off(pair[0], self._free[pair[1]])):
+        for move, place in sorted(pairs, key=lambda pair: _units_apart(pair[0], self._free[pair[1]])):
             if move.id not in self.shown and place in self._free:
                 self._claim([move], [place])
 
@@ -78,38 +103,40 @@ class Matching:
         # TO1-2-1 is a line of TO1-2 sooner than of TO1.
         for move in sorted(self._moves, key=lambda move: -len(move.reference or "")):
             is_shared = move.reference is not None and uses[move.reference] > 1
-            if not is_shared and (lines := self._open_to(move, _is_line)):
+            if is_shared:
+                continue
+            if lines := self._open_to(move, _is_line):
                 named = self.shown.get(move.id, [])
                 self._claim([move], lines)
                 self.shown[move.id] = named + lines
 
-    def _add_up(self, sign: Callable[[EnactedMove, Transfer], bool]) -> None:
+    def _add_up(self, sign: Sign) -> None:
         """The ERP may have a row for each truck of one move."""
         for move in self._unmatched():
-            places = self._open_to(move, sign)
-            sizes = range(2, len(places) + 1) if len(places) <= MAX_ROWS_COMBINED else [len(places)]
-            for chosen in (chosen for size in sizes for chosen in combinations(places, size)):
-                if sum(self._free[at].quantity for at in chosen) == move.quantity:
+            for chosen in _ways_to_combine(self._open_to(move, sign)):
+                if self._units_in(chosen) == move.quantity:
                     self._claim([move], list(chosen))
                     break
 
     def _merge_days(self) -> None:
         """Or one row for several moves of a day."""
-        for day in dict.fromkeys(move.depart for move in self._unmatched()):
-            ours = [move for move in self._unmatched() if move.depart == day]
-            theirs = sorted(set.intersection(*(set(self._open_to(move, _same_day)) for move in ours)))
-            if theirs and sum(self._free[at].quantity for at in theirs) == sum(
-                each.quantity or 0 for each in ours
-            ):
-                self._claim(ours, theirs)
+        days = dict.fromkeys(move.depart for move in self._unmatched())
+        for day in days:
+            moves = [move for move in self._unmatched() if move.depart == day]
+            open_to_each = [set(self._open_to(move, _same_day)) for move in moves]
+            places = sorted(set.intersection(*open_to_each))
+            if places and self._units_in(places) == _units_of(moves):
+                self._claim(moves, places)
 
     def _take_remainders(self) -> None:
         """Once part of a move is received, the ERP lists only the trucks that are still on the road."""
         for move in filter(self._may_be_partly_received, self._unmatched()):
-            places, room = [], move.quantity or 0
-            for at in self._open_to(move, _slipped):
-                if (row := self._free[at]).depart < self._as_of and row.quantity <= room:
-                    places.append(at)
+            places = []
+            room = move.quantity or 0
+            for place in self._open_to(move, _slipped):
+                row = self._free[place]
+                if row.depart < self._as_of and row.quantity <= room:
+                    places.append(place)
                     room -= row.quantity
             if places:
                 self._claim([move], places)
@@ -119,20 +146,34 @@ class Matching:
         for move, other in product(self._unmatched(), self._moves):
             if move.id in self.shown or other.id not in self.shown:
                 continue
-            theirs, ours = self.quantities(other)
+
+            erp_units, ledger_units = self.quantities(other)
             rows = [self._rows[at] for at in self.shown[other.id] if at in self._candidates[move.id]]
             is_named = any(_is_named(move, row) for row in rows)
             is_same_day = any(_same_day(move, row) and not _is_named_otherwise(move, row) for row in rows)
             if self._may_be_partly_received(move):
-                is_merged = theirs != ours and (is_named or is_same_day)
+                is_merged = erp_units != ledger_units and (is_named or is_same_day)
             else:
-                is_merged = theirs > ours and is_named
+                is_merged = erp_units > ledger_units and is_named
             if is_merged:
                 self.shown[move.id] = self.shown[other.id]
 
     def _may_be_partly_received(self, move: EnactedMove) -> bool:
         has_left = move.depart is not None and move.depart < self._as_of
         return has_left and (move.arrive - self._as_of).days <= SLIP_DAYS
+
+
+def _units_of(moves: list[EnactedMove]) -> int:
+    return sum(move.quantity or 0 for move in moves)
+
+
+def _ways_to_combine(places: list[int]) -> Iterator[Iterable[int]]:
+    """Two or more rows, the fewest first. Too many to search are tried only all together."""
+    if len(places) > MAX_ROWS_COMBINED:
+        yield places
+        return
+    for size in range(2, len(places) + 1):
+        yield from combinations(places, size)
 
 
 def _is_named(move: EnactedMove, row: Transfer) -> bool:
@@ -161,25 +202,36 @@ def _same_day(move: EnactedMove, row: Transfer) -> bool:
 
 def _slipped(move: EnactedMove, row: Transfer) -> bool:
     """Unless the rows that were there before the move are known, an earlier row may be one of them."""
-    return (0 if move.other_transfers is None else -SLIP_DAYS) <= _days_late(move, row) <= SLIP_DAYS
+    max_days_early = 0 if move.other_transfers is None else SLIP_DAYS
+    return -max_days_early <= _days_late(move, row) <= SLIP_DAYS
 
 
-def _off(move: EnactedMove, row: Transfer) -> int:
+def _units_apart(move: EnactedMove, row: Transfer) -> int:
     return abs(row.quantity - (move.quantity or 0))
 
 
 def _new_since(move: EnactedMove, rows: dict[int, Transfer], as_of: date) -> list[int]:
+    """The rows that were not yet there when the move was enacted, and any that name it."""
     places = list(rows)
     for old in move.other_transfers or ():
         same = [at for at in places if _is_unchanged(old, rows[at])]
-        same = same or [at for at in places if _is_left_of(old, rows[at], as_of) and _off(move, rows[at])]
-        if same and not (_is_named(move, rows[same[0]]) or _is_line(move, rows[same[0]])):
+        if not same:
+            same = [
+                at for at in places if _is_left_of(old, rows[at], as_of) and _units_apart(move, rows[at]) > 0
+            ]
+        if not same:
+            continue
+
+        row = rows[same[0]]
+        if not _is_named(move, row) and not _is_line(move, row):
             places.remove(same[0])
     return places
 
 
 def _is_unchanged(old: Transfer, row: Transfer) -> bool:
-    return row.id == old.id and bool(old.id or (row.depart, row.quantity) == (old.depart, old.quantity))
+    if row.id != old.id:
+        return False
+    return bool(old.id) or (row.depart, row.quantity) == (old.depart, old.quantity)
 
 
 def _is_left_of(old: Transfer, row: Transfer, as_of: date) -> bool:
