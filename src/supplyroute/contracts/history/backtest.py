@@ -124,20 +124,47 @@ class History(AboutPart):
 
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:
-        part, forecasts = document.child("instance"), document.rows("past_forecasts")
+        part = document.child("instance")
         yield from RoutingInstance.cross_check(_with_empty_forecasts(part))
         yield from fixed_rate_faults(part)
-        for key in ("pinned", "enacted"):
-            if part.items(key):
-                yield part.fault(key, "has no meaning in a replay; put moves already made in the data")
-        if (options := part.child("options")).has("max_shortage_unit_days"):
-            yield options.fault("max_shortage_unit_days", "is for one plan; a replay goes by shortage rates")
-        yield from _demand_faults(document, sites := names(part.rows("sites")))
+        yield from _one_plan_faults(part)
+
+        sites = names(part.rows("sites"))
+        yield from _demand_faults(document, sites)
+
+        forecasts = document.rows("past_forecasts")
         yield from unknown(forecasts, "site", sites, "site")
         yield from duplicates(forecasts, "site", "made_on", "date")
-        served = names([route for port in part.rows("ports") for route in port.rows("routes")], "site")
-        if document.has("replenishment") and served <= sites and (unserved := sites - served):
-            yield document.fault("replenishment", f"needs a port with a route to {min(unserved)}")
+
+        routes = [route for port in part.rows("ports") for route in port.rows("routes")]
+        served = names(routes, "site")
+        # A route to an unknown site is a fault already, and may be the one that is missing.
+        if document.has("replenishment") and served < sites:
+            yield document.fault("replenishment", f"needs a port with a route to {min(sites - served)}")
+
+    def _own_warnings(self) -> Iterator[InputWarning]:
+        for port in self.instance.ports:
+            if port.cutoff_days > self.ocean_days:
+                message = f"Containers for {port.id} become known after its cutoff, so none can be rerouted."
+                yield InputWarning(code="cutoff_before_known", path="ocean_days", message=message)
+
+        dates = self.dates()
+        as_of = self.instance.as_of
+        recent_from = as_of - timedelta(weeks=self.forecast_weeks)
+        with_past_forecast = {each.site for each in self.past_forecasts if each.made_on <= as_of}
+        for site in self.instance.sites:
+            known = self.actual_demand[site.id]
+            missing = [day for day in dates if site.works_on(day) and day not in known]
+            if missing:
+                message = (
+                    f"{site.id} has no demand on {len(missing)} working days, from {missing[0]}; 0 is used."
+                )
+                yield InputWarning(code="demand_missing", path="actual_demand", message=message)
+
+            has_recent_demand = any(recent_from <= day < as_of for day in known)
+            if not (has_recent_demand or site.daily_forecast() or site.id in with_past_forecast):
+                message = f"{site.id} starts with no forecast and no recent demand, so it first expects none."
+                yield InputWarning(code="forecast_missing", path="actual_demand", message=message)
 
     def dates(self) -> list[date]:
         last = max(day for series in self.actual_demand.values() for day in series)
@@ -151,24 +178,6 @@ class History(AboutPart):
     def warnings(self) -> list[InputWarning]:
         found = [each for each in self.instance.warnings() if each.code not in PASSING_WARNINGS]
         return [*questioned(backtest_figures(self)), *under_instance(found), *self._own_warnings()]
-
-    def _own_warnings(self) -> Iterator[InputWarning]:
-        dates, as_of = self.dates(), self.instance.as_of
-        given = {each.site for each in self.past_forecasts if each.made_on <= as_of}
-        for port in (port for port in self.instance.ports if port.cutoff_days > self.ocean_days):
-            message = f"Containers for {port.id} become known after its cutoff, so none can be rerouted."
-            yield InputWarning(code="cutoff_before_known", path="ocean_days", message=message)
-        for site in self.instance.sites:
-            known = self.actual_demand[site.id]
-            if missing := [day for day in dates if site.works_on(day) and day not in known]:
-                message = (
-                    f"{site.id} has no demand on {len(missing)} working days, from {missing[0]}; 0 is used."
-                )
-                yield InputWarning(code="demand_missing", path="actual_demand", message=message)
-            has_past = any(as_of - timedelta(weeks=self.forecast_weeks) <= day < as_of for day in known)
-            if not (has_past or site.daily_forecast() or site.id in given):
-                message = f"{site.id} starts with no forecast and no recent demand, so it first expects none."
-                yield InputWarning(code="forecast_missing", path="actual_demand", message=message)
 
 
 class BacktestInput(History):
@@ -203,32 +212,57 @@ class ReplayInput(History):
 
 
 def _with_empty_forecasts(part: Row) -> Row:
-    def filled(site: object) -> object:
-        is_bare = isinstance(site, dict) and site.get("forecast") is site.get("weekly_forecast") is None
-        return site | {"forecast": {}} if isinstance(site, dict) and is_bare else site
+    """A replay makes its own forecasts, so a site need not come with one."""
 
-    return Row(part.fields | {"sites": list(map(filled, part.items("sites")))}, part.location)
+    def filled(site: object) -> object:
+        if isinstance(site, dict) and site.get("forecast") is None and site.get("weekly_forecast") is None:
+            return site | {"forecast": {}}
+        return site
+
+    sites = [filled(site) for site in part.items("sites")]
+    return Row(part.fields | {"sites": sites}, part.location)
+
+
+def _one_plan_faults(part: Row) -> Iterator[Fault]:
+    """For fields that make sense only in a single plan."""
+    for key in ("pinned", "enacted"):
+        if part.items(key):
+            yield part.fault(key, "has no meaning in a replay; put moves already made in the data")
+
+    options = part.child("options")
+    if options.has("max_shortage_unit_days"):
+        yield options.fault("max_shortage_unit_days", "is for one plan; a replay goes by shortage rates")
 
 
 def _demand_faults(document: Row, sites: Names) -> Iterator[Fault]:
     if not isinstance(document.fields.get("actual_demand"), dict):
         return
-    demand, as_of = document.child("actual_demand"), document.child("instance").date("as_of")
+    demand = document.child("actual_demand")
     yield from unknown_keys(demand, sites, "site")
+
     # A site's demand may be there under a misspelt name, which is one fault and not two.
-    lacking = sorted(sites - demand.fields.keys())
-    for name in lacking if len(lacking) > len(demand.fields.keys() - sites) else ():
-        yield document.fault("actual_demand", f"has nothing for {name}; give its demand, even if that is 0")
+    lacking = sites - demand.fields.keys()
+    misspelt = demand.fields.keys() - sites
+    if len(lacking) > len(misspelt):
+        for name in sorted(lacking):
+            message = f"has nothing for {name}; give its demand, even if that is 0"
+            yield document.fault("actual_demand", message)
+
+    if sites:
+        yield from _length_faults(document, demand)
+
+
+def _length_faults(document: Row, demand: Row) -> Iterator[Fault]:
+    as_of = document.child("instance").date("as_of")
     dates = [date_or_none(key) for name in demand.fields for key in demand.child(name).fields]
-    if not (as_of and sites) or None in dates:
+    if as_of is None or None in dates:
         return
-    known, asked = (
-        max(((day - as_of).days + 1 for day in dates if day), default=0),
-        document.fields.get("replay_days"),
-    )
-    if known < 1:
+
+    known_days = max(((day - as_of).days + 1 for day in dates if day), default=0)
+    asked_days = document.fields.get("replay_days")
+    if known_days < 1:
         yield document.fault("actual_demand", f"has no date on or after {as_of}, where the replay starts")
-    elif isinstance(asked, int | float) and asked > known:
-        yield document.fault("replay_days", f"should be at most {known}, where the demand ends")
-    elif asked is None and known > LONGEST_HORIZON_DAYS:
+    elif isinstance(asked_days, int | float) and asked_days > known_days:
+        yield document.fault("replay_days", f"should be at most {known_days}, where the demand ends")
+    elif asked_days is None and known_days > LONGEST_HORIZON_DAYS:
         yield document.fault("replay_days", f"is required for over {LONGEST_HORIZON_DAYS} days of demand")

@@ -16,10 +16,22 @@ OPT_OUT = "Set `keep_zeros` if the zeros are real."
 
 def coming_by_store(job: "ServicePartsInput") -> list[int]:
     """How many of each store's last periods are not history. All histories end in the same period."""
-    histories = [[] if job.keep_zeros else _idle_histories(store) for store in job.stores]
-    are_all_idle = all(own or not _histories(store) for own, store in zip(histories, job.stores, strict=True))
-    shared = coming_periods([each for own in histories for each in own]) if are_all_idle else set()
-    return [-min(shared | coming_periods(own), default=0) if own else 0 for own in histories]
+    if job.keep_zeros:
+        return [0] * len(job.stores)
+
+    idle_by_store = [_idle_histories(store) for store in job.stores]
+    are_all_idle = all(
+        idle or not _histories(store) for idle, store in zip(idle_by_store, job.stores, strict=True)
+    )
+    shared: set[int] = set()
+    if are_all_idle:
+        shared = coming_periods([history for idle in idle_by_store for history in idle])
+
+    counts = []
+    for idle in idle_by_store:
+        coming = shared | coming_periods(idle) if idle else set()
+        counts.append(-min(coming, default=0))  # periods are numbered back from -1
+    return counts
 
 
 def _histories(store: "Store") -> list[list[float | None]]:

@@ -72,10 +72,8 @@ class ForecastFitInput(JobInput):
             yield document.fault("period_days", "is required with numbered periods: 7 for weeks")
         yield from _timing_faults(rows, "period" if is_numbered else "date")
         yield from _repeats(rows)
-        for key in (key for key in ("site", "part") if any(row.has(key) for row in rows)):
-            yield from (
-                row.fault(key, "is required, as other rows have one") for row in rows if not row.has(key)
-            )
+        yield from _in_all_or_none(rows, "site")
+        yield from _in_all_or_none(rows, "part")
         for key in ("forecast", "actual"):
             if rows and not any(row.has(key) for row in rows):
                 yield document.fault("history", f"has no row with `{key}`")
@@ -103,25 +101,35 @@ def _timing_faults(rows: list[Row], when: str) -> Iterator[Fault]:
         elif row.has("made_on") and (row.has("lag") or when == "period"):
             yield row.fault("made_on", "goes with `date` and without `lag`")
         elif says_when_made and row.has("forecast") and not (row.has("made_on") or row.has("lag")):
-            yield row.fault(
-                "lag" if when == "period" else "made_on", "is required, as other forecasts say when"
-            )
+            key = "lag" if when == "period" else "made_on"
+            yield row.fault(key, "is required, as other forecasts say when")
+
+
+def _in_all_or_none(rows: list[Row], key: str) -> Iterator[Fault]:
+    lacking = [row for row in rows if not row.has(key)]
+    if len(lacking) < len(rows):
+        for row in lacking:
+            yield row.fault(key, "is required, as other rows have one")
 
 
 def _repeats(rows: list[Row]) -> Iterator[Fault]:
-    first: dict[Any, Row] = {}
+    """A period may have several forecasts, each made at another time, but only one actual."""
+    first_forecasts: dict[Any, Row] = {}
+    first_actuals: dict[Any, Row] = {}
     for row in rows:
-        period = row.text("site") or "all", row.text("part"), _plain(row, "date"), _plain(row, "period")
-        made = period, _plain(row, "made_on"), _plain(row, "lag")
-        if row.has("forecast") and (earlier := first.setdefault(made, row)) is not row:
-            yield row.fault(
-                "forecast", f"repeats {earlier.path}; tell them apart by `part`, `site` or `made_on`"
-            )
-        elif (
-            row.has("actual")
-            and (earlier := first.setdefault(period, row)).fields["actual"] != row.fields["actual"]
-        ):
-            yield row.fault("actual", f"differs from {earlier.path}, which is the same period")
+        period = (row.text("site") or "all", row.text("part"), _plain(row, "date"), _plain(row, "period"))
+        if row.has("forecast"):
+            edition = (period, _plain(row, "made_on"), _plain(row, "lag"))
+            earlier = first_forecasts.setdefault(edition, row)
+            if earlier is not row:
+                message = f"repeats {earlier.path}; tell them apart by `part`, `site` or `made_on`"
+                yield row.fault("forecast", message)
+                continue
+
+        if row.has("actual"):
+            earlier = first_actuals.setdefault(period, row)
+            if earlier.fields["actual"] != row.fields["actual"]:
+                yield row.fault("actual", f"differs from {earlier.path}, which is the same period")
 
 
 def _plain(row: Row, key: str) -> Any:

@@ -36,19 +36,27 @@ def coming_periods(histories: Sequence[Series]) -> set[int]:
         for period, units in history.items():
             totals[period] += units
     busy = sorted(period for period, units in totals.items() if units)
-    if len(busy) < MIN_PERIODS or not (run := {period for period in totals if period > busy[-1]}):
+    if len(busy) < MIN_PERIODS:
         return set()
+    run = {period for period in totals if period > busy[-1]}
+    if not run:
+        return set()
+
     past = [period for period in sorted(totals) if busy[0] <= period <= busy[-1]]
     figures = [totals[period] for period in past]
     if is_steady(figures):
         return run
+
     lulls = [len(list(lull)) for is_busy, lull in groupby(figures, key=bool) if not is_busy]
     chance = zero_chance(figures)
     if not lulls:  # nothing shows that they pause together, so each is a witness of its own
         witnesses = [history for history in histories if run & history.keys()]
         each = ([history[period] for period in past if period in history] for history in witnesses)
         chance = min(chance, math.prod(map(zero_chance, each)))
-    return run if len(run) > max(lulls, default=0) and chance ** len(run) < MAX_CHANCE else set()
+
+    is_longest_lull = len(run) > max(lulls, default=0)
+    is_unlikely = chance ** len(run) < MAX_CHANCE
+    return run if is_longest_lull and is_unlikely else set()
 
 
 def count_of(count: int, noun: str) -> str:

@@ -25,12 +25,13 @@ class Keys:
 
     def __init__(self, settings: Settings) -> None:
         entries = [*_in_settings(settings), *_in_file(settings.api_keys_file)]
-        if faults := [
-            Fault(path=place, value=None, message=message)
-            for place, access, key in entries
-            if (message := _flaw(access, key))
-        ]:
+        faults = []
+        for place, access, key in entries:
+            if message := _flaw(access, key):
+                faults.append(Fault(path=place, value=None, message=message))
+        if faults:
             raise invalid_input(faults)
+
         self._digests = [(_digest(key), access) for _, access, key in entries]
 
     def __bool__(self) -> bool:
@@ -40,7 +41,9 @@ class Keys:
         """Takes as long whichever key matches, and however much of one. A key listed twice gets the less."""
         offered = _digest(key)
         granted = {access for digest, access in self._digests if hmac.compare_digest(digest, offered)}
-        return "read-only" if "read-only" in granted else "read-write" if granted else None
+        if not granted:
+            return None
+        return "read-only" if "read-only" in granted else "read-write"
 
 
 def _digest(key: str) -> bytes:
@@ -71,11 +74,12 @@ def _in_file(path: Path | None) -> list[Entry]:
         raise _unusable(path, f"cannot be read: {error.strerror}") from None
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     lines = data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace").splitlines()
-    entries = [
-        (f"{path}, line {number}", words[0], " ".join(words[1:]))
-        for number, line in enumerate(lines, 1)
-        if (words := line.partition("#")[0].split())
-    ]
+
+    entries = []
+    for number, line in enumerate(lines, 1):
+        before_comment, _, _ = line.partition("#")
+        if words := before_comment.split():
+            entries.append((f"{path}, line {number}", words[0], " ".join(words[1:])))
     if not entries:  # or a secret that failed to load would open the service to all
         raise _unusable(path, "holds no key")
     return entries

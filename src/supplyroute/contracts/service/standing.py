@@ -49,7 +49,8 @@ def standing_of(listed: Sequence[ListedJob], not_before: date | None = None) -> 
         if each.footprint
     )
 
-    parts, entries = [], list[WorklistEntry]()
+    parts = []
+    entries: list[WorklistEntry] = []
     for each in listed:
         if each.decisions is not None and today:
             standing = _standing(each, today, conflicts)
@@ -86,7 +87,8 @@ def _deadline(decision: Advice, listed: ListedJob) -> date:
 
 
 def _standing(listed: ListedJob, today: date, conflicts: Conflicts) -> PartStanding:
-    successor, as_of = listed.successor, listed.as_of or today
+    successor = listed.successor
+    as_of = listed.as_of or today
     reasons: list[StaleReason] = []
     if successor:
         reasons.append("newer_data" if successor.as_of and successor.as_of > as_of else "replaced")

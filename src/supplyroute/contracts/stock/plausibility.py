@@ -54,7 +54,9 @@ def _hub_history_figures(history: list["HistoryDay"], part: str) -> Iterator[Fig
         for field in FLOWS:
             yield from column_figures(rows, "history", field, owner, limits.SPIKE)
         per_day = fmean(max(row.forecast, row.pulls or 0) for row in rows.values())
-        for field in HOLDINGS if per_day else ():
+        if not per_day:
+            continue
+        for field in HOLDINGS:
             held = {index: abs(getattr(row, field) or 0) for index, row in rows.items()}
             index = max(held, key=held.__getitem__)
             subject = f"The {field} of {owner} on {rows[index].date}, {in_words(held[index])},"

@@ -92,15 +92,19 @@ class ServicePartsInput(JobInput):
     def cross_check(cls, document: Row) -> Iterator[Fault]:
         yield from duplicates(document.rows("parts"), "id")
         yield from duplicates(document.rows("stores"), "id")
-        by_part, has_history = [], False
+
+        by_part = []  # the objects whose keys are part numbers
+        has_history = False
         for store in document.rows("stores"):
             yield from duplicates(store.rows("classes"), "id")
             by_part += [store.child("part_lead_days"), store.child("variance_to_mean")]
-            for each in store.rows("classes"):
-                rates, history = each.child("demand_per_day"), each.child("history")
+            for product_class in store.rows("classes"):
+                rates = product_class.child("demand_per_day")
+                history = product_class.child("history")
                 by_part += [rates, history]
                 has_history |= bool(history.fields)
                 yield from _history_faults(history, rates)
+
         parts = names(document.rows("parts"))
         for row in by_part:
             yield from unknown_keys(row, parts, "part")

@@ -164,33 +164,42 @@ def _demand_faults(document: Row) -> Iterator[Fault]:
         for key in filter(document.has, DEMAND_FIELDS):
             yield document.fault(key, "is measured from the `history`; give one or the other")
     else:
-        for key in (key for key in DEMAND_FIELDS[:2] if not document.has(key)):
-            yield document.fault(key, "is required, unless a `history` is given")
+        for key in DEMAND_FIELDS[:2]:
+            if not document.has(key):
+                yield document.fault(key, "is required, unless a `history` is given")
 
 
 def _service_faults(document: Row) -> Iterator[Fault]:
-    given = {}
+    """The service level is given, or else follows from the two costs."""
+    missing_costs = []
     for side in ("underage", "overage"):
         if document.has(side) and document.has(f"{side}_cost"):
             yield document.fault(f"{side}_cost", f"give `{side}_cost` or its parts in `{side}`, not both")
-        given[side] = document.has(side) or document.has(f"{side}_cost")
-    if document.has("service_level") and given["underage"]:
-        yield document.fault("service_level", "follows from the underage and overage costs; give it or them")
-    elif not document.has("service_level") and not any(given.values()):
-        yield document.fault(
-            "service_level", "is required, unless `underage_cost` and `overage_cost` are given"
-        )
-    elif not document.has("service_level"):
-        for side in (side for side, is_given in given.items() if not is_given):
-            yield document.fault(f"{side}_cost", "is required, unless `service_level` is given")
+        if not document.has(side) and not document.has(f"{side}_cost"):
+            missing_costs.append(f"{side}_cost")
+
+    if document.has("service_level"):
+        if "underage_cost" not in missing_costs:
+            message = "follows from the underage and overage costs; give it or them"
+            yield document.fault("service_level", message)
+    elif len(missing_costs) == 2:
+        message = "is required, unless `underage_cost` and `overage_cost` are given"
+        yield document.fault("service_level", message)
+    elif missing_costs:
+        yield document.fault(missing_costs[0], "is required, unless `service_level` is given")
 
 
 def _history_faults(document: Row) -> Iterator[Fault]:
-    days, suppliers = document.rows("history"), document.rows("suppliers")
+    days = document.rows("history")
+    suppliers = document.rows("suppliers")
     named = names(days, "supplier")
     yield from duplicates(suppliers, "id")
     yield from unknown(suppliers, "id", named, "supplier of the history")
-    yield from duplicates(days, *(["supplier"] if named else []), "date")
+
+    if not named:
+        yield from duplicates(days, "date")
+        return
+    yield from duplicates(days, "supplier", "date")
     for day in days:
-        if named and not day.has("supplier"):
+        if not day.has("supplier"):
             yield day.fault("supplier", "is required, since other rows name one")

@@ -112,7 +112,10 @@ class AllocationInstance(PartInstance):
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:
         yield from super().cross_check(document)
-        sites, routes, lanes = (document.rows(key) for key in ("sites", "shipping_routes", "transfer_lanes"))
+
+        sites = document.rows("sites")
+        routes = document.rows("shipping_routes")
+        lanes = document.rows("transfer_lanes")
         yield from duplicates(routes, "id")
         yield from unknown(routes, "site", names(sites), "site")
         yield from bad_legs(lanes, names(sites))
@@ -122,7 +125,8 @@ class AllocationInstance(PartInstance):
     def warnings(self) -> list[InputWarning]:
         warnings = super().warnings()
         for index, receipt in enumerate(self.warehouse.receipts):
-            if (arrive := expected_arrival(receipt.date, self.as_of)) != receipt.date:
+            arrive = expected_arrival(receipt.date, self.as_of)
+            if arrive != receipt.date:
                 message = f"A receipt at the warehouse {overdue(receipt.date, arrive, receipt.quantity)}."
                 path = f"warehouse.receipts[{index}].date"
                 warnings.append(InputWarning(code="receipt_overdue", path=path, message=message))

@@ -66,19 +66,21 @@ class PrioritizationInput(JobInput):
 
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:
-        parts, capacities = document.rows("parts"), document.rows("capacities")
-        dated = [part for part in parts if part.date("as_of")]
+        parts = document.rows("parts")
         for part in parts:
             yield from AllocationInstance.cross_check(part)
+
+        dated = [part for part in parts if part.date("as_of")]
         for part in dated[1:]:
-            if part.date("as_of") != dated[0].date("as_of"):
-                yield part.fault(
-                    "as_of", f"should be {dated[0].date('as_of')}, the `as_of` of {dated[0].path}"
-                )
+            as_of = dated[0].date("as_of")
+            if part.date("as_of") != as_of:
+                yield part.fault("as_of", f"should be {as_of}, the `as_of` of {dated[0].path}")
         yield from duplicates([part.child("part") for part in parts], "id")
+
         routes = [route for part in parts for route in part.rows("shipping_routes")]
-        pools = {pool for route in routes if (pool := route.text("pool") or route.text("mode"))}
-        yield from unknown(capacities, "pool", pools, "pool")
+        pools = {route.text("pool") or route.text("mode") for route in routes}
+        capacities = document.rows("capacities")
+        yield from unknown(capacities, "pool", {pool for pool in pools if pool}, "pool")
         yield from duplicates(capacities, "pool", "date")
         yield from duplicates([row for row in capacities if not row.has("date")], "pool")
 
