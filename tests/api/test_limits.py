@@ -52,6 +52,7 @@ def test_a_filling_store_refuses_new_work_and_finishes_what_it_took(store):
     with store.client() as api:
         job = api.submit(quick())
         store.redis.set("ballast", "x" * 20_000_000)
+        store.redis.connection_pool.disconnect()  # or the ballast counts twice, in this client's buffer too
         store.redis.config_set("maxmemory", int(store.redis.info()["used_memory"] * 1.2))
         assert "maxmemory" in problem_in(api.post("/v1/routing", json=quick("more")), 429)["detail"]
         with store.worker():
