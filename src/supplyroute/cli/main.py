@@ -1,4 +1,4 @@
-"""The commands. Each imports what it needs when it runs, so that `route` starts quickly."""
+"""The commands. Those that run the service import it when they run, so that `route` starts quickly."""
 
 import os
 import sys
@@ -8,18 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from supplyroute.cli.commands import flags
-from supplyroute.cli.commands import history as history_commands
-from supplyroute.cli.commands import ledger as ledger_commands
-from supplyroute.cli.commands import routing as routing_commands
-from supplyroute.cli.commands import sheets as sheet_commands
-from supplyroute.cli.commands import stock as stock_commands
-from supplyroute.cli.commands.flags import CORES, Workers
-from supplyroute.cli.run.inputs import Changes
+from supplyroute.cli.commands import ledger, routing, sheets
+from supplyroute.cli.commands.flags import Workers
+from supplyroute.cli.commands.kinds import add_missing_commands
 from supplyroute.contracts.base.problems import ProblemError
-from supplyroute.contracts.kinds import ALLOCATION, POSTED_KINDS, PRIORITIZATION, Kind
+from supplyroute.contracts.kinds import POSTED_KINDS
 from supplyroute.contracts.service.settings import Settings, read_settings
 from supplyroute.examples import PLAN, example_text
+from supplyroute.library.solving import CORES
 from supplyroute.report.terminal import print_problem
 
 DATA_DIR = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "supplyroute"
@@ -49,40 +45,10 @@ def commands(
     """Decide which containers to divert or expedite, and what to truck between plants."""
 
 
-def _add_solve_command(name: str, kind: Kind) -> None:
-    @app.command(name, help=f"{kind.summary}, here or on a service.")
-    def solve(
-        files: flags.Files,
-        as_json: flags.AsJson = False,
-        url: flags.Url = None,
-        time_limit: flags.TimeLimit = None,
-        solver: flags.Solver = None,
-        workers: Workers = CORES,
-        no_cache: flags.NoCache = False,
-        validate_only: flags.ValidateOnly = False,
-        parts: flags.Parts = None,
-        out: flags.Out = None,
-        settings: flags.Sets = None,
-    ) -> None:
-        from supplyroute.cli.run.solving import Farm, solve_files, validate_files
-
-        changes = Changes(
-            {"time_limit_seconds": time_limit, "solver": solver}, parts or (), settings=settings or ()
-        )
-        if validate_only:
-            raise typer.Exit(validate_files(kind, files, changes, as_json=as_json))
-        raise typer.Exit(
-            solve_files(kind, files, changes, Farm(url, workers, not no_cache), as_json=as_json, out=out)
-        )
-
-
-app.add_typer(routing_commands.commands)
-app.add_typer(ledger_commands.commands, name="ledger")
-_add_solve_command("allocate", ALLOCATION)
-_add_solve_command("prioritize", PRIORITIZATION)
-app.add_typer(stock_commands.commands)
-app.add_typer(history_commands.commands)
-app.add_typer(sheet_commands.commands)
+app.registered_commands += routing.commands.registered_commands
+add_missing_commands(app)
+app.add_typer(ledger.commands, name="ledger")
+app.add_typer(sheets.commands)
 
 
 @app.command()

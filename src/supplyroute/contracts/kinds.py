@@ -49,6 +49,10 @@ class Kind:
     command: str | None = None  # its name on the command line, if that is not `name`
 
     @property
+    def command_name(self) -> str:
+        return self.command or self.name
+
+    @property
     def is_shown(self) -> bool:
         return self in SHOWN_KINDS
 
@@ -116,7 +120,7 @@ FORECAST_FIT = Kind(
 )
 SHORTAGE_FIT = Kind(
     "fit-shortage-cost",
-    "Fit the shortage cost to past spending",
+    "Fit one shortage cost to all the past spending given",
     ShortageFitInput,
     ShortageFitResult,
     model_version=2,
@@ -129,7 +133,13 @@ RATE_RANGE = Kind(
     model_version=2,
     can_be_posted=False,
 )
-BACKTEST = Kind("backtest", "Replay a demand history", BacktestInput, BacktestResult, model_version=2)
+BACKTEST = Kind(
+    "backtest",
+    "Replay a demand history, and compare policies",
+    BacktestInput,
+    BacktestResult,
+    model_version=2,
+)
 REPLAY = Kind("replay", "Replay one policy", ReplayInput, Replay, model_version=2, can_be_posted=False)
 KINDS = {
     kind.name: kind

@@ -1,74 +1,237 @@
-"""Calls a service, with the key in SUPPLYROUTE_API_KEY. Every failure comes out as a problem."""
+"""A supplyroute service, from Python."""
 
-from typing import Any
+import copy
+import json
+import math
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, Self, TypeVar, cast
+from urllib.parse import quote
 
-import httpx
+from pydantic import BaseModel, ValidationError
 
-from supplyroute.contracts.base.problems import Problem, ProblemError, problem
-from supplyroute.contracts.service.keys import KEY_PATTERN, KEY_RULE
-from supplyroute.contracts.service.settings import read_settings
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.kinds import kind_of_input
+from supplyroute.contracts.routing.ledger import LedgerChange, LedgerEntry, LedgerFile
+from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
+from supplyroute.contracts.service.batches import Batch, BatchPriority
+from supplyroute.contracts.service.jobs import JobPage, JobState, JobSummary
+from supplyroute.contracts.service.worklist import Worklist
+from supplyroute.library.documents import as_document
+from supplyroute.library.errors import public_errors
+from supplyroute.library.http import Caller
+from supplyroute.library.jobs import Job, raise_if_no_result
+from supplyroute.library.reading import Source, batch_document, one_input
 
+POLL_SECONDS = 10
 
-class Busy(ProblemError):
-    """The service asks to be called again later."""
-
-    def __init__(self, details: Problem, seconds: int) -> None:
-        super().__init__(details)
-        self.seconds = seconds
+Answer = TypeVar("Answer", bound=BaseModel)
 
 
 class Client:
-    def __init__(self, url: str) -> None:
-        try:
-            self._http = httpx.Client(base_url=url, timeout=30, headers=_headers())
-        except httpx.InvalidURL:
-            raise _bad_url(url) from None
-        if self._http.base_url.scheme not in ("http", "https"):
-            raise _bad_url(url)
+    """A service's jobs, batches and ledger. Use it in a `with` block, or `close` it. Threads may share it.
 
-    def call(self, method: str, path: str, expected: tuple[str, ...], **request: Any) -> dict[str, Any]:
-        """The answer, which must be an object with the `expected` fields."""
-        where = self._http.base_url.copy_with(userinfo=b"")
-        try:
-            response = self._http.request(method, path, **request)
-        except httpx.HTTPError as error:
-            raise ProblemError(
-                problem("service-unreachable", 503, f"Cannot reach {where}: {error}")
-            ) from None
-        try:
-            if not response.is_success:
-                raise _refusal(response)
-            if (answer := dict(response.json())).keys() >= set(expected):
-                return answer
-        except (ValueError, TypeError):
-            pass
-        detail = f"{where} answered {response.status_code}, but not as supplyroute does."
-        raise ProblemError(problem("unexpected-answer", 502, detail))
+    A call is made again when the service asks for that with `Retry-After`, and a wait rides out a restart.
+    A refused input raises `InvalidInput`, and any other failure `ProblemError`.
+
+    Args:
+        url: Such as `http://127.0.0.1:8000`.
+        api_key: By default `SUPPLYROUTE_API_KEY`, if that is set.
+        patience_seconds: How long to go on trying a service that is busy or down.
+    """
+
+    def __init__(
+        self, url: str = "http://127.0.0.1:8000", *, api_key: str | None = None, patience_seconds: float = 60
+    ) -> None:
+        with public_errors():
+            self._caller = Caller(url, api_key, patience_seconds)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Client({self._caller.address!r})"
 
     def close(self) -> None:
-        self._http.close()
+        """Closes its connections. Jobs go on."""
+        self._caller.close()
+
+    def submit(
+        self, source: Source, *, kind: str | None = None, use_cache: bool = True, **options: Any
+    ) -> Job:
+        """Posts one input, as `solve` takes it, and does not wait."""
+        with public_errors():
+            return self._submit(one_input(source, kind, options, "give it to submit_batch"), use_cache)
+
+    def job(self, job: JobSummary | str) -> Job:
+        """A job as it stands now, with its best plan so far."""
+        return self._ask(Job, "GET", _path("jobs", job))
+
+    def wait(self, job: JobSummary | str, *, timeout: float | None = None) -> Job:
+        """Waits for a job to end. Its answer is in `result`.
+
+        Raises:
+            ProblemError: The job failed, or was cancelled before it had a plan.
+            TimeoutError: It has not ended in `timeout` seconds. It goes on.
+        """
+        for seconds in _polls(timeout):
+            latest = self._poll(Job, _path("jobs", job), seconds)
+            if latest.has_ended:
+                with public_errors():
+                    raise_if_no_result(latest)
+                return latest
+        raise TimeoutError(f"The job has not ended in {timeout} seconds.")
+
+    def cancel(self, job: JobSummary | str) -> Job:
+        """Stops a job, which keeps its best plan."""
+        return self._ask(Job, "DELETE", _path("jobs", job))
+
+    def jobs(
+        self, *, kind: str | None = None, state: JobState | None = None, label: str | None = None
+    ) -> Iterator[JobSummary]:
+        """The jobs that clients have posted, newest first and without their results."""
+        filters = {"kind": kind, "state": state, "label": label, "children": "false"}
+        while True:
+            page = self._ask(JobPage, "GET", "/v1/jobs", params=_given(filters))
+            yield from page.jobs
+            if page.next_cursor is None:
+                return
+            filters["cursor"] = page.next_cursor
+
+    def submit_batch(
+        self,
+        sources: Source | Iterable[Source],
+        *,
+        kind: str | None = None,
+        name: str | None = None,
+        priority: BatchPriority | None = None,
+        use_cache: bool = True,
+        **options: Any,
+    ) -> Batch:
+        """Posts many inputs of one kind, as `solve_many` takes them, and does not wait.
+
+        A faulty dict is refused alone, in the batch's `items`. A faulty file raises `InvalidInput`.
+        """
+        with public_errors():
+            document = batch_document(sources, kind, options) | _given({"name": name, "priority": priority})
+        return self._ask(Batch, "POST", "/v1/batches", document, params={"use_cache": use_cache})
+
+    def batch(self, batch: Batch | str) -> Batch:
+        """A batch as it stands now, with the worklist of its jobs that have succeeded."""
+        return self._ask(Batch, "GET", _path("batches", batch))
+
+    def wait_for_batch(self, batch: Batch | str, *, timeout: float | None = None) -> Batch:
+        """Waits for all of a batch's jobs to end. Its `counts` say how many failed.
+
+        Raises:
+            TimeoutError: They have not ended in `timeout` seconds. They go on.
+        """
+        for seconds in _polls(timeout):
+            latest = self._poll(Batch, _path("batches", batch), seconds)
+            if latest.finished_at:
+                return latest
+        raise TimeoutError(f"The batch has not ended in {timeout} seconds.")
+
+    def cancel_batch(self, batch: Batch | str) -> Batch:
+        """Stops a batch's unfinished jobs."""
+        return self._ask(Batch, "DELETE", _path("batches", batch))
+
+    def worklist(self, kind: Literal["routing", "allocation"] = "routing") -> Worklist:
+        """Each part's latest job, and where its decisions stand."""
+        return self._ask(Worklist, "GET", "/v1/worklist", params={"kind": kind})
+
+    def enact(
+        self, job: JobSummary | str, decisions: Iterable[Any], *, note: str | None = None
+    ) -> LedgerChange:
+        """Records that some of a job's decisions were carried out, as it recommends them.
+
+        Args:
+            job: The job, or its id.
+            decisions: Decisions or swaps of its result, or their ids.
+            note: Your own words, such as who did it.
+        """
+        ids = list(map(_id_of, [decisions] if isinstance(decisions, str) else decisions))
+        request = {"job_id": _id_of(job), "decision_ids": ids, "note": note}
+        return self._ask(LedgerChange, "POST", "/v1/ledger", request)
+
+    def log(
+        self,
+        moves: Iterable[Any],
+        *,
+        job: JobSummary | str | None = None,
+        part: str | None = None,
+        note: str | None = None,
+    ) -> LedgerChange:
+        """Records moves that you edited or decided yourself. Give a `job` of the part, or else its number."""
+        owner = {"job_id": _id_of(job)} if job else {"part": part}
+        request = owner | {"decisions": as_document(moves), "note": note}
+        return self._ask(LedgerChange, "POST", "/v1/ledger", request)
+
+    def ledger(self, part: str | None = None) -> list[LedgerEntry]:
+        """The ledger's entries, or one part's, the last to arrive first."""
+        return self._ask(LedgerFile, "GET", "/v1/ledger/export", params=_given({"part": part})).entries
+
+    def take_back(self, entry: LedgerEntry | str) -> LedgerEntry:
+        """Removes an entry from the ledger."""
+        return self._ask(LedgerEntry, "DELETE", _path("ledger", entry))
+
+    def import_ledger(self, entries: Iterable[LedgerEntry]) -> LedgerChange:
+        """Adds the entries of another service's ledger."""
+        return self._ask(LedgerChange, "POST", "/v1/ledger/import", {"entries": as_document(entries)})
+
+    # The rest is for `solve`, `solve_many` and `evaluate`, whose inputs have been checked.
+
+    def _submit(self, job: JobInput, use_cache: bool) -> Job:
+        path = f"/v1/{kind_of_input(job).name}"
+        return self._ask(Job, "POST", path, content=job.json_text(), params={"use_cache": use_cache})
+
+    def _evaluate(self, given: GivenPlan) -> PlanEvaluation:
+        return self._ask(PlanEvaluation, "POST", "/v1/routing/evaluate", content=given.json_text())
+
+    def _poll_job(self, job: JobSummary, seconds: float) -> Job:
+        return self._poll(Job, _path("jobs", job), seconds)
+
+    def _stopped_by(self, stop: threading.Event) -> Self:
+        """The same connections, for threads that Ctrl-C does not reach."""
+        client = copy.copy(self)
+        client._caller = copy.copy(self._caller)
+        client._caller.stop = stop
+        return client
+
+    def _poll(self, model: type[Answer], path: str, seconds: float) -> Answer:
+        return self._ask(model, "GET", path, params={"wait": seconds}, rides_out_outage=True)
+
+    def _ask(self, model: type[Answer], method: str, path: str, body: Any = None, **request: Any) -> Answer:
+        if body is not None:
+            request["content"] = json.dumps(body)
+        with public_errors():
+            answer = self._caller.call(method, path, **request)
+        try:
+            return model.model_validate(json.loads(answer))
+        except (ValueError, ValidationError):
+            raise self._caller.unexpected() from None
 
 
-def _headers() -> dict[str, str]:
-    headers = {"Content-Type": "application/json"}
-    if (secret := read_settings().api_key) is None:
-        return headers
-    if not KEY_PATTERN.fullmatch(key := secret.get_secret_value().strip()):
-        raise ProblemError(problem("invalid-key", 422, f"SUPPLYROUTE_API_KEY should be {KEY_RULE}."))
-    return headers | {"Authorization": f"Bearer {key}"}
+def _polls(timeout: float | None) -> Iterator[float]:
+    """How long each poll may wait. There is always one."""
+    deadline = math.inf if timeout is None else time.monotonic() + timeout
+    while True:
+        yield round(min(POLL_SECONDS, max(deadline - time.monotonic(), 0)), 3)
+        if time.monotonic() >= deadline:
+            return
 
 
-def _refusal(response: httpx.Response) -> ProblemError:
-    details = Problem.model_validate_json(response.content)
-    if "Retry-After" in response.headers:
-        return Busy(details, int(response.headers["Retry-After"]))
-    if details.status == httpx.codes.UNAUTHORIZED:
-        detail = "The service needs a key that it knows: put one in SUPPLYROUTE_API_KEY."
-        return ProblemError(details.model_copy(update={"detail": detail}))
-    return ProblemError(details)
+def _id_of(thing: Any) -> str:
+    return cast(str, thing if isinstance(thing, str) else thing.id)
 
 
-def _bad_url(url: str) -> ProblemError:
-    return ProblemError(
-        problem("invalid-url", 422, f"--url should look like http://127.0.0.1:8000, not {url}.")
-    )
+def _path(collection: str, thing: Any) -> str:
+    return f"/v1/{collection}/{quote(_id_of(thing), safe='')}"
+
+
+def _given(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}

@@ -20,6 +20,17 @@ Sections = Iterator[RenderableType]
 
 
 def routing_sections(result: RoutingResult) -> Sections:
+    yield from _plan(result)
+    yield from _notes(result)
+
+
+def beaten_plan_sections(result: BeatPlanResult) -> Sections:
+    yield from _plan(result)
+    yield from _against_yours(result)
+    yield from _notes(result)
+
+
+def _plan(result: RoutingResult) -> Sections:
     yield from plan_sections(result, _rows(result), [*MOVE, "Id"])
     if result.saving_forgone >= 0.005:
         yield heading("Left out")
@@ -45,8 +56,9 @@ def routing_sections(result: RoutingResult) -> Sections:
         yield Text(
             f"And {len(rest)} more that cost {money(sum(each.cost for each in rest))}; --json lists them."
         )
-    if isinstance(result, BeatPlanResult):
-        yield from _against_yours(result)
+
+
+def _notes(result: RoutingResult | PlanEvaluation | FrontierResult) -> Sections:
     yield from _applied(result.ledger_entries)
     yield from warning_sections(result.warnings)
 
@@ -67,8 +79,7 @@ def evaluation_sections(result: PlanEvaluation) -> Sections:
     yield heading("Sites, with the plan (and doing nothing)")
     yield site_table(result.projection)
     yield from _reasons(priced)
-    yield from _applied(result.ledger_entries)
-    yield from warning_sections(result.warnings)
+    yield from _notes(result)
 
 
 def frontier_sections(result: FrontierResult) -> Sections:
@@ -80,8 +91,7 @@ def frontier_sections(result: FrontierResult) -> Sections:
         gap = "" if point.gap is None else f"{point.gap:.1%}"
         rows.append([f"{point.shortage_cost:g}", spent, short, str(len(point.decisions)), gap])
     yield table(["Shortage rate", "Transport", "Unit-days short", "Moves", "Gap"], rows)
-    yield from _applied(result.ledger_entries)
-    yield from warning_sections(result.warnings)
+    yield from _notes(result)
 
 
 def print_entries(caption: str, entries: list[LedgerEntry]) -> None:

@@ -1,13 +1,17 @@
 """Writes to the terminal. Users' text is never read as markup or as control codes."""
 
-import json
 import sys
+from collections.abc import Iterable
 
-from rich.console import Console
+from rich.console import Console, RenderableType
 
 from supplyroute.contracts.base.problems import Problem
 
-BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+# Exit statuses.
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
 PIPED_WIDTH = 160
 
 
@@ -19,7 +23,7 @@ def console(*, stderr: bool = False) -> Console:
 
 def printable(text: str) -> str:
     shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
-    encoding = sys.stdout.encoding or "utf-8"
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return shown.encode(encoding, "backslashreplace").decode(encoding)
 
 
@@ -28,11 +32,20 @@ def print_json(text: str) -> None:
     sys.stdout.buffer.write(text.encode() + b"\n")
 
 
+def print_sections(sections: Iterable[RenderableType]) -> None:
+    out = console()
+    for section in sections:
+        out.print(section)
+
+
+def print_note(text: str) -> None:
+    """On standard error, so that it stays out of a pipe."""
+    print(printable(text), file=sys.stderr)
+
+
 def print_problem(problem: Problem, source: str = "supplyroute") -> int:
-    """Prints to standard error, and gives the exit status that fits."""
-    lines = [f"{source}: {problem.detail}"]
+    """Gives the exit status that fits."""
+    print_note(f"{source}: {problem.detail}")
     for fault in problem.errors:
-        found = "" if fault.value is None else f" (found {json.dumps(fault.value, ensure_ascii=False)})"
-        lines.append(f"  {fault.where}: {fault.message}{found}")
-    print(*map(printable, lines), sep="\n", file=sys.stderr)
-    return BAD_INPUT if problem.status in (400, 413, 422) else FAILED
+        print_note(f"  {fault.in_words}")
+    return BAD_INPUT if problem.is_input_at_fault else FAILED

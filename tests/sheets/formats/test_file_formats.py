@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from supplyroute.cli.run.inputs import read_files
+from supplyroute.library.files import read_files
 from tests.sheets.clean import HASHES, TABLES, as_xlsx, faults, hashes
 from tests.sheets.small import CLEAN, FILES, files, only_input, said
 

@@ -1,14 +1,16 @@
-"""Arguments and flags that several commands share."""
+"""Arguments and flags that several commands share, in groups that a command takes whole."""
 
-import os
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from supplyroute.contracts.base.options import SolverName
-
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from supplyroute.library.solving import CORES
 
 Files = Annotated[
     list[Path],
@@ -16,17 +18,63 @@ Files = Annotated[
         help="JSON files, workbooks or folders of CSV files; - reads standard input.", readable=False
     ),
 ]
-Parts = Annotated[list[str] | None, typer.Option("--part", help="Only this part, of a file that holds many.")]
 Sets = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="A row of the settings sheet, such as date_order=dmy."),
 ]
-Charts = Annotated[Path | None, typer.Option(help="Also draw the charts, in this .svg, .png or .pdf file.")]
-Out = Annotated[Path | None, typer.Option(help="Also save the results as this .xlsx or .csv file.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print each result as one line of JSON.")]
 Url = Annotated[str | None, typer.Option(help="Use the service at this address.")]
-TimeLimit = Annotated[float | None, typer.Option(help="Seconds per solve; overrides the file.")]
-Solver = Annotated[SolverName | None, typer.Option(help="Overrides the file.")]
 Workers = Annotated[int, typer.Option(min=1, help="Solves to run at once.", show_default="one per core")]
-NoCache = Annotated[bool, typer.Option("--no-cache", help="With --url, solve afresh.")]
-ValidateOnly = Annotated[bool, typer.Option("--validate-only", help="Check the files and solve nothing.")]
+
+
+@dataclass(frozen=True)
+class ReadingFlags:
+    parts: Annotated[
+        list[str] | None, typer.Option("--part", help="Only this part, of a file that holds many.")
+    ] = None
+    settings: Sets = None
+
+
+@dataclass(frozen=True)
+class SolvingFlags:
+    url: Url = None
+    time_limit: Annotated[float | None, typer.Option(help="Seconds per solve; overrides the file.")] = None
+    solver: Annotated[SolverName | None, typer.Option(help="Overrides the file.")] = None
+    workers: Workers = CORES
+    no_cache: Annotated[bool, typer.Option("--no-cache", help="With --url, solve afresh.")] = False
+    validate_only: Annotated[
+        bool, typer.Option("--validate-only", help="Check the files and solve nothing.")
+    ] = False
+
+
+@dataclass(frozen=True)
+class OutputFlags:
+    as_json: Annotated[bool, typer.Option("--json", help="Print each result as one line of JSON.")] = False
+    out: Annotated[Path | None, typer.Option(help="Also save the results as this .xlsx or .csv file.")] = None
+    charts: Annotated[
+        Path | None, typer.Option(help="Also draw the charts, in this .svg, .png or .pdf file.")
+    ] = None
+
+
+def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer each field of a dataclass parameter as a flag of its own."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)
+    }
+
+    flat = []
+    for name, parameter in own.items():
+        members = inspect.signature(groups[name]).parameters.values() if name in groups else [parameter]
+        flat += [member.replace(kind=inspect.Parameter.KEYWORD_ONLY) for member in members]
+
+    @wraps(command)
+    def grouped(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(
+                **{field: values.pop(field) for field in inspect.signature(group).parameters}
+            )
+        command(**values)
+
+    vars(grouped)["__signature__"] = inspect.Signature(flat)
+    grouped.__annotations__ = {each.name: each.annotation for each in flat}
+    return grouped

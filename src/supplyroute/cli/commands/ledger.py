@@ -1,18 +1,17 @@
 """The commands that keep a service's ledger."""
 
-import json
-import sys
-from contextlib import closing
 from pathlib import Path
-from typing import Annotated, Any
-from urllib.parse import quote
+from typing import Annotated
 
 import typer
 
-from supplyroute.cli.run.inputs import read_ledger, read_plan
+import supplyroute
+from supplyroute.cli.run.inputs import read_ledger
 from supplyroute.contracts.base.problems import ProblemError, problem
-from supplyroute.contracts.routing.ledger import LedgerEntry
-from supplyroute.report.terminal import print_json, printable
+from supplyroute.contracts.routing.ledger import LedgerChange, LedgerFile
+from supplyroute.library.plan_file import read_plan
+from supplyroute.report.routing import print_entries
+from supplyroute.report.terminal import print_json, print_note
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 
@@ -38,20 +37,10 @@ def enact(
     """Record that a job's decisions have been carried out."""
     if not (ids or due):
         raise ProblemError(problem("nothing-named", 422, "Name the decisions to enact, or pass --due."))
-    chosen, answer = list(ids or ()), {"entries": [], "added": 0}
-    if due:
-        found = _call(url, "GET", f"/v1/jobs/{quote(job, safe='')}", "result")
-        if not (found["finished_at"] and "decisions" in (found["result"] or {})):
-            detail = (
-                f"The job has no final routing plan: it is {found['state']}, and of the kind {found['kind']}."
-            )
-            raise ProblemError(problem("no-plan", 409, detail))
-        chosen += [_id_to_enact(move) for move in found["result"]["decisions"] if move["days_to_act"] == 0]
-    if chosen:
-        answer = _call(
-            url, "POST", "/v1/ledger", "added", {"job_id": job, "decision_ids": chosen, "note": note}
-        )
-    _show(answer, as_json)
+    with supplyroute.Client(url) as service:
+        chosen = [*(ids or ()), *(_due_today(service.job(job)) if due else ())]
+        change = service.enact(job, chosen, note=note) if chosen else LedgerChange(entries=[], added=0)
+    _show_change(change, as_json)
 
 
 @commands.command()
@@ -70,8 +59,8 @@ def log(
             problem("several-parts", 422, "The sheet has several parts; pick one with --part.")
         )
     part = part or (named[0] if named else given.part)
-    request = ({"job_id": job} if job else {"part": part}) | {"decisions": given.of(part), "note": note}
-    _show(_call(url, "POST", "/v1/ledger", "added", request), as_json)
+    with supplyroute.Client(url) as service:
+        _show_change(service.log(given.of(part), job=job, part=part, note=note), as_json)
 
 
 @commands.command()
@@ -81,20 +70,28 @@ def take_back(
     as_json: AsJson = False,
 ) -> None:
     """Remove an entry."""
-    answer = _call(url, "DELETE", f"/v1/ledger/{quote(entry, safe='')}", "id")
-    _show(answer if as_json else {"entries": [answer]}, as_json, "Taken back")
+    with supplyroute.Client(url) as service:
+        removed = service.take_back(entry)
+    if as_json:
+        print_json(removed.model_dump_json())
+    else:
+        print_entries("Taken back", [removed])
 
 
 @commands.command("list")
 def list_entries(part: Part = None, url: Url = DEFAULT_URL, as_json: AsJson = False) -> None:
     """Show the entries, the last to arrive first."""
-    _show(_export(url, part), as_json, "Ledger")
+    ledger = _export(url, part)
+    if as_json:
+        print_json(ledger.model_dump_json())
+    else:
+        print_entries("Ledger", ledger.entries)
 
 
 @commands.command()
 def export(part: Part = None, url: Url = DEFAULT_URL) -> None:
     """Print the ledger as JSON, for `ledger import` or `route --ledger`."""
-    print_json(json.dumps(_export(url, part), indent=1, ensure_ascii=False))
+    print_json(_export(url, part).model_dump_json(indent=1))
 
 
 @commands.command("import")
@@ -104,38 +101,29 @@ def import_entries(
     as_json: AsJson = False,
 ) -> None:
     """Add an export's entries to the ledger."""
-    _show(
-        _call(url, "POST", "/v1/ledger/import", "added", json.loads(read_ledger(file).json_text())), as_json
-    )
+    entries = read_ledger(file).entries
+    with supplyroute.Client(url) as service:
+        _show_change(service.import_ledger(entries), as_json)
 
 
-def _id_to_enact(move: dict[str, Any]) -> str:
-    swap = (move.get("reason") or {}).get("swap")
-    return str((swap or move)["id"])
+def _due_today(job: "supplyroute.Job") -> list[str]:
+    """The ids of its decisions, or of the swaps that they are part of."""
+    if not (job.finished_at and hasattr(job.result, "decisions")):
+        detail = f"The job has no final routing plan: it is {job.state}, and of the kind {job.kind}."
+        raise ProblemError(problem("no-plan", 409, detail))
+    due = [move for move in job.result.decisions if move.days_to_act == 0]
+    return [move.reason.swap.id if move.reason and move.reason.swap else move.id for move in due]
 
 
-def _export(url: str, part: str | None) -> dict[str, Any]:
-    return _call(
-        url, "GET", "/v1/ledger/export" + (f"?part={quote(part, safe='')}" if part else ""), "entries"
-    )
+def _export(url: str, part: str | None) -> LedgerFile:
+    with supplyroute.Client(url) as service:
+        return LedgerFile(entries=service.ledger(part))
 
 
-def _call(url: str, method: str, path: str, expected: str, body: Any = None) -> dict[str, Any]:
-    from supplyroute.library.client import Client
-
-    with closing(Client(url)) as client:
-        return client.call(method, path, (expected,), content=body and json.dumps(body))
-
-
-def _show(answer: dict[str, Any], as_json: bool, title: str = "") -> None:
-    from supplyroute.report.routing import print_entries
-
+def _show_change(change: LedgerChange, as_json: bool) -> None:
     if as_json:
-        print_json(json.dumps(answer))
-    else:
-        entries = list(map(LedgerEntry.model_validate, answer["entries"]))
-        print_entries(
-            title or f"{answer['added']} new, {len(entries) - answer['added']} already entered", entries
-        )
-        for warning in answer.get("warnings", ()):
-            print(printable(f"warning: {warning['message']}"), file=sys.stderr)
+        print_json(change.model_dump_json())
+        return
+    print_entries(f"{change.added} new, {len(change.entries) - change.added} already entered", change.entries)
+    for warning in change.warnings:
+        print_note(f"warning: {warning.message}")

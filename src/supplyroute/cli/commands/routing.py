@@ -1,15 +1,24 @@
 """The commands that take a routing instance: route it, or put a question to it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from supplyroute.cli.commands import flags
-from supplyroute.cli.run.inputs import Changes, read_bar, read_ledger, read_plan
-from supplyroute.cli.run.plan_file import PlanFile
+from supplyroute.cli.commands.flags import (
+    Files,
+    OutputFlags,
+    ReadingFlags,
+    SolvingFlags,
+    Url,
+    with_flag_groups,
+)
+from supplyroute.cli.run.evaluating import evaluate_file
+from supplyroute.cli.run.inputs import Changes, read_bar, read_ledger
+from supplyroute.cli.run.solving import solve_files
 from supplyroute.contracts.kinds import BEAT_PLAN, FRONTIER, ROUTING
+from supplyroute.library.plan_file import PlanFile, read_plan
 
 Part = Annotated[
     Path, typer.Argument(help="A routing input, as JSON or sheets; - reads standard input.", readable=False)
@@ -17,64 +26,64 @@ Part = Annotated[
 PlanPath = Annotated[
     Path, typer.Argument(help="A list of decisions, a result, or a sheet of decisions.", readable=False)
 ]
-Pins = Annotated[Path | None, typer.Option("--pin", help="Keep the decisions in this file.", readable=False)]
-Bars = Annotated[
-    list[str] | None,
-    typer.Option("--bar", help="Rule out moves, such as mode=team_truck or from=Reno,to=Austin."),
-]
-LedgerExport = Annotated[
-    Path | None, typer.Option("--ledger", help="Apply this export of a ledger.", readable=False)
-]
-NoLedger = Annotated[bool, typer.Option("--no-ledger", help="Leave enacted decisions out.")]
-ReplaceForecast = Annotated[
-    bool,
-    typer.Option("--replace-forecast", help="Plan on recent consumption where the forecast is far from it."),
-]
 MinSaving = Annotated[float | None, typer.Option(help="Leave out moves that save less money than this.")]
 
 commands = typer.Typer()
 
 
-def _changes(
-    parts: list[str] | None,
-    pins: Path | None,
-    bars: list[str] | None,
-    ledger: Path | None,
-    no_ledger: bool,
-    replace_forecast: bool,
-    **options: Any,
-) -> Changes:
-    options |= {"use_ledger": False if no_ledger else None, "replace_forecast": replace_forecast or None}
+@dataclass(frozen=True)
+class DataFlags:
+    """What a plan comes on top of."""
+
+    ledger: Annotated[
+        Path | None, typer.Option("--ledger", help="Apply this export of a ledger.", readable=False)
+    ] = None
+    no_ledger: Annotated[bool, typer.Option("--no-ledger", help="Leave enacted decisions out.")] = False
+    replace_forecast: Annotated[
+        bool,
+        typer.Option(
+            "--replace-forecast", help="Plan on recent consumption where the forecast is far from it."
+        ),
+    ] = False
+
+
+@dataclass(frozen=True)
+class ControlFlags:
+    pins: Annotated[
+        Path | None, typer.Option("--pin", help="Keep the decisions in this file.", readable=False)
+    ] = None
+    bars: Annotated[
+        list[str] | None,
+        typer.Option("--bar", help="Rule out moves, such as mode=team_truck or from=Reno,to=Austin."),
+    ] = None
+
+
+def _changes(reading: ReadingFlags, data: DataFlags, controls: ControlFlags, **options: Any) -> Changes:
+    if data.no_ledger:
+        options["use_ledger"] = False
+    if data.replace_forecast:
+        options["replace_forecast"] = True
     return Changes(
+        reading,
         options,
-        parts or (),
-        read_plan(pins) if pins else PlanFile(),
-        list(map(read_bar, bars or ())),
-        ledger=read_ledger(ledger) if ledger else None,
+        pins=read_plan(controls.pins) if controls.pins else PlanFile(),
+        bars=list(map(read_bar, controls.bars or ())),
+        ledger=read_ledger(data.ledger) if data.ledger else None,
     )
 
 
-@commands.command()
+@commands.command("route")
+@with_flag_groups
 def route(
-    files: flags.Files,
-    as_json: flags.AsJson = False,
-    url: flags.Url = None,
-    time_limit: flags.TimeLimit = None,
-    solver: flags.Solver = None,
-    workers: flags.Workers = flags.CORES,
-    no_cache: flags.NoCache = False,
-    validate_only: flags.ValidateOnly = False,
+    files: Files,
+    reading: ReadingFlags,
+    solving: SolvingFlags,
+    output: OutputFlags,
+    data: DataFlags,
+    controls: ControlFlags,
     max_shortage: Annotated[
         float | None, typer.Option(help="Spend the least that leaves at most so many unit-days short.")
     ] = None,
-    pins: Pins = None,
-    bars: Bars = None,
-    ledger: LedgerExport = None,
-    no_ledger: NoLedger = False,
-    replace_forecast: ReplaceForecast = False,
-    parts: flags.Parts = None,
-    out: flags.Out = None,
-    settings: flags.Sets = None,
     min_saving: MinSaving = None,
     start: Annotated[
         Path | None,
@@ -85,94 +94,59 @@ def route(
     ] = None,
 ) -> None:
     """Route parts, here or on a service."""
-    from supplyroute.cli.run.solving import Farm, solve_files, validate_files
-
-    options = {"time_limit_seconds": time_limit, "solver": solver, "max_shortage_unit_days": max_shortage}
-    options |= {"min_saving": min_saving, "min_change_saving": min_change_saving}
-    changes = _changes(parts, pins, bars, ledger, no_ledger, replace_forecast, **options)
-    changes = replace(changes, settings=settings or (), start=read_plan(start) if start else None)
-    if validate_only:
-        raise typer.Exit(validate_files(ROUTING, files, changes, as_json=as_json))
-    raise typer.Exit(
-        solve_files(ROUTING, files, changes, Farm(url, workers, not no_cache), as_json=as_json, out=out)
+    changes = _changes(
+        reading,
+        data,
+        controls,
+        max_shortage_unit_days=max_shortage,
+        min_saving=min_saving,
+        min_change_saving=min_change_saving,
     )
+    changes = replace(changes, start=read_plan(start) if start else None)
+    raise typer.Exit(solve_files(ROUTING, files, changes, solving, output))
 
 
-@commands.command()
+@commands.command("evaluate")
+@with_flag_groups
 def evaluate(
-    part: Part,
-    plan: PlanPath,
-    as_json: flags.AsJson = False,
-    url: flags.Url = None,
-    ledger: LedgerExport = None,
-    no_ledger: NoLedger = False,
-    replace_forecast: ReplaceForecast = False,
-    parts: flags.Parts = None,
-    out: flags.Out = None,
+    part: Part, plan: PlanPath, reading: ReadingFlags, output: OutputFlags, data: DataFlags, url: Url = None
 ) -> None:
     """Price a plan and list the rules it breaks."""
-    from supplyroute.cli.run.evaluating import evaluate_file
-
-    changes = _changes(parts, None, None, ledger, no_ledger, replace_forecast)
-    changes = replace(changes, question={}, plan=read_plan(plan))
-    raise typer.Exit(evaluate_file(part, changes, url, as_json=as_json, out=out))
+    changes = replace(_changes(reading, data, ControlFlags()), question={}, plan=read_plan(plan))
+    raise typer.Exit(evaluate_file(part, changes, url, output))
 
 
-@commands.command()
+@commands.command("beat")
+@with_flag_groups
 def beat(
     part: Part,
     plan: PlanPath,
-    as_json: flags.AsJson = False,
-    url: flags.Url = None,
-    time_limit: flags.TimeLimit = None,
-    solver: flags.Solver = None,
-    no_cache: flags.NoCache = False,
-    pins: Pins = None,
-    bars: Bars = None,
-    ledger: LedgerExport = None,
-    no_ledger: NoLedger = False,
-    replace_forecast: ReplaceForecast = False,
-    parts: flags.Parts = None,
-    out: flags.Out = None,
+    reading: ReadingFlags,
+    solving: SolvingFlags,
+    output: OutputFlags,
+    data: DataFlags,
+    controls: ControlFlags,
 ) -> None:
     """Look for a cheaper plan that leaves no more shortage than yours."""
-    from supplyroute.cli.run.solving import Farm, solve_files
-
-    options = {"time_limit_seconds": time_limit, "solver": solver}
-    changes = _changes(parts, pins, bars, ledger, no_ledger, replace_forecast, **options)
-    changes = replace(changes, question={}, plan=read_plan(plan))
-    raise typer.Exit(
-        solve_files(BEAT_PLAN, [part], changes, Farm(url, 1, not no_cache), as_json=as_json, out=out)
-    )
+    changes = replace(_changes(reading, data, controls), question={}, plan=read_plan(plan))
+    raise typer.Exit(solve_files(BEAT_PLAN, [part], changes, solving, output))
 
 
-@commands.command()
+@commands.command("frontier")
+@with_flag_groups
 def frontier(
-    files: flags.Files,
+    files: Files,
+    reading: ReadingFlags,
+    solving: SolvingFlags,
+    output: OutputFlags,
+    data: DataFlags,
+    controls: ControlFlags,
     rates: Annotated[
         list[float] | None, typer.Option("--rate", help="A shortage rate to solve at; give several.")
     ] = None,
-    as_json: flags.AsJson = False,
-    url: flags.Url = None,
-    time_limit: flags.TimeLimit = None,
-    solver: flags.Solver = None,
-    workers: flags.Workers = flags.CORES,
-    no_cache: flags.NoCache = False,
-    pins: Pins = None,
-    bars: Bars = None,
-    ledger: LedgerExport = None,
-    no_ledger: NoLedger = False,
-    replace_forecast: ReplaceForecast = False,
-    parts: flags.Parts = None,
-    out: flags.Out = None,
     min_saving: MinSaving = None,
 ) -> None:
     """Trace transport cost against shortage, over a range of shortage rates."""
-    from supplyroute.cli.run.solving import Farm, solve_files
-
-    options = {"time_limit_seconds": time_limit, "solver": solver, "min_saving": min_saving}
-    changes = _changes(parts, pins, bars, ledger, no_ledger, replace_forecast, **options)
+    changes = _changes(reading, data, controls, min_saving=min_saving)
     changes = replace(changes, question={"shortage_costs": rates or []})
-    raise typer.Exit(
-        solve_files(FRONTIER, files, changes, Farm(url, workers, not no_cache), as_json=as_json, out=out)
-    )
+    raise typer.Exit(solve_files(FRONTIER, files, changes, solving, output))

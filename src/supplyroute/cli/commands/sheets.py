@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from supplyroute.cli.commands.flags import Sets
-from supplyroute.cli.run.inputs import Source, naming, print_refusals, read_drafts
-from supplyroute.cli.run.outputs import bad_output, write_file
-from supplyroute.contracts.service.batches import label_of
+from supplyroute.cli.run.inputs import NamedInput, name_of, print_refusals, read_drafts
+from supplyroute.library.files import naming
+from supplyroute.report.files import bad_output, write_file
 from supplyroute.report.terminal import print_json, printable
 from supplyroute.sheets.formats.archive import pack
 from supplyroute.sheets.uploads import checked
@@ -39,14 +39,8 @@ def convert(
     _refuse_to_replace(target, force)
     with naming(source):
         batch = read_drafts(source, None, settings or ())
-    sources = [
-        Source(
-            f"{source}: {label_of(draft.document)}" if len(batch.drafts) > 1 else str(source),
-            checked(batch.kind, draft),
-        )
-        for draft in batch.drafts
-    ]
-    if status := print_refusals(sources):
+    inputs = [NamedInput(name_of(draft, batch, source), checked(batch.kind, draft)) for draft in batch.drafts]
+    if status := print_refusals(inputs):
         raise typer.Exit(status)
     if str(target) == "-":
         print_json(as_json(batch).decode().rstrip())

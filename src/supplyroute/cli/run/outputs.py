@@ -1,53 +1,47 @@
-"""Writes files. Each appears whole or not at all."""
+"""Prints results, and saves them where the flags say."""
 
-import os
-import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from supplyroute.contracts.base.problems import ProblemError, problem
-from supplyroute.contracts.kinds import Kind
-from supplyroute.report.terminal import printable
-from supplyroute.sheets.formats.saving import csv_bytes, xlsx_bytes
-from supplyroute.sheets.kinds import result_pages
-
-
-def check_export_path(out: Path | None, inputs: Sequence[Path]) -> None:
-    check_output_path(out, inputs, "--out", (".xlsx", ".csv"))
+from supplyroute.cli.commands.flags import OutputFlags
+from supplyroute.contracts.base.fields import Output
+from supplyroute.library.results import Results
+from supplyroute.report.files import CHART_ENDINGS, TABLE_ENDINGS, bad_output
+from supplyroute.report.kinds import sections_of
+from supplyroute.report.terminal import print_json, print_note, print_sections
 
 
-def check_output_path(out: Path | None, inputs: Sequence[Path], flag: str, endings: Sequence[str]) -> None:
+def check_output_paths(output: OutputFlags, inputs: Sequence[Path]) -> None:
     """Before the solve, so that its time is not lost."""
-    if out is None:
-        return
-    if out.suffix.lower() not in endings:
-        raise bad_output(f"{flag} should end in {' or '.join(endings)}, unlike {out}.")
-    if not out.parent.is_dir():
-        raise bad_output(f"There is no folder {out.parent}.")
-    if any(path.resolve() in (out.resolve(), out.resolve().parent) for path in inputs):
-        raise bad_output(f"{out} is an input, or in an input's folder; name another file.")
+    for flag, path, endings in (
+        ("--out", output.out, TABLE_ENDINGS),
+        ("--charts", output.charts, CHART_ENDINGS),
+    ):
+        if path is None:
+            continue
+        if path.suffix.lower() not in endings:
+            raise bad_output(f"{flag} should end in {' or '.join(endings)}, unlike {path}.")
+        if not path.parent.is_dir():
+            raise bad_output(f"There is no folder {path.parent}.")
+        if any(each.resolve() in (path.resolve(), path.resolve().parent) for each in inputs):
+            raise bad_output(f"{path} is an input, or in an input's folder; name another file.")
 
 
-def export(out: Path | None, kind: Kind, results: Sequence[dict[str, Any]]) -> None:
-    if out and results:
-        pages = result_pages(kind, results)
-        write_file(out, xlsx_bytes(pages) if out.suffix.lower() == ".xlsx" else csv_bytes(pages[0]))
-        print(printable(f"Saved {out}"), file=sys.stderr)
+def print_result(result: Output, *, as_json: bool = False) -> None:
+    if as_json:
+        print_json(result.model_dump_json())
+    else:
+        print_sections(sections_of(result))
 
 
-def write_file(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(content)
-        partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise bad_output(f"{path} cannot be written: {error.strerror}.") from None
+def print_and_save(results: Results, output: OutputFlags) -> None:
+    for result in results:
+        print_result(result, as_json=output.as_json)
+    # Last, because a hundred parts' plans scroll past.
+    for conflict in results.conflicts:
+        print_note(f"conflict: {conflict.message}")
 
-
-def bad_output(detail: str) -> ProblemError:
-    return ProblemError(problem("unwritable-file", 400, detail))
+    for target in (output.out, output.charts):
+        if target and results:
+            for path in results.save(target):
+                print_note(f"Saved {path}")

@@ -1,172 +1,137 @@
-"""Solves many files at once and prints their results in the order given."""
+"""The one body of every command that solves: read the files, solve, print and save."""
 
-import json
 import signal
 import sys
-import threading
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
 
-from supplyroute.cli.run.conflicts import ConflictMarks, conflict_marks
-from supplyroute.cli.run.inputs import Changes, Source, print_refusals, read_inputs
-from supplyroute.cli.run.outputs import check_export_path, check_output_path, export
-from supplyroute.cli.run.progress import ProgressBar, Tally
+from rich.text import Text
+
+import supplyroute
+from supplyroute.cli.commands.flags import OutputFlags, SolvingFlags
+from supplyroute.cli.run.inputs import Changes, Check, NamedInput, print_refusals, read_inputs
+from supplyroute.cli.run.outputs import check_output_paths, print_and_save
+from supplyroute.cli.run.progress import progress_bar
+from supplyroute.cli.run.service import service_at
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import Refusal
-from supplyroute.report.printing import print_result, print_validation
-from supplyroute.report.terminal import FAILED, INTERRUPTED, print_json, print_problem
+from supplyroute.report.plan import warning_sections
+from supplyroute.report.terminal import (
+    FAILED,
+    INTERRUPTED,
+    print_json,
+    print_note,
+    print_problem,
+    print_sections,
+    printable,
+)
+from supplyroute.solver.kinds import check
 
-JOBS_IN_FLIGHT = 64
-
-Pool = Callable[[list[JobInput]], JobInput]  # makes one job of all the inputs
-
-
-class Solver(Protocol):
-    def solve(self, kind: Kind, instance: JobInput, tally: Tally) -> str | None:
-        """The result as JSON; None if interrupted before there was one."""
-
-    def close(self) -> None: ...
-
-
-@dataclass(frozen=True)
-class Farm:
-    """Where to solve: on the service at `url`, or else in so many processes here."""
-
-    url: str | None
-    workers: int
-    use_cache: bool
-
-
-def validate_files(
-    kind: Kind, files: list[Path], changes: Changes, *, as_json: bool, pool: Pool | None = None
-) -> int:
-    from supplyroute.solver.kinds import check
-
-    sources, status = _jobs(kind, files, changes, pool, check)
-    for name, instance in sources:
-        validation = kind.validation(instance)
-        if as_json:
-            print_json(validation.model_dump_json())
-        else:
-            print_validation(name, validation)
-    return status
-
-
-def _read(
-    kind: Kind, files: list[Path], changes: Changes, check: Callable[[JobInput], None] = lambda _: None
-) -> tuple[list[tuple[str, JobInput]], int]:
-    """A file with no sound part stops everything. A faulty part among sound ones is only left out."""
-    sound: list[tuple[str, JobInput]] = []
-    status, is_stopped = 0, False
-    for path in files:
-        try:
-            sources = read_inputs(kind, path, changes, check)
-        except ProblemError as error:
-            sources = [Source(str(path), Refusal(None, error.problem))]
-        own = [(each.name, each.outcome) for each in sources if isinstance(each.outcome, JobInput)]
-        status = max(status, print_refusals(sources))
-        sound, is_stopped = sound + own, is_stopped or not own
-    return [] if is_stopped else sound, status
-
-
-def _jobs(
-    kind: Kind,
-    files: list[Path],
-    changes: Changes,
-    pool: Pool | None,
-    check: Callable[[JobInput], None] = lambda _: None,
-) -> tuple[list[tuple[str, JobInput]], int]:
-    if pool is None:
-        return _read(kind, files, changes, check)
-    sources, status = _read(kind, files, changes)
-    if status or not sources:
-        return [], status
-    check(job := pool([each for _, each in sources]))
-    return [(", ".join(map(str, files)), job)], status
+NamedJob = tuple[str, JobInput]
 
 
 def solve_files(
-    kind: Kind,
-    files: list[Path],
-    changes: Changes,
-    farm: Farm,
-    *,
-    as_json: bool,
-    out: Path | None = None,
-    charts: Path | None = None,
-    pool: Pool | None = None,
+    kind: Kind, files: list[Path], changes: Changes, solving: SolvingFlags, output: OutputFlags
 ) -> int:
     """Gives the exit status."""
-    check_export_path(out, files)
-    check_output_path(charts, files, "--charts", (".svg", ".png", ".pdf"))
-    sources, status = _jobs(kind, files, changes, pool)
-    if not sources:
+    options = changes.options | {"time_limit_seconds": solving.time_limit, "solver": solving.solver}
+    changes = replace(changes, options=options)
+    if solving.validate_only:
+        return _validate_files(kind, files, changes, as_json=output.as_json)
+
+    check_output_paths(output, files)
+    jobs, status = _read_jobs(kind, files, changes)
+    if not jobs:
         return status
 
-    interrupted = threading.Event()
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda *_: interrupted.set())
-    with (
-        closing(_solver(farm, interrupted)) as solver,
-        ProgressBar(len(sources)) as bar,
-        ThreadPoolExecutor(farm.workers if farm.url is None else JOBS_IN_FLIGHT) as threads,
-    ):
-
-        def solve(number: int) -> str | None:
-            try:
-                return solver.solve(kind, sources[number][1], partial(bar.tally, number))
-            finally:
-                bar.finish(number)
-
-        futures = [threads.submit(solve, number) for number in range(len(sources))]
-
-    solved = [
-        (instance, json.loads(text))
-        for (_, instance), future in zip(sources, futures, strict=True)
-        if not future.exception() and (text := future.result())
-    ]
-    marks = conflict_marks(solved, farm.url)
-    for (name, _), future in zip(sources, futures, strict=True):
-        status = max(status, _print(kind, name, future, marks, as_json))
-    marks.print_summary()
-
-    export(out, kind, [marks.for_export(result) for _, result in solved])
-    if charts and solved:
-        from supplyroute.report.charts.saving import save_charts
-
-        save_charts(charts, [kind.result.model_validate(result) for _, result in solved])
-    return INTERRUPTED if interrupted.is_set() else status
-
-
-def _solver(farm: Farm, interrupted: threading.Event) -> Solver:
-    if farm.url is None:
-        from supplyroute.library.local import LocalSolver
-
-        return LocalSolver(farm.workers, interrupted)
-    from supplyroute.library.remote import RemoteSolver
-
-    return RemoteSolver(farm.url, interrupted, use_cache=farm.use_cache)
-
-
-def _print(kind: Kind, name: str, future: Future[str | None], marks: ConflictMarks, as_json: bool) -> int:
     try:
-        result = future.result()
-    except ProblemError as error:
-        sys.stderr.writelines(getattr(error, "__notes__", ()))
-        return print_problem(error.problem, name)
-    if result is None:
-        return 0
-    if marks.conflicts.warnings:
-        result = json.dumps(marks.with_warnings(json.loads(result)))
-    if as_json:
-        print_json(result)
-    else:
-        print_result(kind.result.model_validate_json(result))
-    return FAILED if json.loads(result).get("failures") else 0
+        results = _solve([job for _, job in jobs], solving)
+    except supplyroute.Interrupted as interrupt:
+        results = interrupt.results
+        status = INTERRUPTED
+
+    for index, job_id in results.job_ids.items():
+        print_note(f"{jobs[index][1].label}: job {job_id}")
+    try:
+        print_and_save(results, output)
+    finally:
+        for index, error in results.failures.items():
+            sys.stderr.writelines(getattr(error, "__notes__", ()))  # the solve's traceback
+            status = max(status, print_problem(error.problem, jobs[index][0]))
+    has_failed_parts = any(getattr(result, "failures", None) for result in results)
+    return max(status, FAILED) if has_failed_parts else status
+
+
+def _solve(jobs: list[JobInput], solving: SolvingFlags) -> supplyroute.Results:
+    _interrupt_once()
+    with service_at(solving.url) as service, progress_bar(len(jobs)) as on_progress:
+        return supplyroute.solve_many(
+            jobs,
+            service=service,
+            workers=solving.workers,
+            use_cache=not solving.no_cache,
+            keep_going=True,
+            on_progress=on_progress,
+        )
+
+
+def _interrupt_once() -> None:
+    """SIGTERM counts as Ctrl-C. A second one would lose the plans that the first is about to print."""
+    stops = (signal.SIGINT, signal.SIGTERM)
+
+    def interrupt(*_: object) -> None:
+        for stop in stops:
+            signal.signal(stop, lambda *_: None)
+        raise KeyboardInterrupt
+
+    for stop in stops:
+        signal.signal(stop, interrupt)
+
+
+def _validate_files(kind: Kind, files: list[Path], changes: Changes, *, as_json: bool) -> int:
+    jobs, status = _read_jobs(kind, files, changes, check)
+    for name, job in jobs:
+        validation = kind.validation(job)
+        if as_json:
+            print_json(validation.model_dump_json())
+        else:
+            print_sections([Text(printable(f"{name} is valid.")), *warning_sections(validation.warnings)])
+    return status
+
+
+def _read_jobs(
+    kind: Kind, files: list[Path], changes: Changes, check: Check | None = None
+) -> tuple[list[NamedJob], int]:
+    """With the exit status so far. Some kinds make one job of all the files."""
+    if not kind.input.pools_files:
+        return _read_each(kind, files, changes, check)
+
+    each, status = _read_each(kind, files, changes, None)
+    if status or not each:
+        return [], status
+    pooled = kind.input.pooled([job for _, job in each])
+    if check:
+        check(pooled)
+    return [(", ".join(map(str, files)), pooled)], status
+
+
+def _read_each(
+    kind: Kind, files: list[Path], changes: Changes, check: Check | None
+) -> tuple[list[NamedJob], int]:
+    """A file with no sound part stops everything. A faulty part among sound ones is only left out."""
+    jobs: list[NamedJob] = []
+    status = 0
+    has_useless_file = False
+    for path in files:
+        try:
+            inputs = read_inputs(kind, path, changes, check)
+        except ProblemError as error:
+            inputs = [NamedInput(str(path), Refusal(None, error.problem))]
+        status = max(status, print_refusals(inputs))
+
+        sound = [(each.name, each.outcome) for each in inputs if isinstance(each.outcome, JobInput)]
+        jobs += sound
+        has_useless_file |= not sound
+    return [] if has_useless_file else jobs, status

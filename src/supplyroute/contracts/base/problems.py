@@ -58,6 +58,11 @@ class Fault(Output):
     def where(self) -> str:
         return self.cell.in_words if self.cell else self.path or "the input"
 
+    @property
+    def in_words(self) -> str:
+        found = "" if self.value is None else f" (found {json.dumps(self.value, ensure_ascii=False)})"
+        return f"{self.where}: {self.message}{found}"
+
 
 class Problem(Output):
     """Why a request or a job failed (RFC 9457)."""
@@ -67,6 +72,10 @@ class Problem(Output):
     status: int = Field(description="The HTTP status that fits it.")
     detail: str = Field(description="What went wrong this time.")
     errors: list[Fault] = Field([], description="Every fault found in the input.")
+
+    @property
+    def is_input_at_fault(self) -> bool:
+        return self.status in (400, 413, 422)
 
 
 class InputWarning(Output):
@@ -78,11 +87,19 @@ class InputWarning(Output):
 
 
 class ProblemError(Exception):
-    """A failure whose cause can be told to the user as it is."""
+    """A failure whose cause can be told to the user as it is.
+
+    Attributes:
+        problem: Its `type`, `status` and `detail`, as the API would give them.
+    """
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.detail)
         self.problem = problem
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that it can cross from one process to another."""
+        return type(self), (self.problem,)
 
 
 def problem(code: str, status: int, detail: str, errors: Sequence[Fault] = ()) -> Problem:

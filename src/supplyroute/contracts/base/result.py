@@ -1,7 +1,64 @@
-"""What every result has in common."""
+"""What every result can do for a Python user.
+
+The work is done in `report`, a higher layer. It is imported on first use, so contracts load without it.
+"""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from supplyroute.contracts.base.fields import Output
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
-class Result(Output):
-    """The answer to a job, with the same fields as the API's JSON."""
+    from supplyroute.report.presentation import Presentation
+
+
+class Presentable:
+    """Tables, charts and files of one result, or of many of one kind."""
+
+    def _presentation(self) -> "Presentation":
+        raise NotImplementedError
+
+    def tables(self) -> "dict[str, DataFrame]":
+        """The sheets of the exported workbook as pandas tables, by name."""
+        return self._presentation().tables()
+
+    def to_pandas(self) -> "DataFrame":
+        """The first of `tables`: for a plan, its decisions."""
+        return next(iter(self.tables().values()))
+
+    def plot(self) -> "Figure":
+        """The first of `plots`. A plan has only one: each site's stock, with the plan and without."""
+        return self._presentation().first_figure()
+
+    def plots(self) -> "list[Figure]":
+        """Every chart, as Matplotlib figures. They need no display, and pyplot does not know of them."""
+        return self._presentation().figures()
+
+    def save(self, path: str | PathLike[str]) -> list[Path]:
+        """Writes the tables (`.xlsx`, or the first as `.csv`) or the charts (`.pdf`, `.svg`, `.png`).
+
+        Several charts share a PDF file, and otherwise get a numbered file each. Gives the files written.
+        """
+        return self._presentation().save(path)
+
+    def __str__(self) -> str:
+        return self._presentation().text()
+
+    def _repr_html_(self) -> str:
+        return self._presentation().html()
+
+    def _repr_pretty_(self, printer: Any, _is_cycle: bool) -> None:
+        printer.text(str(self))
+
+
+class Result(Presentable, Output):
+    """The answer to a job, with the same fields as the API's JSON. It prints as the command's report."""
+
+    def _presentation(self) -> "Presentation":
+        from supplyroute.report.presentation import Presentation
+
+        return Presentation([self])

@@ -31,6 +31,7 @@ class JobInput(Input):
 
     # What the service once accepted must open again, whatever dates it holds.
     is_stored_data: ClassVar[bool] = False
+    pools_files: ClassVar[bool] = False
 
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
@@ -48,9 +49,9 @@ class JobInput(Input):
         return [document] if "options" in cls.model_fields else []
 
     @classmethod
-    def pooled(cls, inputs: Sequence[Self]) -> Self | None:
-        """One job made of the inputs of several files; None if each is a job of its own."""
-        return None
+    def pooled(cls, inputs: Sequence[Self]) -> Self:
+        """One job made of several files' inputs, for a kind that `pools_files`."""
+        raise NotImplementedError
 
     def warnings(self) -> list[InputWarning]:
         """Flaws that do not stop a solve, with paths into this very input."""

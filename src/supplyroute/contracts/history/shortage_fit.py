@@ -77,6 +77,8 @@ class ShortageFitInput(JobInput):
         for case in document.rows("cases"):
             yield from PastCase.cross_check(case)
 
+    pools_files = True
+
     @classmethod
     def option_holders(cls, document: Row) -> list[Row]:
         return [case.child("instance") for case in document.rows("cases") if case.has("instance")]

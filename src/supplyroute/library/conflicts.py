@@ -1,0 +1,58 @@
+"""Marks where the plans of parts that were solved or priced in one go clash."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from supplyroute.contracts.base.problems import InputWarning, ProblemError
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.routing.conflicts import CONFLICT_CODES, Conflicts, PartPlan
+from supplyroute.contracts.routing.footprint import footprint_of
+from supplyroute.contracts.routing.ledger import LedgerFile
+
+if TYPE_CHECKING:
+    from supplyroute.library.client import Client
+
+
+class ConflictMarks:
+    def __init__(self, solved: Sequence[tuple[JobInput, Any]], service: "Client | None") -> None:
+        """`service` is the one that gave the results, if one did."""
+        plans = [_part_plan(part, result, service) for part, result in solved] if len(solved) > 1 else []
+        self.conflicts = Conflicts(list(filter(None, plans)))
+
+    def with_warnings(self, result: Any) -> Any:
+        """A conflict's path is that of the decision concerned, if the part makes one."""
+        if not hasattr(result, "decisions"):
+            return result
+        warnings = []
+        for conflict in self.conflicts.of_part(result.part):
+            paths = [
+                f"decisions[{index}]"
+                for index, move in enumerate(result.decisions)
+                if move and conflict in self.conflicts.of_move(result.part, move.id)
+            ]
+            for path in paths or [conflict.path]:
+                warnings.append(InputWarning(code=conflict.code, path=path, message=conflict.message))
+        return result.model_copy(update={"warnings": [*warnings, *result.warnings]}) if warnings else result
+
+    def for_export(self, result: dict[str, Any]) -> dict[str, Any]:
+        """With the marks that a worklist has, in place of the warnings."""
+        part = result.get("part", "")
+        if "decisions" not in result or not (own := self.conflicts.of_part(part)):
+            return result
+        for move in filter(None, result["decisions"]):
+            move["conflicts"] = [each.model_dump() for each in self.conflicts.of_move(part, move["id"])]
+        result["conflicts"] = [each.model_dump() for each in own]
+        result["warnings"] = [each for each in result["warnings"] if each["code"] not in CONFLICT_CODES]
+        return result
+
+
+def _part_plan(part: JobInput, result: Any, service: "Client | None") -> PartPlan | None:
+    if not hasattr(result, "decisions"):
+        return None
+    if service and result.ledger_entries:
+        # Plans that have arrived are still shown if the service has gone since.
+        with suppress(ProblemError):
+            part = part.with_ledger(LedgerFile(entries=service.ledger(part.label)).lookup)
+    footprint = footprint_of(part)
+    return PartPlan(part.label, footprint, list(filter(None, result.decisions))) if footprint else None

@@ -1,0 +1,50 @@
+"""Python objects as the JSON documents that the API would get, so that both are checked alike."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime, time
+from typing import Any
+
+from pydantic import BaseModel
+
+from supplyroute.contracts.base.cross_checks import Row
+from supplyroute.contracts.base.options import SolveOptions
+from supplyroute.contracts.base.problems import fault, invalid_input
+from supplyroute.contracts.kinds import Kind
+
+
+def as_document(value: Any) -> Any:
+    """A copy in JSON's own types. It takes models, dates, and the values of NumPy and pandas."""
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json", exclude_none=True, warnings=False)
+    if isinstance(value, datetime):
+        # pandas has a timestamp for every date, and NaT, which is not equal to itself, for none.
+        if value != value:
+            return None
+        return value.date().isoformat() if value.time() == time() else value.isoformat()
+    if isinstance(value, date):
+        return value.isoformat()
+    if hasattr(value, "items"):  # a mapping, or a pandas series
+        return {str(as_document(key)): as_document(each) for key, each in value.items()}
+    if hasattr(value, "tolist"):
+        return as_document(value.tolist())
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return list(map(as_document, value))
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def set_options(kind: Kind, document: Any, options: Mapping[str, Any]) -> None:
+    """Those that are not None override the document's own."""
+    given = {name: as_document(value) for name, value in options.items() if value is not None}
+    if not given or not isinstance(document, dict):
+        return
+
+    holders = kind.input.option_holders(Row(document))
+    for holder in holders:
+        if isinstance(holder.fields.setdefault("options", {}), dict):
+            holder.fields["options"].update(given)
+
+    # One script may give every kind a time limit, though some have no search to stop.
+    unknown = [name for name in given if name not in SolveOptions.model_fields]
+    if unknown and not holders:
+        message = f"is not an option of {kind.name}"
+        raise invalid_input([fault(["options", name], given[name], message) for name in unknown])

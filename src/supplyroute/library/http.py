@@ -1,0 +1,98 @@
+"""Calls a service, and calls again when the API advises it. Every failure comes out as a problem."""
+
+import threading
+import time
+from typing import Any
+
+import httpx
+
+from supplyroute.contracts.base.problems import Problem, ProblemError, problem
+from supplyroute.contracts.service.keys import KEY_PATTERN, KEY_RULE
+from supplyroute.contracts.service.settings import read_settings
+
+TIMEOUT_SECONDS = 30
+RETRY_SECONDS = 1
+
+
+class _Busy(ProblemError):
+    """The service has done nothing, and asks to be called again later."""
+
+    def __init__(self, details: Problem, seconds: int) -> None:
+        super().__init__(details)
+        self.seconds = seconds
+
+
+class Caller:
+    def __init__(self, url: str, api_key: str | None, patience_seconds: float) -> None:
+        try:
+            self._http = httpx.Client(base_url=url, timeout=TIMEOUT_SECONDS, headers=_headers(api_key))
+        except httpx.InvalidURL:
+            raise _bad_url(url) from None
+        if self._http.base_url.scheme not in ("http", "https"):
+            self._http.close()
+            raise _bad_url(url)
+        self._patience_seconds = patience_seconds
+        self.address = str(self._http.base_url.copy_with(userinfo=b""))
+        self.stop = threading.Event()  # ends a wait between tries
+
+    def call(self, method: str, path: str, *, rides_out_outage: bool = False, **request: Any) -> bytes:
+        """An accepted job outlives a restart of the service, so a poll `rides_out_outage`."""
+        deadline = time.monotonic() + self._patience_seconds
+        while True:
+            try:
+                return self._call_once(method, path, request)
+            except ProblemError as error:
+                is_busy = isinstance(error, _Busy)
+                may_retry = is_busy or (rides_out_outage and error.problem.status >= 500)
+                pause = error.seconds if isinstance(error, _Busy) else RETRY_SECONDS
+                if not may_retry or time.monotonic() + pause > deadline or self.stop.wait(pause):
+                    raise ProblemError(error.problem) from None
+
+    def close(self) -> None:
+        self._http.close()
+
+    def unexpected(self, status: int = 200) -> ProblemError:
+        detail = f"{self.address} answered {status}, but not as supplyroute does."
+        return ProblemError(problem("unexpected-answer", 502, detail))
+
+    def _call_once(self, method: str, path: str, request: dict[str, Any]) -> bytes:
+        try:
+            response = self._http.request(method, path, **request)
+        except httpx.HTTPError as error:
+            detail = f"Cannot reach {self.address}: {error}"
+            raise ProblemError(problem("service-unreachable", 503, detail)) from None
+        if response.is_success:
+            return response.content
+        try:
+            refusal = _refusal(response)
+        except ValueError:
+            refusal = self.unexpected(response.status_code)
+        raise refusal
+
+
+def _headers(api_key: str | None) -> dict[str, str]:
+    headers = {"Content-Type": "application/json"}
+    source = "api_key"
+    if api_key is None and (secret := read_settings().api_key):
+        api_key = secret.get_secret_value()
+        source = "SUPPLYROUTE_API_KEY"
+    if api_key is None:
+        return headers
+    if not KEY_PATTERN.fullmatch(api_key.strip()):
+        raise ProblemError(problem("invalid-key", 422, f"{source} should be {KEY_RULE}."))
+    return headers | {"Authorization": f"Bearer {api_key.strip()}"}
+
+
+def _refusal(response: httpx.Response) -> ProblemError:
+    details = Problem.model_validate_json(response.content)
+    if "Retry-After" in response.headers:
+        return _Busy(details, int(response.headers["Retry-After"]))
+    if details.status == httpx.codes.UNAUTHORIZED:
+        detail = "The service needs a key that it knows: put one in SUPPLYROUTE_API_KEY."
+        return ProblemError(details.model_copy(update={"detail": detail}))
+    return ProblemError(details)
+
+
+def _bad_url(url: str) -> ProblemError:
+    detail = f"The service's address should look like http://127.0.0.1:8000, not {url}."
+    return ProblemError(problem("invalid-url", 422, detail))

@@ -1,0 +1,158 @@
+"""Turns whatever a user holds (a model, a dict, a path or tables) into checked inputs."""
+
+import sys
+import warnings
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, cast
+
+from supplyroute import examples
+from supplyroute.contracts.base.problems import ProblemError, problem, suggestion
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.kinds import KINDS, POSTED_KINDS, Kind, kind_of_input
+from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, drafts_in
+from supplyroute.contracts.service.settings import read_settings
+from supplyroute.library.documents import as_document, set_options
+from supplyroute.library.errors import InvalidInput, ReadingWarning, public_errors
+from supplyroute.library.files import naming, read_drafts
+from supplyroute.sheets.recognising import read_sheets
+from supplyroute.sheets.uploads import accepted, checked, only_draft
+from supplyroute.sheets.workbook.opening import File
+
+Source = JobInput | Mapping[str, Any] | str | PathLike[str]
+
+PACKAGE_FOLDER = str(Path(__file__).parents[1])
+
+
+def read(
+    source: Source,
+    *,
+    kind: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    skip_faulty: bool = False,
+) -> list[Any]:
+    """Reads and checks the inputs in a file. What it assumes or passes over is a `ReadingWarning`.
+
+    Args:
+        source: The path of a JSON file, a workbook, or a folder or zip of CSV files. Or a dict: of JSON's
+            fields, or of pandas tables by sheet name.
+        kind: The kind of job, such as `"allocation"`. By default the input shows it.
+        settings: Rows of the settings sheet, such as `{"date_order": "dmy"}`.
+        skip_faulty: Leave out a faulty part, with a warning, instead of raising.
+
+    Returns:
+        A model for each part, such as a `RoutingInstance`; or one model, for a job of many parts.
+
+    Raises:
+        InvalidInput: The file, or one of its parts, has faults.
+    """
+    with public_errors():
+        return inputs_in(drafts_of(source, kind, settings), {}, skip_faulty=skip_faulty)
+
+
+def example(kind: str = "routing") -> dict[str, Any]:
+    """An input to start from, as a dict of JSON's fields."""
+    with public_errors():
+        return cast(dict[str, Any], examples.example(kind_named(kind).name))
+
+
+def kind_named(name: str) -> Kind:
+    names = [kind.name for kind in POSTED_KINDS]
+    if name not in names:
+        raise ProblemError(
+            problem("unknown-kind", 422, f"There is no kind {name}; {suggestion(name, names)}")
+        )
+    return KINDS[name]
+
+
+def drafts_of(source: Source, kind_name: str | None, settings: Mapping[str, Any] | None = None) -> DraftBatch:
+    kind = kind_named(kind_name) if kind_name else None
+    given = {name: str(as_document(value)) for name, value in (settings or {}).items()}
+    if isinstance(source, str | PathLike):
+        with naming(path := Path(source)):
+            batch = read_drafts(path, kind, given)
+    elif _are_tables(source):
+        files = [table_file(name, table) for name, table in cast(Mapping[str, Any], source).items()]
+        batch = read_sheets(files, read_settings().max_body_bytes, kind, {"decimal_mark": "point"} | given)
+    else:
+        # A model is checked again, since one made by its constructor has had no checks between its fields.
+        own_kind = kind_of_input(source) if isinstance(source, JobInput) else None
+        batch = drafts_in(as_document(source), [], kind or own_kind)
+
+    for warning in batch.warnings:
+        warn(warning.message)
+    return batch
+
+
+def inputs_in(batch: DraftBatch, options: Mapping[str, Any], *, skip_faulty: bool = False) -> list[JobInput]:
+    inputs = []
+    for draft in batch.drafts:
+        outcome = _checked(batch.kind, draft, options)
+        if not isinstance(outcome, Refusal):
+            inputs.append(outcome)
+        elif skip_faulty:
+            warn(f"{outcome.label or 'A part'} is left out. {InvalidInput(outcome.error)}")
+        elif len(batch.drafts) == 1:
+            raise ProblemError(outcome.error)
+        else:
+            with naming(outcome.label or "A part"):
+                raise ProblemError(outcome.error)
+    return inputs
+
+
+def one_input(source: Source, kind_name: str | None, options: Mapping[str, Any], advice: str) -> JobInput:
+    """`advice` says what to do with an input of several parts."""
+    batch = drafts_of(source, kind_name)
+    return accepted(_checked(batch.kind, only_draft(batch, advice), options))
+
+
+def each_source(sources: Source | Iterable[Source]) -> Iterable[Source]:
+    is_one = isinstance(sources, JobInput | Mapping | str | PathLike)
+    return cast(Iterable[Source], [sources] if is_one else sources)
+
+
+def batch_document(
+    sources: Source | Iterable[Source], kind_name: str | None, options: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A batch to post. Faults of sheets are raised here, since only their reader knows their cells."""
+    document: dict[str, Any] = {"instances": []}
+    for source in each_source(sources):
+        # The first input's kind is that of them all.
+        batch = drafts_of(source, document.get("kind", kind_name))
+        document = {"kind": batch.kind.name, "name": batch.name, "priority": batch.priority} | document
+        if isinstance(source, str | PathLike) or _are_tables(source):
+            document["instances"] += as_document(inputs_in(batch, options))
+            continue
+        for draft in batch.drafts:
+            set_options(batch.kind, draft.document, options)
+            document["instances"].append(draft.document)
+    return document
+
+
+def table_file(name: str, table: Any) -> File:
+    """A pandas table as a CSV file. An index counts as columns if it has names."""
+    return f"{name}.csv", table.to_csv(index=any(table.index.names)).encode()
+
+
+def warn(message: str) -> None:
+    """At the user's own line, however deep in the package it is raised."""
+    frame = sys._getframe()
+    level = 1
+    while frame.f_back and frame.f_code.co_filename.startswith(PACKAGE_FOLDER):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, ReadingWarning, stacklevel=level)
+
+
+def _checked(kind: Kind, draft: Draft, options: Mapping[str, Any]) -> JobInput | Refusal:
+    set_options(kind, draft.document, options)
+    return checked(kind, draft)
+
+
+def _are_tables(source: Any) -> bool:
+    return (
+        isinstance(source, Mapping)
+        and bool(source)
+        and all(hasattr(each, "columns") for each in source.values())
+    )

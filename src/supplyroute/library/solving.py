@@ -1,0 +1,200 @@
+"""Solves inputs, here or on a service."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import closing
+from functools import partial
+from typing import TYPE_CHECKING, Any, Protocol, overload
+
+from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.contracts.base.result import Result
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.kinds import Kind, kind_of_input
+from supplyroute.contracts.routing.instance import RoutingInstance
+from supplyroute.contracts.routing.result import RoutingResult
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult
+from supplyroute.library.errors import Interrupted, as_public, public_errors
+from supplyroute.library.reading import Source, drafts_of, each_source, inputs_in, one_input
+from supplyroute.library.results import Results
+
+if TYPE_CHECKING:
+    from supplyroute.library.client import Client
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+MAX_JOBS_IN_FLIGHT = 64
+
+# Told how many solves are done, and of how many.
+OnProgress = Callable[[int, int], None]
+
+
+class Solver(Protocol):
+    def solve(self, kind: Kind, instance: JobInput, on_progress: OnProgress) -> Result | None:
+        """None if it is interrupted before there is a result. `on_progress` counts child jobs."""
+
+    def job_id(self, instance: JobInput) -> str | None: ...
+
+    def close(self) -> None: ...
+
+
+@overload
+def solve(source: RoutingInstance, *, service: "Client | None" = None, **options: Any) -> RoutingResult: ...
+@overload
+def solve(
+    source: AllocationInstance, *, service: "Client | None" = None, **options: Any
+) -> AllocationResult: ...
+@overload
+def solve(
+    source: Source, *, kind: str | None = None, service: "Client | None" = None, **options: Any
+) -> Any: ...
+def solve(source: Source, *, kind: str | None = None, service: "Client | None" = None, **options: Any) -> Any:
+    """Solves one input of any kind.
+
+    It runs in a process of its own, so the time limit holds and Ctrl-C stops it.
+
+    Args:
+        source: A model, a dict of JSON's fields, or anything else that `read` takes.
+        kind: The kind of job, such as `"allocation"`. By default the input shows it.
+        service: Solve on this service, with its ledger and its cache, and not here.
+        **options: Fields of the input's `options`, such as `time_limit_seconds=1`, which they override.
+
+    Returns:
+        That kind's result, such as a `RoutingResult`.
+
+    Raises:
+        InvalidInput: The input has faults.
+        ProblemError: The solve failed.
+        Interrupted: Ctrl-C was pressed. It holds the best plan so far.
+    """
+    with public_errors():
+        job = one_input(source, kind, options, "give it to solve_many")
+    return _solve_all([job], service, CORES, use_cache=True, keep_going=False, on_progress=None)[0]
+
+
+def solve_many(
+    sources: Source | Iterable[Source],
+    *,
+    kind: str | None = None,
+    service: "Client | None" = None,
+    workers: int = CORES,
+    use_cache: bool = True,
+    keep_going: bool = False,
+    on_progress: OnProgress | None = None,
+    **options: Any,
+) -> Results:
+    """Solves many inputs at once, each by itself. All are checked before any is solved.
+
+    Args:
+        sources: A file of many parts, or a list of anything that `solve` takes.
+        kind: The kind of job. By default each input shows it.
+        service: Solve on this service, and not here. Ctrl-C leaves its jobs running.
+        workers: Solves to run at once here; one for each core by default.
+        use_cache: Whether a service may answer from its cache.
+        keep_going: Put a solve that fails in `Results.failures`, instead of raising its error.
+        on_progress: Called, from other threads, with the number of solves done and the number known so far.
+        **options: As for `solve`.
+
+    Raises:
+        InvalidInput: An input has faults.
+        ProblemError: A solve failed.
+        Interrupted: Ctrl-C was pressed. It holds the best plans so far.
+    """
+    if workers < 1:
+        raise ValueError("workers should be 1 or more")
+    with public_errors():
+        jobs = [job for source in each_source(sources) for job in inputs_in(drafts_of(source, kind), options)]
+    return _solve_all(
+        jobs, service, workers, use_cache=use_cache, keep_going=keep_going, on_progress=on_progress
+    )
+
+
+def _solve_all(
+    jobs: list[JobInput],
+    service: "Client | None",
+    workers: int,
+    *,
+    use_cache: bool,
+    keep_going: bool,
+    on_progress: OnProgress | None,
+) -> Results:
+    stop = threading.Event()
+    progress = _Progress(len(jobs), on_progress)
+    solver = _solver(service, workers, stop, use_cache=use_cache)
+
+    def solve_one(index: int) -> Result | None:
+        try:
+            return solver.solve(
+                kind_of_input(jobs[index]), jobs[index], partial(progress.count_children, index)
+            )
+        finally:
+            progress.finish(index)
+
+    futures: list[Future[Result | None]] = []
+    with closing(solver), ThreadPoolExecutor(MAX_JOBS_IN_FLIGHT if service else workers) as threads:
+        try:
+            futures.extend(threads.submit(solve_one, index) for index in range(len(jobs)))
+            wait(futures)
+        except KeyboardInterrupt:
+            stop.set()
+        except BaseException:
+            stop.set()
+            raise
+
+    results = _gathered(jobs, futures, solver, service)
+    if stop.is_set():
+        raise Interrupted(results)
+    if results.failures and not keep_going:
+        raise next(iter(results.failures.values()))
+    return results
+
+
+def _solver(service: "Client | None", workers: int, stop: threading.Event, *, use_cache: bool) -> Solver:
+    # Each is imported only if it is used, so that the command starts quickly.
+    if service is None:
+        from supplyroute.library.local import LocalSolver
+
+        return LocalSolver(workers, stop)
+
+    from supplyroute.library.remote import RemoteSolver
+
+    return RemoteSolver(service, stop, use_cache=use_cache)
+
+
+def _gathered(
+    jobs: list[JobInput], futures: list[Future[Result | None]], solver: Solver, service: "Client | None"
+) -> Results:
+    solved = []
+    failures = {}
+    for index, future in enumerate(futures):
+        try:
+            if result := future.result():
+                solved.append((jobs[index], result))
+        except ProblemError as error:
+            failures[index] = as_public(error)
+    job_ids = {index: job_id for index, job in enumerate(jobs) if (job_id := solver.job_id(job))}
+    return Results(solved, service, failures, job_ids)
+
+
+class _Progress:
+    """Counts the inputs, and the child jobs that they turn out to need."""
+
+    def __init__(self, inputs: int, on_progress: OnProgress | None) -> None:
+        self._on_progress = on_progress
+        self._done = [0] * inputs
+        self._known = [1] * inputs
+        self._lock = threading.Lock()
+
+    def count_children(self, index: int, done: int, known: int) -> None:
+        self._report(index, done, known + 1)
+
+    def finish(self, index: int) -> None:
+        self._report(index, self._known[index], self._known[index])
+
+    def _report(self, index: int, done: int, known: int) -> None:
+        with self._lock:
+            self._done[index] = done
+            self._known[index] = known
+            if self._on_progress:
+                self._on_progress(sum(self._done), sum(self._known))
