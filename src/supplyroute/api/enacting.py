@@ -1,7 +1,7 @@
 """Turns a request to enact into ledger entries, with the details that its job knows."""
 
 import json
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 from typing import Any
 
@@ -21,65 +21,37 @@ from supplyroute.contracts.planning.transport import Container
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import Enactment, LedgerEntry, LoggedMove
 from supplyroute.contracts.routing.reasons import Swap
+from supplyroute.contracts.routing.result import Decision
 from supplyroute.contracts.routing.reviews import Question
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.review import Review
 from supplyroute.store.jobs import Jobs, StoredJob
-from supplyroute.store.ledger import Draft, Ledger
+from supplyroute.store.ledger import EntryDraft, Ledger
 from supplyroute.store.posts import Posts
 
 
-def drafts_of(request: Enactment, jobs: Jobs, ledger: Ledger | None = None) -> list[Draft]:
+def drafts_of(request: Enactment, jobs: Jobs, ledger: Ledger) -> list[EntryDraft]:
+    """Raises every fault of the request at once."""
     if request.job_id is None:
-        lacks_origin = any(move.origin is None for move in request.decisions)
-        tracked = _last_tracked(str(request.part), jobs, ledger) if ledger and lacks_origin else []
-        logged = [move.with_origin(tracked) for move in request.decisions]
-        return [Draft(_entry(request, str(request.part), move), False) for move in logged]
+        return _logged_by_part(request, jobs, ledger)
+
     job = jobs.get(request.job_id)
-    posted = KINDS[job.summary.kind].read_stored(jobs.input(request.job_id).encode())
-    if not isinstance(
-        instance := posted.instance if isinstance(posted, Question) else posted, RoutingInstance
-    ):
-        raise invalid_input(
-            [fault(["job_id"], request.job_id, f"is a job of {job.summary.kind}, not of routing")]
-        )
+    instance = _routing_instance(job, jobs)
     faults: list[Fault] = []
-    recommended, own = _recommended(job, request.decision_ids, faults), _completed(instance, request, faults)
+    recommended = _recommended(job, request.decision_ids, faults)
+    own = _completed(instance, request.decisions, faults)
     if faults:
         raise invalid_input(faults)
+
     known = {move.id: move for move in instance.enacted}
+
+    def draft(move: LoggedMove, *, is_recommended: bool) -> EntryDraft:
+        return EntryDraft(_entry(request, instance.part.id, move, instance), is_recommended, known)
+
     return [
-        Draft(_entry(request, instance.part.id, move, instance), is_recommended, known)
-        for moves, is_recommended in ((recommended, True), (own, False))
-        for move in moves
+        *(draft(move, is_recommended=True) for move in recommended),
+        *(draft(move, is_recommended=False) for move in own),
     ]
-
-
-def _last_tracked(part: str, jobs: Jobs, ledger: Ledger) -> list[Container]:
-    """The containers of the part's latest routing job, if it has one."""
-    for post in Posts(ledger.connection, ROUTING.name).by_part.get(part, [])[:1]:
-        with suppress(ProblemError):  # it has just expired
-            return RoutingInstance.model_validate_json(jobs.input(post.job_id)).containers
-    return []
-
-
-def _recommended(job: StoredJob, ids: list[str], faults: list[Fault]) -> list[LoggedMove]:
-    if not ids:
-        return []
-    if job.summary.finished_at is None:
-        detail = (
-            "The job is still improving its plan. Wait for it or cancel it, or give the moves themselves."
-        )
-        raise ProblemError(problem("job-unfinished", 409, detail))
-    offered = {move["id"]: move for move in _decisions(job)}
-    named = {name: [name] for name in offered} | {swap.id: swap.decision_ids for swap in _swaps(job)}
-    for index, name in enumerate(ids):
-        if name not in named:
-            faults.append(
-                fault(["decision_ids", index], name, f"unknown decision; {suggestion(name, named)}")
-            )
-    chosen = dict.fromkeys(member for name in ids for member in named.get(name, ()))
-    return [LoggedMove.model_validate(offered[name]) for name in chosen]
 
 
 def split_swaps(job: StoredJob, entries: list[LedgerEntry], ledger: Ledger) -> list[InputWarning]:
@@ -88,66 +60,128 @@ def split_swaps(job: StoredJob, entries: list[LedgerEntry], ledger: Ledger) -> l
     touched = [swap for swap in _swaps(job) if just_entered.intersection(swap.decision_ids)]
     if not touched:
         return []
+
     result = json.loads(job.result or "{}")
     moves = ledger.moves(result["part"], date.fromisoformat(result["as_of"]))
     entered = {move.decision_id(result["part"]) for move in moves}
-    return [
-        InputWarning(
-            code="swap_split",
-            path="decision_ids",
-            message=f"Swap {swap.id} is worth making only whole, and still lacks {', '.join(lacking)}.",
+
+    warnings = []
+    for swap in touched:
+        lacking = [name for name in swap.decision_ids if name not in entered]
+        if lacking:
+            message = f"Swap {swap.id} is worth making only whole, and still lacks {', '.join(lacking)}."
+            warnings.append(InputWarning(code="swap_split", path="decision_ids", message=message))
+    return warnings
+
+
+def _logged_by_part(request: Enactment, jobs: Jobs, ledger: Ledger) -> list[EntryDraft]:
+    """For moves that were made with no job."""
+    part = str(request.part)
+    lacks_origin = any(move.origin is None for move in request.decisions)
+    tracked = _last_tracked(part, jobs, ledger) if lacks_origin else []
+    moves = [move.with_origin(tracked) for move in request.decisions]
+    return [EntryDraft(_entry(request, part, move), is_recommended=False) for move in moves]
+
+
+def _last_tracked(part: str, jobs: Jobs, ledger: Ledger) -> list[Container]:
+    """The containers of the part's latest routing job, if it has one."""
+    posts = Posts(ledger.connection, ROUTING.name).by_part.get(part)
+    if not posts:
+        return []
+    try:
+        text = jobs.input(posts[0].job_id)
+    except ProblemError:  # it has just expired
+        return []
+    return RoutingInstance.model_validate_json(text).containers
+
+
+def _routing_instance(job: StoredJob, jobs: Jobs) -> RoutingInstance:
+    summary = job.summary
+    posted = KINDS[summary.kind].read_stored(jobs.input(summary.id).encode())
+    instance = posted.instance if isinstance(posted, Question) else posted
+    if not isinstance(instance, RoutingInstance):
+        raise invalid_input([fault(["job_id"], summary.id, f"is a job of {summary.kind}, not of routing")])
+    return instance
+
+
+def _recommended(job: StoredJob, ids: list[str], faults: list[Fault]) -> list[LoggedMove]:
+    """The job's decisions with those ids. A swap's id stands for all its moves."""
+    if not ids:
+        return []
+    if job.summary.finished_at is None:
+        detail = (
+            "The job is still improving its plan. Wait for it or cancel it, or give the moves themselves."
         )
-        for swap in touched
-        if (lacking := [name for name in swap.decision_ids if name not in entered])
-    ]
+        raise ProblemError(problem("job-unfinished", 409, detail))
+
+    offered = {move["id"]: move for move in _decisions(job)}
+    members = {name: [name] for name in offered} | {swap.id: swap.decision_ids for swap in _swaps(job)}
+    chosen: list[str] = []
+    for index, name in enumerate(ids):
+        if name in members:
+            chosen += members[name]
+        else:
+            message = f"unknown decision; {suggestion(name, members)}"
+            faults.append(fault(["decision_ids", index], name, message))
+    return [LoggedMove.model_validate(offered[name]) for name in dict.fromkeys(chosen)]
+
+
+def _swaps(job: StoredJob) -> list[Swap]:
+    by_id = {}
+    for move in _decisions(job):
+        reason = move.get("reason") or {}
+        if swap := reason.get("swap"):
+            by_id[swap["id"]] = Swap.model_validate(swap)
+    return list(by_id.values())
+
+
+def _completed(
+    instance: RoutingInstance, moves: Sequence[LoggedMove], faults: list[Fault]
+) -> list[LoggedMove]:
+    """The planner's own moves, with what the job can tell of them.
+
+    A move need not keep the rules, since it has been made. But its sites and its arrival must be known.
+    """
+    if not moves:
+        return []
+    review = Review(instance, routing_network(instance), [PlannedMove.copied_from(move) for move in moves])
+
+    completed = []
+    for index, (move, priced) in enumerate(zip(moves, review.decisions(), strict=True)):
+        if priced:
+            faults += _arrival_faults(move, priced, index)
+            known = priced.model_dump(include={"container", "origin", "quantity", "arrive"}, by_alias=False)
+            move = move.model_copy(update=known)
+        faults += _unknowns(move, instance, index)
+        completed.append(move.with_origin(instance.containers))
+    return completed
+
+
+def _arrival_faults(move: LoggedMove, priced: Decision, index: int) -> Iterator[Fault]:
+    if move.arrive not in (None, priced.arrive):  # as when a copied decision is edited
+        message = f"is {priced.arrive} by the job's lead times; leave it out, or log the move by `part`"
+        yield fault(["decisions", index, "arrive"], str(move.arrive), message)
+
+
+def _unknowns(move: LoggedMove, instance: RoutingInstance, index: int) -> Iterator[Fault]:
+    if move.container:
+        containers = {container.id for container in instance.containers if container.id}
+        if container_key(move.container) not in map(container_key, containers):
+            message = f"unknown container; {suggestion(move.container, containers)}"
+            yield fault(["decisions", index, "container"], move.container, message)
+
+    sites = {site.id for site in instance.sites}
+    for key, site in (("from", move.origin), ("to", move.to)):
+        if site and site not in sites:
+            yield fault(["decisions", index, key], site, f"unknown site; {suggestion(site, sites)}")
+
+    if move.arrive is None:
+        yield fault(["decisions", index, "arrive"], None, "is required: the job does not have this move")
 
 
 def _decisions(job: StoredJob) -> list[dict[str, Any]]:
     decisions: list[dict[str, Any]] = json.loads(job.result or "{}").get("decisions", [])
     return decisions
-
-
-def _swaps(job: StoredJob) -> list[Swap]:
-    found = filter(None, ((move.get("reason") or {}).get("swap") for move in _decisions(job)))
-    return list({swap["id"]: Swap.model_validate(swap) for swap in found}.values())
-
-
-def _completed(instance: RoutingInstance, request: Enactment, faults: list[Fault]) -> list[LoggedMove]:
-    """A move need not keep the rules, since it has been made. But its sites and its arrival must be known."""
-    if not request.decisions:
-        return []
-    review = Review(
-        instance, routing_network(instance), list(map(PlannedMove.copied_from, request.decisions))
-    )
-    sites = {site.id for site in instance.sites}
-    moves: list[LoggedMove] = []
-    boxes = {container.id for container in instance.containers if container.id}
-    for index, (move, priced) in enumerate(zip(request.decisions, review.decisions(), strict=True)):
-        if priced:
-            if move.arrive not in (None, priced.arrive):  # as when a copied decision is edited
-                message = (
-                    f"is {priced.arrive} by the job's lead times; leave it out, or log the move by `part`"
-                )
-                faults.append(fault(["decisions", index, "arrive"], str(move.arrive), message))
-            move = move.model_copy(
-                update=priced.model_dump(
-                    include={"container", "origin", "quantity", "arrive"}, by_alias=False
-                )
-            )
-        if move.container and container_key(move.container) not in map(container_key, boxes):
-            message = f"unknown container; {suggestion(move.container, boxes)}"
-            faults.append(fault(["decisions", index, "container"], move.container, message))
-        for key, site in (("from", move.origin), ("to", move.to)):
-            if site and site not in sites:
-                faults.append(
-                    fault(["decisions", index, key], site, f"unknown site; {suggestion(site, sites)}")
-                )
-        if move.arrive is None:
-            faults.append(
-                fault(["decisions", index, "arrive"], None, "is required: the job does not have this move")
-            )
-        moves.append(move.with_origin(instance.containers))
-    return moves
 
 
 def _entry(

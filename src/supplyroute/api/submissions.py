@@ -2,7 +2,6 @@
 
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic_core import to_json
 
 from supplyroute.api.body import Upload, read_upload_body
 from supplyroute.api.intake import Intake
@@ -25,10 +24,9 @@ def submission_routes(
         instance, warnings = intake.job(kind, upload)
         job = jobs.get(submissions.submit(kind, instance, use_cache=use_cache))
         headers = {"Location": f"/v1/jobs/{job.summary.id}"}
-        text = job.json()
-        if warnings:  # a job may be shared, so it does not keep what is said of one upload
-            text = f'{text[:-1]},"warnings":{to_json(warnings).decode()}}}'
-        return Response(text, 200 if job.summary.cached else 202, headers, "application/json")
+        status = 200 if job.summary.cached else 202
+        # A job may be shared, so it does not keep what is said of one upload.
+        return Response(job.json(warnings), status, headers, "application/json")
 
     def check(upload: Upload) -> Validation:
         instance, warnings = intake.job(kind, upload)
@@ -48,9 +46,8 @@ def submission_routes(
         openapi_extra=schema,
     )
     async def submit(request: Request, use_cache: UseCache = True) -> Response:
-        return await run_in_threadpool(
-            accept, await read_upload_body(request, settings.max_body_bytes), use_cache
-        )
+        upload = await read_upload_body(request, settings.max_body_bytes)
+        return await run_in_threadpool(accept, upload, use_cache)
 
     @router.post(
         "/validate",
@@ -59,6 +56,7 @@ def submission_routes(
         openapi_extra=schema,
     )
     async def validate(request: Request) -> Validation:
-        return await run_in_threadpool(check, await read_upload_body(request, settings.max_body_bytes))
+        upload = await read_upload_body(request, settings.max_body_bytes)
+        return await run_in_threadpool(check, upload)
 
     return router

@@ -16,7 +16,7 @@ from supplyroute.contracts.service.batches import (
 from supplyroute.contracts.service.example_parts import is_example
 from supplyroute.contracts.service.standing import ListedJob, standing_of
 from supplyroute.contracts.service.worklist import Worklist
-from supplyroute.store.connection import PREFIX, Connection, with_times
+from supplyroute.store.connection import PREFIX, Connection, below, with_times
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.posts import Posts
 from supplyroute.store.worklist import KINDS_WITH_DECISIONS, Worklists
@@ -26,30 +26,34 @@ BATCH_FIELDS = list(BatchSummary.model_fields)
 
 class Batches:
     def __init__(self, connection: Connection) -> None:
-        self._connection, self._redis = connection, connection.redis
+        self._connection = connection
+        self._redis = connection.redis
         self._worklists = Worklists(Ledger(connection))
 
     def get(self, batch_id: str) -> Batch:
-        if not (record := self._redis.hgetall(_key(batch_id))):
-            raise _not_found()
         # The record is read first, so a batch that has ended never shows a job that has not.
-        ids, refusals = record["jobs"].split(), json.loads(record["refusals"])
+        record = self._redis.hgetall(_key(batch_id))
+        if not record:
+            raise _not_found()
+        ids = record["jobs"].split()
         listed = self._worklists.listed(ids)
         if len(listed) < len(ids):  # it expired between the two reads
             raise _not_found()
+
         jobs = [each.job for each in listed]
-        if not record.get("finished_at") and all(job.finished_at for job in jobs):
+        if not record.get("finished_at") and all(job.finished_at for job in jobs):  # or it ended between them
             record["finished_at"] = self._redis.hget(_key(batch_id), "finished_at")
 
         items = [BatchItem(label=job.label, job=job, error=None) for job in jobs]
+        refusals = json.loads(record["refusals"])
         for index, refusal in refusals.items():
             items.insert(int(index), BatchItem(job=None, **refusal))
+
+        states = Counter(str(job.state) for job in jobs)
         standing = self._standing(record, listed)
         return Batch(
             **_summary({"finished_at": None} | record).model_dump(),
-            counts=BatchCounts(
-                total=len(items), refused=len(refusals), **Counter(str(job.state) for job in jobs)
-            ),
+            counts=BatchCounts(total=len(items), refused=len(refusals), **states),
             items=items,
             worklist=standing.worklist,
             warnings=[*json.loads(record["warnings"]), *standing.warnings],
@@ -70,14 +74,11 @@ class Batches:
             besides=own_ids,
         )
         # Identical instances share a job, or a cached result, and their decisions are to be carried out once.
-        distinct = {
-            each.job.input_hash: replace(
-                each,
-                decisions=each.decisions if each.job.state == "succeeded" else None,
-                successor=later.successor(each.job),
-            )
-            for each in listed
-        }
+        distinct = {}
+        for each in listed:
+            decisions = each.decisions if each.job.state == "succeeded" else None
+            successor = later.successor(each.job)
+            distinct[each.job.input_hash] = replace(each, decisions=decisions, successor=successor)
         return standing_of(list(distinct.values()), later.newest_day())
 
     def has_ended(self, batch_id: str) -> bool:
@@ -90,17 +91,20 @@ class Batches:
         self._connection.run("cancel", batch=batch_id)
 
     def page(self, limit: int, cursor: int | None) -> BatchPage:
-        newest = "+inf" if cursor is None else f"({cursor}"
-        found = self._redis.zrevrangebyscore(
-            f"{PREFIX}batches", newest, "-inf", 0, limit + 1, withscores=True
+        # One more than is shown, to tell whether another page follows.
+        scored = self._redis.zrevrangebyscore(
+            f"{PREFIX}batches", below(cursor), "-inf", 0, limit + 1, withscores=True
         )
-        with self._redis.pipeline(transaction=False) as pipeline:
-            for batch_id, _number in found[:limit]:
-                pipeline.hmget(_key(batch_id), BATCH_FIELDS)
-            records = [dict(zip(BATCH_FIELDS, values, strict=True)) for values in pipeline.execute()]
+        shown = scored[:limit]
+        next_cursor = None
+        if len(scored) > limit:
+            _, last_number = shown[-1]
+            next_cursor = str(int(last_number))
+
+        rows = self._connection.read_many((_key(batch_id) for batch_id, _ in shown), BATCH_FIELDS)
+        records = [dict(zip(BATCH_FIELDS, values, strict=True)) for values in rows]
         return BatchPage(
-            batches=[_summary(record) for record in records if record["id"]],
-            next_cursor=str(int(found[limit - 1][1])) if len(found) > limit else None,
+            batches=[_summary(record) for record in records if record["id"]], next_cursor=next_cursor
         )
 
 

@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 def celery_app(settings: Settings) -> Celery:
     url = redis_url(settings)
-    if url.startswith("unix://"):
+    if url.startswith("unix://"):  # Celery has its own words for a socket and its database
         url = url.replace("unix://", "redis+socket://", 1).replace("?db=", "?virtual_host=")
     app = Celery("supplyroute", set_as_current=False)
     app.conf.update(
@@ -46,9 +46,8 @@ def _tls_options(url: str) -> dict[str, Any]:
     if not url.startswith("rediss://"):
         return {}
     options = parse_url(url)  # type: ignore[no-untyped-call]
-    return {"ssl_cert_reqs": "required"} | {
-        name: options[name] for name in options if name.startswith("ssl_")
-    }
+    given = {name: value for name, value in options.items() if name.startswith("ssl_")}
+    return {"ssl_cert_reqs": "required"} | given
 
 
 def wake_workers(app: Celery, count: int) -> None:

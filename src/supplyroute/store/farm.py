@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from supplyroute.store.connection import Connection
+from supplyroute.store.connection import Connection, from_pairs
 
 
 @dataclass(frozen=True)
@@ -16,9 +16,7 @@ class FarmReading:
 
 
 def read_farm(connection: Connection) -> FarmReading:
-    pairs, queued, running, workers, used, most = connection.run("read_farm")
-    counters = {
-        tuple(key.split("|")): float(value) for key, value in zip(pairs[::2], pairs[1::2], strict=True)
-    }
-    slots = [int(worker.rpartition(":")[2]) for worker in workers]
-    return FarmReading(counters, queued, running, slots, used, most)
+    pairs, queued, running, workers, used_bytes, max_bytes = connection.run("read_farm")
+    counters = {tuple(key.split("|")): float(value) for key, value in from_pairs(pairs).items()}
+    slots = [int(worker.rpartition(":")[2]) for worker in workers]  # a worker's name ends in its slots
+    return FarmReading(counters, queued, running, slots, used_bytes, max_bytes)

@@ -1,21 +1,28 @@
 """Jobs as clients see them: read, list and cancel. Only the scripts change a job's state."""
 
 import json
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from supplyroute.contracts.base.problems import ProblemError, problem
+from pydantic_core import to_json
+
+from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem
 from supplyroute.contracts.service.headline import result_texts
 from supplyroute.contracts.service.jobs import ENDED, JobPage, JobSummary
-from supplyroute.store.connection import PREFIX, Connection, with_times
+from supplyroute.store.connection import PREFIX, Connection, below, with_times
 
 SUMMARY_FIELDS = [
     *(name for name in JobSummary.model_fields if name != "progress"),
     "children_done",
     "children_total",
 ]
-MAX_SCANNED = 5000
-EVERY_JOB, POSTED = f"{PREFIX}jobs", f"{PREFIX}posted"
+# Indices of job ids, scored by their number in the store's sequence.
+EVERY_JOB = f"{PREFIX}jobs"
+POSTED = f"{PREFIX}posted"  # without the children of other jobs
+
+MAX_SCANNED = 5000  # jobs, for one request
+SCANNED_AT_ONCE = 250
 
 
 @dataclass(frozen=True)
@@ -23,14 +30,28 @@ class StoredJob:
     summary: JobSummary
     result: str | None  # JSON
 
-    def json(self) -> str:
-        """Results are large and were checked when written, so they are passed on unparsed."""
-        return f'{self.summary.model_dump_json()[:-1]},"result":{self.result or "null"}}}'
+    def json(self, warnings: Sequence[InputWarning] = ()) -> str:
+        """The summary and the result as one object, with any `warnings` about the upload."""
+        members = {"result": self.result or "null"}
+        if warnings:
+            members["warnings"] = to_json(warnings).decode()
+        return _with_unparsed(self.summary.model_dump_json(), members)
+
+
+def _with_unparsed(json_object: str, members: dict[str, str]) -> str:
+    """Adds members, whose values are JSON already, to an object that is not empty.
+
+    A result is sent on every poll, and was checked when it was written. To parse it and write it again would
+    take about 10 ms for a large part's 600 kB, while no other request could run. This takes 0.02 ms.
+    """
+    added = "".join(f',"{name}":{value}' for name, value in members.items())
+    return json_object.removesuffix("}") + added + "}"
 
 
 class Jobs:
     def __init__(self, connection: Connection) -> None:
-        self._connection, self._redis = connection, connection.redis
+        self._connection = connection
+        self._redis = connection.redis
 
     def get(self, job_id: str) -> StoredJob:
         *fields, result = self._redis.hmget(job_key(job_id), [*SUMMARY_FIELDS, "result"])
@@ -57,24 +78,27 @@ class Jobs:
         self, filters: dict[str, str], limit: int, cursor: int | None, *, with_children: bool
     ) -> JobPage:
         """A page may be short, or empty, and still have a next one: the search for matches is bounded."""
-        found: list[JobSummary] = []
         index = EVERY_JOB if with_children else POSTED
-        for _ in range(MAX_SCANNED // 250):
-            newest = "+inf" if cursor is None else f"({cursor}"
-            batch = self._redis.zrevrangebyscore(index, newest, "-inf", 0, 250, withscores=True)
-            if not batch:
+        found: list[JobSummary] = []
+        for _ in range(MAX_SCANNED // SCANNED_AT_ONCE):
+            scored = self._redis.zrevrangebyscore(
+                index, below(cursor), "-inf", 0, SCANNED_AT_ONCE, withscores=True
+            )
+            if not scored:
                 return JobPage(jobs=found, next_cursor=None)
-            with self._redis.pipeline(transaction=False) as pipeline:
-                for job_id, _number in batch:
-                    pipeline.hmget(job_key(job_id), SUMMARY_FIELDS)
-                summaries = (job_summary(self._connection, fields) for fields in pipeline.execute())
-            for (_job_id, number), summary in zip(batch, summaries, strict=True):
+
+            for number, summary in self._summaries(scored):
                 if summary and all(getattr(summary, name) == value for name, value in filters.items()):
-                    if len(found) == limit:
+                    if len(found) == limit:  # this one starts the next page
                         return JobPage(jobs=found, next_cursor=str(cursor))
                     found.append(summary)
-                cursor = int(number)
+                cursor = number
         return JobPage(jobs=found, next_cursor=str(cursor))
+
+    def _summaries(self, scored: list[tuple[str, float]]) -> Iterator[tuple[int, JobSummary | None]]:
+        records = self._connection.read_many((job_key(job_id) for job_id, _ in scored), SUMMARY_FIELDS)
+        for (_, number), fields in zip(scored, records, strict=True):
+            yield int(number), job_summary(self._connection, fields)
 
 
 def job_key(job_id: str) -> str:
@@ -88,22 +112,32 @@ def job_not_found() -> ProblemError:
 
 
 def job_summary(connection: Connection, values: list[str | None]) -> JobSummary | None:
+    """From the values of `SUMMARY_FIELDS`. None if the job has expired."""
     record = dict(zip(SUMMARY_FIELDS, values, strict=True))
     if record["id"] is None:
         return None
-    progress = record["children_total"] and {
-        "done": record["children_done"] or 0,
-        "total": record["children_total"],
+
+    progress = None
+    if record["children_total"]:
+        progress = {"done": record["children_done"] or 0, "total": record["children_total"]}
+    decoded = {
+        "posted": bool(record["posted"]),
+        "progress": progress,
+        "error": json.loads(record["error"]) if record["error"] else None,
+        "headline": _headline(connection, record),
     }
-    error, headline = (record[name] and json.loads(record[name] or "") for name in ("error", "headline"))
-    if headline and "warning_count" not in headline:
+    return JobSummary.model_validate(with_times(record) | decoded)
+
+
+def _headline(connection: Connection, record: dict[str, Any]) -> Any:
+    if not record["headline"]:
+        return None
+    headline = json.loads(record["headline"])
+    if "warning_count" not in headline:
         headline = _renewed_headline(connection, record) or headline
-    if headline and record["state"] == "cancelled":
+    if record["state"] == "cancelled":
         headline["stop_reason"] = headline["stop_reason"] or "cancelled"
-    return JobSummary.model_validate(
-        with_times(record)
-        | {"posted": bool(record["posted"]), "progress": progress, "error": error, "headline": headline}
-    )
+    return headline
 
 
 def _renewed_headline(connection: Connection, record: dict[str, Any]) -> Any:

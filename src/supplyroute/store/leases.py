@@ -9,8 +9,9 @@ from supplyroute.contracts.service.headline import result_texts
 from supplyroute.contracts.service.jobs import ChildJob
 from supplyroute.contracts.service.metrics import FARM_METRICS
 from supplyroute.store.broker import QUEUE
-from supplyroute.store.connection import PREFIX, Connection
+from supplyroute.store.connection import PREFIX, Connection, from_pairs
 
+# What a heartbeat learns: carry on; stop and hand in the best so far; or the job is now another's.
 Hold = Literal["held", "cancel", "lost"]
 BUCKETS = {name: metric.buckets for name, metric in FARM_METRICS.items() if metric.buckets}
 ABANDONED = problem("worker-lost", 500, "Every worker that took this job stopped before it finished.")
@@ -19,48 +20,48 @@ ABANDONED = problem("worker-lost", 500, "Every worker that took this job stopped
 @dataclass(frozen=True)
 class Claim:
     id: str
-    token: int
+    token: int  # it rises with each claim of the job
     kind: str
     input: str
     outcomes: dict[str, str]  # of its children, by input hash
 
 
 class Leases:
+    """A method that gives a bool gives False if the claim had lapsed, and so nothing was written."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
     def claim(self) -> Claim | None:
-        if not (fields := self._connection.run("claim", buckets=BUCKETS)):
+        """The first waiting job, by priority and then age."""
+        fields = self._connection.run("claim", buckets=BUCKETS)
+        if not fields:
             return None
-        job_id, token, kind, text, pairs = fields
-        return Claim(job_id, token, kind, text, dict(zip(pairs[::2], pairs[1::2], strict=True)))
+        job_id, token, kind, text, outcomes = fields
+        return Claim(job_id, token, kind, text, from_pairs(outcomes))
 
     def heartbeat(self, claim: Claim, best_so_far: str | None = None) -> Hold:
+        """Renews the lease."""
         texts = () if best_so_far is None else result_texts(best_so_far)
-        return cast(Hold, self._connection.run("heartbeat", *texts, id=claim.id, token=claim.token))
+        return cast(Hold, self._run(claim, "heartbeat", *texts))
 
     def succeed(self, claim: Claim, result: str, *, reusable: bool) -> bool:
-        terms = {"id": claim.id, "token": claim.token, "reusable": reusable, "buckets": BUCKETS}
-        return bool(self._connection.run("complete", *result_texts(result), **terms))
+        return bool(self._run(claim, "complete", *result_texts(result), reusable=reusable, buckets=BUCKETS))
 
     def fail(self, claim: Claim, error: Problem) -> bool:
         """For a problem that another attempt would meet too."""
-        return bool(
-            self._connection.run(
-                "complete", error.model_dump_json(), id=claim.id, token=claim.token, failed=True
-            )
-        )
+        return bool(self._run(claim, "complete", error.model_dump_json(), failed=True))
 
     def await_children(self, claim: Claim, children: list[ChildJob]) -> bool:
         """Gives up the lease. The job is queued again when the last child has ended."""
+        inputs = [child.input for child in children]
         jobs = [child.model_dump(exclude={"input"}) | {"id": uuid.uuid4().hex} for child in children]
-        inputs, held = [child.input for child in children], {"id": claim.id, "token": claim.token}
-        return bool(self._connection.run("await_children", *inputs, children=jobs, **held))
+        return bool(self._run(claim, "await_children", *inputs, children=jobs))
 
     def release(self, claim: Claim, mishap: Problem | None = None) -> bool:
         """Gives the job back. With a mishap the attempt counts, and the last attempt fails the job."""
         texts = [] if mishap is None else [mishap.model_dump_json()]
-        return bool(self._connection.run("release", *texts, id=claim.id, token=claim.token))
+        return bool(self._run(claim, "release", *texts))
 
     def reconcile(self, worker: str) -> tuple[int, int]:
         """Takes back jobs whose lease lapsed. Gives the number of jobs waiting, and of messages unread."""
@@ -71,3 +72,6 @@ class Leases:
 
     def retire(self, worker: str) -> None:
         self._connection.redis.zrem(f"{PREFIX}workers", worker)
+
+    def _run(self, claim: Claim, script: str, *texts: str, **arguments: object) -> object:
+        return self._connection.run(script, *texts, id=claim.id, token=claim.token, **arguments)

@@ -1,12 +1,18 @@
-"""The ledger. Its keys never expire, and each write is all or nothing."""
+"""The ledger. Its keys never expire, and each write is all or nothing.
+
+One hash holds the entries by id. Indices, one for all and one for each part, hold their *places*,
+`arrival|id`, which sort by date of arrival.
+"""
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from itertools import chain, count
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
+
+from pydantic_core import to_json
 
 from supplyroute.contracts.base.hashing import digest
 from supplyroute.contracts.base.problems import ProblemError, problem
@@ -24,12 +30,19 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Draft:
+class EntryDraft:
     """An entry whose id is still its decision's."""
 
     entry: LedgerEntry
     is_recommended: bool  # by a job that knew of the entries in `known`
     known: Mapping[str, EnactedMove] = field(default_factory=dict)
+
+
+class _Settled(NamedTuple):
+    """What a write comes to for one entry: a new one, or one that the ledger already has."""
+
+    entry: LedgerEntry
+    is_new: bool
 
 
 class Ledger:
@@ -38,6 +51,7 @@ class Ledger:
         self._redis = connection.redis
 
     def moves(self, part: str, since: date) -> list[EnactedMove]:
+        """Those that arrive on that date or later."""
         return [entry.move() for entry in self._since(part, since)]
 
     def entries_since(self, asked: Sequence[tuple[str, date]]) -> list[list[LedgerEntry]]:
@@ -45,71 +59,92 @@ class Ledger:
         with self._redis.pipeline(transaction=False) as pipeline:
             for part, since in asked:
                 pipeline.zrangebylex(_index(part), f"[{since}", "+")
-            found = pipeline.execute()
-        entries = {_place(entry): entry for entry in self._read(list(chain.from_iterable(found)))}
-        return [[entries[place] for place in places if place in entries] for places in found]
+            places_by_part = pipeline.execute()
+
+        every_place = list(chain.from_iterable(places_by_part))
+        entries = {_place(entry): entry for entry in self._read(every_place)}
+        # An entry may have been taken back between the two.
+        return [[entries[place] for place in places if place in entries] for places in places_by_part]
 
     def lacking(self, entry_ids: Sequence[str]) -> list[str]:
+        """Those of the ids that the ledger does not have."""
         texts = self._redis.hmget(ENTRIES, entry_ids) if entry_ids else []
         return [entry_id for entry_id, text in zip(entry_ids, texts, strict=True) if text is None]
 
     def page(self, part: str | None, limit: int, cursor: str | None) -> LedgerPage:
-        places = self._redis.zrevrangebylex(_index(part), f"({cursor}" if cursor else "+", "-", 0, limit + 1)
-        following = places[limit - 1] if len(places) > limit else None
-        return LedgerPage(entries=self._read(places[:limit]), next_cursor=following)
+        before = f"({cursor}" if cursor else "+"
+        places = self._redis.zrevrangebylex(_index(part), before, "-", 0, limit + 1)
+        next_cursor = places[limit - 1] if len(places) > limit else None
+        return LedgerPage(entries=self._read(places[:limit]), next_cursor=next_cursor)
 
     def everything(self, part: str | None) -> list[LedgerEntry]:
         return self._read(self._redis.zrevrangebylex(_index(part), "+", "-"))
 
-    def enact(self, drafts: Sequence[Draft]) -> LedgerChange:
-        def settle() -> list[tuple[LedgerEntry, bool]]:
-            placed: dict[str, tuple[LedgerEntry, bool]] = {}
-            stored = self._by_decision([draft.entry for draft in drafts])
-            for draft in drafts:
-                entry, base = draft.entry, draft.entry.id
-                subject = entry.subject(entry.part)
-                if entry.type == "reroute" and any(
-                    each.subject(each.part) == subject for each, _ in placed.values()
-                ):
-                    raise _rerouted_twice(entry)
-                if old := _recorded(draft, [each for each in stored[subject] if each.id not in placed]):
-                    placed[old.id] = old, False
-                    continue
-                ids = (base if number == 1 else f"{base}-{number}" for number in count(1))
-                free = next(
-                    each for each in ids if each not in placed and not self._redis.hexists(ENTRIES, each)
-                )
-                placed[free] = entry.model_copy(update={"id": free}), True
-            return list(placed.values())
-
-        return self._write(settle)
+    def enact(self, drafts: Sequence[EntryDraft]) -> LedgerChange:
+        """Enters the moves that are not yet recorded. Raises if one conflicts with an entry."""
+        return self._write(lambda: self._settle_drafts(drafts))
 
     def merge(self, entries: Sequence[LedgerEntry]) -> LedgerChange:
-        def settle() -> list[tuple[LedgerEntry, bool]]:
-            texts = self._redis.hmget(ENTRIES, [entry.id for entry in entries]) if entries else []
-            pairs, stored = list(zip(entries, map(_entry, texts), strict=True)), self._by_decision(entries)
-            for entry, old in pairs:
-                if old and not (old.part == entry.part and old.does_the_same(entry)):
+        """Adds an export's entries under their own ids. Raises if one conflicts with an entry."""
+        return self._write(lambda: self._settle_export(entries))
+
+    def _settle_drafts(self, drafts: Sequence[EntryDraft]) -> list[_Settled]:
+        stored = self._by_subject([draft.entry for draft in drafts])
+        settled: dict[str, _Settled] = {}  # by id
+        subjects = set()
+        for draft in drafts:
+            entry = draft.entry
+            subject = entry.subject(entry.part)
+            if entry.type == "reroute" and subject in subjects:
+                raise _rerouted_twice(entry)
+            subjects.add(subject)
+
+            # A stored entry can record only one of the drafts.
+            unclaimed = [old for old in stored[subject] if old.id not in settled]
+            if old := _recorded(draft, unclaimed):
+                settled[old.id] = _Settled(old, is_new=False)
+            else:
+                entry_id = self._free_id(entry.id, besides=settled)
+                settled[entry_id] = _Settled(entry.model_copy(update={"id": entry_id}), is_new=True)
+        return list(settled.values())
+
+    def _free_id(self, decision_id: str, besides: Container[str]) -> str:
+        """The decision's own id, or else the first that is free of those ending -2, -3 and so on."""
+        entry_id = decision_id
+        number = 1
+        while entry_id in besides or self._redis.hexists(ENTRIES, entry_id):
+            number += 1
+            entry_id = f"{decision_id}-{number}"
+        return entry_id
+
+    def _settle_export(self, entries: Sequence[LedgerEntry]) -> list[_Settled]:
+        texts = self._redis.hmget(ENTRIES, [entry.id for entry in entries]) if entries else []
+        stored = self._by_subject(entries)
+        settled = []
+        for entry, text in zip(entries, texts, strict=True):
+            if old := _entry(text):
+                if old.part != entry.part or not old.does_the_same(entry):
                     raise _conflict(old)
-                if old is None and entry.type == "reroute":
-                    others = stored[entry.subject(entry.part)]
-                    if not all(_is_another_voyage(entry, old) or _is_respelt(entry, old) for old in others):
-                        raise _rerouted_twice(entry)
-                    others.append(entry)
-            return [(old or entry, old is None) for entry, old in pairs]
+                settled.append(_Settled(old, is_new=False))
+                continue
 
-        return self._write(settle)
+            if entry.type == "reroute":
+                others = stored[entry.subject(entry.part)]
+                if not all(_is_another_voyage(entry, other) or _is_respelt(entry, other) for other in others):
+                    raise _rerouted_twice(entry)
+                others.append(entry)
+            settled.append(_Settled(entry, is_new=True))
+        return settled
 
-    def _by_decision(self, entries: Sequence[LedgerEntry]) -> dict[str, list[LedgerEntry]]:
+    def _by_subject(self, entries: Sequence[LedgerEntry]) -> dict[str, list[LedgerEntry]]:
         """The stored entries that could be for the same container, or lane and day, as any of these."""
-        found = defaultdict(list)
-        since = min((each.depart or each.arrive for each in entries), default=date.max) - timedelta(
-            VOYAGE_DAYS
-        )
+        earliest = min((entry.depart or entry.arrive for entry in entries), default=date.max)
+        since = earliest - timedelta(VOYAGE_DAYS)
+        by_subject = defaultdict(list)
         for part in {entry.part for entry in entries}:
             for old in self._since(part, since):
-                found[old.subject(part)].append(old)
-        return found
+                by_subject[old.subject(part)].append(old)
+        return by_subject
 
     def _since(self, part: str, since: date) -> list[LedgerEntry]:
         return self._read(self._redis.zrangebylex(_index(part), f"[{since}", "+"))
@@ -127,28 +162,31 @@ class Ledger:
         removed: LedgerEntry = self._redis.transaction(remove, ENTRIES, value_from_callable=True)
         return removed
 
-    def _write(self, settle: Callable[[], list[tuple[LedgerEntry, bool]]]) -> LedgerChange:
-        """`settle` gives each entry and whether it is new. It runs again if anyone else writes meanwhile."""
+    def _write(self, settle: Callable[[], list[_Settled]]) -> LedgerChange:
+        """`settle` runs again if anyone else writes meanwhile."""
 
         def add(transaction: Any) -> LedgerChange:
             settled = settle()
+            new_entries = [each.entry for each in settled if each.is_new]
             transaction.multi()
-            for entry in (new := [entry for entry, is_new in settled if is_new]):
-                text = entry.model_dump_json(exclude_none=True)
-                transaction.hset(ENTRIES, entry.id, f'{{"format":{FORMAT},"entry":{text}}}')
+            for entry in new_entries:
+                transaction.hset(ENTRIES, entry.id, _record(entry))
                 for part in (entry.part, None):
                     transaction.zadd(_index(part), {_place(entry): 0})
-            return LedgerChange(entries=[entry for entry, _ in settled], added=len(new))
+            return LedgerChange(entries=[each.entry for each in settled], added=len(new_entries))
 
         change: LedgerChange = self._redis.transaction(add, ENTRIES, value_from_callable=True)
         return change
 
     def _read(self, places: list[str]) -> list[LedgerEntry]:
-        texts = self._redis.hmget(ENTRIES, [place.partition("|")[2] for place in places]) if places else []
-        return [entry for text in texts if (entry := _entry(text))]
+        if not places:
+            return []
+        ids = [place.partition("|")[2] for place in places]
+        entries = map(_entry, self._redis.hmget(ENTRIES, ids))
+        return [entry for entry in entries if entry]
 
 
-def _recorded(draft: Draft, others: list[LedgerEntry]) -> LedgerEntry | None:
+def _recorded(draft: EntryDraft, others: list[LedgerEntry]) -> LedgerEntry | None:
     """Of the entries for the same container, or lane and day, the one that already records this move."""
     entry = draft.entry
     rivals = [old for old in others if not _is_another_move(draft, old)]
@@ -160,13 +198,17 @@ def _recorded(draft: Draft, others: list[LedgerEntry]) -> LedgerEntry | None:
     return None
 
 
-def _is_another_move(draft: Draft, old: LedgerEntry) -> bool:
+def _is_another_move(draft: EntryDraft, old: LedgerEntry) -> bool:
+    """Whether a draft with the same subject is a further move, and not that entry again or a rival to it."""
     entry = draft.entry
     if entry.type == "reroute":
         return _is_another_voyage(entry, old)
+
     differs = not old.does_the_same(entry)
-    if entry.reference and entry.reference != old.reference and (old.reference or differs):
+    has_own_reference = entry.reference and entry.reference != old.reference
+    if has_own_reference and (old.reference or differs):
         return True
+
     # An id is used again once its entry is taken back, so the job must have known the very move.
     known = draft.known.get(old.id)
     was_known = known is not None and known.does_the_same(old) and old.job_id != entry.job_id
@@ -204,6 +246,10 @@ def _index(part: str | None) -> str:
 
 def _place(entry: LedgerEntry) -> str:
     return f"{entry.arrive}|{entry.id}"
+
+
+def _record(entry: LedgerEntry) -> bytes:
+    return to_json({"format": FORMAT, "entry": entry.model_dump(mode="json", exclude_none=True)})
 
 
 def _entry(text: str | None) -> LedgerEntry | None:

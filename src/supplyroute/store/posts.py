@@ -37,19 +37,18 @@ class Posts:
         """Those of one kind that came `after` a number in the store's sequence: real parts, or `examples`."""
         found = connection.redis.zrevrangebyscore(POSTED, "+inf", f"({after}", 0, MAX_SCANNED)
         ids = [job_id for job_id in found if job_id not in besides]
-        with connection.redis.pipeline(transaction=False) as pipeline:
-            for job_id in ids:
-                pipeline.hmget(job_key(job_id), POST_FIELDS)
-            records = pipeline.execute()
+        records = connection.read_many(map(job_key, ids), POST_FIELDS)
 
         self.by_part: dict[str, list[Post]] = {}  # newest first
         for job_id, record in zip(ids, records, strict=True):
             its_kind, part, state, input_hash, headline, taken_off = record
-            if its_kind == kind and is_example(part) == examples and (headline or state != "cancelled"):
+            is_withdrawn = state == "cancelled" and not headline  # before it had a plan
+            if its_kind == kind and is_example(part) == examples and not is_withdrawn:
                 post = Post(job_id, state, input_hash, _first_day(headline), bool(taken_off))
                 self.by_part.setdefault(part, []).append(post)
 
     def latest(self) -> dict[str, Post]:
+        """By part, but for those that have been taken off the worklist."""
         return {part: posts[0] for part, posts in sorted(self.by_part.items()) if not posts[0].is_taken_off}
 
     def newest_day(self) -> date | None:

@@ -26,7 +26,9 @@ logger = logging.getLogger(__name__)
 
 class Submissions:
     def __init__(self, connection: Connection, broker: Celery, settings: Settings) -> None:
-        self._connection, self._broker, self._most_queued = connection, broker, settings.max_queue_depth
+        self._connection = connection
+        self._broker = broker
+        self._max_queued = settings.max_queue_depth
 
     def submit(self, kind: Kind, instance: JobInput, *, use_cache: bool) -> str:
         """The id of a new job, of one answered from the cache, or of the identical one in flight."""
@@ -35,35 +37,30 @@ class Submissions:
         return job_id
 
     def submit_batch(self, request: BatchRequest, *, use_cache: bool) -> str:
+        """The id of the new batch."""
         accepted = [each for each in request.instances if isinstance(each, JobInput)]
-        if len(accepted) > self._most_queued:
-            detail = f"The queue never holds over {self._most_queued} jobs (SUPPLYROUTE_MAX_QUEUE_DEPTH)."
+        if len(accepted) > self._max_queued:
+            detail = f"The queue never holds over {self._max_queued} jobs (SUPPLYROUTE_MAX_QUEUE_DEPTH)."
             raise ProblemError(problem("batch-too-large", 413, detail))
-        refusals = {
-            index: {"label": each.label, "error": each.error.model_dump(mode="json")}
-            for index, each in enumerate(request.instances)
-            if isinstance(each, Refusal)
-        }
-        batch = {"id": uuid.uuid4().hex, "kind": request.kind.name, "name": request.name or ""}
-        batch |= {"priority": request.priority, "refusals": json.dumps(refusals)}
-        batch["warnings"] = json.dumps([warning.model_dump() for warning in request.warnings])
-        priority = Priority[request.priority.upper()]
-        for job_id in self._accept(
+
+        batch = _batch_record(request)
+        job_ids = self._accept(
             request.kind,
             accepted,
             is_example=request.is_example,
-            priority=priority,
+            priority=Priority[request.priority.upper()],
             use_cache=use_cache,
             batch=batch,
-        ):
-            logger.info(
-                "Job accepted", extra={"job_id": job_id, "kind": request.kind.name, "batch_id": batch["id"]}
-            )
+        )
+        for job_id in job_ids:
+            fields = {"job_id": job_id, "kind": request.kind.name, "batch_id": batch["id"]}
+            logger.info("Job accepted", extra=fields)
         return batch["id"]
 
     def _accept(
         self, kind: Kind, instances: Sequence[JobInput], *, is_example: bool = False, **terms: Any
     ) -> list[str]:
+        """Each instance's job id. `terms` go to the `submit` script as they are."""
         texts = [instance.json_text() for instance in instances]
         jobs: list[dict[str, Any]] = [
             {
@@ -75,14 +72,19 @@ class Submissions:
             }
             for each in instances
         ]
-        terms |= {"max_queue_depth": self._most_queued, "wakeups": QUEUE}
-        while (answer := self._connection.run("submit", *texts, jobs=jobs, **terms))[0] == "repoint":
-            for place, result in answer[1]:
+        terms |= {"max_queue_depth": self._max_queued, "wakeups": QUEUE}
+
+        # The script writes nothing until the warnings of each cached result point at this input's rows.
+        while True:
+            outcome, value = self._connection.run("submit", *texts, jobs=jobs, **terms)
+            if outcome != "repoint":
+                break
+            for place, result in value:
                 jobs[place]["texts"] = result_texts(_with_own_warnings(result, instances[place]))
-        outcome, value = answer
+
         if outcome == "queue-full":
             detail = (
-                f"{value} jobs are waiting ahead; the limit is {self._most_queued} "
+                f"{value} jobs are waiting ahead; the limit is {self._max_queued} "
                 "(SUPPLYROUTE_MAX_QUEUE_DEPTH). Nothing was queued."
             )
             raise ProblemError(problem(outcome, 429, detail))
@@ -92,20 +94,40 @@ class Submissions:
                 "Room comes back as jobs expire. Nothing was queued."
             )
             raise ProblemError(problem(outcome, 429, detail))
+
         ids, new_work, unread_wakeups = value
         wake_workers(self._broker, min(new_work, MAX_WAKEUPS) - unread_wakeups)
         return list(ids)
 
     def _footprint(self, instance: JobInput) -> str:
-        if (footprint := footprint_of(instance)) is None:
+        """Empty for a kind that has none."""
+        footprint = footprint_of(instance)
+        if footprint is None:
             return ""
         given_ids = Ledger(self._connection).lacking([move.id for move in footprint.enacted])
         return footprint.model_copy(update={"given_ids": given_ids}).model_dump_json(exclude_defaults=True)
+
+
+def _batch_record(request: BatchRequest) -> dict[str, str]:
+    refusals = {
+        index: {"label": each.label, "error": each.error.model_dump(mode="json")}
+        for index, each in enumerate(request.instances)
+        if isinstance(each, Refusal)
+    }
+    return {
+        "id": uuid.uuid4().hex,
+        "kind": request.kind.name,
+        "name": request.name or "",
+        "priority": request.priority,
+        "refusals": json.dumps(refusals),
+        "warnings": json.dumps([warning.model_dump() for warning in request.warnings]),
+    }
 
 
 def _with_own_warnings(result: str, instance: JobInput) -> str:
     """The same hash means the same flaws, but they may sit in other rows of this input."""
     if not instance.warnings():
         return result
-    instance.point_warnings_here(document := json.loads(result))
+    document = json.loads(result)
+    instance.point_warnings_here(document)
     return json.dumps(document)

@@ -1,6 +1,6 @@
 """Reads what it takes to say where plans stand: their decisions, their footprints and the ledger."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -14,9 +14,8 @@ from supplyroute.contracts.routing.ledger import KEPT_DAYS
 from supplyroute.contracts.service.example_parts import is_example
 from supplyroute.contracts.service.jobs import ENDED, JobSummary
 from supplyroute.contracts.service.standing import ListedJob, standing_of
-from supplyroute.contracts.service.worklist import Advice, JobWorklist, Worklist, WorklistEntry
+from supplyroute.contracts.service.worklist import Advice, JobWorklist, Worklist
 from supplyroute.contracts.warehouse.allocation_result import Shipment
-from supplyroute.store.connection import Connection
 from supplyroute.store.jobs import SUMMARY_FIELDS, Jobs, job_key, job_not_found, job_summary
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.posts import Posts
@@ -43,10 +42,12 @@ class Worklists:
 
     def of_job(self, job_id: str) -> JobWorklist:
         """As the latest list would have it, were this job its part's latest."""
-        if not (found := self.listed([job_id])):
+        found = self.listed([job_id])
+        if not found:
             raise job_not_found()
         own = found[0]
         job = own.job
+
         kind = ROUTING.name if job.kind in ROUTING_PLANS else job.kind
         posts = Posts(self._connection, kind, examples=is_example(job.label))
         successor = posts.successor(job)
@@ -55,14 +56,15 @@ class Worklists:
         if is_older or job.kind != BEAT_PLAN.name:
             own = replace(own, successor=successor)
 
+        # The other parts' plans may conflict with this one.
         other_ids = [post.job_id for part, post in posts.latest().items() if part != job.label]
         others = self.listed(other_ids) if own.footprint else []
-        whole = standing_of([*others, own], posts.newest_day())
-        parts = [standing for standing in whole.parts if standing.job_id == job.id]
+        together = standing_of([*others, own], posts.newest_day())
+        parts = [standing for standing in together.parts if standing.job_id == job.id]
         return JobWorklist(
             jobs=[job],
-            worklist=[entry for entry in whole.worklist if entry.job_id == job.id],
-            as_of=whole.as_of,
+            worklist=[entry for entry in together.worklist if entry.job_id == job.id],
+            as_of=together.as_of,
             parts=parts,
             warnings=parts[0].conflicts if parts else [],
             ledger=self._ledger.moves(job.label, _oldest_applied(own.footprint)) if own.footprint else [],
@@ -70,10 +72,7 @@ class Worklists:
 
     def listed(self, ids: Sequence[str]) -> list[ListedJob]:
         """The jobs that have not expired, in the order given."""
-        with self._connection.redis.pipeline(transaction=False) as pipeline:
-            for job_id in ids:
-                pipeline.hmget(job_key(job_id), [*SUMMARY_FIELDS, "worklist", "footprint"])
-            records = pipeline.execute()
+        records = self._connection.read_many(map(job_key, ids), [*SUMMARY_FIELDS, "worklist", "footprint"])
 
         listed = []
         for *fields, decisions, footprint in records:
@@ -84,14 +83,16 @@ class Worklists:
         return self._with_ledger(listed)
 
     def _with_ledger(self, listed: list[ListedJob]) -> list[ListedJob]:
-        routed = {place: each.footprint for place, each in enumerate(listed) if each.footprint}
-        asked = [(listed[place].job.label, _oldest_applied(footprint)) for place, footprint in routed.items()]
-        for (place, footprint), entries in zip(
-            routed.items(), self._ledger.entries_since(asked), strict=True
-        ):
+        """Gives each routing job what has been enacted since it was posted."""
+        footprints = {place: each.footprint for place, each in enumerate(listed) if each.footprint}
+        asked = [(listed[place].job.label, _oldest_applied(own)) for place, own in footprints.items()]
+        entries_by_job = self._ledger.entries_since(asked)
+
+        for place, entries in zip(footprints, entries_by_job, strict=True):
             each = listed[place]
             decisions = [move for move in each.decisions or () if not isinstance(move, Shipment)]
-            listed[place] = replace(each, enacted=enacted_since(each.job, footprint, decisions, entries))
+            enacted = enacted_since(each.job, footprints[place], decisions, entries)
+            listed[place] = replace(each, enacted=enacted)
         return listed
 
     def _footprint(self, job: JobSummary, stored: str | None) -> Footprint | None:
@@ -107,16 +108,6 @@ class Worklists:
         if footprint := footprint_of(KINDS[job.kind].input.model_validate_json(text)):
             self._connection.run("amend", footprint.model_dump_json(), ids=[job.id], field="footprint")
         return footprint
-
-
-def latest_worklist(connection: Connection, kind: str) -> Worklist:
-    return Worklists(Ledger(connection)).latest(kind)
-
-
-def worklist_of(jobs: Iterable[tuple[JobSummary, str]]) -> list[WorklistEntry]:
-    """For jobs and their decisions as JSON, with no regard to the ledger."""
-    listed = [ListedJob(job, None, DECISIONS.validate_json(decisions)) for job, decisions in jobs]
-    return standing_of(listed).worklist
 
 
 def _oldest_applied(footprint: Footprint) -> date:
