@@ -13,22 +13,28 @@ READING_POSTS = ("/validate", "/evaluate", "/evaluate/export")
 
 def access_check(keys: Keys) -> Callable[[Request], Awaitable[None]]:
     async def check(request: Request) -> None:
-        writes = request.method != "GET" and not (
-            request.method == "POST" and request.scope["path"].endswith(READING_POSTS)
-        )
-        if not keys:
+        if keys:
+            _check_key(request, keys)
+        elif _writes(request) and request.headers.get("sec-fetch-site") in ("cross-site", "same-site"):
             # Or any web page could post to a service on its visitor's loopback.
-            if writes and request.headers.get("sec-fetch-site") in ("cross-site", "same-site"):
-                raise ProblemError(problem("cross-site-request", 403, "Another site's page sent this."))
-            return
-        scheme, _, key = request.headers.get("authorization", "").partition(" ")
-        if scheme.lower() != "bearer":
-            raise ProblemError(
-                problem("key-required", 401, "Send an API key as `Authorization: Bearer KEY`.")
-            )
-        if (access := keys.access_of(key.strip())) is None:
-            raise ProblemError(problem("key-unknown", 401, "The API key is not one that the service knows."))
-        if writes and access == "read-only":
-            raise ProblemError(problem("key-read-only", 403, "This needs a read-write API key."))
+            raise ProblemError(problem("cross-site-request", 403, "Another site's page sent this."))
 
     return check
+
+
+def _writes(request: Request) -> bool:
+    if request.method == "POST":
+        return not request.scope["path"].endswith(READING_POSTS)
+    return request.method != "GET"
+
+
+def _check_key(request: Request, keys: Keys) -> None:
+    scheme, _, key = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() != "bearer":
+        raise ProblemError(problem("key-required", 401, "Send an API key as `Authorization: Bearer KEY`."))
+
+    access = keys.access_of(key.strip())
+    if access is None:
+        raise ProblemError(problem("key-unknown", 401, "The API key is not one that the service knows."))
+    if access == "read-only" and _writes(request):
+        raise ProblemError(problem("key-read-only", 403, "This needs a read-write API key."))

@@ -31,14 +31,19 @@ from supplyroute.store.submissions import Submissions
 
 
 def create_app(settings: Settings) -> FastAPI:
-    connection, keys, registry = Connection(settings), Keys(settings), CollectorRegistry()
-    jobs, submissions = Jobs(connection), Submissions(connection, celery_app(settings), settings)
-    ledger, batches = Ledger(connection), Batches(connection)
+    connection = Connection(settings)
+    keys = Keys(settings)
+    registry = CollectorRegistry()
+    jobs = Jobs(connection)
+    batches = Batches(connection)
+    ledger = Ledger(connection)
+    submissions = Submissions(connection, celery_app(settings), settings)
     intake = Intake(ledger, settings)
+
     app = FastAPI(
         title="supplyroute", version=version("supplyroute"), docs_url=None, redoc_url=None, responses=PROBLEMS
     )
-    for router in (
+    guarded = (
         *(submission_routes(kind, intake, submissions, jobs, settings) for kind in POSTED_KINDS),
         evaluation_routes(ledger, settings),
         job_routes(jobs),
@@ -46,7 +51,8 @@ def create_app(settings: Settings) -> FastAPI:
         worklist_routes(connection, ledger),
         download_routes(jobs, batches, ledger),
         ledger_routes(ledger, jobs, settings),
-    ):
+    )
+    for router in guarded:
         app.include_router(router, dependencies=[Depends(access_check(keys))])
     app.include_router(operation_routes(connection, registry))
     app.include_router(console_routes())

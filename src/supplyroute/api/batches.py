@@ -35,18 +35,18 @@ def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, set
     def queue(request: BatchRequest, use_cache: bool) -> Response:
         batch = batches.get(submissions.submit_batch(request, use_cache=use_cache))
         headers = {"Location": f"/v1/batches/{batch.id}"}
-        return Response(
-            batch.model_dump_json(), 200 if batch.finished_at else 202, headers, "application/json"
-        )
+        status = 200 if batch.finished_at else 202
+        return Response(batch.model_dump_json(), status, headers, "application/json")
 
     def check(upload: Upload) -> BatchValidation:
         request = intake.batch(upload)
-        items = [
-            ItemValidation(label=each.label, validation=None, error=each.error)
-            if isinstance(each, Refusal)
-            else ItemValidation(label=each.label, validation=request.kind.validation(each), error=None)
-            for each in request.instances
-        ]
+        items = []
+        for each in request.instances:
+            if isinstance(each, Refusal):
+                items.append(ItemValidation(label=each.label, validation=None, error=each.error))
+            else:
+                validation = request.kind.validation(each)
+                items.append(ItemValidation(label=each.label, validation=validation, error=None))
         return BatchValidation(items=items, warnings=list(request.warnings))
 
     @router.post(
@@ -60,9 +60,8 @@ def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, set
         openapi_extra=schema,
     )
     async def submit(request: Request, use_cache: UseCache = True) -> Response:
-        return await run_in_threadpool(
-            accept, await read_upload_body(request, settings.max_body_bytes), use_cache
-        )
+        upload = await read_upload_body(request, settings.max_body_bytes)
+        return await run_in_threadpool(accept, upload, use_cache)
 
     @router.post(
         "/example",
@@ -83,7 +82,8 @@ def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, set
         openapi_extra=schema,
     )
     async def validate(request: Request) -> BatchValidation:
-        return await run_in_threadpool(check, await read_upload_body(request, settings.max_body_bytes))
+        upload = await read_upload_body(request, settings.max_body_bytes)
+        return await run_in_threadpool(check, upload)
 
     @router.get("", summary="List batches, newest first", operation_id="list_batches")
     def list_batches(limit: PageSize = 50, cursor: Cursor = None) -> BatchPage:

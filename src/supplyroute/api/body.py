@@ -38,21 +38,28 @@ async def _form_files(request: Request, body: bytes) -> list[File]:
         form = await parser.parse()
     except (MultiPartException, ValueError, LookupError):
         raise _damaged(f"is not a form of at most {MAX_FILES} files") from None
-    sent = [each for _, each in form.multi_items() if isinstance(each, UploadFile)]
-    files = [(each.filename or "The upload", await each.read()) for each in sent]
+
+    files = []
+    for _, field in form.multi_items():
+        if isinstance(field, UploadFile):
+            name = field.filename or "The upload"
+            if not is_clutter(name):
+                files.append((name, await field.read()))
     await form.close()
-    if not (files := [file for file in files if not is_clutter(file[0])]):
+    if not files:
         raise _damaged("is a form with no file in it")
     return files
 
 
 async def read_body(request: Request, limit: int) -> bytes:
+    """Uncompressed. The limit holds both for what is sent and for what that unpacks to."""
     encoding = request.headers.get("content-encoding", "identity").strip().lower()
     if encoding not in ("identity", "gzip", "x-gzip", "deflate"):
         detail = "Content-Encoding should be gzip or deflate, or be left out."
         raise ProblemError(problem("unsupported-encoding", 415, detail))
     if int(request.headers.get("content-length", 0)) > limit:
         raise _too_large("is", limit)
+
     body = bytearray()
     async for chunk in request.stream():
         body += chunk

@@ -1,12 +1,11 @@
 """Puts a plan's standing on it before it is exported, so that no one books a move twice or too late."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
 from supplyroute.contracts.routing.ledger import LoggedMove
-from supplyroute.contracts.service.jobs import JobSummary
-from supplyroute.contracts.service.worklist import Worklist, WorklistEntry
+from supplyroute.contracts.service.worklist import Worklist
 from supplyroute.sheets.export.plans import marked_decision
 from supplyroute.store.ledger import Ledger
 
@@ -20,22 +19,13 @@ def marked_result(result: dict[str, Any], ledger: Ledger, standing: Worklist) ->
     return result | standing.parts[0].model_dump(mode="json", exclude={"job_id"}) | {key: decisions}
 
 
-def marked_worklist(worklist: list[WorklistEntry], jobs: Iterable[JobSummary], ledger: Ledger) -> list[Any]:
-    """For entries that were listed with no regard to the ledger."""
-    rows = [entry.model_dump(mode="json") for entry in worklist]
-    for job in {job.id: job for job in jobs}.values():
-        if job.headline and job.kind != "allocation":
-            decisions = [row["decision"] for row in rows if row["job_id"] == job.id]
-            _mark_enacted(decisions, job.label, job.headline.ledger_entry_ids, ledger)
-    return rows
-
-
 def marked_plan(plan: dict[str, Any], ledger: Ledger, standing: Worklist | None = None) -> dict[str, Any]:
     """A plan that was priced. `standing` is that of the job it was edited from, if there is one."""
     if "decisions" not in plan:
         return plan
-    decisions = list(filter(None, plan["decisions"]))
-    _mark_enacted(decisions, plan["part"], [each["id"] for each in plan["ledger_entries"]], ledger)
+    decisions = [decision for decision in plan["decisions"] if decision]  # one with no price is null
+    applied = [entry["id"] for entry in plan["ledger_entries"]]
+    _mark_enacted(decisions, plan["part"], applied, ledger)
     if standing and standing.parts and standing.as_of:
         _mark_as_its_job(plan, decisions, standing, standing.as_of)
     return plan
@@ -44,7 +34,7 @@ def marked_plan(plan: dict[str, Any], ledger: Ledger, standing: Worklist | None 
 def _mark_as_its_job(
     plan: dict[str, Any], decisions: list[dict[str, Any]], standing: Worklist, today: date
 ) -> None:
-    # The plan was priced on the ledger as it is now.
+    # The plan was priced on the ledger as it is now, so a change to that does not make it stale.
     is_stale = bool(set(standing.parts[0].stale_reasons) - {"ledger_changed"})
     conflicts = {entry.decision.id: entry.conflicts for entry in standing.worklist}
     plan["conflicts"] = [conflict.model_dump() for conflict in standing.warnings]
@@ -67,6 +57,6 @@ def _mark_enacted(
     entries = [entry for entry in ledger.moves(part, since) if entry.id not in applied]
     for decision in decisions:
         move = LoggedMove.model_validate(decision)
-        if entry := next((each for each in entries if each.does_the_same(move)), None):
-            entries.remove(entry)
+        if matches := [entry for entry in entries if entry.does_the_same(move)]:
+            entries.remove(matches[0])  # an entry accounts for one decision only
             decision["status"] = "enacted"

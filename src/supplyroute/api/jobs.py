@@ -24,15 +24,15 @@ def job_routes(jobs: Jobs) -> APIRouter:
         limit: PageSize = 50,
         cursor: Cursor = None,
     ) -> JobPage:
-        filters = {
-            name: value for name, value in {"kind": kind, "state": state, "label": label}.items() if value
-        }
+        asked = {"kind": kind, "state": state, "label": label}
+        filters = {name: value for name, value in asked.items() if value}
         return jobs.page(filters, limit, None if cursor is None else int(cursor), with_children=children)
 
     @router.get("/{id}", summary="Poll a job", operation_id="get_job", response_model=Job)
     async def get_job(request: Request, id: str, wait: Wait = 0) -> Response:
         await wait_until(request, partial(jobs.has_ended, id), wait)
-        return Response((await run_in_threadpool(jobs.get, id)).json(), media_type="application/json")
+        job = await run_in_threadpool(jobs.get, id)
+        return Response(job.json(), media_type="application/json")
 
     @router.delete(
         "/{id}", summary="Cancel a job and keep its best plan", operation_id="cancel_job", response_model=Job

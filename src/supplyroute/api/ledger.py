@@ -20,8 +20,15 @@ PartFilter = Annotated[str | None, Query(description="Only this part number's en
 EXAMPLE = {
     "part": "EXAMPLE",
     "decisions": [
-        {"type": "truck", "from": "Memphis", "to": "Columbus", "mode": "truck", "quantity": 1040}
-        | {"depart": "2027-03-01", "arrive": "2027-03-03"}
+        {
+            "type": "truck",
+            "from": "Memphis",
+            "to": "Columbus",
+            "mode": "truck",
+            "quantity": 1040,
+            "depart": "2027-03-01",
+            "arrive": "2027-03-03",
+        }
     ],
 }
 
@@ -34,9 +41,9 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
     def enter(body: bytes) -> LedgerChange:
         request = validate(Enactment, *read_json(body))
         change = ledger.enact(drafts_of(request, jobs, ledger))
-        logger.info(
-            "Enacted", extra={"job_id": request.job_id, "entries": [each.id for each in change.entries]}
-        )
+        entry_ids = [entry.id for entry in change.entries]
+        logger.info("Enacted", extra={"job_id": request.job_id, "entries": entry_ids})
+
         if request.job_id is None:
             return change
         warnings = split_swaps(jobs.get(request.job_id), change.entries, ledger)
@@ -54,7 +61,8 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
         openapi_extra=takes(Enactment, EXAMPLE),
     )
     async def enact(request: Request, response: Response) -> LedgerChange:
-        change = await run_in_threadpool(enter, await read_body(request, settings.max_body_bytes))
+        body = await read_body(request, settings.max_body_bytes)
+        change = await run_in_threadpool(enter, body)
         response.status_code = 201 if change.added else 200
         return change
 
@@ -73,7 +81,8 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
         openapi_extra=takes(LedgerFile, {"format": 1, "entries": []}),
     )
     async def import_entries(request: Request) -> LedgerChange:
-        return await run_in_threadpool(merge, await read_body(request, settings.max_body_bytes))
+        body = await read_body(request, settings.max_body_bytes)
+        return await run_in_threadpool(merge, body)
 
     @router.delete("/{id}", summary="Take an entry back", operation_id="take_back")
     def take_back(id: str) -> LedgerEntry:

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
 
@@ -48,10 +47,12 @@ class FarmCollector(Collector):
             yield GaugeMetricFamily(f"supplyroute_{name}", help_text, value)
         for name, metric in FARM_METRICS.items():
             counters = {key[1:]: value for key, value in farm.counters.items() if key[0] == name}
-            yield (_histogram if metric.buckets else _counter)(f"supplyroute_{name}", metric, counters)
+            family_of = _histogram if metric.buckets else _counter
+            yield family_of(f"supplyroute_{name}", metric, counters)
 
 
 def _every_series(metric: Metric) -> Iterator[tuple[str, ...]]:
+    """Each is shown from zero on, or Prometheus would miss its first rise."""
     return product(*(LABEL_VALUES[label] for label in metric.labels))
 
 
@@ -63,19 +64,19 @@ def _counter(name: str, metric: Metric, counters: Counters) -> Family:
 
 
 def _histogram(name: str, metric: Metric, counters: Counters) -> Family:
+    """The store counts a value in one bucket. Prometheus wants it in every higher one too."""
+    series: dict[tuple[str, ...], dict[str, float]] = {labels: {} for labels in _every_series(metric)}
+    for key, value in counters.items():
+        series.setdefault(key[:-1], {})[key[-1]] = value
+
     family = HistogramMetricFamily(name, metric.help, labels=metric.labels)
-    series: dict[tuple[str, ...], dict[str, float]] = defaultdict(
-        dict, {s: {} for s in _every_series(metric)}
-    )
-    for (*labels, bound), value in counters.items():
-        series[tuple(labels)][bound] = value
-    for key, counts in series.items():
+    for labels, counts in series.items():
         total = counts.pop("sum", 0.0)
-        buckets = [
-            (_label(most), sum(count for bound, count in counts.items() if float(bound) <= most))
-            for most in (*metric.buckets, math.inf)
-        ]
-        family.add_metric(key, buckets, total)
+        buckets = []
+        for upper in (*metric.buckets, math.inf):
+            at_or_below = sum(count for bound, count in counts.items() if float(bound) <= upper)
+            buckets.append((_label(upper), at_or_below))
+        family.add_metric(labels, buckets, total)
     return family
 
 
@@ -99,7 +100,9 @@ class RequestTimer:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        began, status, state = time.monotonic(), 500, scope.setdefault("state", {})
+        began = time.monotonic()
+        status = 500  # unless an answer is sent
+        state = scope.setdefault("state", {})  # where a long poll notes how long it waited
 
         async def note_status(message: Message) -> None:
             nonlocal status

@@ -47,6 +47,7 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
 
 
 def takes(model: type[BaseModel], example: Any, *, or_sheets: bool = False) -> dict[str, Any]:
+    """A route's `openapi_extra`, for a body of this model."""
     body = _content("application/json", model)
     body["content"]["application/json"]["example"] = example
     if or_sheets:
@@ -57,26 +58,31 @@ def takes(model: type[BaseModel], example: Any, *, or_sheets: bool = False) -> d
 
 
 def complete_schema(app: FastAPI, *, needs_key: bool) -> None:
+    """Has the app's document completed when it is first asked for, since that takes a while."""
     generate = app.openapi
 
     def openapi() -> dict[str, Any]:
-        if app.openapi_schema is None:
-            models: list[type[BaseModel]] = [
-                Problem,
-                BatchInput,
-                Enactment,
-                LedgerFile,
-                *(kind.input for kind in POSTED_KINDS),
-            ]
-            _, bodies = models_json_schema(
-                [(model, "validation") for model in models], ref_template=REFERENCE
-            )
-            components = generate()["components"]
-            components["schemas"] = bodies["$defs"] | components["schemas"]
-            components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
-            for path, operations in generate()["paths"].items():
-                for operation in operations.values() if path.startswith("/v1/") else ():
-                    operation["security"] = [{"key": []}] if needs_key else [{"key": []}, {}]
-        return generate()
+        is_first_time = app.openapi_schema is None
+        document = generate()  # FastAPI keeps it, and gives the same one again
+        if is_first_time:
+            _add_bodies(document)
+            _add_security(document, needs_key=needs_key)
+        return document
 
     app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _add_bodies(document: dict[str, Any]) -> None:
+    models: list[type[BaseModel]] = [Problem, BatchInput, Enactment, LedgerFile]
+    models += [kind.input for kind in POSTED_KINDS]
+    _, bodies = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
+    components = document["components"]
+    components["schemas"] = bodies["$defs"] | components["schemas"]
+
+
+def _add_security(document: dict[str, Any], *, needs_key: bool) -> None:
+    document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+    for path, operations in document["paths"].items():
+        if path.startswith("/v1/"):
+            for operation in operations.values():
+                operation["security"] = [{"key": []}] if needs_key else [{"key": []}, {}]

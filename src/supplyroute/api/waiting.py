@@ -8,22 +8,23 @@ from typing import Annotated
 from fastapi import Query, Request
 from fastapi.concurrency import run_in_threadpool
 
-LONGEST_WAIT_SECONDS = 3600
+MAX_WAIT_SECONDS = 3600
 CANCEL_WAIT_SECONDS = 3
-FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.005, 0.1
+# The pause between two looks grows with the time waited.
+FIRST_PAUSE_SECONDS = 0.005
+MAX_PAUSE_SECONDS = 0.1
 
-Wait = Annotated[float, Query(ge=0, le=LONGEST_WAIT_SECONDS, description="Seconds to wait for it to end.")]
+Wait = Annotated[float, Query(ge=0, le=MAX_WAIT_SECONDS, description="Seconds to wait for it to end.")]
 
 
 async def wait_until(request: Request, has_ended: Callable[[], bool], seconds: float) -> None:
     """Polls Redis. Unlike a subscription, that holds no connection and misses nothing in an outage."""
     began = time.monotonic()
     try:
-        while (waited := time.monotonic() - began) < seconds and not await run_in_threadpool(has_ended):
-            if await request.is_disconnected():
+        while (waited := time.monotonic() - began) < seconds:
+            if await run_in_threadpool(has_ended) or await request.is_disconnected():
                 return
-            await asyncio.sleep(
-                min(FIRST_PAUSE_SECONDS + waited / 10, LONGEST_PAUSE_SECONDS, seconds - waited)
-            )
+            pause = min(FIRST_PAUSE_SECONDS + waited / 10, MAX_PAUSE_SECONDS)
+            await asyncio.sleep(min(pause, seconds - waited))
     finally:
         request.state.waited = time.monotonic() - began

@@ -21,14 +21,14 @@ def batch_pages(batch: Batch, jobs: Jobs) -> list[Page]:
     entries = [entry.model_dump(mode="json") for entry in batch.worklist]
     distinct = {item.job.input_hash: item.job for item in batch.items if item.job}
     parts = _parts(batch, distinct.values(), jobs)
-    parts += [
-        unplanned_part(item.label, "refused", item.error.model_dump()) for item in batch.items if item.error
-    ]
+    for item in batch.items:
+        if item.error:
+            parts.append(unplanned_part(item.label, "refused", item.error.model_dump()))
 
+    # A conflict is shown with its part, and not again among the batch's warnings.
     conflicts = {conflict for standing in batch.parts for conflict in standing.conflicts}
-    return worklist_pages(
-        entries, parts, [each.model_dump() for each in batch.warnings if each not in conflicts]
-    )
+    warnings = [warning.model_dump() for warning in batch.warnings if warning not in conflicts]
+    return worklist_pages(entries, parts, warnings)
 
 
 def _parts(listing: Worklist | Batch, listed: Iterable[JobSummary], jobs: Jobs) -> list[dict[str, Any]]:
