@@ -9,7 +9,6 @@ from datetime import date
 from typing import Any
 
 from supplyroute.contracts.base.problems import ProblemError, problem
-from supplyroute.sheets.parsing.numbers import number_readings
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MAX_ROWS = 1_048_575
@@ -18,6 +17,7 @@ MIN_COLUMN_WIDTH = 10
 MAX_COLUMN_WIDTH = 70
 RED_BELOW_DAYS = 2
 YELLOW_UP_TO_DAYS = 7.5
+LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 STYLES = {
     "heading": {
         "bold": True,
@@ -51,7 +51,7 @@ class Page:
 def number_text(value: float) -> str:
     """1.250 could be a thousand and more, so it is written 1.2500."""
     text = repr(int(value) if value % 1 == 0 else value)
-    return f"{text}0" if len(set(number_readings(text).values())) > 1 else text
+    return f"{text}0" if LIKE_THOUSANDS.fullmatch(text) else text
 
 
 def csv_bytes(page: Page) -> bytes:

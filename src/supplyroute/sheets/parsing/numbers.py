@@ -56,10 +56,14 @@ def typed_number(text: str) -> TypedNumber:
 
     readings = {}
     for mark, form in FORMS.items():
-        if parts := form.fullmatch(digits):
-            whole = re.sub(r"\D", "", parts[1])
-            value = float(f"{sign}{whole or 0}.{parts[3] or 0}{exponent}")
-            readings[mark] = int(value) if value.is_integer() and abs(value) < 2**53 else value
+        parts = form.fullmatch(digits)
+        if not parts:
+            continue
+        whole = re.sub(r"\D", "", parts[1])
+        if exponent and whole != parts[1]:  # no program groups the digits of 1.040E+03
+            continue
+        value = float(f"{sign}{whole or 0}.{parts[3] or 0}{exponent}")
+        readings[mark] = int(value) if value.is_integer() and abs(value) < 2**53 else value
     return TypedNumber(readings, unit)
 
 
