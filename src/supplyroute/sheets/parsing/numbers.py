@@ -9,6 +9,8 @@ from supplyroute.sheets.parsing.units import Unit, read_unit
 
 SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"})
 SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009", " "))
+# East Asian keyboards type ASCII's letters, digits and signs at double width.
+FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 FIGURE = re.compile(r"([^\d]*?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)([eE][-+]?\d{1,3})?(.*)")
 MAX_LENGTH = 60
 
@@ -36,7 +38,7 @@ NO_NUMBER = TypedNumber({})
 def typed_number(text: str) -> TypedNumber:
     if len(text) > MAX_LENGTH:
         return NO_NUMBER
-    found = FIGURE.fullmatch(text.translate(SIGNS).translate(SPACES))
+    found = FIGURE.fullmatch(text.translate(FULL_WIDTH).translate(SIGNS).translate(SPACES))
     if not found:
         return NO_NUMBER
     before, digits, exponent, after = found.groups("")

@@ -10,7 +10,7 @@ from typing import Any
 from supplyroute.contracts.base.fields import WEEKDAYS
 from supplyroute.sheets.formats.cells import Flawed, Formatted, NoValue, Unreadable, Value, shown
 from supplyroute.sheets.parsing.dates import date_readings
-from supplyroute.sheets.parsing.numbers import number_readings
+from supplyroute.sheets.parsing.numbers import FULL_WIDTH, number_readings
 from supplyroute.sheets.parsing.period_labels import read_label
 from supplyroute.sheets.parsing.placeholders import is_no_date, is_placeholder, is_remark
 from supplyroute.sheets.tables.columns import NAMED_THINGS, Column
@@ -29,8 +29,9 @@ INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
 def folded_name(name: str) -> str:
-    """The same for spellings that differ only in case, spacing or invisible characters."""
-    return " ".join(unicodedata.normalize("NFC", name.translate(INVISIBLE)).casefold().split())
+    """The same for spellings that differ only in case, width, spacing or invisible characters."""
+    plain = name.translate(INVISIBLE).translate(FULL_WIDTH)
+    return " ".join(unicodedata.normalize("NFC", plain).casefold().split())
 
 
 class Values:
@@ -40,6 +41,7 @@ class Values:
         self.conventions = conventions
         self.figures = Figures(conventions)
         self._spellings: dict[tuple[str, str], str] = {}
+        self._unpunctuated: dict[tuple[str, str], str] = {}
 
     def read(self, value: Value, column: Column, place: Place) -> Any:
         """As JSON would have it."""
@@ -86,7 +88,22 @@ class Values:
             raise NoValue("should be a name")
         if not thing:
             return text
-        return self._spellings.setdefault((thing, folded_name(text)), text)
+
+        key = (thing, folded_name(text))
+        if key not in self._spellings:
+            self._spellings[key] = text
+            self._question_stray_punctuation(thing, text, place)
+        return self._spellings[key]
+
+    def _question_stray_punctuation(self, thing: str, name: str, place: Place) -> None:
+        """Where no sheet lists the sites or stores, a slip would make a new one unseen."""
+        earlier = self._unpunctuated.setdefault((thing, folded_name(name).strip(" .,;:")), name)
+        if earlier != name:
+            message = (
+                f"{place.table.sheet.name} has the {thing} {name!r}, which is kept apart from "
+                f"{earlier!r}. If they are the same, write it one way."
+            )
+            self.conventions.warn(place, "names_alike", message)
 
     def day(self, value: Value, place: Place) -> date:
         if is_no_date(value):
