@@ -41,4 +41,12 @@ def optional_columns(
 def table(
     name: str, description: str, columns: Iterable[Column], needed: str, *synonyms: str, adds_up: bool = False
 ) -> Layout:
-    return Layout(name, description, tuple(columns), synonyms, tuple(needed.split()), adds_up=adds_up)
+    return Layout(
+        name,
+        description,
+        tuple(columns),
+        synonyms,
+        tuple(needed.split()),
+        adds_up=adds_up,
+        gives_names=adds_up,
+    )

@@ -13,7 +13,11 @@ from supplyroute.sheets.workbook.parts import PartDraft
 from supplyroute.sheets.workbook.reading import PlanningReader
 
 HISTORY = table(
-    "history", "A row for each occasion.", columns_of(Spending), "transport_cost shortage_reduction"
+    "history",
+    "A row for each occasion.",
+    columns_of(Spending),
+    "transport_cost shortage_reduction",
+    adds_up=True,
 )
 SETTINGS = optional_columns(ShortageFitInput)
 

@@ -116,6 +116,7 @@ class Layout:
     needed: tuple[str, ...] = ()  # headings without which no row can be read
     takes_dates_across: bool = False
     adds_up: bool = False  # its rows are quantities, which a report may total or split by lot or order line
+    gives_names: bool = False  # of suppliers, stores and the like, which no other sheet need list
 
     @cached_property
     def by_heading(self) -> dict[str, Column]:
