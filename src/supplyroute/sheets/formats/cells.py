@@ -25,7 +25,7 @@ class Padded:
 
 @dataclass(frozen=True)
 class Formatted:
-    """A number that its format shows as a percentage or as money."""
+    """A number that its format shows as a percentage, as money or in some other unit."""
 
     number: int | float
     unit: str

@@ -16,6 +16,7 @@ from supplyroute.sheets.formats.workbook_cells import (
     time_cell,
     uncalculated_cell,
 )
+from supplyroute.sheets.parsing.numbers import typed_number
 
 OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
@@ -108,7 +109,14 @@ def _number(cell: Element, text: str) -> Value:
         return Formatted(number, sign[0])
     if isinstance(number, int) and re.fullmatch(r"0[\d\- ]*\d|\d+(?:-\d+)+", text):
         return Padded(number, text)
-    return number
+
+    readings, unit = typed_number(text)
+    if unit is None:
+        return number
+    is_scaled_for_show = unit.factor > 1 and all(abs(each - number) > 1 for each in readings.values())
+    if is_scaled_for_show:
+        return number
+    return Formatted(number, "per cent" if unit.text == "%" else unit.text)
 
 
 def _text(element: Element) -> str:

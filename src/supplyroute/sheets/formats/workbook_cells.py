@@ -18,7 +18,10 @@ from supplyroute.sheets.formats.cells import (
     column_letters,
     shown,
 )
+from supplyroute.sheets.parsing.units import read_unit
 
+FORMAT_WORDS = re.compile(r'"(.*?)"|\\(.)|\[\$([A-Z]{3})\b')  # "PAL", \k\g or [$CHF-807]
+SCALING_COMMA = re.compile(r"[0#],+(?![0#,])")  # shows 1500 as 1.5, so a k after it says nothing more
 DAY_ZERO = date(1899, 12, 30)
 MAX_HIDDEN_LISTED = 5
 
@@ -146,4 +149,11 @@ def _unit_shown(number_format: str) -> str | None:
     if "%" in re.sub(r'".*?"|\\.', "", section):  # a quoted sign does not multiply by 100
         return "%"
     sign = re.search(r"[$€£¥₹]", section.replace("[$", ""))
-    return sign[0] if sign else None
+    if sign:
+        return sign[0]
+
+    words = "".join("".join(groups) for groups in FORMAT_WORDS.findall(section)).strip()
+    unit = read_unit(words)
+    if unit is None or (unit.factor > 1 and SCALING_COMMA.search(section)):
+        return None
+    return "per cent" if words == "%" else words

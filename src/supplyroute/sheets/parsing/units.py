@@ -44,6 +44,16 @@ class Unit:
     per: tuple[str, ...] = ()
     currency: str | None = None
 
+    @property
+    def is_each(self) -> bool:
+        return self.dimensions == EACH.dimensions and self.factor == 1
+
+    @property
+    def is_time(self) -> bool:
+        if self.dimensions & {Dimension.DAYS, Dimension.WORKING_DAYS, Dimension.SECONDS}:
+            return True
+        return self.text.casefold().removeprefix("in ").strip(" .") in OTHER_SPANS_OF_TIME.split(",")
+
     def convert(self, figure: int | float) -> int | float:
         if self.factor == 1:
             return figure
@@ -69,6 +79,7 @@ CURRENCY_SIGNS = {
 SHARED_SIGNS = {"$": ("usd", "cad", "aud", "nzd", "sgd", "hkd", "mxn", "brl"), "¥": ("jpy", "cny")}
 OTHER_CURRENCIES = ("eur", "gbp", "chf", "inr", "sek", "nok", "dkk", "pln", "czk", "huf", "krw", "zar")
 CURRENCIES = (*SHARED_SIGNS, *SHARED_SIGNS["$"], *SHARED_SIGNS["¥"], *OTHER_CURRENCIES, *CURRENCY_SIGNS)
+OTHER_SPANS_OF_TIME = "h,hr,hrs,hour,hours,stunden,mo,mth,mths,month,months,monate,year,years"
 KNOWN_UNITS = {
     **_meaning(EACH_WORDS, Dimension.UNITS, Dimension.PLAIN),
     **_meaning("dozen,dozens,doz,dz", Dimension.UNITS, factor="12"),
@@ -80,13 +91,15 @@ KNOWN_UNITS = {
     **_meaning("working days,work days,workdays,business days,wd", Dimension.WORKING_DAYS),
     **_meaning("%,pct,percent,per cent,percentage", Dimension.FRACTION, factor="0.01"),
     **_meaning("fraction,ratio", Dimension.FRACTION),
-    **_meaning("pal,plt,plts,pallet,pallets", Dimension.PALLETS),
+    **_meaning("pal,plt,plts,pallet,pallets,palette,paletten,palettes", Dimension.PALLETS),
     **_meaning("s,sec,secs,second,seconds", Dimension.SECONDS),
     **_meaning("minute,minutes", Dimension.SECONDS, factor="60"),
     # These measure nothing that is planned with. They are known so that they can be refused by name.
     **_meaning("kg,kgs,g,lb,lbs,t,ton,tons,tonnes,l,litres,liters,m,m2,m3,cbm,km,miles,teu,feu"),
     **_meaning("box,boxes,bx,case,cases,cs,carton,cartons,ctn,pack,packs,pk,roll,rolls,containers,trucks"),
-    **_meaning("h,hr,hrs,hour,hours,month,months,year,years"),
+    **_meaning("bag,bags,drum,drums,crate,crates,reel,reels,bundle,bundles,tray,trays,pak,kar,karton,oz,gal"),
+    **_meaning("kilogram,kilograms,kilo,kilos,gram,grams,pound,pounds,tonne,mt,litre,liter,metres,meters"),
+    **_meaning(OTHER_SPANS_OF_TIME),
 }
 EACH = KNOWN_UNITS["each"]
 ANY_AMOUNT = frozenset((Dimension.UNITS, Dimension.MONEY))

@@ -33,6 +33,7 @@ SYNONYMS = {
 }
 # The columns that can date a row. The first that a row fills counts.
 PERIOD_COLUMNS = ("date", "week", "week_ending", "month")
+PRICES = ("unit_cost", "cost_per_unit")
 # What each column's values are the names of. Names of one thing match in any case, across all sheets.
 NAMED_THINGS = {
     "part": "part",
@@ -155,11 +156,11 @@ class Layout:
             return None
 
         column = self.by_heading.get(name)
-        if column is None and unit.dimensions & {Dimension.DAYS, Dimension.WORKING_DAYS}:
+        if column and SPAN_OF_TIME.fullmatch(rest) and not column.takes(unit):
+            return None
+        if column is None and unit.is_time:
             column = self.by_heading.get(f"{name}days")  # `Lead (weeks)` is `lead_days`
         if column is None or not column.is_numeric:
-            return None
-        if SPAN_OF_TIME.fullmatch(rest) and not column.takes(unit):
             return None
         return replace(column, unit=unit)
 

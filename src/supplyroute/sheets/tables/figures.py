@@ -1,37 +1,51 @@
 """Reads a cell as a number in its column's own unit."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from functools import cache
 
 from supplyroute.sheets.formats.cells import Formatted, NoValue, Padded, Unreadable, Value
+from supplyroute.sheets.formats.workbook_cells import int_if_whole
 from supplyroute.sheets.parsing.numbers import is_dash, number_readings, typed_number
 from supplyroute.sheets.parsing.placeholders import is_null
-from supplyroute.sheets.parsing.units import EACH, Dimension, Unit, is_same_currency, read_unit
+from supplyroute.sheets.parsing.units import Dimension, Unit, is_same_currency, read_unit
 from supplyroute.sheets.tables.columns import Column
 from supplyroute.sheets.tables.conventions import Conventions
+from supplyroute.sheets.tables.row_units import PartUnits
 from supplyroute.sheets.tables.table import Place, Table
 
 EXCEL_DIGITS = 15
 # Half a per cent is as likely a value of these as a half.
 SMALL_FRACTIONS = ("bias", "relative_gap")
+STOCK_FORMATS = ("%", "$", "€", "£", "¥", "₹")
+PRICE_UNIT = Column("quantity", (), "number")
 
 
 class Figures:
-    """Reads the numbers of one file, and sees that it keeps to one currency and one unit for each part."""
+    """Reads the numbers of one file, and sees that it keeps to one currency."""
 
     def __init__(self, conventions: Conventions) -> None:
         self._conventions = conventions
         self._currency: tuple[str, str] | None = None  # the first that was stated, and where
-        self._part_units: dict[str, tuple[Unit | str, Place]] = {}
+        self.part_units = PartUnits(conventions)
+        self.row_factors: dict[tuple[Table, int | None], float] = {}  # of rows in dozens, pallets or the like
         self._per_cent_columns = cache(_per_cent_columns)
 
     def read(self, value: Value, column: Column, place: Place) -> int | float:
-        if isinstance(value, Formatted):
-            self._check_format(value, column, place)
-            if value.unit == "%":  # the cell holds the fraction itself
-                return value.number
+        figure = self._in_own_unit(value, column, place)
+        factor = self.row_factors.get((place.table, place.row))
+        if factor is None or column.dimension is not Dimension.UNITS or _has_unit(value, column):
+            return figure
+        return int_if_whole(float(f"{figure * factor:.{EXCEL_DIGITS}g}"))
+
+    def _in_own_unit(self, value: Value, column: Column, place: Place) -> int | float:
+        """By the unit that the cell or its heading states."""
         figure, own_unit = self._figure(value, column, place)
+        if isinstance(value, Formatted):
+            own_unit = self._unit_of_format(value, column, place)
+            if value.unit == "%":  # the cell holds the fraction itself
+                return figure
         if own_unit and not column.takes(own_unit):
             raise Unreadable(column.misfit(own_unit))
 
@@ -82,15 +96,20 @@ class Figures:
         self._conventions.warn(place, "fraction_assumed", message)
         return False
 
-    def _check_format(self, value: Formatted, column: Column, place: Place) -> None:
-        """Formats are often applied carelessly, so a wrong one only draws a warning."""
+    def _unit_of_format(self, value: Formatted, column: Column, place: Place) -> Unit | None:
+        """Formats for money or counts are often applied carelessly, so a wrong one only draws a warning."""
         unit = read_unit(value.unit)
+        is_stock_format = value.unit in STOCK_FORMATS
+        if unit and not is_stock_format and not unit.is_each:
+            return unit
+
         if unit and not column.takes(unit):
             message = (
                 f"{place.table.sheet.name} shows {column.name} in {value.unit}; "
                 f"it is read as {column.dimension.value}."
             )
             self._conventions.warn(place, "format_ignored", message)
+        return None
 
     def check_currency(self, currency: str, place: Place) -> None:
         if self._currency is None:
@@ -104,23 +123,27 @@ class Figures:
         if len(first) == 1:  # a sign such as $, which this cell may narrow down to USD
             self._currency = currency, place.cell().reference
 
-    def check_part_unit(self, part: str, written: str, place: Place) -> None:
-        """A column such as `uom` may count a part in any unit, so long as it is always the same."""
-        known = read_unit(written)
-        is_each = known and known.dimensions == EACH.dimensions and known.factor == 1
-        unit = EACH if is_each else written.casefold()
-        first, where = self._part_units.setdefault(part, (unit, place))
-        if unit != first:
-            other = first.text if isinstance(first, Unit) else first
-            raise Unreadable(
-                f"counts the part in {written}, and {where.cell().reference} in {other}; use one unit"
-            )
-        if not is_each:
-            message = (
-                f"{place.table.sheet.name} counts {part or 'a part'} in {written}. Nothing is converted, "
-                "so all of a part's quantities must be in the same unit."
-            )
-            self._conventions.warn(place, "unit_assumed", message)
+    def price_unit(self, value: Value, place: Place) -> float:
+        """How many units a row's price is for."""
+        if isinstance(value, str):
+            value = re.sub(r"(?i)^(?:per\b|/) *", "", value)
+            unit = None if number_readings(value) else read_unit(value)
+            if unit and (unit.currency or Dimension.UNITS in unit.dimensions):
+                return 1 if unit.currency else float(unit.factor)
+
+        count = self._in_own_unit(value, PRICE_UNIT, place)
+        if count <= 0:
+            raise Unreadable("should be the number of units that the price is for")
+        return count
+
+
+def _has_unit(value: Value, column: Column) -> bool:
+    """Whether the cell or its heading states one, which goes before its row's. `Qty` states none."""
+    if isinstance(value, str) and typed_number(value).unit:
+        return True
+    if isinstance(value, Formatted) and value.unit not in STOCK_FORMATS:
+        return True
+    return bool(column.unit and column.unit.text.casefold() not in ("qty", "quantity"))
 
 
 def _dash_as_zero(column: Column) -> int:

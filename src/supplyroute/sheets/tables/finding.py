@@ -9,6 +9,7 @@ from supplyroute.sheets.tables.print_marks import (
     is_ruled_line,
     row_text,
 )
+from supplyroute.sheets.tables.row_units import drop_other_measures
 from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.tables.totals import drop_totals
 
@@ -34,6 +35,7 @@ def find_table(sheet: Sheet, layout: Layout) -> Table:
     PageJoiner(table, rows, headings).read()
     name_columns(table)
     _keep_rows_with_values(table)
+    drop_other_measures(table)
     drop_totals(table)
     if table.rows:
         check_columns(table)

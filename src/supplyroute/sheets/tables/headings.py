@@ -10,7 +10,7 @@ from supplyroute.sheets.formats.cells import Flawed, Value, column_letters, show
 from supplyroute.sheets.parsing.month_names import MONTHS, english_month
 from supplyroute.sheets.parsing.period_labels import read_label
 from supplyroute.sheets.parsing.units import Dimension, unit_in_prose
-from supplyroute.sheets.tables.columns import PERIOD_COLUMNS, Column, folded_heading
+from supplyroute.sheets.tables.columns import PERIOD_COLUMNS, PRICES, Column, folded_heading
 from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.tables.totals import is_total_label
 
@@ -20,7 +20,16 @@ DATE_LIKE = re.compile(
     r"[a-z]*\W*\d|(?:w\W[bce]|week [a-z]+|fy|p|period|q|m)\W*\d|\S+\W(?:19|20)\d\d\W\d"
 )
 YEAR_TOTAL = re.compile(r"(?i)(?:fy|ytd)? ?(?:19|20)\d\d(?: ytd)?")
-UNIT_HEADING = re.compile(r"(?:base|stock|order)?(?:uom|um|unit|unitofmeasure(?:ment)?)|bun|meins")
+UNIT_HEADING = re.compile(
+    r"(?:base|stock|order|sales|qty|quantity)?(?:uom|um|unit|unitofmeas(?:ure|urement)?)(?:code)?"
+    r"|bun|meins|(?:basis)?(?:mengen)?einheit|unidad|unité"
+)
+KEY_FIGURE_HEADING = re.compile(
+    r"(?:keyfigure|measure|metric|indicator|kpi)s?(?:name)?|kennzahl|datatype|values"
+)
+PRICE_UNIT_HEADING = re.compile(
+    r"(?:price|pricing|cost)(?:unit|per|qty|quantity|basis)|per|peinh|preiseinheit"
+)
 CURRENCY_HEADING = re.compile(r"currency(?:code)?|curr|crcy|ccy|waers")
 # Beside `Plant` or `Material`, these are a bin, an order's line and a unit of measure.
 WEAK_SYNONYMS = ("location", "item", "units")
@@ -54,6 +63,10 @@ def name_columns(table: Table) -> None:
             table.unit_column = index
         elif Dimension.MONEY in dimensions and CURRENCY_HEADING.fullmatch(name):
             table.currency_column = index
+        elif table.layout.adds_up and KEY_FIGURE_HEADING.fullmatch(name):
+            table.key_figure_column = index
+        elif PRICE_UNIT_HEADING.fullmatch(name) and any(price in table.index_of for price in PRICES):
+            table.price_unit_column = index
         elif heading in periods:
             table.period_columns.append(index)
         elif table.layout.adds_up and _is_finer(shown(heading), table):

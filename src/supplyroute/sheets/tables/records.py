@@ -8,8 +8,9 @@ from typing import Any
 from supplyroute.contracts.base.problems import Fault, Problem
 from supplyroute.sheets.formats.cells import NoValue, Unreadable, Value, shown
 from supplyroute.sheets.parsing.units import read_unit
-from supplyroute.sheets.tables.columns import Column
+from supplyroute.sheets.tables.columns import PRICES, Column
 from supplyroute.sheets.tables.figures import Figures
+from supplyroute.sheets.tables.row_units import StatedUnit, WrongUnit, stated_unit
 from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.tables.values import Values
 
@@ -93,32 +94,68 @@ class Record(dict[str, Any]):
 def records_of(table: Table | None, values: Values) -> Iterator[Record]:
     if table is None:
         return
+    part_index = table.index_of.get("part")
+    holds_quantities = table.layout.adds_up or "forecast" in table.index_of
     for number, cells in table.rows:
         record = Record(Place(table, number))
+        if part_index is not None:  # first, since what a pallet holds depends on the part
+            record.read(
+                values, cells[part_index], table.columns[part_index], Place(table, number, part_index)
+            )
+        stated = stated_unit(table, cells)
+        if stated or holds_quantities:
+            _take_row_unit(record, stated, values.figures)
+
         for index, column in table.columns.items():
-            record.read(values, cells[index], column, Place(table, number, index))
+            if index != part_index:
+                record.read(values, cells[index], column, Place(table, number, index))
         record.detail = tuple(cells[index] for index in table.detail_columns)
-        _check_units(record, cells, values.figures)
+        _check_currency(record, cells, values.figures)
+        _divide_prices(record, cells, values.figures)
         yield record
 
 
-def _check_units(record: Record, cells: list[Value], figures: Figures) -> None:
-    """For the columns that say what the rest of a row is counted or priced in."""
+def _take_row_unit(record: Record, stated: StatedUnit | None, figures: Figures) -> None:
     table, row, _ = record.home
-    for index in (table.unit_column, table.currency_column):
-        written = "" if index is None else shown(cells[index])
-        if not written:
-            continue
+    try:
+        factor = figures.part_units.factor(record.get("part", ""), stated, record.home)
+    except WrongUnit as error:
+        record.faults.append(error.place.fault(None, str(error)))
+        return
+    if factor != 1:
+        figures.row_factors[table, row] = factor
 
-        place = Place(table, row, index)
-        try:
-            if index == table.unit_column:
-                figures.check_part_unit(record.get("part", ""), written, place)
-            else:
-                unit = read_unit(written)
-                figures.check_currency((unit and unit.currency) or written.casefold(), place)
-        except Unreadable as error:
-            record.faults.append(place.fault(written, str(error)))
+
+def _check_currency(record: Record, cells: list[Value], figures: Figures) -> None:
+    table, row, _ = record.home
+    if table.currency_column is None or cells[table.currency_column] is None:
+        return
+
+    written = shown(cells[table.currency_column])
+    place = Place(table, row, table.currency_column)
+    unit = read_unit(written)
+    try:
+        figures.check_currency((unit and unit.currency) or written.casefold(), place)
+    except Unreadable as error:
+        record.faults.append(place.fault(written, str(error)))
+
+
+def _divide_prices(record: Record, cells: list[Value], figures: Figures) -> None:
+    """ERPs price cheap parts by the hundred or the thousand."""
+    table, row, _ = record.home
+    if table.price_unit_column is None or cells[table.price_unit_column] is None:
+        return
+
+    value = cells[table.price_unit_column]
+    place = Place(table, row, table.price_unit_column)
+    try:
+        count = figures.price_unit(value, place)
+    except Unreadable as error:
+        record.faults.append(place.fault(value, str(error)))
+        return
+    for name in PRICES:
+        if name in record:
+            record[name] /= count
 
 
 def with_cells(details: Problem, document: Any) -> Problem:

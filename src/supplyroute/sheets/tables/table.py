@@ -51,7 +51,9 @@ class Table:
 
     # The indexes of the rest.
     unit_column: int | None = None  # such as `uom`
+    key_figure_column: int | None = None  # says what each row measures, such as `Sales value (EUR)`
     currency_column: int | None = None
+    price_unit_column: int | None = None  # says how many units a price is for
     period_columns: list[int] = field(default_factory=list)  # headed by a day, week or month
     detail_columns: list[int] = field(default_factory=list)  # such as `lot`: rows that differ in these add up
     other_columns: list[int] = field(default_factory=list)

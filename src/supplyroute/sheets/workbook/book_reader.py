@@ -55,6 +55,13 @@ class BookReader:
 
         parts = Parts(drafts, faults, ignores_others=self.settings.get("other_parts") == "ignore")
         refuse(parts.faults)
+
+        for draft in drafts:
+            row = draft.row.with_defaults(self.settings)
+            numbers = [row["part"], *row.get("aliases", ())]
+            if len(drafts) == 1:
+                numbers.append("")  # its rows need not name it
+            self.values.figures.part_units.add_part(numbers, row.get("units_per_pallet"))
         return parts
 
     def batch(self, kind: Kind, drafts: list[Draft], warnings: Iterable[InputWarning] = ()) -> DraftBatch:
