@@ -65,7 +65,7 @@ def name_columns(table: Table) -> None:
             table.currency_column = index
         elif table.layout.adds_up and KEY_FIGURE_HEADING.fullmatch(name):
             table.key_figure_column = index
-        elif PRICE_UNIT_HEADING.fullmatch(name) and any(price in table.index_of for price in PRICES):
+        elif _is_price_unit(heading) and any(price in table.index_of for price in PRICES):
             table.price_unit_column = index
         elif heading in periods:
             table.period_columns.append(index)
@@ -82,10 +82,18 @@ def _find_layout_columns(table: Table) -> None:
         if column and (column.unit is None or column.takes(column.unit)):
             candidates[column.name].append((index, column))
 
-    for rivals in candidates.values():
+    for name, rivals in candidates.items():
+        if name in PRICES and len(rivals) > 1:  # alone, `price_unit` is some systems' name for the price
+            rivals = [rival for rival in rivals if not _is_price_unit(table.headings[rival[0]])] or rivals
         index, column = _best_of(rivals, table)
         table.index_of[column.name] = index
         table.columns[index] = column
+
+
+def _is_price_unit(heading: Value) -> bool:
+    """`Price/unit` and `Price (unit)` are prices."""
+    text = shown(heading)
+    return bool(PRICE_UNIT_HEADING.fullmatch(folded_heading(text))) and not re.search(r"[/(\[]", text)
 
 
 def _period_headings(table: Table) -> list[Value]:
