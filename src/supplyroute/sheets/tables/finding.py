@@ -4,6 +4,7 @@ from supplyroute.sheets.formats.cells import Sheet, Value
 from supplyroute.sheets.tables.columns import Layout
 from supplyroute.sheets.tables.heading_rows import columns_named, first_headings
 from supplyroute.sheets.tables.headings import check_columns, check_title_unit, name_columns
+from supplyroute.sheets.tables.open_quantities import name_progress_columns
 from supplyroute.sheets.tables.pages import PageJoiner
 from supplyroute.sheets.tables.print_marks import (
     is_ruled_line,
@@ -34,6 +35,7 @@ def find_table(sheet: Sheet, layout: Layout) -> Table:
     table.titles = [row_text(cells) for _, cells in rows[: headings.first]]
     PageJoiner(table, rows, headings).read()
     name_columns(table)
+    name_progress_columns(table)
     _keep_rows_with_values(table)
     drop_other_measures(table)
     drop_totals(table)

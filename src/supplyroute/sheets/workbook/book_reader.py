@@ -9,6 +9,7 @@ from supplyroute.contracts.service.batches import BatchInput, Draft, DraftBatch
 from supplyroute.sheets.tables.columns import Column, Layout
 from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.finer_rows import added_up
+from supplyroute.sheets.tables.open_quantities import PROGRESS_COLUMNS, still_open
 from supplyroute.sheets.tables.records import Record, records_of, with_cells
 from supplyroute.sheets.tables.table import Place, Table
 from supplyroute.sheets.tables.values import Values
@@ -40,6 +41,8 @@ class BookReader:
         """Finer rows than `one_for_each` are added up."""
         self.used.add(layout.name)
         records = list(records_of(self.book.get(layout), self.values))
+        if layout.name in PROGRESS_COLUMNS:
+            records = still_open(records, self.values.conventions)
         return added_up(records, one_for_each, self.values.conventions) if one_for_each else records
 
     def parts(self, records: list[Record], columns: Iterable[Column]) -> Parts:
