@@ -3,7 +3,7 @@ import pytest
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import FORECAST_FIT, SERVICE_PARTS, STOCK_TARGET
 from supplyroute.sheets.uploads import read_upload
-from tests.sheets.clean import LIMIT
+from tests.sheets.clean import LIMIT, faults
 from tests.sheets.small import CLEAN, CONTAINER_HEADINGS, csv_files, files, only_input, part, said
 
 
@@ -102,3 +102,30 @@ def test_past_forecasts_by_customer_add_up():
     given = csv_files(history="date,customer,forecast,actual\n2027-03-01,Acme,60,50\n2027-03-01,Bolt,40,45")
     [draft] = read_upload(given, LIMIT, FORECAST_FIT).drafts
     assert draft.document["history"] == [{"date": "2027-03-01", "forecast": 100, "actual": 95}]
+
+
+@pytest.mark.parametrize("mark", ["On order", "In transit", "Stock in Transit", "Open PO"])
+def test_stock_that_is_not_yet_there_is_left_out(mark):
+    given = files(inventory=f"{stock('Status')}\nP1,Lyon,{mark},5000,")
+    assert only_input(given) == CLEAN
+    assert mark in said(given)["stock_not_on_hand"]
+
+
+def test_a_status_of_the_part_itself_is_not_taken_for_that_of_its_stock():
+    inventory = "site,status,on_hand,cv\nLyon,On order,300,0.2\nGraz,Active,2500,0.2"
+    assert "may mean that this stock is not on hand" in faults(files(inventory=inventory))[0]
+
+
+def test_a_negative_bin_is_netted_unless_the_site_is_negative_too():
+    rows = "site,bin,on_hand,cv\nLyon,A,320,0.2\nLyon,B,{},0.2\nGraz,A,2500,0.2"
+    assert part(inventory=rows.format("20-")) == CLEAN
+    assert "negative_stock_netted" in said(files(inventory=rows.format("20-")))
+    assert "row 3" in faults(files(inventory=rows.format("400-")))[0]
+
+
+@pytest.mark.parametrize(
+    "heading", ["Purchasing Document", "Purch.Doc.", "P.O.", "PONUMBER", "Einkaufsbeleg"]
+)
+def test_an_erps_own_heading_tells_order_lines_apart(heading):
+    line = "P1,BOX1,BL1,300,Genoa,2027-03-04,Lyon,rail,2027-03-11"
+    assert part(containers=f"{CONTAINER_HEADINGS},{heading}\n{line},4501\n{line},4502") == CLEAN

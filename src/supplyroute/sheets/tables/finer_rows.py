@@ -23,13 +23,28 @@ MAY_BE_COPIED = (
     "system_builds",
 )
 NOT_FREE_TO_USE = re.compile(
-    r"(?i)block|quarant|quality|inspect|\bhold\b|scrap|damage|expired|reject|sperr|\bq[aci]\b"
+    r"(?i)block|quarant|quality|inspect|\bhold\b|scrap|damage|expired|reject|sperr|\bq[aci]\b|reserv|allocated"
+)
+ON_THE_WAY = re.compile(
+    r"(?i)\bin[-_ ]?transit\b|^transit\b|transitbestand|in transfer|on (?:the )?water|unterwegs"
+)
+NOT_YET_SENT = re.compile(
+    r"(?i)\bon[-_ ]?order\b|^(?:ordered|planned|expected|incoming|due in|wip|bestellt|bestellbestand)$"
+    r"|\bopen (?:po|orders?|purchase)|\bin production\b|scheduled receipt"
 )
 
 
 def added(one: float, other: float) -> float:
     """A negative figure is kept as it is, to be refused, rather than lost in a sum."""
     return min(one, other) if min(one, other) < 0 else one + other
+
+
+def add_into(total: Record, name: str, row: Record) -> None:
+    """The sum takes the cell of a negative figure, so that its refusal points there."""
+    earlier = total.get(name, 0)
+    if name not in total or row[name] < min(earlier, 0):
+        total.places[name] = row.place(name)
+    total[name] = added(earlier, row[name])
 
 
 def added_up(rows: list[Record], names: Iterable[str], conventions: Conventions) -> list[Record]:
@@ -42,6 +57,11 @@ def added_up(rows: list[Record], names: Iterable[str], conventions: Conventions)
     split = [group for group in groups if len(group) > 1]
     quantities = [column.name for column in table.columns.values() if column.dimension is Dimension.UNITS]
     copied = [name for name in quantities if _is_copied(name, split)]
+    if "on_hand" in quantities:
+        _leave_out_stock_elsewhere(rows, conventions, are_split=bool(split))
+        _question_blocked_stock(rows, conventions)
+        for group in split:
+            _net_negative_stock(group, conventions)
 
     for name in copied:
         message = f"{table.sheet.name} repeats {name} on each of the rows that are added up; it counts once."
@@ -52,9 +72,6 @@ def added_up(rows: list[Record], names: Iterable[str], conventions: Conventions)
         for row in others:
             _add(first, row, summed)
             warn_of_added_rows(row, conventions)
-
-    if "on_hand" in quantities:
-        _question_blocked_stock(rows, conventions)
     return [group[0] for group in groups]
 
 
@@ -98,9 +115,47 @@ def _add(total: Record, row: Record, quantities: list[str]) -> None:
         if name not in total:
             total.put(name, value, row.places[name])
         elif name in quantities:
-            total[name] = added(total[name], value)
+            add_into(total, name, row)
         elif value != total[name] and name != "container":
             total.faults.append(row.fault(name, f"differs from row {total.home.row}, to which this row adds"))
+
+
+def _leave_out_stock_elsewhere(rows: list[Record], conventions: Conventions, *, are_split: bool) -> None:
+    """Where each part has one row at a site, `On order` may only say that more is coming."""
+    for row in rows:
+        table, number, _ = row.home
+        for index, value in zip(table.detail_columns, row.detail, strict=True):
+            mark = shown(value)[:60]
+            place = Place(table, number, index)
+            if not row.get("on_hand") or not (ON_THE_WAY.search(mark) or NOT_YET_SENT.search(mark)):
+                continue
+            if not are_split and not ON_THE_WAY.search(mark):
+                message = "may mean that this stock is not on hand; give 0 if so, or else clear this cell"
+                row.faults.append(place.fault(value, message))
+                continue
+
+            row["on_hand"] = 0
+            message = (
+                f"{table.sheet.name} has stock marked {mark!r}, which is not on hand and is left out. "
+                "List what is on its way in containers or transfers."
+            )
+            conventions.warn(place, "stock_not_on_hand", message)
+
+
+def _net_negative_stock(group: list[Record], conventions: Conventions) -> None:
+    """A bin goes negative when an issue is booked before its receipt. The site holds the balance."""
+    counted = [row for row in group if "on_hand" in row]
+    negative = [row for row in counted if row["on_hand"] < 0]
+    balance = sum(row["on_hand"] for row in counted)
+    if not negative or balance < 0:
+        return
+
+    place = negative[0].place("on_hand")
+    message = f"{place.table.sheet.name} has negative stock, which is taken off the rest at its site."
+    conventions.warn(place, "negative_stock_netted", message)
+    for row in counted:
+        row["on_hand"] = 0
+    counted[0]["on_hand"] = balance
 
 
 def _question_blocked_stock(rows: list[Record], conventions: Conventions) -> None:

@@ -40,10 +40,11 @@ FINER_WORDS = {
     *("position", "delivery", "invoice", "asn", "customer", "channel", "model", "program", "shift"),
     *("charge", "charg", "lagerort", "lgort", "lagerplatz", "bestellung", "ebeln", "ebelp", "kunde"),
     *("lote", "lotto", "ubicación", "almacén", "pedido", "línea", "emplacement", "commande", "ligne"),
+    *("document", "doc", "release", "requisition", "einkaufsbeleg", "einkbeleg", "beleg", "vbeln", "posnr"),
 }
 STOCK_WORDS = {"status", "type", "category", "owner", "expiry", "expiration", "bestandsart"}
 FIGURE_WORDS = {"qty", "quantity", "value", "cost", "price", "count", "total", "on", "per", "size", "orders"}
-TRACKING_WORDS = {"date", "time", "status", "event", "current", "last", "shipping"}
+TRACKING_WORDS = {"date", "time", "status", "event", "current", "last", "shipping", "version"}
 MIN_LIKENESS = 0.82
 MIN_FOREIGN_MONTHS = 3
 
@@ -109,7 +110,9 @@ def _period_headings(table: Table) -> list[Value]:
 
 def _is_finer(heading: str, table: Table) -> bool:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)  # LotNumber
+    spaced = re.sub(r"(?i)\bp[./]o\b", "po", spaced)
     words = set(re.findall(r"[^\W\d_]+", spaced.casefold()))
+    words |= {re.sub(r"(?:number|num|no|nr|id)$", "", word) for word in words}  # PONUMBER
     if "on_hand" in table.index_of and words & STOCK_WORDS:
         return not words & FIGURE_WORDS
     return bool(words & FINER_WORDS) and not words & (FIGURE_WORDS | TRACKING_WORDS)

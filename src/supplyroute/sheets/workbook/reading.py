@@ -6,7 +6,7 @@ from supplyroute.contracts.kinds import ALLOCATION, KINDS, PRIORITIZATION, ROUTI
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.sheets.tables.columns import Layout
-from supplyroute.sheets.tables.finer_rows import added
+from supplyroute.sheets.tables.finer_rows import add_into
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place
 from supplyroute.sheets.workbook import layouts
@@ -175,7 +175,7 @@ class _AliasedContainers:
         if first is row or not is_other_number or _journey(first) != _journey(row):
             return False
 
-        first["quantity"] = added(first["quantity"], row["quantity"])
+        add_into(first, "quantity", row)
         return True
 
 

@@ -47,7 +47,8 @@ class SiteDemand:
 
     def add(self, period: Period, figure: DemandCell) -> None:
         if earlier := self.figures.get(period):
-            figure = DemandCell(added(earlier.quantity, figure.quantity), figure.place)
+            place = earlier.place if earlier.quantity < 0 else figure.place
+            figure = DemandCell(added(earlier.quantity, figure.quantity), place)
         self.figures[period] = figure
 
     def refuse(self, message: str) -> None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from supplyroute.contracts.base.problems import suggestion
-from supplyroute.sheets.tables.finer_rows import added
+from supplyroute.sheets.tables.finer_rows import add_into
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.workbook import layouts
 from supplyroute.sheets.workbook.book_reader import BookReader
@@ -101,7 +101,7 @@ def _add_alias(part: PartDraft, site: Record, other: Record, row: Record) -> Non
     """Stock under another of the part's numbers adds to it. All else about the site must agree."""
     for key, value in other.items():
         if key in ("on_hand", "backlog"):
-            site.put(key, added(site.get(key, 0), value), other.places[key])
+            add_into(site, key, other)
         elif not site.get(key) and value:
             site.put(key, value, other.place(key))
         elif value and site[key] != value:
