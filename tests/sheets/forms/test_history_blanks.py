@@ -46,3 +46,10 @@ def test_a_missing_column_is_a_gap_that_is_named():
     given = sales("belt,4,0,5,3,1", months=(1, 2, 3, 5, 6))
     assert histories(given) == {"belt": [4, 0, 5, None, 3, 1]}
     assert "no column for 1 of its periods" in said(given, SERVICE_PARTS, **TERMS)["periods_missing"]
+
+
+def test_one_zero_among_many_blanks_is_still_a_pivot_table():
+    given = sales("belt,4,0,,,,1", "fuse,2,,,3,,1")
+    assert histories(given) == {"belt": [4, 0, 0, 0, 0, 1], "fuse": [2, 0, 0, 3, 0, 1]}
+    assert "blanks_are_zeros" in said(given, SERVICE_PARTS, **TERMS)
+    assert "blanks_are_gaps" in said(sales("belt,4,0,,,,1"), SERVICE_PARTS, **TERMS)

@@ -7,6 +7,7 @@ History = list[float | None]
 
 MIN_PIVOT_BLANKS = 2
 MIN_PIVOT_SHARE = 0.1  # of the cells between a row's first figure and its last
+MIN_BLANKS_PER_ZERO = 4  # it shows a zero where a sale and a return cancel
 
 
 def with_blanks_settled(
@@ -16,7 +17,7 @@ def with_blanks_settled(
     table: Table,
     conventions: Conventions,
 ) -> list[History]:
-    """A pivot table has a blank where nothing was sold, and no zero anywhere. `columns` has each period's."""
+    """A pivot table has a blank where nothing was sold, and hardly a zero. `columns` has each period's."""
     meaning = stated
     if meaning is None:
         as_in_sheet = [_cells_of(history, columns) for history in histories]
@@ -45,22 +46,27 @@ def _with_zeros(history: History) -> History:
 
 
 def _evident_meaning(histories: list[History], table: Table, conventions: Conventions) -> str:
-    has_zeros = any(0 in history for history in histories)
-    if has_zeros or not any(None in history for history in histories if _known(history)):
+    if not any(None in history for history in histories if _known(history)):
         return "gap"
 
     spans = [_first_to_last_figure(history) for history in histories]
     blanks = sum(span.count(None) for span in spans)
+    zeros = sum(history.count(0) for history in histories)
+    are_many = blanks >= max(MIN_PIVOT_BLANKS, MIN_PIVOT_SHARE * sum(map(len, spans)))
+    if zeros and not (are_many and blanks > 2 * zeros):
+        return "gap"
+
     name = table.sheet.name
-    if blanks >= max(MIN_PIVOT_BLANKS, MIN_PIVOT_SHARE * sum(map(len, spans))):
+    few_zeros = "hardly a zero" if zeros else "no zero"
+    if are_many and blanks >= MIN_BLANKS_PER_ZERO * zeros:
         message = (
-            f"{name} has many blank periods and no zero, like a pivot table, so a blank counts as no demand. "
-            "If it means that the demand is not known, give `blanks` in settings as gap."
+            f"{name} has many blank periods and {few_zeros}, like a pivot table, so a blank counts as no "
+            "demand. If it means that the demand is not known, give `blanks` in settings as gap."
         )
         conventions.warn(Place(table), "blanks_are_zeros", message)
         return "zero"
     message = (
-        f"{name} has blank periods and no zero. A blank is a gap, which is left out of the rate. "
+        f"{name} has blank periods and {few_zeros}. A blank is a gap, which is left out of the rate. "
         "If it means that there was no demand, give `blanks` in settings as zero."
     )
     conventions.warn(Place(table), "blanks_are_gaps", message)
