@@ -116,6 +116,12 @@ def test_weeks_dated_by_a_sunday_are_questioned_until_a_setting_says():
             (600, 400, 500, 500, 500),
             date(2027, 4, 2),
         ),
+        (["2027-03-01", "2027-03-15", "2027-03-29"], (1000, 1000, 1000), date(2027, 4, 9)),
+        (
+            [f"2027-03-{day:02}" for day in (1, 8, 15, 29)] + ["2027-04-12"],
+            (500, 500, 1000, 1000, 1000),
+            date(2027, 4, 23),
+        ),
         (["W9 2027", "W10 2027", "Mar 2027"], (500, 500, 2300), date(2027, 3, 31)),
     ],
 )
@@ -145,7 +151,8 @@ def test_days_with_no_demand_left_out_are_not_taken_for_weeks():
     [
         (["FY27 P3", "FY27 P4", "FY27 P5"], "fiscal period"),
         (["Week 1", "Week 2", "Week 3"], "needs its year"),
-        (["Mar-01", "Mar-08", "Mar-15"], "would be in 2001"),
+        (["Sep-01", "Sep-08", "Sep-15"], "would be in 2001"),
+        (["Feb-19", "Mar-19", "Apr-19"], "would be in 2019"),
         (["W52 2027", "W53 2027", "W1 2028"], "2027 has no week 53"),
         (["2027-03-01 (EUR)", "2027-03-08 (EUR)", "2027-03-15 (EUR)"], "is in EUR"),
     ],
@@ -192,3 +199,28 @@ def test_labels_in_a_history_of_forecasts(heading, label):
     given = csv_files(history=f"{heading},forecast,actual\n{label},100,90")
     [draft] = read_upload(given, LIMIT, FORECAST_FIT).drafts
     assert draft.document["history"][0]["date"] == "2027-03-01"
+
+
+@pytest.mark.parametrize(
+    "headings", [["Mar 01", "Mar 08", "Mar 15"], ["Mar 1", "Mar 8", "Mar 15"], ["01-Mar", "08-Mar", "15-Mar"]]
+)
+def test_days_with_no_year_are_those_around_today(headings):
+    assert part(forecasts=across(headings)) == CLEAN
+
+
+def test_days_with_no_year_run_into_the_next():
+    given = files(forecasts=across(["Dec 20", "Dec 27", "Jan 03"]), containers=None)
+    read = only_input(given, as_of="2027-12-20")
+    assert {max(site.weekly_forecast) for site in read.sites} == {date(2028, 1, 3)}
+
+
+def test_weeks_that_are_a_fortnight_apart_are_questioned():
+    assert "weeks_missing" in said(files(forecasts=across(["W9 2027", "W11 2027", "W13 2027"])))
+
+
+@pytest.mark.parametrize("empty", ["00-Jan-00", "01-Jan-00", "0 January 1900", "30-Dec-99", "01-JAN-70"])
+def test_an_empty_date_with_its_month_by_name(empty):
+    [box] = part(
+        containers=f"container,quantity,site,port_eta,site_eta\nB,6,Lyon,{empty},2027-03-11"
+    ).containers
+    assert box.port_eta is None

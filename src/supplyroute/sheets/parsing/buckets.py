@@ -12,9 +12,16 @@ from supplyroute.sheets.parsing.periods import Period
 
 ONE_DAY = timedelta(days=1)
 # Days from one bucket to the next. A holiday may move a week's date, and fiscal months are 4 or 5 weeks.
-GAPS = {Span.QUARTER: range(84, 99), Span.MONTH: range(28, 36), Span.WEEK: range(5, 10)}
+GAPS = {
+    Span.QUARTER: range(84, 99),
+    Span.MONTH: range(28, 36),
+    Span.FORTNIGHT: range(13, 16),
+    Span.WEEK: range(5, 10),
+}
 # A bucket holds three to five times what the next finer one does.
 MIN_GROWTH = 1.8
+MIN_FORTNIGHT_GROWTH = 1.5
+DAYS_IN = {Span.WEEK: 7, Span.FORTNIGHT: 14}
 FISCAL_QUARTER_DAYS = 91
 
 
@@ -31,7 +38,7 @@ class Bucket(NamedTuple):
 
 
 def spans_shown(mean_figures: Mapping[date, float]) -> dict[date, Span]:
-    """What each bare date stands for. Forecasts grow coarser: days, then weeks, months and quarters."""
+    """What each bare date stands for. Forecasts grow coarser, from days to quarters."""
     unsettled = sorted(mean_figures)
     spans = dict.fromkeys(unsettled, Span.DAY)
     for span in GAPS:
@@ -41,9 +48,12 @@ def spans_shown(mean_figures: Mapping[date, float]) -> dict[date, Span]:
 
         # Days with no demand may simply be left out, so the figures must grow with the gaps.
         earlier = unsettled[: -len(run)]
+        if span is Span.FORTNIGHT and earlier and len(run) < 3:  # as likely a week that is left out
+            continue
         mean_before = fmean(mean_figures[day] for day in earlier[-7:]) if earlier else 0
         mean_in_run = fmean(mean_figures[day] for day in run)
-        if mean_in_run >= MIN_GROWTH * mean_before:
+        growth = MIN_FORTNIGHT_GROWTH if span is Span.FORTNIGHT else MIN_GROWTH
+        if mean_in_run >= growth * mean_before:
             spans.update(dict.fromkeys(run, span))
             unsettled = earlier
     return spans
@@ -102,8 +112,8 @@ def _step(day: date, span: Span, leading_up: list[date], direction: int) -> date
 
     `leading_up` has the known starts, in the order in which they approach `day`.
     """
-    if span is Span.WEEK:
-        return day + timedelta(days=7 * direction)
+    if span in DAYS_IN:
+        return day + timedelta(days=DAYS_IN[span] * direction)
 
     gaps = [abs((later - earlier).days) for earlier, later in pairwise(leading_up)]
     last_gaps = gaps[-2:]

@@ -19,8 +19,13 @@ DAY_MONTH = re.compile(
     rf"(?P<day>\d\d?)(?:st|nd|rd|th|er)?(?: de)?[-/. ]*{MONTH_NAME}(?:\.? de)?[-/., ]*(?P<year>\d{{4}}|\d\d)"
 )
 MONTH_DAY = re.compile(rf"{MONTH_NAME}[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{{4}})")
+YEARLESS = (
+    re.compile(rf"(?P<day>\d\d?)(?:st|nd|rd|th|er)?(?: de)?[-/. ]*{MONTH_NAME}\.?"),
+    re.compile(rf"{MONTH_NAME}[-/. ]*(?P<day>\d\d?)(?:st|nd|rd|th)?"),
+)
 ISO_WEEK = re.compile(r"(\d{4})-?w(\d\d)")
 MAX_LENGTH = 60
+LEAP_YEAR = 2000
 
 
 def without_time(text: str) -> str:
@@ -48,6 +53,16 @@ def date_readings(text: str) -> dict[str, date]:
         with suppress(ValueError):
             day = date.fromisocalendar(int(found[1]), int(found[2]), 1)
     return dict.fromkeys((DAY_FIRST, MONTH_FIRST), day) if day else {}
+
+
+def month_and_day(text: str) -> tuple[int, int] | None:
+    """Of a date with no year, such as `May 03` or `3 May`."""
+    for form in YEARLESS:
+        found = form.fullmatch(without_time(text))
+        month = month_number(found["month"]) if found else None
+        if found and month and _date(LEAP_YEAR, month, int(found["day"])):
+            return month, int(found["day"])
+    return None
 
 
 def is_dotted(text: str) -> bool:

@@ -15,6 +15,7 @@ from supplyroute.sheets.parsing.units import without_unit
 class Span(StrEnum):
     DAY = "day"
     WEEK = "week"
+    FORTNIGHT = "fortnight"
     MONTH = "month"
     QUARTER = "quarter"
 
@@ -33,6 +34,7 @@ class Label(NamedTuple):
 SPAN_WORDS = {
     **dict.fromkeys(("day", "d", "days", "daily"), Span.DAY),
     **dict.fromkeys(("week", "w", "weeks", "weekly"), Span.WEEK),
+    **dict.fromkeys(("fortnight", "fortnightly", "biweekly", "bi-weekly", "2 weeks"), Span.FORTNIGHT),
     **dict.fromkeys(("month", "m", "months", "monthly"), Span.MONTH),
     **dict.fromkeys(("quarter", "q", "quarters", "quarterly"), Span.QUARTER),
 }

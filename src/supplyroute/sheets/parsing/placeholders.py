@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from supplyroute.contracts.base.empty_dates import is_empty_date
 from supplyroute.sheets.formats.cells import Value, shown
-from supplyroute.sheets.parsing.dates import date_readings, short_year, without_time
-from supplyroute.sheets.parsing.month_names import MONTHS
+from supplyroute.sheets.parsing.dates import DAY_MONTH, MONTH_DAY, date_readings, short_year, without_time
+from supplyroute.sheets.parsing.month_names import MONTHS, month_number
 
 NULL = re.compile(r"(?i)\(?null\)?|\\N|\(blank\)|nan|nat")
 NOT_KNOWN = re.compile(
@@ -36,7 +36,7 @@ def is_no_date(value: Value) -> bool:
     """Whether the cell is what some system writes for an empty date."""
     if isinstance(value, date):
         return is_empty_date(value)
-    text = shown(value)
+    text = _in_figures(shown(value))
     if is_placeholder(text) or FILLER_DATE.fullmatch(without_time(text)):
         return True
 
@@ -45,6 +45,13 @@ def is_no_date(value: Value) -> bool:
         days += [day.replace(year=day.year - 100) for day in days]
         return any(is_empty_date(day) or (day.month, day.day) == (12, 30) for day in days)
     return any(map(is_empty_date, days))
+
+
+def _in_figures(text: str) -> str:
+    """00-Jan-00 as 00/1/00."""
+    found = DAY_MONTH.fullmatch(without_time(text)) or MONTH_DAY.fullmatch(without_time(text))
+    month = month_number(found["month"]) if found else None
+    return f"{found['day']}/{month}/{found['year']}" if found and month else text
 
 
 def is_remark(value: Value) -> bool:

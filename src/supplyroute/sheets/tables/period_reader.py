@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from contextlib import suppress
+from datetime import date, timedelta
 from itertools import accumulate, pairwise
 
 from supplyroute.sheets.formats.cells import Flawed, Unreadable, Value, shown
+from supplyroute.sheets.parsing.dates import month_and_day
 from supplyroute.sheets.parsing.period_labels import Label, Span, read_label
 from supplyroute.sheets.parsing.periods import Period, period_between
 from supplyroute.sheets.tables.table import Place
@@ -14,6 +16,7 @@ from supplyroute.sheets.tables.values import Values
 FISCAL = re.compile(r"(?i)\bf[ymw]\W*\d|\b(?:p|per|period)\W*\d\d?\b|\dp\d")
 MAX_NUMBERS = {Span.WEEK: 53, Span.MONTH: 12, Span.QUARTER: 4}
 MAX_YEARS_AWAY = 5
+NEAR_TODAY = timedelta(days=14)
 MAX_DAYS = {Span.WEEK: 7, Span.MONTH: 31, Span.QUARTER: 92}
 # Years for a history that names none.
 YEAR_OF_53_WEEKS = 2020
@@ -29,7 +32,8 @@ class PeriodReader:
 
     def read(self, cells: Sequence[tuple[Value, Place]]) -> list[Period | Unreadable]:
         """Each cell's period, or why it has none."""
-        labels = self._with_years(self._with_spans([read_label(value) for value, _ in cells]))
+        labels = self._with_days([value for value, _ in cells])
+        labels = self._with_years(self._with_spans(labels))
         periods: list[Period | Unreadable] = []
         for label, (value, place) in zip(labels, cells, strict=True):
             try:
@@ -37,6 +41,18 @@ class PeriodReader:
             except Unreadable as error:
                 periods.append(error)
         return periods
+
+    def _with_days(self, values: list[Value]) -> list[Label | None]:
+        """`May 03` is a day, and not a month of 2003, if the labels beside it are no run of months."""
+        labels = [read_label(value) for value in values]
+        yearless = {index: day for index, value in enumerate(values) if (day := month_and_day(shown(value)))}
+        if not yearless or self._today is None or _are_months([labels[index] for index in yearless]):
+            return labels
+
+        days = _days_around(self._today, list(yearless.values()))
+        for index, day in zip(yearless, days, strict=False):
+            labels[index] = Label(dates=(day.isoformat(),))
+        return labels
 
     def _with_spans(self, labels: list[Label | None]) -> list[Label | None]:
         """09.2027 and 202709 are a week or a month."""
@@ -133,6 +149,26 @@ class PeriodReader:
             )
             self._values.conventions.warn(place, "iso_weeks_assumed", message)
         return Period(first, label.span, is_end=False)
+
+
+def _are_months(labels: list[Label | None]) -> bool:
+    months = sorted(12 * label.year + label.number for label in labels if label and label.year)
+    return len(months) == len(labels) and all(later - earlier <= 6 for earlier, later in pairwise(months))
+
+
+def _days_around(today: date, months_and_days: list[tuple[int, int]]) -> list[date]:
+    """In the years that make them run on from each other and reach today. Empty if none do."""
+    new_years = (earlier[0] - later[0] > 6 for earlier, later in pairwise(months_and_days))
+    offsets = list(accumulate(new_years, initial=0))
+    for first_year in (today.year, today.year - 1, today.year + 1):
+        with suppress(ValueError):  # 29 February
+            days = [
+                date(first_year + offset, month, day)
+                for offset, (month, day) in zip(offsets, months_and_days, strict=True)
+            ]
+            if min(days) - NEAR_TODAY <= today <= max(days) + NEAR_TODAY:
+                return days
+    return []
 
 
 def _start(span: Span, year: int, number: int) -> date:

@@ -117,6 +117,13 @@ def _question_dates(periods: Iterable[Period], table: Table, conventions: Conven
             "their last day, as in `week ending`, give `period_dates` in settings as end; if not, as start."
         )
         conventions.warn(Place(table), "period_dates_assumed", message)
+    starts = sorted({week.day for week in weeks})
+    if len(starts) > 2 and all((later - earlier).days >= 14 for earlier, later in pairwise(starts)):
+        message = (
+            f"{name} is read by week, with no demand in the weeks between its dates. If a figure covers "
+            "more, give its last day in a column `end_date`, or `period` as fortnight."
+        )
+        conventions.warn(Place(table), "weeks_missing", message)
     days = sorted({period.day for period in periods})
     if table.layout.name in PAST_DEMAND and len(days) > 2 and _are_weeks_apart(days):
         message = f"{name} has dates a week apart, and each figure is read as that of a single day."
