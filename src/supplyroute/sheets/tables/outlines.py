@@ -103,7 +103,7 @@ def _completed_rows(rows: list[list[Value]], keys: list[int], outlined: list[int
             continue
         if not blank:
             above = cells
-        elif above and not any(BARE_LABEL.fullmatch(shown(cells[key])) for key in keys):
+        elif above and not any(is_total_label(shown(cells[key])) for key in keys):
             above = [above[index] if index in blank else cell for index, cell in enumerate(cells)]
             completed[at] = above
     return completed

@@ -45,7 +45,8 @@ class PeriodReader:
     def _with_days(self, values: list[Value]) -> list[Label | None]:
         """`May 03` is a day, and not a month of 2003, if the labels beside it are no run of months."""
         labels = [read_label(value) for value in values]
-        yearless = {index: day for index, value in enumerate(values) if (day := month_and_day(shown(value)))}
+        readings = (month_and_day(shown(value)) for value in values)
+        yearless = {index: reading for index, reading in enumerate(readings) if reading}
         if not yearless or self._today is None or _are_months([labels[index] for index in yearless]):
             return labels
 

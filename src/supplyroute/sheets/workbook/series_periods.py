@@ -50,7 +50,7 @@ class RowPeriods:
         """By column. Empty if the row has a fault, which is added to it."""
         name, label = self._label(row)
         if name != "period" and "period" in row and not _span_word(row) and not read_label(row["period"]):
-            row.faults.append(row.fault("period", "should be day, week, month or quarter"))
+            row.faults.append(row.fault("period", "should be day, week, fortnight, month or quarter"))
             return {}
         if self._table.period_columns:
             return self._across[self._stated_span(row, name)]
