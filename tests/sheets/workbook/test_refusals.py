@@ -142,8 +142,8 @@ def swapped_by_excel():
             "row 5, column B (site): has no forecast for 2500/1222",
         ),
         (
-            as_csv(across("28-Jun", "5-Jul")),
-            "row 1, column C (28-Jun): should be a date that exists, with its year",
+            as_csv(across("28-Oct", "4-Nov")),
+            "row 1, column C (28-Oct): should be a date that exists, with its year",
         ),
         (as_xlsx(swapped_by_excel()), "row 3, column C (week): looks as if Excel swapped its day and month"),
         (
