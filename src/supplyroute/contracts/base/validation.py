@@ -39,6 +39,13 @@ class JobInput(Input):
         yield from ()
 
     @classmethod
+    def set_aside(
+        cls, document: dict[str, Any], faults: Sequence[Fault]
+    ) -> tuple[dict[str, Any], list[Fault]]:
+        """The document without the faulty pieces that the job can do without, and the faults that remain."""
+        return document, list(faults)
+
+    @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:
         """Faults between fields. It reads the raw document, so that a bad field hides none of them."""
         yield from ()
@@ -107,6 +114,8 @@ def validate(
     if isinstance(document, dict) and (excess := list(islice(model.size_faults(Row(document)), most_faults))):
         detail = f"The model is too large: {excess[0].path}: {excess[0].message}."
         raise ProblemError(problem("model-too-large", 413, detail, excess))
+    if isinstance(document, dict) and not is_stored:
+        document, known_faults = model.set_aside(document, known_faults)
     undated: list[Fault] = []
     if not (is_stored or model.is_stored_data):
         document, undated = without_empty_dates(model, document)
