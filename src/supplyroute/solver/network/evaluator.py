@@ -1,8 +1,10 @@
 """Prices and checks any plan. Every cost that a user sees comes from here."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -23,7 +25,8 @@ class Violation:
 class Evaluation:
     """Arrays are indexed [site, day]."""
 
-    cost: Cost
+    cost: Cost  # its total includes `storage`
+    storage: float
     arrivals: Floats
     departures: Floats
     supply: Floats  # at the start of the day
@@ -41,10 +44,12 @@ def evaluate(network: Network, plan: Plan) -> Evaluation:
     shortage, shortage_cost = network.demand.price(supply)
     transport = transport_cost(network, plan)
     total_shortage_cost = float(shortage_cost.sum())
+    floors = network.floors
+    storage = float(floors.cost(floors.pallets(supply)).sum()) if floors else 0.0
     cost = Cost(
         transport=transport,
         shortage=total_shortage_cost,
-        total=transport + total_shortage_cost,
+        total=transport + total_shortage_cost + storage,
         shortage_unit_days=float(shortage.sum()),
     )
 
@@ -55,6 +60,7 @@ def evaluate(network: Network, plan: Plan) -> Evaluation:
     ]
     return Evaluation(
         cost=cost,
+        storage=storage,
         arrivals=network.arrivals + received,
         departures=network.departures + sent,
         supply=supply,
@@ -70,6 +76,9 @@ def _price(network: Network, plan: Plan, cost: Cost) -> float:
     has_pinned_loads = network.pinned.transfers.items() <= plan.transfers.items()
     if not (has_pinned_reroutes and has_pinned_loads):
         return math.inf
+    for container, route in plan.reroutes.items():
+        if any(plan.reroutes.get(mate) != route for mate in network.in_box(container)):
+            return math.inf
 
     if network.allowance is None:
         return cost.total
@@ -85,7 +94,20 @@ def transport_cost(network: Network, plan: Plan) -> float:
     for departure, units in plan.transfers.items():
         lane = network.lanes[departure.lane]
         costs.append(lane.cost * lane.vehicles(units))
+    for (index, day), room in room_taken(network, plan.transfers).items():
+        fleet = network.fleets[index]
+        costs.append(fleet.cost * fleet.to_hire(day, room))
     return math.fsum(costs)  # the same in any order
+
+
+def room_taken(network: Network, transfers: Mapping[Departure, int]) -> dict[tuple[int, int], Fraction]:
+    """By fleet and day, in trucks. It is exact, since a hair over a whole number hires another."""
+    room: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
+    for (index, day), units in transfers.items() if network.fleets else ():
+        lane = network.lanes[index]
+        if lane.fleet != NONE:
+            room[lane.fleet, day] += lane.room(units)
+    return room
 
 
 def _flows(network: Network, plan: Plan) -> tuple[Floats, Floats]:

@@ -1,8 +1,10 @@
 """The choices open to a plan, and the supply and demand they act on."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -11,6 +13,7 @@ import numpy as np
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.demand import Demand, total_before
+from supplyroute.solver.network.floors import Floors
 from supplyroute.solver.network.plan import Plan
 
 # Sums of fractions may fall a hair short of the whole number they stand for.
@@ -70,6 +73,9 @@ class Lane:
     quota: int = NONE  # indices into the network's
     pool: int = NONE
     space: float = 0.0  # of the pool, per vehicle
+    # On trucks that parts share, a lane's own vehicle is a pallet, and its fleet is charged for the trucks.
+    fleet: int = NONE
+    pallets_per_truck: int = 0
 
     @property
     def step(self) -> int:
@@ -78,6 +84,10 @@ class Lane:
 
     def vehicles(self, quantity: int) -> int:
         return (quantity + self.size - 1) // self.size
+
+    def room(self, quantity: int) -> Fraction:
+        """The trucks' worth that a load takes of its fleet."""
+        return Fraction(self.vehicles(quantity), self.pallets_per_truck)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +99,24 @@ class SharedLimit:
 
 
 @dataclass(frozen=True, eq=False)
+class Fleet:
+    """The trucks of one lane and mode, which several parts fill together."""
+
+    cost: float  # per truck
+    booked: Mapping[int, Fraction]  # by day: the trucks' worth of room that is taken, and paid for
+
+    def to_hire(self, day: int, room: Fraction) -> int:
+        """The further trucks that so many trucks' worth of room needs. Room on booked ones is free."""
+        booked = self.booked.get(day, 0)
+        return math.ceil(booked + room) - math.ceil(booked)
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
-    """Arrays are indexed [site, day] and describe doing nothing. A warehouse is a site with no demand."""
+    """Arrays are indexed [site, day] and describe doing nothing. A warehouse is a site with no demand.
+
+    With several parts, a site is one part's stock at one plant, and a container is one part's share of a box.
+    """
 
     as_of: date
     sites: list[str]
@@ -108,6 +134,29 @@ class Network:
     pinned: Plan = field(default_factory=Plan)  # moves that every plan has
     # If given, only transport counts as cost, and the cost of shortage may be no more than this.
     allowance: float | None = None
+    # The containers of each mixed box. They number their routes alike, and a plan gives them all the same.
+    # The first pays for the route.
+    mixed_boxes: tuple[tuple[int, ...], ...] = ()
+    fleets: tuple[Fleet, ...] = ()
+    floors: Floors | None = None
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether it has anything that ties parts together, besides pools and fees."""
+        return bool(self.mixed_boxes or self.fleets or self.floors)
+
+    def in_box(self, container: int) -> tuple[int, ...]:
+        """The containers that go wherever this one goes, itself included."""
+        return self._mixed_box_of.get(container, (container,))
+
+    @cached_property
+    def _mixed_box_of(self) -> dict[int, tuple[int, ...]]:
+        return {container: box for box in self.mixed_boxes for container in box}
+
+    @property
+    def may_want_less_supply(self) -> bool:
+        """Less supply can cost less: by lengthening a quote for late orders, or by clearing a floor."""
+        return bool(self.demand.late or self.floors)
 
     @property
     def days(self) -> int:
@@ -167,8 +216,7 @@ class Network:
         useful = np.zeros((len(self.lanes), self.days), dtype=bool)
         for index, lane in enumerate(self.lanes):
             if lane.max_units > 0:
-                # Under the late-order cost, less supply at the origin can cost less, by lengthening a quote.
-                days_to_effect = 1 if self.demand.late else lane.lead + 1
+                days_to_effect = 1 if self.may_want_less_supply else lane.lead + 1
                 end = max(self.days - days_to_effect, 0)
                 useful[index, :end] = lane.runs[:end]
 
@@ -192,7 +240,7 @@ class Network:
 
     def is_useful(self, container: Routable, route: Route) -> bool:
         """Whether a route is pinned, or brings stock anywhere sooner. No other lowers the cost."""
-        if container.is_pinned or self.demand.late is not None:
+        if container.is_pinned or self.may_want_less_supply:
             return True
         present = container.routes[0]
         is_in_time = route.arrive + 1 < self.days
@@ -201,9 +249,15 @@ class Network:
 
 def connected(count: int, links: Iterable[tuple[int, int]]) -> list[int]:
     """For each of `count` things, the first that it is linked with, however indirectly."""
-    labels = list(range(count))
+    earlier = list(range(count))  # a thing that each is linked with; itself, if it is the first
+
+    def first(thing: int) -> int:
+        while earlier[thing] != thing:
+            earlier[thing] = earlier[earlier[thing]]
+            thing = earlier[thing]
+        return thing
+
     for ends in links:
-        first, second = sorted(labels[end] for end in ends)
-        if first != second:
-            labels = [first if label == second else label for label in labels]
-    return labels
+        low, high = sorted(map(first, ends))
+        earlier[high] = low
+    return list(map(first, range(count)))

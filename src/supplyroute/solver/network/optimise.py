@@ -22,6 +22,7 @@ from supplyroute.solver.network.proof.protocol import Proof
 from supplyroute.solver.network.proof.single_relaxation import SingleRelaxation
 from supplyroute.solver.network.reach import plain_bound
 from supplyroute.solver.network.search.rounds import PlanSearch
+from supplyroute.solver.network.search.shared_ties import break_shared_ties
 from supplyroute.solver.network.search.thinning import Thinning
 from supplyroute.solver.network.search.ties import break_ties
 
@@ -54,14 +55,15 @@ def optimise(
     start: Plan | None = None,
     known_bound: float = 0.0,
     thinning: Thinning | None = None,
+    reserved_seconds: float = 0.0,
 ) -> Result:
     """`present` makes a result of a plan: now and then for pollers, and at the end.
 
-    If the network has an allowance, `start` must be within it.
+    If the network has an allowance, `start` must be within it. `reserved_seconds` are for the result.
     """
     backend = choose_backend(options.solver)
     tidier = _Tidier(network, thinning)
-    thinning_seconds = thinning.reserved_seconds if thinning else 0.0
+    reserved_seconds += thinning.reserved_seconds if thinning else 0.0
 
     def price(plan: Plan) -> float:
         return evaluate(network, plan).price
@@ -73,13 +75,13 @@ def optimise(
         if is_final or move_count <= MAX_MOVES_TIDIED_EARLY:
             plan = tidier.tidied(plan, is_final=is_final)
         else:
-            incumbent.reserved_seconds = thinning_seconds + move_count * TIE_SECONDS_PER_MOVE
+            incumbent.reserved_seconds = reserved_seconds + move_count * TIE_SECONDS_PER_MOVE
         return present(plan, incumbent.standing(price(plan), backend.name, stop_reason))
 
     # The first plan must be valid, and under an allowance the pins alone may not be.
     first = start if start and network.allowance is not None else network.pinned
     incumbent = Incumbent(first, price, report, options, control)
-    incumbent.reserved_seconds = thinning_seconds
+    incumbent.reserved_seconds = reserved_seconds
 
     search_and_prove(network, incumbent, backend, start, known_bound)
     return report(incumbent, incumbent.interruption or "work_limit")
@@ -97,7 +99,8 @@ class _Tidier:
 
     def tidied(self, plan: Plan, *, is_final: bool) -> Plan:
         if plan is not self._last_plan:
-            self._with_ties_broken = break_ties(self._network, plan)
+            tie_pass = break_shared_ties if self._network.is_shared else break_ties
+            self._with_ties_broken = tie_pass(self._network, plan)
             self._last_plan = plan
 
         # The tie pass checks its changes piecemeal; the evaluator has the last word.

@@ -5,7 +5,7 @@ Leaving out one of them opens a hole that the other dug, so each alone seems to 
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from supplyroute.solver.incumbent import TIE
 from supplyroute.solver.network.plan import Departure, Move
@@ -18,16 +18,16 @@ MAX_TRIALS = 1500  # beyond one for each move; the most urgent moves get them
 MIN_SHARE_RETURNED = 0.75
 
 
-def find_swaps(undoing: Undoing) -> list[Undone]:
+def find_swaps(undoing: Undoing, among: Iterable[Move] | None = None) -> list[Undone]:
     """No move is in two of them. The baseline must be empty."""
-    return list(_SwapFinder(undoing).swaps())
+    return list(_SwapFinder(undoing, undoing.plan.moves() if among is None else among).swaps())
 
 
 class _SwapFinder:
-    def __init__(self, undoing: Undoing) -> None:
+    def __init__(self, undoing: Undoing, among: Iterable[Move]) -> None:
         self._undoing = undoing
         plan = undoing.plan
-        legs = {move: leg_of(undoing.network, move, plan.choice(move)) for move in plan.moves()}
+        legs = {move: leg_of(undoing.network, move, plan.choice(move)) for move in among}
         self._legs = _on_a_round_trip(legs)
         self._leaving = defaultdict(list)
         for move, leg in self._legs.items():

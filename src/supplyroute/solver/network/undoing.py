@@ -4,13 +4,15 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from supplyroute.solver.arrays import Floats
-from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.network import Network
+from supplyroute.solver.network.evaluator import evaluate, room_taken
+from supplyroute.solver.network.floors import Floors
+from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.plan import Departure, Move, Plan
 
 
@@ -34,6 +36,7 @@ class Undone:
     sites: list[int]
     shortage: Floats  # [one of `sites`, day]
     shortage_cost: Floats
+    storage: float
     total: float  # infinity if a load of the baseline then lacks stock
 
 
@@ -66,6 +69,8 @@ class Undoing:
         self._on_fee = Counter(
             network.containers[index].routes[number].fee for index, number in plan.reroutes.items()
         )
+        self._room = room_taken(network, plan.transfers)
+        self._pallets = network.floors.pallets(now.supply) if network.floors else np.zeros(0)
         self._leaving = defaultdict(list)  # the smallest load of a day first
         for load in sorted(plan.transfers, key=plan.transfers.__getitem__):
             self._leaving[network.lanes[load.lane].origin, load.day].append(load)
@@ -75,7 +80,7 @@ class Undoing:
         return len(self._known)
 
     def undo(self, moves: Collection[Move]) -> Undone:
-        """What undoing them would come to. It changes nothing; `adopt` does."""
+        """What undoing them would come to. It changes nothing; `adopt` does. A mixed box is undone whole."""
         key = frozenset(moves)
         if key not in self._known:
             self._known[key] = self._undo(list(moves))
@@ -90,8 +95,12 @@ class Undoing:
 
     def adopt(self, undone: Undone) -> None:
         """Goes on from the plan with those moves undone."""
-        moves = [*undone.moves, *undone.dependants]
+        moves = [*self._with_mates(undone.moves), *undone.dependants]
         sites, supply, sent = self._flows(moves)
+        if self.network.floors:
+            self._pallets += self._pallet_changes(self.network.floors, sites, supply)
+        for departure, change in self._room_changes(moves).items():
+            self._room[departure] += change
         self._supply[sites] += supply
         self._spare[sites] += supply
         self._sent[sites] += sent
@@ -106,7 +115,7 @@ class Undoing:
         """Goes on to undo the loads that are left without stock, one at a time."""
         dependants: list[Departure] = []
         while True:
-            undone = [*moves, *dependants]
+            undone = [*self._with_mates(moves), *dependants]
             sites, supply, sent = self._flows(undone)
             overdrawn = self._sent[sites] + sent > np.maximum(self._spare[sites] + supply, 0)
             if not overdrawn.any():
@@ -121,8 +130,24 @@ class Undoing:
         shortage = shortage - self._shortage[sites]
         cost = cost - self.shortage_cost[sites]
         transport = self._transport(undone)
-        total = math.inf if overdrawn.any() else transport + float(cost.sum())
-        return Undone(moves, dependants, transport, sites, shortage, cost, total)
+        storage = self._storage(sites, supply)
+        total = math.inf if overdrawn.any() else transport + float(cost.sum()) + storage
+        return Undone(moves, dependants, transport, sites, shortage, cost, storage, total)
+
+    def _with_mates(self, moves: list[Move]) -> list[Move]:
+        boxes = ((move,) if isinstance(move, Departure) else self.network.in_box(move) for move in moves)
+        return list(dict.fromkeys(move for box in boxes for move in box))
+
+    def _storage(self, sites: list[int], added_supply: Floats) -> float:
+        floors = self.network.floors
+        if not floors:
+            return 0.0
+        pallets = self._pallets + self._pallet_changes(floors, sites, added_supply)
+        return float((floors.cost(pallets) - floors.cost(self._pallets)).sum())
+
+    def _pallet_changes(self, floors: Floors, sites: list[int], added_supply: Floats) -> Floats:
+        now = self._supply[sites]
+        return floors.pallets(now + added_supply, sites) - floors.pallets(now, sites)
 
     def _next_to_go(self, site: int, day: int, undone: list[Move]) -> Departure | None:
         for load in self._leaving[site, day]:
@@ -155,7 +180,20 @@ class Undoing:
         added = sum(self._fare(move, self.baseline) - self._fare(move, self.plan) for move in moves)
         for fee, change in self._fee_changes(moves).items():
             added += self.network.fee_added(fee, self._on_fee[fee], change)
+        for (index, day), added_room in self._room_changes(moves).items():
+            fleet = self.network.fleets[index]
+            room = self._room[index, day]
+            added += fleet.cost * (fleet.to_hire(day, room + added_room) - fleet.to_hire(day, room))
         return added
+
+    def _room_changes(self, moves: list[Move]) -> dict[tuple[int, int], Fraction]:
+        """By fleet and day."""
+        changes: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
+        for move in moves:
+            if isinstance(move, Departure) and (lane := self.network.lanes[move.lane]).fleet != NONE:
+                change = lane.room(self.baseline.choice(move)) - lane.room(self.plan.choice(move))
+                changes[lane.fleet, move.day] += change
+        return changes
 
     def _fare(self, move: Move, plan: Plan) -> float:
         if isinstance(move, Departure):

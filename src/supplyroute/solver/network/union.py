@@ -1,7 +1,9 @@
 """Several networks side by side as one, joined only by the pools they share."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +14,7 @@ from supplyroute.solver.network.network import NONE, Lane, Network, Routable, Sh
 from supplyroute.solver.network.plan import Departure, Plan
 
 
-class _Offsets(NamedTuple):
+class Offsets(NamedTuple):
     """What to add to one network's indices to get the union's."""
 
     site: int
@@ -28,11 +30,10 @@ class Union:
     Their fees, pins, sunk costs, allowances and late-order costs are not carried over.
     """
 
-    def __init__(self, networks: Sequence[Network]) -> None:
+    def __init__(self, networks: Sequence[Network], extra_days: int = 0) -> None:
         longest = max(networks, key=lambda network: network.days)
-        self._days = longest.days
-        self._networks = networks
-        self._offsets: list[_Offsets] = []
+        self._days = longest.days + extra_days
+        self.offsets: list[Offsets] = []
 
         sites: list[str] = []
         containers: list[Routable] = []
@@ -40,8 +41,8 @@ class Union:
         quotas: list[SharedLimit] = []
         fee_count = 0
         for network in networks:
-            offsets = _Offsets(len(sites), len(containers), len(lanes), len(quotas), fee_count)
-            self._offsets.append(offsets)
+            offsets = Offsets(len(sites), len(containers), len(lanes), len(quotas), fee_count)
+            self.offsets.append(offsets)
             sites += network.sites
             containers += [_renumbered_container(container, offsets) for container in network.containers]
             lanes += [self._renumbered_lane(lane, offsets) for lane in network.lanes]
@@ -66,32 +67,38 @@ class Union:
         """The union's plan, from one for each network."""
         reroutes = {}
         transfers = {}
-        for plan, offsets in zip(plans, self._offsets, strict=True):
+        for plan, offsets in zip(plans, self.offsets, strict=True):
             for container, route in plan.reroutes.items():
                 reroutes[offsets.container + container] = route
             for (lane, day), units in plan.transfers.items():
                 transfers[Departure(offsets.lane + lane, day)] = units
         return Plan(reroutes, transfers)
 
-    def part(self, plan: Plan, number: int) -> Plan:
-        """One network's share of the union's plan."""
-        network = self._networks[number]
-        offsets = self._offsets[number]
-
-        reroutes = {}
+    def split(self, plan: Plan) -> list[Plan]:
+        """Each network's share of the union's plan."""
+        reroutes: list[dict[int, int]] = [{} for _ in self.offsets]
         for container, route in plan.reroutes.items():
-            own_container = container - offsets.container
-            if 0 <= own_container < len(network.containers):
-                reroutes[own_container] = route
+            number = self.owner_of_container(container)
+            reroutes[number][container - self.offsets[number].container] = route
 
-        transfers = {}
+        transfers: list[dict[Departure, int]] = [{} for _ in self.offsets]
         for (lane, day), units in plan.transfers.items():
-            own_lane = lane - offsets.lane
-            if 0 <= own_lane < len(network.lanes):
-                transfers[Departure(own_lane, day)] = units
-        return Plan(reroutes, transfers)
+            number = self.owner_of_lane(lane)
+            transfers[number][Departure(lane - self.offsets[number].lane, day)] = units
+        return list(map(Plan, reroutes, transfers))
 
-    def _renumbered_lane(self, lane: Lane, offsets: _Offsets) -> Lane:
+    # A network with no containers, or no lanes, has the same offset as the next. So these take the last.
+
+    def owner_of_container(self, container: int) -> int:
+        return bisect_right(self.offsets, container, key=attrgetter("container")) - 1
+
+    def owner_of_lane(self, lane: int) -> int:
+        return bisect_right(self.offsets, lane, key=attrgetter("lane")) - 1
+
+    def owner_of_site(self, site: int) -> int:
+        return bisect_right(self.offsets, site, key=attrgetter("site")) - 1
+
+    def _renumbered_lane(self, lane: Lane, offsets: Offsets) -> Lane:
         return replace(
             lane,
             origin=offsets.site + lane.origin,
@@ -112,7 +119,7 @@ class Union:
         return np.vstack([self._padded(array) for array in arrays])
 
 
-def _renumbered_container(container: Routable, offsets: _Offsets) -> Routable:
+def _renumbered_container(container: Routable, offsets: Offsets) -> Routable:
     routes = tuple(
         route._replace(site=offsets.site + route.site, fee=_shifted(route.fee, offsets.fee))
         for route in container.routes

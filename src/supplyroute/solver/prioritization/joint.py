@@ -23,7 +23,7 @@ def solve_joint_plan(joint: JointPlanInput, control: Control) -> BriefResult:
     start = union.join(starts)
 
     def present(plan: Plan, standing: Standing) -> BriefResult:
-        moves = [moves_of(network, union.part(plan, number)) for number, network in enumerate(networks)]
+        moves = [moves_of(network, own) for network, own in zip(networks, union.split(plan), strict=True)]
         return BriefResult(cost=evaluate(union.network, plan).cost, moves=moves, **standing)
 
     return optimise(union.network, joint.options, control, present, start, joint.known_bound)

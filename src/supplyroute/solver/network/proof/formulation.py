@@ -8,6 +8,7 @@ from supplyroute.solver.mip.model import Model
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.balance import StockBalance
+from supplyroute.solver.network.proof.floor_rows import overflow_costs_money
 from supplyroute.solver.network.proof.hints import RunningTotals
 from supplyroute.solver.network.proof.load_columns import LoadColumns
 from supplyroute.solver.network.proof.reroute_columns import RerouteColumns
@@ -33,6 +34,8 @@ class Formulation:
         self.stock = StockBalance(self.model, network)
         self._reroutes = RerouteColumns(self.model, network, self.stock)
         self._loads = LoadColumns(self.model, network, self.stock, whole_units=whole_units)
+        if network.floors:
+            overflow_costs_money(self.model, network, network.floors, self.stock)
 
         if hints:
             self._add_hints()

@@ -40,6 +40,7 @@ class LoadColumns:
             integer=is_integer,
         )
 
+        self._max_vehicles = max_vehicles
         self._empty = self._truck_costs_the_same_full_or_not(is_truck, max_vehicles)
         if whole_units:
             self._truck_carries_whole_units(is_truck)
@@ -50,6 +51,7 @@ class LoadColumns:
         stock.site_cannot_send_what_it_does_not_hold(origin, self._days, self._loads, self._units)
         self._regions_stay_within_their_caps()
         self._loads_fit_their_pools()
+        self._hired = self._shared_loads_fit_their_trucks()
 
     def chosen(self, values: Floats) -> dict[Departure, int]:
         """A solution's units by departure, rounded to what each lane can carry."""
@@ -65,13 +67,15 @@ class LoadColumns:
         ships only whole loads.
         """
         network = self._network
+        if network.fleets:
+            totals.count("trucks", 0, self._hired)
         starts = np.searchsorted(self._lanes, np.arange(len(network.lanes) + 1))
         for index, lane in enumerate(network.lanes):
             on_lane = slice(starts[index], starts[index + 1])
             days = self._days[on_lane]
             loads = self._loads[on_lane]
 
-            if lane.type == "truck":
+            if lane.type == "truck" and lane.fleet == NONE:
                 trucks = np.array([loads, self._empty[on_lane]])
                 totals.count(("trucks to", lane.to), days + lane.lead, trucks)
                 totals.count(("trucks from", lane.origin), days, trucks)
@@ -134,6 +138,32 @@ class LoadColumns:
             days, row_of_load = np.unique(self._days[is_counted], return_inverse=True)
             rows = self._model.rows(len(days), upper=pool.by_day[days] + ROUNDING)
             self._model.add(rows[row_of_load], self._loads[is_counted], space[is_counted])
+
+    def _shared_loads_fit_their_trucks(self) -> Ints:
+        """Gives an integer column for the trucks that each fleet hires on each day.
+
+        On a fleet's lane, load + empty counts pallets. With b the room that is booked already,
+
+            sum of (load + empty) / pallets_per_truck <= hired + ceil(b) - b.
+        """
+        model = self._model
+        network = self._network
+        fleet_of = self._lane_field("fleet")
+        is_shared = fleet_of != NONE
+        keys, row_of_load = np.unique((fleet_of * network.days + self._days)[is_shared], return_inverse=True)
+        departures = [(network.fleets[key // network.days], key % network.days) for key in keys.tolist()]
+
+        room = 1 / self._lane_field("pallets_per_truck")[is_shared]
+        max_room = np.bincount(row_of_load, room * np.ceil(self._max_vehicles[is_shared]), len(keys))
+        hired = model.columns(
+            len(keys), cost=[fleet.cost for fleet, _ in departures], upper=np.ceil(max_room), integer=True
+        )
+        rows = model.rows(
+            len(keys), upper=[float(-fleet.booked.get(day, 0) % 1) for fleet, day in departures]
+        )
+        model.add(rows, hired, -1)
+        model.add(rows[row_of_load], [self._loads[is_shared], self._empty[is_shared]], room)
+        return hired
 
 
 def _possible_departures(network: Network, stock: StockBalance) -> tuple[Ints, Ints]:

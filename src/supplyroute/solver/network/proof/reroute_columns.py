@@ -46,6 +46,7 @@ class RerouteColumns:
             integer=True,
         )
         self._container_takes_one_route(model)
+        self._mixed_box_goes_one_way(model, network)
 
         quantity = choices["quantity"]
         stock.add_flows(choices["old_site"], choices["old_day"], self._counts, -quantity, is_integer=True)
@@ -96,6 +97,23 @@ class RerouteColumns:
         rows = model.rows(len(first_choice), upper=self._choices["members"][first_choice])
         model.add(rows[row_of_choice], self._counts)
 
+    def _mixed_box_goes_one_way(self, model: Model, network: Network) -> None:
+        """count[c] is the same for all its containers, each of which is a group by itself."""
+        if not network.mixed_boxes:
+            return
+        group_of = {members[0]: group for group, members in enumerate(self._groups)}
+        starts = np.searchsorted(self._choices["group"], np.arange(len(self._groups) + 1))
+
+        def counts_of(container: int) -> Ints:
+            group = group_of[container]
+            return self._counts[starts[group] : starts[group + 1]]
+
+        for first, *mates in network.mixed_boxes:
+            for mate in mates:
+                rows = model.rows(len(counts_of(first)), lower=0, upper=0)
+                model.add(rows, counts_of(first))
+                model.add(rows, counts_of(mate), -1)
+
     def _new_route_on_a_bill_pays_a_fee(self, model: Model, fee: float) -> Ints:
         """count[c] <= members[c] * pays[f], where f is the choice's fee. Gives the binaries `pays`."""
         numbers, fee_of_choice = np.unique(self._choices["fee"], return_inverse=True)
@@ -111,7 +129,8 @@ class RerouteColumns:
 def _identical_containers(network: Network) -> list[list[int]]:
     groups = defaultdict(list)
     for index, container in enumerate(network.containers):
-        groups[container.bill, container.quantity, container.routes, container.is_pinned].append(index)
+        box = index if len(network.in_box(index)) > 1 else NONE
+        groups[container.bill, container.quantity, container.routes, container.is_pinned, box].append(index)
     return list(groups.values())
 
 

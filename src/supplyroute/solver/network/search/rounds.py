@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from supplyroute.solver.incumbent import Incumbent
-from supplyroute.solver.network.network import Network
+from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.search.annealer.binding import Annealer
 
@@ -130,7 +130,8 @@ class PlanSearch:
 
 def _typical_cost(network: Network) -> float:
     """Of a full vehicle; or, if there are none, of a reroute."""
-    costs = [lane.cost for lane in network.lanes if lane.type in ("truck", "shipment")]
+    costs = [lane.cost for lane in network.lanes if lane.type in ("truck", "shipment") and lane.fleet == NONE]
+    costs += [fleet.cost for fleet in network.fleets]
     if not costs:
         for container in network.containers:
             costs += [route.cost + network.fee for route in container.routes[1:]]

@@ -24,6 +24,8 @@ typedef struct {
         const Orders *: "Orders *",        \
         const Lane *: "Lane *",            \
         const Route *: "Route *",          \
+        const Shelf *: "Shelf *",          \
+        const Floor *: "Floor *",          \
         const Container *: "Container *")
 
 #define MEMBER(type, name) (((type *)NULL)->name)
@@ -73,6 +75,16 @@ static const Field FIELDS[] = {
     FIELD(Container, end_route),
     FIELD(Container, first_on_bill),
     FIELD(Container, end_of_bill),
+    FIELD(Container, next_in_box),
+    FIELD(Container, padding),
+
+    STRUCT(Shelf),
+    FIELD(Shelf, stock),
+    FIELD(Shelf, pallets_per_unit),
+
+    STRUCT(Floor),
+    FIELD(Floor, capacity),
+    FIELD(Floor, rate),
 
     STRUCT(Groups),
     FIELD(Groups, start),
@@ -86,6 +98,10 @@ static const Field FIELDS[] = {
     FIELD(Network, fee_count),
     FIELD(Network, quota_count),
     FIELD(Network, pool_count),
+    FIELD(Network, first_fleet),
+    FIELD(Network, floor_count),
+    FIELD(Network, is_shared),
+    FIELD(Network, padding),
     FIELD(Network, step_count),
     FIELD(Network, fee),
     FIELD(Network, cells),
@@ -95,6 +111,11 @@ static const Field FIELDS[] = {
     FIELD(Network, routes),
     FIELD(Network, quotas),
     FIELD(Network, capacities),
+    FIELD(Network, booked),
+    FIELD(Network, truck_costs),
+    FIELD(Network, floors),
+    FIELD(Network, floor_of),
+    FIELD(Network, shelves),
     FIELD(Network, lanes_in_pool),
     FIELD(Network, lanes_into),
     FIELD(Network, lanes_from),

@@ -7,16 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from supplyroute.solver.arrays import Floats
-from supplyroute.solver.network.evaluator import Evaluation, evaluate
-from supplyroute.solver.network.network import Lane, Network
+from supplyroute.solver.network.evaluator import Evaluation, evaluate, limits_used, room_taken
+from supplyroute.solver.network.network import NONE, Lane, Network
 from supplyroute.solver.network.search.annealer.structs import (
     CCell,
     CContainer,
+    CFloor,
     CGroups,
     CLane,
     CNetwork,
     COrders,
     CRoute,
+    CShelf,
 )
 
 MIN_SIGMA = 1e-9  # the annealer divides by it
@@ -37,6 +39,9 @@ class NetworkLayout:
         routes = _routes(network, self.route_choices)
         late = network.demand.late
         site_count = len(network.sites)
+        floors = network.floors
+        pool_count = len(network.pools) + len(network.fleets)
+        unlimited = [np.full(network.days, np.inf)] * len(network.fleets)
 
         self.struct = CNetwork(
             sites=site_count,
@@ -45,7 +50,10 @@ class NetworkLayout:
             container_count=len(network.containers),
             fee_count=network.fee_count,
             quota_count=len(network.quotas),
-            pool_count=len(network.pools),
+            pool_count=pool_count,
+            first_fleet=len(network.pools),
+            floor_count=len(floors.names) if floors else 0,
+            is_shared=network.is_shared,
             step_count=late.max_days_late if late else 0,
             fee=network.fee,
             cells=self._pointer(CCell, _cells(network, pinned)),
@@ -54,8 +62,15 @@ class NetworkLayout:
             containers=self._pointer(CContainer, _containers(network, routes)),
             routes=self._pointer(CRoute, routes),
             quotas=self._pointer(ctypes.c_double, [quota.by_day for quota in network.quotas]),
-            capacities=self._pointer(ctypes.c_double, [pool.by_day for pool in network.pools]),
-            lanes_in_pool=self._groups(lanes["pool"], len(network.pools)),
+            capacities=self._pointer(ctypes.c_double, [pool.by_day for pool in network.pools] + unlimited),
+            booked=self._pointer(ctypes.c_double, _booked_space(network)),
+            truck_costs=self._pointer(
+                ctypes.c_double, [0] * len(network.pools) + [fleet.cost for fleet in network.fleets]
+            ),
+            floors=self._pointer(CFloor, _floors(network)),
+            floor_of=self._pointer(ctypes.c_int32, floors.floor_of if floors else []),
+            shelves=self._pointer(CShelf, _shelves(network, pinned.supply)),
+            lanes_in_pool=self._groups(lanes["pool"], pool_count),
             lanes_into=self._groups(lanes["to"], site_count),
             lanes_from=self._groups(lanes["origin"], site_count),
             routes_into=self._groups(_landing_cells(network, routes), site_count * network.days),
@@ -132,6 +147,33 @@ def _orders(network: Network, supply: Floats) -> Records:
     )
 
 
+def _booked_space(network: Network) -> Floats:
+    """[pool, day], with the fleets after the pools."""
+    _, in_pools = limits_used(network, network.pinned)
+    pinned = room_taken(network, network.pinned.transfers)
+    in_fleets = np.zeros((len(network.fleets), network.days))
+    for index, fleet in enumerate(network.fleets):
+        for day in range(network.days):
+            in_fleets[index, day] = fleet.booked.get(day, 0) + pinned.get((index, day), 0)
+    return np.vstack([in_pools, in_fleets])
+
+
+def _floors(network: Network) -> Records:
+    floors = network.floors
+    if floors is None:
+        return np.zeros(0, dtype=CFloor)
+    return _records(CFloor, len(floors.names), capacity=floors.capacity[:, 0], rate=floors.rate[:, 0])
+
+
+def _shelves(network: Network, supply: Floats) -> Records:
+    floors = network.floors
+    if floors is None:
+        return np.zeros(0, dtype=CShelf)
+    return _records(
+        CShelf, supply.shape, stock=supply - floors.used, pallets_per_unit=floors.pallets_per_unit
+    )
+
+
 def _lanes(network: Network) -> Records:
     lanes = network.lanes
     return _records(
@@ -142,21 +184,23 @@ def _lanes(network: Network) -> Records:
         step=[lane.step for lane in lanes],
         max_units=[lane.max_units for lane in lanes],
         lot=[_lot(network, lane) for lane in lanes],
-        space=[lane.space for lane in lanes],
+        space=[lane.space if lane.fleet == NONE else 1 / lane.pallets_per_truck for lane in lanes],
         origin=[lane.origin for lane in lanes],
         to=[lane.to for lane in lanes],
         lead=[lane.lead for lane in lanes],
         quota=[lane.quota for lane in lanes],
-        pool=[lane.pool for lane in lanes],
+        pool=[lane.pool if lane.fleet == NONE else len(network.pools) + lane.fleet for lane in lanes],
         padding=0,
     )
 
 
 def _lot(network: Network, lane: Lane) -> float:
     """The most to add in one change: a vehicle, or where those are small, a week of demand."""
-    if lane.type in ("truck", "shipment"):
+    if lane.type in ("truck", "shipment") and lane.fleet == NONE:
         return lane.size
-    weekly_demand = float(7 * network.demand.mean[lane.to, -1] / network.days)
+    # A part's days past its own horizon have no demand.
+    demand = network.demand.mean[lane.to]
+    weekly_demand = float(7 * (demand.max() if network.is_shared else demand[-1]) / network.days)
     return max(min(lane.max_units, weekly_demand), lane.size)
 
 
@@ -182,6 +226,9 @@ def _landing_cells(network: Network, routes: Records) -> NDArray[Any]:
 def _containers(network: Network, routes: Records) -> Records:
     indices = np.arange(len(network.containers))
     bills = [container.bill for container in network.containers]
+    next_in_box = indices.copy()
+    for box in network.mixed_boxes:
+        next_in_box[list(box)] = np.roll(box, -1)
     return _records(
         CContainer,
         len(indices),
@@ -190,4 +237,6 @@ def _containers(network: Network, routes: Records) -> Records:
         end_route=np.searchsorted(routes["container"], indices, side="right"),
         first_on_bill=np.searchsorted(bills, bills, side="left"),
         end_of_bill=np.searchsorted(bills, bills, side="right"),
+        next_in_box=next_in_box,
+        padding=0,
     )

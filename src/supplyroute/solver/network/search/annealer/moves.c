@@ -9,10 +9,23 @@
 
 #include <stdlib.h>
 
+#include "packing.h"
+
 enum {
     MAX_LINKS = 4, /* changes in a move */
     MAX_TRIES = 4, /* at finding each */
     MAX_BUMPS = 2, /* vehicles taken out of a full pool to make room for another */
+};
+
+/* Where parts share things. All but the first two are percentages. */
+enum {
+    MAX_SITES_REPACKED = 60,
+    MAX_DAYS_EARLY = 10,      /* that a new truck arrives before the shortage that prompts it */
+    VEHICLE_MOVES = 5,        /* of all moves */
+    HIRES = 30,               /* of those; the others repack */
+    PAIRS_REPACKED = 30,      /* of repackings */
+    REPACKED_AFTER_VEHICLE = 30,
+    REPACKED_AFTER_CHAIN = 20,
 };
 
 /* A site, and the day from which its supply is of interest. */
@@ -148,7 +161,8 @@ static int bump(Move *move, int departure) {
         int other = departure_at(net, lanes[place], day);
         double load = move->state->load[other];
         if (other != departure && load != 0) {
-            set_load(move->state, other, load - lane_of(net, other)->size);
+            const Lane *lane = lane_of(net, other);
+            set_load(move->state, other, (vehicles(lane, load) - 1) * lane->size);
             return other;
         }
         place = place + 1 < count ? place + 1 : 0;
@@ -171,14 +185,17 @@ static bool add_load(Move *move, int departure, double units) {
         double in_stock = greater(left_over(state, cell_at(net, from.site, from.day - 1)), 0);
         units = lesser(units, in_stock);
         units = lesser(units, quota_room(state, departure));
+        /* On trucks that are hired already, it is mostly better to make room than to hire another. */
+        bool is_hired = is_in_fleet(net, lane) && state->space_taken[sailing_of(net, departure)] > 0;
+        double (*room)(const State *, int) = is_hired && chance(move, 90) ? unhired_room : pool_room;
         for (int bumps = 0; bumps < MAX_BUMPS; bumps++) {
-            bool lacks_only_space = units >= lane->step && pool_room(state, departure) == 0;
+            bool lacks_only_space = units >= lane->step && room(state, departure) == 0;
             if (!lacks_only_space) {
                 break;
             }
             bumped = bump(move, departure);
         }
-        units = lesser(units, pool_room(state, departure));
+        units = lesser(units, room(state, departure));
     }
 
     double load = round_down(lesser(greater(old + units, 0), lane->max_units), lane->step);
@@ -221,11 +238,11 @@ static bool grow(Move *move, int departure) {
     }
     const Lane *lane = lane_of(move->net, departure);
     double load = move->state->load[departure];
-    double free_space = vehicles(lane, load) * lane->size - load;
+    double room_left = vehicles(lane, load) * lane->size - load;
 
     double units = some_units(move, lane);
-    if (free_space > 0 && chance(move, 80)) { /* without hiring another truck */
-        units = lesser(units, free_space);
+    if (room_left > 0 && !is_in_fleet(move->net, lane) && chance(move, 80)) { /* without hiring another truck */
+        units = lesser(units, room_left);
     }
     return add_load(move, departure, units);
 }
@@ -420,6 +437,17 @@ static bool reroute_to(Move *move, Spot spot) {
 
 /* ---- Chaining changes ---- */
 
+/* On a fleet, mostly a day on which trucks go anyway: one part seldom pays for a truck by itself. */
+static int likely_departure(Move *move, int lane, int day) {
+    const Network *net = move->net;
+    if (is_in_fleet(net, &net->lanes[lane]) && chance(move, 90)) {
+        int sailing = any_on_roster(move, &move->state->in_use, net->lanes[lane].pool);
+        int departure = sailing == NONE ? NONE : departure_at(net, lane, sailing % net->days);
+        return departure != NONE && net->runs[departure] ? departure : NONE;
+    }
+    return departure_by(net, lane, day);
+}
+
 /* Loads any lane into a site, so as to arrive about a day. */
 static bool send_to(Move *move, Spot spot) {
     const Network *net = move->net;
@@ -428,7 +456,7 @@ static bool send_to(Move *move, Spot spot) {
     if (lane == NONE) {
         return false;
     }
-    return grow(move, departure_by(net, lane, usable - net->lanes[lane].lead - 1));
+    return grow(move, likely_departure(move, lane, usable - net->lanes[lane].lead - 1));
 }
 
 /* Loads any lane out of a site, on a day or soon after. */
@@ -437,7 +465,7 @@ static bool send_from(Move *move, Spot spot) {
     if (lane == NONE) {
         return false;
     }
-    return grow(move, departure_by(move->net, lane, spot.day + few_days(move)));
+    return grow(move, likely_departure(move, lane, spot.day + few_days(move)));
 }
 
 /* Gives a site more stock about a day. */
@@ -486,28 +514,127 @@ static double shortage_cost(const Move *move, Spot spot) {
     return move->state->kept_cell_cost[cell_at(move->net, spot.site, spot.day)];
 }
 
-/* Half the moves begin by refilling the dearest shortage among a few drawn at random. */
-static bool first_change(Move *move, const Focus *focus) {
-    Spot spot = any_spot(move, focus);
-    if (chance(move, 50)) {
-        return relieve(move, spot);
-    }
-
+/* The dearest shortage of this spot and a few drawn at random. */
+static Spot dear_spot(Move *move, const Focus *focus, Spot spot) {
     for (int draws = below(move, 8); draws > 0; draws--) {
         Spot other = any_spot(move, focus);
         if (shortage_cost(move, other) > shortage_cost(move, spot)) {
             spot = other;
         }
     }
-    return refill(move, spot);
+    return spot;
+}
+
+static bool first_change(Move *move, const Focus *focus) {
+    Spot spot = any_spot(move, focus);
+    return chance(move, 50) ? relieve(move, spot) : refill(move, dear_spot(move, focus, spot));
 }
 
 static bool next_change(Move *move) {
     return chance(move, 50) ? refill(move, move->lost) : relieve(move, move->gained);
 }
 
+/* ---- Changing what parts share ---- */
+
+/* A loaded departure on a shared vehicle, near the focus if there is one. */
+static int any_shared_load(Move *move, const Focus *focus) {
+    for (int tries = 0; tries < 4 * MAX_TRIES; tries++) {
+        int departure = departure_near(move, &move->state->inbound, any_spot(move, focus));
+        if (departure != NONE && lane_of(move->net, departure)->pool != NONE) {
+            return departure;
+        }
+    }
+    return NONE;
+}
+
+/* Packs a departure's vehicle, with a new truck if the others have next to no room. */
+static void pack_departure(Move *move, int departure) {
+    if (departure == NONE || lane_of(move->net, departure)->pool == NONE) {
+        return;
+    }
+    int sailing = sailing_of(move->net, departure);
+    bool is_fleet = is_in_fleet(move->net, lane_of(move->net, departure));
+    pack(move->state, move->random, sailing, is_fleet && free_space(move->state, sailing) < 0.2);
+}
+
+/* Packs a vehicle to arrive about when a site is short. */
+static void hire(Move *move, const Focus *focus) {
+    const Network *net = move->net;
+    Spot spot = dear_spot(move, focus, any_spot(move, focus));
+    int lane = any_of_group(move, &net->lanes_into, spot.site);
+    if (lane != NONE) {
+        int day = spot.day - below(move, MAX_DAYS_EARLY) - net->lanes[lane].lead - 1;
+        pack_departure(move, departure_by(net, lane, day));
+    }
+}
+
+/* Empties one or two vehicles, and then packs them again, or others like them, or neither. */
+static void repack(Move *move, const Focus *focus) {
+    const Network *net = move->net;
+    State *state = move->state;
+    int departures[2] = {any_shared_load(move, focus), NONE};
+    int trucks[2] = {0, 0};
+    if (chance(move, PAIRS_REPACKED)) {
+        departures[1] = any_shared_load(move, focus);
+    }
+
+    for (int each = 0; each < 2; each++) {
+        if (departures[each] != NONE) {
+            int sailing = sailing_of(net, departures[each]);
+            double taken = state->space_taken[sailing] + free_space(state, sailing);
+            unload(state, move->random, sailing);
+            trucks[each] = (int)(taken - state->space_taken[sailing] - free_space(state, sailing) + 0.5);
+        }
+    }
+    if (!settle(state)) {
+        return;
+    }
+
+    for (int each = 1; each >= 0; each--) {
+        if (departures[each] == NONE) {
+            continue;
+        }
+        int draw = below(move, 100);
+        bool gives_one_up = draw < 65;
+        int kept = trucks[each] - gives_one_up;
+        if (!gives_one_up || kept > 0) {
+            pack(state, move->random, sailing_of(net, departures[each]), kept);
+        }
+        if (draw < 45) {
+            pack_departure(move, related_departure(move, departures[each]));
+        }
+    }
+}
+
+/* A part whose supply has changed wants other loads on the vehicles that go anyway. */
+static void repack_touched_sites(State *state) {
+    int count = state->touched_count;
+    if (count > MAX_SITES_REPACKED || !settle(state)) {
+        return;
+    }
+    for (int next = 0; next < count; next++) {
+        repack_site(state, state->touched[next]);
+    }
+}
+
+static void change_vehicles(Move *move, const Focus *focus) {
+    if (chance(move, HIRES)) {
+        hire(move, focus);
+    } else {
+        repack(move, focus);
+    }
+    if (chance(move, REPACKED_AFTER_VEHICLE)) {
+        repack_touched_sites(move->state);
+    }
+}
+
 int propose(State *state, Random *random, const Focus *focus) {
     Move move = {.state = state, .net = state->net, .random = random, .to_tune = NONE};
+
+    if (state->net->is_shared && chance(&move, VEHICLE_MOVES)) {
+        change_vehicles(&move, focus);
+        return NONE;
+    }
 
     bool has_changed = false;
     for (int tries = 0; tries < MAX_TRIES && !has_changed; tries++) {
@@ -523,6 +650,9 @@ int propose(State *state, Random *random, const Focus *focus) {
         for (int tries = 0; tries < MAX_TRIES && !has_changed; tries++) {
             has_changed = next_change(&move);
         }
+    }
+    if (state->net->is_shared && state->change_count > 0 && chance(&move, REPACKED_AFTER_CHAIN)) {
+        repack_touched_sites(state);
     }
     return move.to_tune;
 }

@@ -7,6 +7,7 @@
 #ifndef NETWORK_H
 #define NETWORK_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* In place of any index. */
@@ -61,7 +62,21 @@ typedef struct {
     /* The containers of its bill are first_on_bill .. end_of_bill - 1. */
     int32_t first_on_bill;
     int32_t end_of_bill;
+    /* The containers of a mixed box make a ring, and lay their routes out alike. Any other is its own next. */
+    int32_t next_in_box;
+    int32_t padding;
 } Container;
+
+/* One site on one day, as its floor sees it, if only the pinned moves are made. */
+typedef struct {
+    double stock; /* expected, at the close of the day before; may be negative */
+    double pallets_per_unit;
+} Shelf;
+
+typedef struct {
+    double capacity; /* pallets */
+    double rate;     /* money for each further pallet, each day */
+} Floor;
 
 /* The members of group g are items[start[g]] .. items[start[g + 1] - 1]. */
 typedef struct {
@@ -77,6 +92,10 @@ typedef struct {
     int32_t fee_count;
     int32_t quota_count;
     int32_t pool_count;
+    int32_t first_fleet; /* the pools from this one on are fleets: no limit, and a price for each truck */
+    int32_t floor_count;
+    int32_t is_shared; /* as `Network.is_shared` */
+    int32_t padding;
     int32_t step_count; /* of late costs; 0 for the linear cost */
     double fee;
     const Cell *cells; /* [site][day]; an index into it is called a cell */
@@ -86,6 +105,11 @@ typedef struct {
     const Route *routes;
     const double *quotas;     /* [quota][day] */
     const double *capacities; /* [pool][day] */
+    const double *booked;     /* [pool][day]: space that pins and booked trucks take */
+    const double *truck_costs; /* by pool */
+    const Floor *floors;
+    const int32_t *floor_of;  /* by site, if there are floors */
+    const Shelf *shelves;     /* [site][day], if there are floors */
     Groups lanes_in_pool;     /* by pool */
     Groups lanes_into;        /* by site */
     Groups lanes_from;        /* by site */
@@ -108,6 +132,15 @@ static inline const Lane *lane_of(const Network *net, int departure) {
 
 static inline int day_of(const Network *net, int departure) {
     return departure % net->days;
+}
+
+/* The index into [pool][day] of a departure whose lane has a pool. */
+static inline int sailing_of(const Network *net, int departure) {
+    return lane_of(net, departure)->pool * net->days + day_of(net, departure);
+}
+
+static inline bool is_in_fleet(const Network *net, const Lane *lane) {
+    return lane->pool >= net->first_fleet;
 }
 
 static inline int group_size(const Groups *groups, int group) {

@@ -21,14 +21,28 @@ bool rosters_of_departures(Rosters *rosters, const Network *net, const Groups *l
     return true;
 }
 
-/* Every site has room for every container. */
-bool rosters_of_containers(Rosters *rosters, const Network *net) {
-    size_t containers = net->container_count;
-    if (!allocate(rosters, net->sites, containers, containers * net->sites)) {
+bool rosters_of_sailings(Rosters *rosters, const Network *net) {
+    size_t sailings = (size_t)net->pool_count * net->days;
+    if (!allocate(rosters, net->pool_count, sailings, sailings)) {
         return false;
     }
+    for (int pool = 0; pool < net->pool_count; pool++) {
+        rosters->start[pool] = pool * net->days;
+    }
+    return true;
+}
+
+/* A site has a place for each route into it. */
+bool rosters_of_containers(Rosters *rosters, const Network *net) {
+    int route_count = net->container_count ? net->containers[net->container_count - 1].end_route : 0;
+    if (!allocate(rosters, net->sites, net->container_count, route_count)) {
+        return false;
+    }
+    for (int route = 0; route < route_count; route++) {
+        rosters->start[net->routes[route].site + 1]++;
+    }
     for (int site = 0; site < net->sites; site++) {
-        rosters->start[site] = site * net->container_count;
+        rosters->start[site + 1] += rosters->start[site];
     }
     return true;
 }

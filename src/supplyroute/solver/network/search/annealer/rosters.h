@@ -15,6 +15,7 @@ typedef struct {
 
 /* These give false if memory runs out. `lanes` says which lanes' departures each site's roster may hold. */
 bool rosters_of_departures(Rosters *rosters, const Network *net, const Groups *lanes);
+bool rosters_of_sailings(Rosters *rosters, const Network *net); /* by pool, not by site */
 bool rosters_of_containers(Rosters *rosters, const Network *net);
 void rosters_free(Rosters *rosters);
 

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "floors.h"
 #include "late.h"
 #include "loss.h"
 #include "zeros.h"
@@ -44,6 +45,9 @@ double trial_cost(State *state) {
         }
     }
 
+    if (has_floors(state)) {
+        change += trial_overflow(state);
+    }
     state->shortage = state->kept_shortage + change;
     return cost_of(state, state->transport, state->shortage);
 }
@@ -64,6 +68,13 @@ static bool allocate(State *state) {
         return false;
     }
 
+    state->load_count = zeros(net->pool_count * days, sizeof(int32_t));
+    state->pallets = zeros(net->floor_count * days, sizeof(double));
+    state->trial_pallets = zeros(net->floor_count * days, sizeof(double));
+    if (!(state->load_count && state->pallets && state->trial_pallets)) {
+        return false;
+    }
+
     /* The six arrays by cell share one block, and so do the three by site. */
     state->moved = zeros(6 * cells, sizeof(double));
     state->touched = zeros(3 * (size_t)net->sites, sizeof(int32_t));
@@ -80,7 +91,7 @@ static bool allocate(State *state) {
 
     return rosters_of_departures(&state->inbound, net, &net->lanes_into) &&
            rosters_of_departures(&state->outbound, net, &net->lanes_from) &&
-           rosters_of_containers(&state->landing, net);
+           rosters_of_containers(&state->landing, net) && rosters_of_sailings(&state->in_use, net);
 }
 
 static void mark_untouched(State *state, int site) {
@@ -132,6 +143,12 @@ bool state_init(State *state, const Network *net) {
     for (int container = 0; container < net->container_count; container++) {
         init_container(state, container);
     }
+    for (int sailing = 0; sailing < net->pool_count * net->days; sailing++) {
+        state->space_taken[sailing] = net->booked[sailing];
+    }
+    if (has_floors(state)) {
+        state->kept_shortage += init_floors(state);
+    }
     return true;
 }
 
@@ -141,6 +158,10 @@ void state_free(State *state) {
     free(state->on_fee);
     free(state->quota_sent);
     free(state->space_taken);
+    free(state->load_count);
+    free(state->pallets);
+    free(state->trial_pallets);
+    rosters_free(&state->in_use);
     free(state->moved);
     free(state->touched);
     rosters_free(&state->inbound);
@@ -177,6 +198,21 @@ static void add_supply(State *state, int site, int from_day, double units) {
     }
 }
 
+static void book_space(State *state, const Lane *lane, int sailing, double old, double load) {
+    state->space_taken[sailing] += (vehicles(lane, load) - vehicles(lane, old)) * lane->space;
+    if (old == 0 && state->load_count[sailing]++ == 0) {
+        roster_enter(&state->in_use, lane->pool, sailing);
+    }
+    if (load == 0 && --state->load_count[sailing] == 0) {
+        roster_leave(&state->in_use, lane->pool, sailing);
+        state->space_taken[sailing] = state->net->booked[sailing]; /* so that rounding does not build up */
+    }
+}
+
+static double trucks_for(double space) {
+    return (double)(int64_t)(space + 1 - SPACE_ROUNDING);
+}
+
 /* This and book_route keep all the books but supply, which roll_back can restore faster from its copy. */
 static void book_load(State *state, int departure, double load) {
     const Network *net = state->net;
@@ -199,7 +235,7 @@ static void book_load(State *state, int departure, double load) {
         state->quota_sent[lane->quota * net->days + day] += added;
     }
     if (lane->pool != NONE) {
-        state->space_taken[lane->pool * net->days + day] += added / lane->size * lane->space;
+        book_space(state, lane, lane->pool * net->days + day, old, load);
     }
     state->load[departure] = load;
 }
@@ -250,10 +286,18 @@ void set_load(State *state, int departure, double load) {
     state->transport += lane->cost * (vehicles(lane, load) - vehicles(lane, old));
     add_supply(state, lane->origin, day + 1, old - load);
     add_supply(state, lane->to, day + lane->lead + 1, load - old);
+
+    if (!is_in_fleet(state->net, lane)) {
+        book_load(state, departure, load);
+        return;
+    }
+    const double *space = &state->space_taken[sailing_of(state->net, departure)];
+    double trucks_before = trucks_for(*space);
     book_load(state, departure, load);
+    state->transport += state->net->truck_costs[lane->pool] * (trucks_for(*space) - trucks_before);
 }
 
-void set_route(State *state, int route) {
+static void set_own_route(State *state, int route) {
     const Network *net = state->net;
     const Route *new = &net->routes[route];
     int old_route = state->route[new->container];
@@ -267,6 +311,18 @@ void set_route(State *state, int route) {
     add_supply(state, old->site, old->usable, -quantity);
     add_supply(state, new->site, new->usable, quantity);
     book_route(state, route);
+}
+
+void set_route(State *state, int route) {
+    const Container *containers = state->net->containers;
+    int first = state->net->routes[route].container;
+    int number = route - containers[first].first_route;
+
+    int container = first;
+    do {
+        set_own_route(state, containers[container].first_route + number);
+        container = containers[container].next_in_box;
+    } while (container != first);
 }
 
 /* Cuts a day's loads until the site can spare them. */
@@ -331,6 +387,9 @@ static void end_trial(State *state, bool is_kept) {
 }
 
 void keep(State *state) {
+    if (has_floors(state)) {
+        keep_floors(state);
+    }
     state->kept_transport = state->transport;
     state->kept_shortage = state->shortage;
     end_trial(state, true);
@@ -395,12 +454,28 @@ double pool_room(const State *state, int departure) {
 
     int index = lane->pool * net->days + day_of(net, departure);
     /* Sums of fractions may fall a hair short of the space they stand for. */
-    double free_space = greater(net->capacities[index] - state->space_taken[index] + 1e-7, 0);
-    return floor(free_space / lane->space) * lane->size;
+    double space = greater(net->capacities[index] - state->space_taken[index] + 1e-7, 0);
+    return floor(space / lane->space) * lane->size;
 }
 
-/* What one more unit from a day on is worth to a site that has already been given `extra`. */
-static double marginal_value(const State *state, int site, int from_day, double extra) {
+double free_space(const State *state, int sailing) {
+    const Network *net = state->net;
+    double taken = state->space_taken[sailing];
+    bool is_fleet = sailing >= net->first_fleet * net->days;
+    return (is_fleet ? trucks_for(taken) : net->capacities[sailing]) - taken;
+}
+
+double unhired_room(const State *state, int departure) {
+    const Lane *lane = lane_of(state->net, departure);
+    if (!is_in_fleet(state->net, lane)) {
+        return pool_room(state, departure);
+    }
+    double load = state->load[departure];
+    double space = free_space(state, sailing_of(state->net, departure)) + SPACE_ROUNDING;
+    return (vehicles(lane, load) + round_down(space / lane->space, 1)) * lane->size - load;
+}
+
+double marginal_value(const State *state, int site, int from_day, double extra) {
     const Network *net = state->net;
     int end = cell_at(net, site, net->days);
 
@@ -412,7 +487,7 @@ static double marginal_value(const State *state, int site, int from_day, double 
             value += given->rate * standard_loss_slope(z);
         }
     }
-    return value;
+    return has_floors(state) ? value - marginal_overflow(state, site, from_day, extra) : value;
 }
 
 void tune_load(State *state, int departure, int halvings) {
@@ -425,6 +500,9 @@ void tune_load(State *state, int departure, int halvings) {
     bool is_truck = step < lane->size;
     double cost_per_unit = is_truck ? 0 : lane->cost / lane->size;
     double max_load = is_truck ? vehicles(lane, load) * lane->size : lane->max_units;
+    if (is_in_fleet(state->net, lane)) {
+        max_load = load + unhired_room(state, departure);
+    }
     max_load = lesser(max_load, load + lesser(quota_room(state, departure), pool_room(state, departure)));
     max_load = lesser(max_load, load + stock_room(state, lane->origin, day));
 

@@ -13,6 +13,9 @@
 
 enum { MAX_CHANGES = 256 };
 
+/* Sums of fractions may lie a hair off the space they stand for. */
+static const double SPACE_ROUNDING = 1e-9;
+
 /* What to put back, to undo one change. */
 typedef struct {
     int32_t departure; /* NONE for a container's change */
@@ -32,6 +35,10 @@ typedef struct {
     int32_t *on_fee;     /* by fee: the containers that cause it */
     double *quota_sent;  /* [quota][day], on the day alone */
     double *space_taken; /* [pool][day] */
+    int32_t *load_count; /* [pool][day] */
+    Rosters in_use;      /* the [pool][day] that have any load, by pool */
+    double *pallets;       /* [floor][day], before the trial */
+    double *trial_pallets; /* and what it adds */
     Rosters inbound;     /* loaded departures, by destination */
     Rosters outbound;    /* and by origin */
     Rosters landing;     /* containers, by the site they are bound for */
@@ -44,7 +51,7 @@ typedef struct {
     double *kept_cell_cost;
     double *per_sigma; /* 1 / sigma, which saves a division in the inner loop */
 
-    /* Money. Transport leaves out what the pins cost. */
+    /* Money. Transport leaves out what the pins cost, and shortage includes overflowing floors. */
     double transport;
     double kept_transport;
     double shortage;
@@ -68,6 +75,7 @@ void state_free(State *state);
 
 /* The caller keeps a load within its lane's, quota's and pool's limits. Stock is left to settle. */
 void set_load(State *state, int departure, double load);
+/* The rest of a mixed box goes the same way. */
 void set_route(State *state, int route);
 
 /* Trims loads until no site sends more than it can spare. False if the trial is void. */
@@ -82,6 +90,13 @@ double stock_room(const State *state, int site, int day);
 /* Units that a departure's quota, and its pool, allow on top of the plan. */
 double quota_room(const State *state, int departure);
 double pool_room(const State *state, int departure);
+/* As pool_room, but on a fleet: the units that need no further truck. */
+double unhired_room(const State *state, int departure);
+/* The same for an index into [pool][day], in the pool's own measure. */
+double free_space(const State *state, int sailing);
+
+/* What one more unit from a day on is worth to a site that has already been given `extra`. */
+double marginal_value(const State *state, int site, int from_day, double extra);
 
 /* Sets a departure's load to the cheapest one that needs no further truck, in at most `halvings` trials. */
 void tune_load(State *state, int departure, int halvings);
@@ -114,6 +129,10 @@ static inline bool starves_a_load(const State *state, int cell) {
 
 static inline bool has_late_orders(const State *state) {
     return state->net->step_count > 0;
+}
+
+static inline bool has_floors(const State *state) {
+    return state->net->floor_count > 0;
 }
 
 static inline bool has_allowance(const State *state) {

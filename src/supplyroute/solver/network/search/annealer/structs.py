@@ -61,6 +61,22 @@ class CContainer(Structure):
         ("end_route", c_int32),
         ("first_on_bill", c_int32),
         ("end_of_bill", c_int32),
+        ("next_in_box", c_int32),
+        ("padding", c_int32),
+    )
+
+
+class CShelf(Structure):
+    _fields_ = (
+        ("stock", c_double),
+        ("pallets_per_unit", c_double),
+    )
+
+
+class CFloor(Structure):
+    _fields_ = (
+        ("capacity", c_double),
+        ("rate", c_double),
     )
 
 
@@ -80,6 +96,10 @@ class CNetwork(Structure):
         ("fee_count", c_int32),
         ("quota_count", c_int32),
         ("pool_count", c_int32),
+        ("first_fleet", c_int32),
+        ("floor_count", c_int32),
+        ("is_shared", c_int32),
+        ("padding", c_int32),
         ("step_count", c_int32),
         ("fee", c_double),
         ("cells", POINTER(CCell)),
@@ -89,6 +109,11 @@ class CNetwork(Structure):
         ("routes", POINTER(CRoute)),
         ("quotas", POINTER(c_double)),
         ("capacities", POINTER(c_double)),
+        ("booked", POINTER(c_double)),
+        ("truck_costs", POINTER(c_double)),
+        ("floors", POINTER(CFloor)),
+        ("floor_of", POINTER(c_int32)),
+        ("shelves", POINTER(CShelf)),
         ("lanes_in_pool", CGroups),
         ("lanes_into", CGroups),
         ("lanes_from", CGroups),
@@ -98,7 +123,17 @@ class CNetwork(Structure):
     )
 
 
-MIRRORS: tuple[type[Structure], ...] = (CCell, COrders, CLane, CRoute, CContainer, CGroups, CNetwork)
+MIRRORS: tuple[type[Structure], ...] = (
+    CCell,
+    COrders,
+    CLane,
+    CRoute,
+    CContainer,
+    CShelf,
+    CFloor,
+    CGroups,
+    CNetwork,
+)
 
 _SCALARS = {c_double: "double", c_int32: "int32_t", c_uint8: "uint8_t"}
 _ADVICE = "Rebuild it (`make setup` in a checkout), or bring network.h, fields.c and structs.py into line."
