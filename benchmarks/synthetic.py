@@ -27,7 +27,7 @@ def routing(seed: int, sites: int = 4, days: int = 35, boxes_per_week: float | N
     }
     for name, (east, _) in places.items():
         daily = volume * box / 5 * draw.uniform(0.4, 1.6)
-        part["sites"].append(_site(draw, name, daily, days))
+        part["sites"].append(site_with_demand(draw, name, daily, days))
         by_rail = round(7 + 11 * east)
         modes = (
             ("rail", 0, by_rail),
@@ -43,7 +43,7 @@ def routing(seed: int, sites: int = 4, days: int = 35, boxes_per_week: float | N
     return part
 
 
-def _site(draw: random.Random, name: str, daily: float, days: int) -> Json:
+def site_with_demand(draw: random.Random, name: str, daily: float, days: int) -> Json:
     weeks = [round(daily * draw.uniform(0.8, 1.2)) for _ in range(days // 7 + 1)]
     spread = draw.uniform(0.3, 0.6)
     return {
