@@ -25,6 +25,7 @@ export const KINDS = {
     today: { label: "Allocation", route: "allocation" },
   },
   prioritization: { view: showPrioritization, hasTemplate: true },
+  "joint-routing": { view: showGeneral },
   "beat-plan": { view: showBeatenPlan },
   frontier: { view: showFrontier },
   "stock-target": {

@@ -18,6 +18,8 @@ from supplyroute.contracts.history.shortage_fit import (
     ShortageFitInput,
     ShortageFitResult,
 )
+from supplyroute.contracts.joint.instance import GivenLoads, JointGroupInput, JointRoutingInput
+from supplyroute.contracts.joint.result import JointEvaluation, JointRoutingResult
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.result import RoutingResult
 from supplyroute.contracts.routing.reviews import (
@@ -87,6 +89,22 @@ PRIORITIZATION = Kind(
     model_version=2,
     command="prioritize",
 )
+JOINT_ROUTING = Kind(
+    "joint-routing",
+    "Route parts together, sharing containers, trucks and floor space",
+    JointRoutingInput,
+    JointRoutingResult,
+    model_version=1,
+    command="route-together",
+)
+JOINT_GROUP = Kind(
+    "joint-group",
+    "Route a group of parts",
+    JointGroupInput,
+    JointRoutingResult,
+    model_version=1,
+    can_be_posted=False,
+)
 BEAT_PLAN = Kind(
     "beat-plan", "Beat a plan at its own shortage", GivenPlan, BeatPlanResult, model_version=2, command="beat"
 )
@@ -147,6 +165,8 @@ KINDS = {
         ROUTING,
         ALLOCATION,
         PRIORITIZATION,
+        JOINT_ROUTING,
+        JOINT_GROUP,
         BEAT_PLAN,
         FRONTIER,
         RERUN,
@@ -166,7 +186,10 @@ POSTED_KINDS = [kind for kind in KINDS.values() if kind.can_be_posted]
 EVALUATION = Kind(
     "evaluation", "Price a plan", GivenPlan, PlanEvaluation, model_version=1, can_be_posted=False
 )
-SHOWN_KINDS = [*POSTED_KINDS, EVALUATION]
+JOINT_EVALUATION = Kind(
+    "joint-evaluation", "Price loads", GivenLoads, JointEvaluation, model_version=1, can_be_posted=False
+)
+SHOWN_KINDS = [*POSTED_KINDS, EVALUATION, JOINT_EVALUATION]
 
 _BY_INPUT = {kind.input: kind for kind in KINDS.values()}
 _BY_RESULT = {kind.result: kind for kind in SHOWN_KINDS}

@@ -27,6 +27,8 @@ REPORTS = {
     "beat-plan": Report(routing.beaten_plan_sections, "plans:plan_figures"),
     "evaluation": Report(routing.evaluation_sections, "plans:plan_figures"),
     "frontier": Report(routing.frontier_sections, "plans:frontier_figures"),
+    "joint-routing": Report(),
+    "joint-evaluation": Report(),
     "allocation": Report(warehouse.allocation_sections, "plans:plan_figures"),
     "prioritization": Report(warehouse.prioritization_sections, "plans:prioritization_figures"),
     "stock-target": Report(stock.stock_target_sections, "stock:stock_target_figures"),

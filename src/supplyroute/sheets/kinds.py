@@ -26,6 +26,8 @@ SHEET_USES = {
     "beat-plan": SheetUse(plans.plan_pages),
     "evaluation": SheetUse(plans.plan_pages),
     "frontier": SheetUse(plans.frontier_pages),
+    "joint-routing": SheetUse(general_pages),
+    "joint-evaluation": SheetUse(general_pages),
     "allocation": SheetUse(plans.plan_pages),
     "prioritization": SheetUse(plans.prioritization_pages),
     "stock-target": SheetUse(stock.stock_target_pages, stock_targets.FORM),

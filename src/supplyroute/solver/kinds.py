@@ -35,6 +35,8 @@ SOLVERS = {
     "routing": Method("routing.solve:solve_routing", "routing.checks:check_pins"),
     "beat-plan": Method("routing.beat:solve_beat_plan", "routing.checks:check_given_plan"),
     "frontier": Method("routing.frontier:solve_frontier", "routing.checks:check_question"),
+    "joint-routing": Method("joint.solve:solve_joint_routing", "joint.controls:check_pins"),
+    "joint-group": Method("joint.solve:solve_joint_group"),
     "allocation": Method("allocation.solve:solve_allocation"),
     "prioritization": Method("prioritization.solve:solve_prioritization"),
     "rerun": Method("prioritization.reruns:solve_rerun"),

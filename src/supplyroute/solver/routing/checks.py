@@ -10,7 +10,9 @@ from supplyroute.solver.routing.review import valid_plan_cost
 
 def check_pins(part: RoutingInstance, within: Location = ()) -> None:
     if part.pinned:
-        pinned_plan(part, routing_network(part), within)
+        pinned_plan(
+            part, routing_network(part), [[*within, "pinned", row] for row in range(len(part.pinned))]
+        )
 
 
 def check_question(question: Question) -> None:

@@ -1,5 +1,6 @@
 """Narrows a network to what the analyst allows: pinned moves are in every plan, and barred ones in none."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,27 +15,26 @@ from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.routing.review import LEFT_OUT, Review, refuse
 
 
-def pinned_plan(instance: RoutingInstance, network: Network, within: Location = ()) -> Plan:
-    """Raises unless the pins make a valid plan on their own. `within` leads to the instance."""
+def pinned_plan(instance: RoutingInstance, network: Network, places: Sequence[Location] = ()) -> Plan:
+    """Raises unless the pins make a valid plan on their own. `places` say where each is in the input."""
+    places = places or [["pinned", row] for row in range(len(instance.pinned))]
     open_rows = [row for row, pin in enumerate(instance.pinned) if not _is_enacted(instance, pin)]
     review = Review(instance, network, [instance.pinned[row] for row in open_rows])
 
     broken: list[tuple[Location, str]] = []
     for rule in review.violations:
-        location = [*within, "pinned", open_rows[rule.index or 0]]
-        broken.append((location, rule.message.removesuffix(LEFT_OUT)))
+        broken.append((places[open_rows[rule.index or 0]], rule.message.removesuffix(LEFT_OUT)))
     for index in review.repeats():
-        location = [*within, "pinned", open_rows[index]]
-        broken.append((location, "An earlier pin has this departure: give one quantity."))
+        broken.append((places[open_rows[index]], "An earlier pin has this departure: give one quantity."))
     refuse("invalid-pins", "The pinned moves", broken)
     return review.plan
 
 
-def controlled(instance: RoutingInstance, network: Network) -> Network:
+def controlled(instance: RoutingInstance, network: Network, pin_places: Sequence[Location] = ()) -> Network:
     """The network with the instance's pins fixed in it, and its barred routes and departures taken out."""
     if not (instance.pinned or instance.barred):
         return network
-    pins = pinned_plan(instance, network)
+    pins = pinned_plan(instance, network, pin_places)
 
     containers = []
     for index, container in enumerate(network.containers):

@@ -31,7 +31,7 @@ def reasons(
     by_id = {}
     for move in ids:
         undone = undoing.undo([move])
-        removes, adds = _spells(network, undone)
+        removes, adds = spells(network, undone)
         dependants = sorted(undone.dependants, key=lambda load: load.day)
 
         swap = swaps.get(move)
@@ -45,7 +45,7 @@ def reasons(
             message=message,
             removes=removes,
             adds=adds,
-            cost_if_left_out=_cost_if_left_out(undone),
+            cost_if_left_out=cost_if_left_out(undone),
             needed_by=[ids[load] for load in dependants],
             swap=swap,
         )
@@ -62,7 +62,7 @@ def _swaps(
         swap = Swap(
             id=decision_id(instance.part.id, "swap", *members),
             decision_ids=members,
-            cost_if_left_out=_cost_if_left_out(undone),
+            cost_if_left_out=cost_if_left_out(undone),
             message=_in_words(network, undone, "the swap"),
         )
         swaps |= dict.fromkeys(undone.moves, swap)
@@ -75,12 +75,12 @@ def _id(instance: RoutingInstance, network: Network, move: Move) -> str:
     return decision_id(instance.part.id, "reroute", network.containers[move].id)
 
 
-def _cost_if_left_out(undone: Undone) -> float | None:
+def cost_if_left_out(undone: Undone) -> float | None:
     """None if later moves depend on these, since the plan without them alone would not be valid."""
     return None if undone.dependants else undone.total
 
 
-def _spells(network: Network, undone: Undone) -> tuple[list[Spell], list[Spell]]:
+def spells(network: Network, undone: Undone) -> tuple[list[Spell], list[Spell]]:
     """The shortage that the moves remove, the largest first, and that which they add."""
     removes = []
     adds = []
@@ -112,7 +112,7 @@ def _in_a_swap(swap: Swap) -> str:
 
 
 def _in_words(network: Network, undone: Undone, subject: str) -> str:
-    effect = f"{subject} {_effect(network, undone)}"
+    effect = f"{subject} {effect_in_words(network, undone)}"
     dependants = len(undone.dependants)
     if dependants == 1:
         return f"A later move depends on its stock. With that, {effect}."
@@ -123,8 +123,8 @@ def _in_words(network: Network, undone: Undone, subject: str) -> str:
     return f"{effect[0].upper()}{effect[1:]}. Leaving {subject} out would {verb} {abs(undone.total):,.2f}."
 
 
-def _effect(network: Network, undone: Undone) -> str:
-    removes, adds = _spells(network, undone)
+def effect_in_words(network: Network, undone: Undone) -> str:
+    removes, adds = spells(network, undone)
     removed = " and ".join(
         f"{_amount(spell.unit_days)} unit-days of shortage at {spell.site} {_when(spell)}"
         for spell in removes[:MAX_SITES_NAMED]

@@ -38,7 +38,7 @@ class Review:
         self._lanes = lanes_by_leg(network)
         self._reroutes: dict[int, int] = {}
         # Each given move, by its index, is in one of these two.
-        self._placed: dict[int, Move] = {}
+        self.placed: dict[int, Move] = {}
         self._unpriced: dict[int, str] = {}
 
         sent: Counter[Departure] = Counter()
@@ -49,7 +49,7 @@ class Review:
             except _Unpriced as error:
                 self._unpriced[index] = f"{error}{LEFT_OUT}"
                 continue
-            self._placed[index] = place
+            self.placed[index] = place
             if isinstance(place, Departure):
                 sent[place] += move.quantity or 0
                 vehicles[place] += network.lanes[place.lane].vehicles(move.quantity or 0)
@@ -71,7 +71,7 @@ class Review:
             if index in self._unpriced:
                 messages.append(self._unpriced[index])
             else:
-                place = self._placed[index]
+                place = self.placed[index]
                 if self._is_barred(move, place):
                     messages.append("It is barred.")
                 if isinstance(place, Departure):
@@ -84,7 +84,7 @@ class Review:
         """The indices of moves that share a departure with an earlier one."""
         seen = set()
         repeats = []
-        for index, place in self._placed.items():
+        for index, place in self.placed.items():
             if place in seen:
                 repeats.append(index)
             seen.add(place)
@@ -96,7 +96,7 @@ class Review:
         rerouted = {move.container: move for move in reroutes(self._instance, network, self.plan)}
 
         decisions: list[Decision | None] = [None] * len(self._moves)
-        for index, place in self._placed.items():
+        for index, place in self.placed.items():
             if isinstance(place, Departure):
                 decisions[index] = transfer(self._instance, network, place, self._moves[index].quantity or 0)
             else:

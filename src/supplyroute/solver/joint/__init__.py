@@ -1,0 +1,1 @@
+"""Routing parts together: shared containers, trucks, milk runs and floor space."""
