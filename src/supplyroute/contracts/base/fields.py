@@ -3,7 +3,7 @@
 import re
 from datetime import date
 from functools import lru_cache
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -18,6 +18,43 @@ class Input(BaseModel):
     """Something a user posts. A misspelt field is an error, never silently ignored."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, serialize_by_alias=True)
+
+    def model_dump(self, **options: Any) -> dict[str, Any]:
+        """As Pydantic's. A field that only inherits its value is None, so it follows an edit of its source."""
+        return BaseModel.model_dump(_as_given(self), **options)
+
+    def model_dump_json(self, **options: Any) -> str:
+        """As `model_dump`, in JSON."""
+        return BaseModel.model_dump_json(_as_given(self), **options)
+
+    def _inherit(self, name: str, value: Any) -> None:
+        """Fills in an optional field from another, in place. It still counts as not given."""
+        object.__setattr__(self, name, value)
+        self.model_fields_set.discard(name)
+
+    def _inheriting(self, name: str, value: Any) -> Self:
+        """Itself if that field was given, and otherwise a copy that inherits the value."""
+        if name in self.model_fields_set and getattr(self, name) is not None:
+            return self
+        heir = self.model_copy()
+        heir._inherit(name, value)
+        return heir
+
+
+def _as_given(value: Any) -> Any:
+    """A copy of an input, or of a list of them, with nothing inherited."""
+    if isinstance(value, list):
+        return list(map(_as_given, value))
+    if not isinstance(value, Input):
+        return value
+
+    given = value.model_copy()
+    for name, field in type(value).model_fields.items():
+        if field.default is None and name not in value.model_fields_set:
+            vars(given)[name] = None
+        else:
+            vars(given)[name] = _as_given(getattr(value, name))
+    return given
 
 
 class Output(BaseModel):

@@ -52,7 +52,8 @@ def _with_inputs_hashed(value: Any, memo: Memo) -> Any:
 def _canonical_form(job: JobInput, memo: Memo) -> dict[str, Any]:
     """Its fields that are not at their defaults, with unordered lists sorted and nested inputs as hashes."""
     nested = _nested_inputs(type(job))
-    form = job.model_dump(mode="json", by_alias=False, exclude_defaults=True, exclude=set(nested))
+    # Pydantic's own dump keeps inherited values, so spelling them out changes no hash.
+    form = BaseModel.model_dump(job, mode="json", by_alias=False, exclude_defaults=True, exclude=set(nested))
     _put_in_order(form, _branches(type(job)))
     for name in nested:
         form[name] = _with_inputs_hashed(getattr(job, name), memo)

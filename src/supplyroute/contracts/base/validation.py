@@ -75,8 +75,8 @@ class JobInput(Input):
         return self
 
     def json_text(self) -> str:
-        """On one line, with defaults filled in."""
-        return self.model_dump_json(exclude_none=True)
+        """On one line, with defaults and inherited values filled in."""
+        return BaseModel.model_dump_json(self, exclude_none=True)
 
     @property
     def label(self) -> str:

@@ -75,15 +75,9 @@ class PartInstance(JobInput):
 
     def model_post_init(self, context: object) -> None:
         """Fills in the defaults that come from other fields, so that spelling them out changes no hash."""
-        sites = [
-            site
-            if site.shortage_cost is not None
-            else site.model_copy(update={"shortage_cost": self.shortage_cost})
-            for site in self.sites
-        ]
+        sites = [site._inheriting("shortage_cost", self.shortage_cost) for site in self.sites]
         object.__setattr__(self, "sites", sites)
-        if self.options.absolute_gap is None:
-            object.__setattr__(self, "options", self.options.model_copy(update={"absolute_gap": self.fee}))
+        object.__setattr__(self, "options", self.options._inheriting("absolute_gap", self.fee))
 
     @property
     def fee(self) -> float:

@@ -65,7 +65,8 @@ class ShippingRoute(Input):
     dates: Dates | None = Field(None, description="Dates on which it leaves, as well as any `days`.")
 
     def model_post_init(self, context: object) -> None:
-        object.__setattr__(self, "pool", self.pool_name)
+        if self.pool is None:
+            self._inherit("pool", self.mode)
 
     @property
     def pool_name(self) -> str:
