@@ -85,3 +85,35 @@ def test_a_full_queue_is_tried_again_until_there_is_room(store):
             making_room.start()
             assert patient.submit(quick("second")).state == "queued"
             making_room.join()
+
+
+def test_what_is_due_keeps_swaps_whole(service):
+    part = supplyroute.example()
+    part["part"]["id"] = "swaps"
+    job = service.wait(service.submit(part, work_limit=1))
+    swap = next(move.reason.swap for move in job.result.decisions if move.reason.swap)
+    today = swap.decision_ids[0]
+    moves = [move.model_copy(update={"days_to_act": int(move.id != today)}) for move in job.result.decisions]
+
+    due = job.result.model_copy(update={"decisions": moves}).due()
+
+    assert [move.id for move in due] == swap.decision_ids
+    change = service.enact(job, due)
+    assert (change.added, change.warnings) == (len(due), [])
+
+
+@pytest.mark.parametrize("form", ["table", "indexed", "column", "one"])
+def test_decisions_are_enacted_however_they_are_given(service, form):
+    job = service.wait(service.submit(quick(form)))
+    table = job.result.to_pandas()
+    forms = {
+        "table": table,
+        "indexed": table.set_index("id"),
+        "column": table["id"],
+        "one": job.result.decisions[0],
+    }
+
+    assert service.enact(job, table[:0]).added == 0
+    with pytest.raises(supplyroute.InvalidInput, match="column id"):
+        service.enact(job, table.drop(columns="id"))
+    assert service.enact(job, forms[form]).added == 1

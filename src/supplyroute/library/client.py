@@ -5,12 +5,13 @@ import json
 import math
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, Self, TypeVar, cast
 from urllib.parse import quote
 
 from pydantic import BaseModel, ValidationError
 
+from supplyroute.contracts.base.problems import fault, invalid_input
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import kind_of_input
 from supplyroute.contracts.routing.ledger import LedgerChange, LedgerEntry, LedgerFile
@@ -151,10 +152,14 @@ class Client:
 
         Args:
             job: The job, or its id.
-            decisions: Decisions or swaps of its result, or their ids.
+            decisions: Decisions of its result, such as `result.due()`; or swaps, ids, or rows of `to_pandas()`.
+                With none, nothing is recorded.
             note: Your own words, such as who did it.
         """
-        ids = list(map(_id_of, [decisions] if isinstance(decisions, str) else decisions))
+        with public_errors():
+            ids = _decision_ids(decisions)
+        if not ids:
+            return LedgerChange(entries=[], added=0)
         request = {"job_id": _id_of(job), "decision_ids": ids, "note": note}
         return self._ask(LedgerChange, "POST", "/v1/ledger", request)
 
@@ -227,6 +232,18 @@ def _polls(timeout: float | None) -> Iterator[float]:
 
 def _id_of(thing: Any) -> str:
     return cast(str, thing if isinstance(thing, str) else thing.id)
+
+
+def _decision_ids(decisions: Any) -> list[Any]:
+    if hasattr(decisions, "columns"):
+        if "id" not in [*decisions.columns, *decisions.index.names]:
+            raise invalid_input([fault(["decisions"], None, "should have the column id")])
+        # A row with no id is no decision: it only carries a part's warnings.
+        return [row["id"] for row in as_document(decisions) if "id" in row]
+
+    is_one = isinstance(decisions, str | BaseModel | Mapping)
+    listed = as_document([decisions] if is_one else list(decisions))
+    return [each.get("id") if isinstance(each, dict) else each for each in listed]
 
 
 def _path(collection: str, thing: Any) -> str:

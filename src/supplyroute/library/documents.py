@@ -23,6 +23,8 @@ def as_document(value: Any) -> Any:
         return value.date().isoformat() if value.time() == time() else value.isoformat()
     if isinstance(value, date):
         return value.isoformat()
+    if hasattr(value, "columns"):
+        return _rows(value)
     if hasattr(value, "items"):  # a mapping, or a pandas series
         return {str(as_document(key)): as_document(each) for key, each in value.items()}
     if hasattr(value, "tolist"):
@@ -30,6 +32,20 @@ def as_document(value: Any) -> Any:
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return list(map(as_document, value))
     return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def plain_table(table: Any) -> Any:
+    """A pandas table whose index, if it has names, has become columns."""
+    names = [name for name in table.index.names if name and name not in table.columns]
+    return table.reset_index(names) if names else table
+
+
+def _rows(table: Any) -> list[Any]:
+    """An empty cell is a field that is not given."""
+    table = plain_table(table)
+    filled = table.notna().to_numpy()
+    rows = table.astype(object).iterrows()
+    return [as_document(row[is_filled]) for (_, row), is_filled in zip(rows, filled, strict=True)]
 
 
 def set_options(kind: Kind, document: Any, options: Mapping[str, Any]) -> None:

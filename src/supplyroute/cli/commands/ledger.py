@@ -39,7 +39,7 @@ def enact(
         raise ProblemError(problem("nothing-named", 422, "Name the decisions to enact, or pass --due."))
     with supplyroute.Client(url) as service:
         chosen = [*(ids or ()), *(_due_today(service.job(job)) if due else ())]
-        change = service.enact(job, chosen, note=note) if chosen else LedgerChange(entries=[], added=0)
+        change = service.enact(job, chosen, note=note)
     _show_change(change, as_json)
 
 
@@ -107,12 +107,10 @@ def import_entries(
 
 
 def _due_today(job: "supplyroute.Job") -> list[str]:
-    """The ids of its decisions, or of the swaps that they are part of."""
     if not (job.finished_at and hasattr(job.result, "decisions")):
         detail = f"The job has no final routing plan: it is {job.state}, and of the kind {job.kind}."
         raise ProblemError(problem("no-plan", 409, detail))
-    due = [move for move in job.result.decisions if move.days_to_act == 0]
-    return [move.reason.swap.id if move.reason and move.reason.swap else move.id for move in due]
+    return [move.id for move in job.result.due()]
 
 
 def _export(url: str, part: str | None) -> LedgerFile:

@@ -65,3 +65,14 @@ class RoutingResult(PlanResult):
         0.0, description="Money given up for `min_saving` and `min_change_saving`. It is part of the gap."
     )
     ledger_entries: list[AppliedEntry] = Field(description="Enacted moves that the plan comes on top of.")
+
+    def due(self) -> list[Decision]:
+        """The decisions to act on today, the plan's first day, with the rest of any swap they are in."""
+        ids: list[str] = []
+        for move in self.decisions:
+            if move.days_to_act == 0:
+                swap = move.reason.swap if move.reason else None
+                ids += swap.decision_ids if swap else [move.id]
+
+        by_id = {move.id: move for move in self.decisions}
+        return [by_id[name] for name in dict.fromkeys(ids)]
