@@ -117,3 +117,12 @@ def test_decisions_are_enacted_however_they_are_given(service, form):
     with pytest.raises(supplyroute.InvalidInput, match="column id"):
         service.enact(job, table.drop(columns="id"))
     assert service.enact(job, forms[form]).added == 1
+
+
+def test_a_service_may_be_given_as_its_url(farm):
+    url = str(farm.base_url)
+    result = supplyroute.solve(quick("by url"), service=url)
+    assert supplyroute.solve_many([quick("by url")], service=url).job_ids
+    assert supplyroute.evaluate(quick("by url"), result.decisions, service=url).cost == result.cost
+    with pytest.raises(supplyroute.ProblemError, match="http"):
+        supplyroute.solve(quick(), service="no scheme")

@@ -12,6 +12,7 @@ from supplyroute.library.documents import as_document, set_options
 from supplyroute.library.errors import public_errors
 from supplyroute.library.plan_file import PlanFile, plan_in, read_plan
 from supplyroute.library.reading import Source, drafts_of, table_file, warn
+from supplyroute.library.services import connected
 from supplyroute.sheets.uploads import accepted, checked, only_draft
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ Plan = Iterable[Any] | str | PathLike[str]
 
 
 def evaluate(
-    part: Source, decisions: Plan, *, service: "Client | None" = None, **options: Any
+    part: Source, decisions: Plan, *, service: "Client | str | None" = None, **options: Any
 ) -> PlanEvaluation:
     """Gives a routing plan's exact cost. A plan that breaks a rule is priced too, and has `violations`.
 
@@ -29,7 +30,7 @@ def evaluate(
         part: A routing input, as `solve` takes it.
         decisions: A result's `decisions`, dicts of their fields, a pandas table of them, or the path of
             a plan. An empty list prices doing nothing.
-        service: Price it on this service, on top of what its ledger holds.
+        service: A `Client` or a URL. Price it on that service, on top of what its ledger holds.
         **options: As for `solve`.
 
     Raises:
@@ -45,7 +46,8 @@ def evaluate(
         question = {"instance": draft.document, "decisions": plan.of(draft.document)}
         given = accepted(checked(BEAT_PLAN, Draft(question, draft.faults)))
         assert isinstance(given, GivenPlan)
-        return service._evaluate(given) if service else _evaluate_here(given)
+        with connected(service) as client:
+            return client._evaluate(given) if client else _evaluate_here(given)
 
 
 def _plan_file(decisions: Plan) -> PlanFile:

@@ -19,6 +19,7 @@ from supplyroute.contracts.warehouse.allocation_result import AllocationResult
 from supplyroute.library.errors import Interrupted, as_public, public_errors
 from supplyroute.library.reading import Source, drafts_of, each_source, inputs_in, one_input
 from supplyroute.library.results import Results
+from supplyroute.library.services import connected
 
 if TYPE_CHECKING:
     from supplyroute.library.client import Client
@@ -40,16 +41,20 @@ class Solver(Protocol):
 
 
 @overload
-def solve(source: RoutingInstance, *, service: "Client | None" = None, **options: Any) -> RoutingResult: ...
+def solve(
+    source: RoutingInstance, *, service: "Client | str | None" = None, **options: Any
+) -> RoutingResult: ...
 @overload
 def solve(
-    source: AllocationInstance, *, service: "Client | None" = None, **options: Any
+    source: AllocationInstance, *, service: "Client | str | None" = None, **options: Any
 ) -> AllocationResult: ...
 @overload
 def solve(
-    source: Source, *, kind: str | None = None, service: "Client | None" = None, **options: Any
+    source: Source, *, kind: str | None = None, service: "Client | str | None" = None, **options: Any
 ) -> Any: ...
-def solve(source: Source, *, kind: str | None = None, service: "Client | None" = None, **options: Any) -> Any:
+def solve(
+    source: Source, *, kind: str | None = None, service: "Client | str | None" = None, **options: Any
+) -> Any:
     """Solves one input of any kind.
 
     It runs in a process of its own, so the time limit holds and Ctrl-C stops it.
@@ -57,7 +62,7 @@ def solve(source: Source, *, kind: str | None = None, service: "Client | None" =
     Args:
         source: A model, a dict of JSON's fields, or anything else that `read` takes.
         kind: The kind of job, such as `"allocation"`. By default the input shows it.
-        service: Solve on this service, with its ledger and its cache, and not here.
+        service: A `Client` or a URL. Solve on that service, with its ledger and its cache, and not here.
         **options: Fields of the input's `options`, such as `time_limit_seconds=1`, which they override.
 
     Returns:
@@ -70,14 +75,15 @@ def solve(source: Source, *, kind: str | None = None, service: "Client | None" =
     """
     with public_errors():
         job = one_input(source, kind, options, "give it to solve_many")
-    return _solve_all([job], service, CORES, use_cache=True, keep_going=False, on_progress=None)[0]
+    with connected(service) as client:
+        return _solve_all([job], client, CORES, use_cache=True, keep_going=False, on_progress=None)[0]
 
 
 def solve_many(
     sources: Source | Iterable[Source],
     *,
     kind: str | None = None,
-    service: "Client | None" = None,
+    service: "Client | str | None" = None,
     workers: int = CORES,
     use_cache: bool = True,
     keep_going: bool = False,
@@ -89,7 +95,7 @@ def solve_many(
     Args:
         sources: A file of many parts, or a list of anything that `solve` takes.
         kind: The kind of job. By default each input shows it.
-        service: Solve on this service, and not here. Ctrl-C leaves its jobs running.
+        service: A `Client` or a URL. Solve on that service, and not here. Ctrl-C leaves its jobs running.
         workers: Solves to run at once here; one for each core by default.
         use_cache: Whether a service may answer from its cache.
         keep_going: Put a solve that fails in `Results.failures`, instead of raising its error.
@@ -105,9 +111,10 @@ def solve_many(
         raise ValueError("workers should be 1 or more")
     with public_errors():
         jobs = [job for source in each_source(sources) for job in inputs_in(drafts_of(source, kind), options)]
-    return _solve_all(
-        jobs, service, workers, use_cache=use_cache, keep_going=keep_going, on_progress=on_progress
-    )
+    with connected(service) as client:
+        return _solve_all(
+            jobs, client, workers, use_cache=use_cache, keep_going=keep_going, on_progress=on_progress
+        )
 
 
 def _solve_all(
