@@ -23,7 +23,7 @@ from supplyroute.library.documents import as_document
 from supplyroute.library.errors import public_errors
 from supplyroute.library.http import Caller
 from supplyroute.library.jobs import Job, raise_if_no_result
-from supplyroute.library.reading import Source, batch_document, one_input
+from supplyroute.library.reading import OneSource, Source, batch_document, one_input
 
 POLL_SECONDS = 10
 
@@ -62,7 +62,7 @@ class Client:
         self._caller.close()
 
     def submit(
-        self, source: Source, *, kind: str | None = None, use_cache: bool = True, **options: Any
+        self, source: OneSource, *, kind: str | None = None, use_cache: bool = True, **options: Any
     ) -> Job:
         """Posts one input, as `solve` takes it, and does not wait."""
         with public_errors():
@@ -115,7 +115,8 @@ class Client:
     ) -> Batch:
         """Posts many inputs of one kind, as `solve_many` takes them, and does not wait.
 
-        A faulty dict is refused alone, in the batch's `items`. A faulty file raises `InvalidInput`.
+        A faulty dict is refused alone, in the batch's `items`. A faulty file or a repeated key raises
+        `InvalidInput`.
         """
         with public_errors():
             document = batch_document(sources, kind, options) | _given({"name": name, "priority": priority})

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time
+from decimal import Decimal
 from typing import Any
 
 from pydantic import BaseModel
 
 from supplyroute.contracts.base.cross_checks import Row
+from supplyroute.contracts.base.json_text import json_object
 from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.base.problems import fault, invalid_input
 from supplyroute.contracts.kinds import Kind
@@ -16,6 +18,9 @@ def as_document(value: Any) -> Any:
     """A copy in JSON's own types. It takes models, dates, and the values of NumPy and pandas."""
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json", exclude_none=True, warnings=False)
+    if isinstance(value, Decimal):
+        return float(value)
+    value = period_as_date(value)
     if isinstance(value, datetime):
         # pandas has a timestamp for every date, and NaT, which is not equal to itself, for none.
         if value != value:
@@ -26,12 +31,19 @@ def as_document(value: Any) -> Any:
     if hasattr(value, "columns"):
         return _rows(value)
     if hasattr(value, "items"):  # a mapping, or a pandas series
-        return {str(as_document(key)): as_document(each) for key, each in value.items()}
+        return json_object([(str(as_document(key)), as_document(each)) for key, each in value.items()])
     if hasattr(value, "tolist"):
         return as_document(value.tolist())
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return list(map(as_document, value))
     return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def period_as_date(value: Any) -> Any:
+    """The start of a pandas day or week. A longer period stays, or a month could pass for its first week."""
+    if type(value).__name__ == "Period" and (value.end_time - value.start_time).days < 7:
+        return value.start_time
+    return value
 
 
 def plain_table(table: Any) -> Any:

@@ -11,9 +11,9 @@ from supplyroute.contracts.service.batches import Draft, label_of
 from supplyroute.library.documents import as_document, set_options
 from supplyroute.library.errors import public_errors
 from supplyroute.library.plan_file import PlanFile, plan_in, read_plan
-from supplyroute.library.reading import Source, drafts_of, table_file, warn
+from supplyroute.library.reading import OneSource, one_draft, table_file, warn
 from supplyroute.library.services import connected
-from supplyroute.sheets.uploads import accepted, checked, only_draft
+from supplyroute.sheets.uploads import accepted, checked
 
 if TYPE_CHECKING:
     from supplyroute.library.client import Client
@@ -22,7 +22,7 @@ Plan = Iterable[Any] | str | PathLike[str]
 
 
 def evaluate(
-    part: Source, decisions: Plan, *, service: "Client | str | None" = None, **options: Any
+    part: OneSource, decisions: Plan, *, service: "Client | str | None" = None, **options: Any
 ) -> PlanEvaluation:
     """Gives a routing plan's exact cost. A plan that breaks a rule is priced too, and has `violations`.
 
@@ -37,7 +37,7 @@ def evaluate(
         InvalidInput: The part or a decision has faults.
     """
     with public_errors():
-        draft = only_draft(drafts_of(part, ROUTING.name), "evaluate them one at a time")
+        _, draft = one_draft(part, ROUTING.name, "evaluate them one at a time")
         set_options(ROUTING, draft.document, options)
         plan = _plan_file(decisions)
         if unused := plan.check_parts([label_of(draft.document) or ""]):

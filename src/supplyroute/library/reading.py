@@ -2,25 +2,35 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, Protocol, cast
 
 from supplyroute import examples
+from supplyroute.contracts.base.json_text import duplicate_keys
 from supplyroute.contracts.base.problems import ProblemError, problem, suggestion
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import KINDS, POSTED_KINDS, Kind, kind_of_input
 from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, drafts_in
 from supplyroute.contracts.service.settings import read_settings
-from supplyroute.library.documents import as_document, set_options
+from supplyroute.library.documents import as_document, period_as_date, plain_table, set_options
 from supplyroute.library.errors import InvalidInput, ReadingWarning, public_errors
 from supplyroute.library.files import naming, read_drafts
 from supplyroute.sheets.recognising import read_sheets
 from supplyroute.sheets.uploads import accepted, checked, only_draft
 from supplyroute.sheets.workbook.opening import File
 
-Source = JobInput | Mapping[str, Any] | str | PathLike[str]
+
+class Table(Protocol):
+    """A pandas table. Pandas itself may not be installed."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Source = JobInput | Mapping[str, Any] | Table | str | PathLike[str]
+OneSource = Source | Sequence[Source]  # a list of one, as `read` gives
 
 PACKAGE_FOLDER = str(Path(__file__).parents[1])
 
@@ -36,7 +46,7 @@ def read(
 
     Args:
         source: The path of a JSON file, a workbook, or a folder or zip of CSV files. Or a dict: of JSON's
-            fields, or of pandas tables by sheet name.
+            fields, or of pandas tables by sheet name. Or one table, for a kind that needs no other.
         kind: The kind of job, such as `"allocation"`. By default the input shows it.
         settings: Rows of the settings sheet, such as `{"date_order": "dmy"}`.
         skip_faulty: Leave out a faulty part, with a warning, instead of raising.
@@ -68,17 +78,17 @@ def kind_named(name: str) -> Kind:
 
 def drafts_of(source: Source, kind_name: str | None, settings: Mapping[str, Any] | None = None) -> DraftBatch:
     kind = kind_named(kind_name) if kind_name else None
-    given = {name: str(as_document(value)) for name, value in (settings or {}).items()}
+    given = _as_cells(settings or {})
     if isinstance(source, str | PathLike):
         with naming(path := Path(source)):
             batch = read_drafts(path, kind, given)
     elif _are_tables(source):
-        files = [table_file(name, table) for name, table in cast(Mapping[str, Any], source).items()]
-        batch = read_sheets(files, read_settings().max_body_bytes, kind, {"decimal_mark": "point"} | given)
+        batch = _read_tables(source, kind, given)
     else:
         # A model is checked again, since one made by its constructor has had no checks between its fields.
         own_kind = kind_of_input(source) if isinstance(source, JobInput) else None
-        batch = drafts_in(as_document(source), [], kind or own_kind)
+        document = as_document(source)
+        batch = drafts_in(document, list(duplicate_keys(document)), kind or own_kind)
 
     for warning in batch.warnings:
         warn(warning.message)
@@ -101,27 +111,36 @@ def inputs_in(batch: DraftBatch, options: Mapping[str, Any], *, skip_faulty: boo
     return inputs
 
 
-def one_input(source: Source, kind_name: str | None, options: Mapping[str, Any], advice: str) -> JobInput:
+def one_input(source: OneSource, kind_name: str | None, options: Mapping[str, Any], advice: str) -> JobInput:
+    return accepted(_checked(*one_draft(source, kind_name, advice), options))
+
+
+def one_draft(source: OneSource, kind_name: str | None, advice: str) -> tuple[Kind, Draft]:
     """`advice` says what to do with an input of several parts."""
-    batch = drafts_of(source, kind_name)
-    return accepted(_checked(batch.kind, only_draft(batch, advice), options))
+    sources = source if isinstance(source, list | tuple) else [source]
+    if len(sources) != 1:
+        detail = f"The list holds {len(sources)} inputs; {advice}." if sources else "The list is empty."
+        raise ProblemError(problem("several-parts", 422, detail))
+    batch = drafts_of(cast(Source, sources[0]), kind_name)
+    return batch.kind, only_draft(batch, advice)
 
 
 def each_source(sources: Source | Iterable[Source]) -> Iterable[Source]:
-    is_one = isinstance(sources, JobInput | Mapping | str | PathLike)
+    is_one = isinstance(sources, JobInput | Mapping | str | PathLike) or _is_table(sources)
     return cast(Iterable[Source], [sources] if is_one else sources)
 
 
 def batch_document(
     sources: Source | Iterable[Source], kind_name: str | None, options: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """A batch to post. Faults of sheets are raised here, since only their reader knows their cells."""
+    """A batch to post. Faults of sheets, and repeated keys, are raised here: the service could not see them."""
     document: dict[str, Any] = {"instances": []}
     for source in each_source(sources):
         # The first input's kind is that of them all.
         batch = drafts_of(source, document.get("kind", kind_name))
         document = {"kind": batch.kind.name, "name": batch.name, "priority": batch.priority} | document
-        if isinstance(source, str | PathLike) or _are_tables(source):
+        has_reading_faults = any(draft.faults for draft in batch.drafts)
+        if has_reading_faults or isinstance(source, str | PathLike) or _are_tables(source):
             document["instances"] += as_document(inputs_in(batch, options))
             continue
         for draft in batch.drafts:
@@ -132,7 +151,10 @@ def batch_document(
 
 def table_file(name: str, table: Any) -> File:
     """A pandas table as a CSV file. An index counts as columns if it has names."""
-    return f"{name}.csv", table.to_csv(index=any(table.index.names)).encode()
+    table = plain_table(table).rename(columns=lambda heading: as_document(heading))
+    for heading in table.columns[[str(dtype).startswith("period") for dtype in table.dtypes]]:
+        table[heading] = table[heading].map(period_as_date)
+    return f"{name}.csv", table.to_csv(index=False).encode()
 
 
 def warn(message: str) -> None:
@@ -150,9 +172,38 @@ def _checked(kind: Kind, draft: Draft, options: Mapping[str, Any]) -> JobInput |
     return checked(kind, draft)
 
 
+def _is_table(value: Any) -> bool:
+    return hasattr(value, "columns")
+
+
 def _are_tables(source: Any) -> bool:
-    return (
-        isinstance(source, Mapping)
-        and bool(source)
-        and all(hasattr(each, "columns") for each in source.values())
-    )
+    """One table, or tables by sheet name. The settings beside them may be a dict."""
+    if not isinstance(source, Mapping):
+        return _is_table(source)
+    sheets = [each for name, each in source.items() if not _is_settings_dict(name, each)]
+    return bool(sheets) and all(map(_is_table, sheets))
+
+
+def _is_settings_dict(name: Any, value: Any) -> bool:
+    return name == "settings" and isinstance(value, Mapping)
+
+
+def _read_tables(source: Any, kind: Kind | None, given: Mapping[str, str]) -> DraftBatch:
+    sheets = {"table": source} if _is_table(source) else source
+    settings = {"decimal_mark": "point"}
+    files = []
+    for name, sheet in sheets.items():
+        if _is_settings_dict(name, sheet):
+            settings |= _as_cells(sheet)
+        else:
+            files.append(table_file(name, sheet))
+    return read_sheets(files, read_settings().max_body_bytes, kind, settings | dict(given))
+
+
+def _as_cells(settings: Mapping[str, Any]) -> dict[str, str]:
+    """Settings as they would be typed into the sheet."""
+    cells = {}
+    for name, value in as_document(settings).items():
+        if value is not None:
+            cells[name] = ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+    return cells

@@ -17,7 +17,7 @@ from supplyroute.contracts.routing.result import RoutingResult
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult
 from supplyroute.library.errors import Interrupted, as_public, public_errors
-from supplyroute.library.reading import Source, drafts_of, each_source, inputs_in, one_input
+from supplyroute.library.reading import OneSource, Source, drafts_of, each_source, inputs_in, one_input
 from supplyroute.library.results import Results
 from supplyroute.library.services import connected
 
@@ -50,17 +50,17 @@ def solve(
 ) -> AllocationResult: ...
 @overload
 def solve(
-    source: Source, *, kind: str | None = None, service: "Client | str | None" = None, **options: Any
+    source: OneSource, *, kind: str | None = None, service: "Client | str | None" = None, **options: Any
 ) -> Any: ...
 def solve(
-    source: Source, *, kind: str | None = None, service: "Client | str | None" = None, **options: Any
+    source: OneSource, *, kind: str | None = None, service: "Client | str | None" = None, **options: Any
 ) -> Any:
     """Solves one input of any kind.
 
     It runs in a process of its own, so the time limit holds and Ctrl-C stops it.
 
     Args:
-        source: A model, a dict of JSON's fields, or anything else that `read` takes.
+        source: A model, a dict of JSON's fields, anything else that `read` takes, or a list of one.
         kind: The kind of job, such as `"allocation"`. By default the input shows it.
         service: A `Client` or a URL. Solve on that service, with its ledger and its cache, and not here.
         **options: Fields of the input's `options`, such as `time_limit_seconds=1`, which they override.

@@ -27,8 +27,8 @@ def read_json(data: bytes) -> tuple[Any, list[Fault]]:
         detail = f"The input holds over {MAX_VALUES} values, counted by their commas."
         raise ProblemError(problem("too-many-values", 413, detail))
     try:
-        document = json.loads(data.decode(json.detect_encoding(data)), object_pairs_hook=_object)
-        return document, list(_duplicate_keys(document, ())) if _has_repeats(document) else []
+        document = json.loads(data.decode(json.detect_encoding(data)), object_pairs_hook=json_object)
+        return document, list(duplicate_keys(document)) if _has_repeats(document) else []
     except UnicodeDecodeError as error:
         reason = f"byte {error.start} is not valid {error.encoding.upper()}; save the file as UTF-8"
     except json.JSONDecodeError as error:
@@ -44,7 +44,8 @@ def read_json(data: bytes) -> tuple[Any, list[Fault]]:
     raise ProblemError(problem("malformed-json", 400, f"The input cannot be read as JSON: {reason}."))
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A dict that remembers its repeated keys, for `duplicate_keys` to find."""
     members = dict(pairs)
     if len(members) == len(pairs):
         return members
@@ -66,7 +67,7 @@ def _has_repeats(document: Any) -> bool:
     raise RecursionError
 
 
-def _duplicate_keys(node: Any, location: Location) -> Iterator[Fault]:
+def duplicate_keys(node: Any, location: Location = ()) -> Iterator[Fault]:
     if not isinstance(node, dict | list):
         return
     if isinstance(node, _RepeatedKeys):
@@ -76,4 +77,4 @@ def _duplicate_keys(node: Any, location: Location) -> Iterator[Fault]:
     children = node.items() if isinstance(node, dict) else enumerate(node)
     for step, child in children:
         if isinstance(child, dict | list):
-            yield from _duplicate_keys(child, (*location, step))
+            yield from duplicate_keys(child, (*location, step))
