@@ -1,6 +1,7 @@
 """Every kind's result prints, tabulates, plots and shows in a notebook."""
 
 import json
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -65,6 +66,16 @@ def test_a_kind_with_no_layout_of_its_own_shows_its_figures_and_lists(plan):
     assert dict(zip(pages["summary"].headings, *pages["summary"].rows, strict=True))["gap"] == plan.gap
     assert len(pages["projection"].rows) == len(plan.projection)
     assert "Days of supply" in as_html(general_sections(plan))
+
+
+def test_a_general_table_knows_dates_by_their_values():
+    rows = [
+        {"review_on": "2027-03-01", "first": 1, "note": "2027-03-01"},
+        {"review_on": None, "first": 2, "note": "soon"},
+    ]
+    summary, orders, _ = general_pages([{"part": "2027-01-01", "until": "2027-04-01", "orders": rows}])
+    assert summary.rows == [["2027-01-01", date(2027, 4, 1)]]
+    assert orders.rows == [["2027-01-01", date(2027, 3, 1), 1, "2027-03-01"], ["2027-01-01", None, 2, "soon"]]
 
 
 def test_the_notebook_runs(tmp_path, monkeypatch):

@@ -1,6 +1,7 @@
 """Rows of a result, as JSON has them, laid out as a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -67,14 +68,26 @@ def notes_page(results: Sequence[Row]) -> Page:
     return page_of("notes", notes)
 
 
-def page_of(name: str, rows: Sequence[Row], order: Sequence[str] = ()) -> Page:
+def with_rows(page: Page, rows: Sequence[Row]) -> Page:
+    """The page with more rows at its foot, and any columns that they need at its right."""
+    keys = [key for row in rows for key, value in row.items() if value is not None]
+    headings = list(dict.fromkeys([*page.headings, *keys]))
+    padding = [None] * (len(headings) - len(page.headings))
+    old = [[*row, *padding] for row in page.rows]
+    new = [[row.get(str(heading)) for heading in headings] for row in rows]
+    return replace(page, headings=headings, rows=old + new)
+
+
+def page_of(
+    name: str, rows: Sequence[Row], order: Sequence[str] = (), dates: Collection[str] = DATES
+) -> Page:
     given = {key: None for row in rows for key, value in row.items() if value is not None}
     keys = [key for key in order if key in given or key in ALWAYS_SHOWN] or [
         key for key in dict.fromkeys(key for row in rows for key in row) if key in given
     ]
     keys.sort(key=lambda key: key == "warnings")  # last, whichever row has the first
     cells = [
-        [date.fromisoformat(row[key]) if key in DATES and row.get(key) else row.get(key) for key in keys]
+        [date.fromisoformat(row[key]) if key in dates and row.get(key) else row.get(key) for key in keys]
         for row in rows
     ]
     fractional = [
