@@ -6,6 +6,7 @@ import io
 import openpyxl
 import pytest
 
+from supplyroute.examples import example
 from tests.instances import quick
 from tests.processes import problem_in
 from tests.sheets.clean import HASHES, TABLES, as_csv, as_xlsx, tables, with_cell
@@ -72,3 +73,20 @@ def test_the_worklist_has_each_parts_latest_plan_and_everything_exports(api):
     assert response.headers["Content-Disposition"] == 'attachment; filename="plan-_2500_1222_.xlsx"'
     summary = dict(zip(*openpyxl.load_workbook(io.BytesIO(response.content))["summary"].values, strict=True))
     assert (summary["total"], summary["do_nothing"]) == (10, 1200)
+
+
+def test_a_batch_of_a_kind_with_no_worklist_exports_its_jobs_tables(api):
+    instances = [example("stock-target"), {"part": "faulty"}]
+    batch = api.poll_batch(
+        api.post("/v1/batches", json={"kind": "stock-target", "instances": instances}).json()
+    )
+    as_text = {"format": "csv"}
+    own = rows(api.get(f"/v1/jobs/{batch['items'][0]['job']['id']}/export", params=as_text))
+
+    *solved, refused = rows(api.get(f"/v1/batches/{batch['id']}/export", params=as_text))
+
+    assert own
+    assert [{key: row[key] for key in own[0]} for row in solved] == own
+    assert refused["status"] == "refused"
+    book = openpyxl.load_workbook(io.BytesIO(api.get(f"/v1/batches/{batch['id']}/export").content))
+    assert refused["warnings"] in [cell for row in book["notes"].values for cell in row]

@@ -16,7 +16,7 @@ from supplyroute.sheets.workbook.template import TemplateKind, template
 from supplyroute.store.batches import Batches
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
-from supplyroute.store.worklist import Worklists
+from supplyroute.store.worklist import KINDS_WITH_DECISIONS, Worklists
 
 FileFormat = Literal["xlsx", "csv"]
 DOWNLOAD: dict[int | str, dict[str, Any]] = {
@@ -53,6 +53,8 @@ def download_routes(jobs: Jobs, batches: Batches, ledger: Ledger) -> APIRouter:
 
     @router.get("/batches/{id}/export", summary="Get a batch's worklist", operation_id="export_batch")
     def export_batch(id: str, format: FileFormat = "xlsx") -> Response:
-        return download("worklist", batch_pages(batches.get(id), jobs), format)
+        batch = batches.get(id)
+        name = "worklist" if batch.kind in KINDS_WITH_DECISIONS else batch.kind
+        return download(name, batch_pages(batch, jobs), format)
 
     return router

@@ -1,15 +1,19 @@
 """Gathers what an exported worklist says of each part, besides its decisions."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from supplyroute.contracts.kinds import KINDS, Kind
 from supplyroute.contracts.service.batches import Batch
 from supplyroute.contracts.service.jobs import JobSummary
 from supplyroute.contracts.service.worklist import Worklist
+from supplyroute.sheets.export.pages import Row, notes_page, warnings_cell, with_rows
 from supplyroute.sheets.export.plans import unplanned_part, worklist_pages
 from supplyroute.sheets.formats.saving import Page
+from supplyroute.sheets.kinds import result_pages
 from supplyroute.store.jobs import Jobs
+from supplyroute.store.worklist import KINDS_WITH_DECISIONS
 
 
 def latest_pages(latest: Worklist, jobs: Jobs) -> list[Page]:
@@ -18,7 +22,7 @@ def latest_pages(latest: Worklist, jobs: Jobs) -> list[Page]:
 
 
 def batch_pages(batch: Batch, jobs: Jobs) -> list[Page]:
-    entries = [entry.model_dump(mode="json") for entry in batch.worklist]
+    """The batch's worklist; or its jobs' own tables, if its kind has none."""
     distinct = {item.job.input_hash: item.job for item in batch.items if item.job}
     parts = _parts(batch, distinct.values(), jobs)
     for item in batch.items:
@@ -28,7 +32,32 @@ def batch_pages(batch: Batch, jobs: Jobs) -> list[Page]:
     # A conflict is shown with its part, and not again among the batch's warnings.
     conflicts = {conflict for standing in batch.parts for conflict in standing.conflicts}
     warnings = [warning.model_dump() for warning in batch.warnings if warning not in conflicts]
+
+    solved = [job for job in distinct.values() if job.state == "succeeded"]
+    if solved and batch.kind not in KINDS_WITH_DECISIONS:
+        results = [json.loads(jobs.get(job.id).result or "{}") for job in solved]
+        unsolved = [part for part in parts if "status" in part]
+        return _result_pages(KINDS[batch.kind], results, unsolved, warnings)
+
+    entries = [entry.model_dump(mode="json") for entry in batch.worklist]
     return worklist_pages(entries, parts, warnings)
+
+
+def _result_pages(
+    kind: Kind, results: Sequence[Row], unsolved: Sequence[Row], warnings: Sequence[Row]
+) -> list[Page]:
+    """A part with no result gets a row on the first sheet, so that CSV does not pass over it."""
+    first, *others = result_pages(kind, results)
+    rows = [
+        {"part": part["part"], "status": part["status"], "warnings": warnings_cell(part)} for part in unsolved
+    ]
+    pages = {page.name: page for page in (with_rows(first, rows), *others)}
+
+    notes = notes_page([{"warnings": warnings}, *unsolved])
+    if notes.rows:
+        added = [dict(zip(map(str, notes.headings), row, strict=True)) for row in notes.rows]
+        pages[notes.name] = with_rows(pages[notes.name], added) if notes.name in pages else notes
+    return list(pages.values())
 
 
 def _parts(listing: Worklist | Batch, listed: Iterable[JobSummary], jobs: Jobs) -> list[dict[str, Any]]:
