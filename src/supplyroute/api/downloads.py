@@ -48,8 +48,9 @@ def download_routes(jobs: Jobs, batches: Batches, ledger: Ledger) -> APIRouter:
     def export_job(id: str, format: FileFormat = "xlsx") -> Response:
         if (job := jobs.get(id)).result is None:
             raise ProblemError(problem("no-plan", 409, f"The job has no plan: it is {job.summary.state}."))
-        plan = marked_result(json.loads(job.result), ledger, worklists.of_job(id))
-        return download(f"plan-{job.summary.label}", result_pages(KINDS[job.summary.kind], [plan]), format)
+        kind = KINDS[job.summary.kind]
+        plan = marked_result(kind, json.loads(job.result), ledger, worklists.of_job(id))
+        return download(f"plan-{job.summary.label}", result_pages(kind, [plan]), format)
 
     @router.get("/batches/{id}/export", summary="Get a batch's worklist", operation_id="export_batch")
     def export_batch(id: str, format: FileFormat = "xlsx") -> Response:

@@ -4,25 +4,25 @@ from collections.abc import Collection
 from datetime import date
 from typing import Any
 
+from supplyroute.contracts.kinds import ALLOCATION, Kind
 from supplyroute.contracts.routing.ledger import LoggedMove
 from supplyroute.contracts.service.worklist import Worklist
 from supplyroute.sheets.export.plans import marked_decision
 from supplyroute.store.ledger import Ledger
+from supplyroute.store.worklist import ROUTING_PLANS
 
 
-def marked_result(result: dict[str, Any], ledger: Ledger, standing: Worklist) -> dict[str, Any]:
+def marked_result(kind: Kind, result: dict[str, Any], ledger: Ledger, standing: Worklist) -> dict[str, Any]:
     """A job's own plan, by that job's worklist."""
     if not standing.parts:  # it is still being solved, or has no decisions by its kind
-        return marked_plan(result, ledger)
-    key = "shipments" if "shipments" in result else "decisions"
+        return marked_plan(result, ledger) if kind.name in ROUTING_PLANS else result
+    key = "shipments" if kind is ALLOCATION else "decisions"
     decisions = [marked_decision(entry.model_dump(mode="json")) for entry in standing.worklist]
     return result | standing.parts[0].model_dump(mode="json", exclude={"job_id"}) | {key: decisions}
 
 
 def marked_plan(plan: dict[str, Any], ledger: Ledger, standing: Worklist | None = None) -> dict[str, Any]:
-    """A plan that was priced. `standing` is that of the job it was edited from, if there is one."""
-    if "decisions" not in plan:
-        return plan
+    """A routing plan that was priced. `standing` is that of the job it was edited from, if there is one."""
     decisions = [decision for decision in plan["decisions"] if decision]  # one with no price is null
     applied = [entry["id"] for entry in plan["ledger_entries"]]
     _mark_enacted(decisions, plan["part"], applied, ledger)
