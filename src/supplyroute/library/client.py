@@ -153,8 +153,8 @@ class Client:
 
         Args:
             job: The job, or its id.
-            decisions: Decisions of its result, such as `result.due()`; or swaps, ids, or rows of `to_pandas()`.
-                With none, nothing is recorded.
+            decisions: Decisions of its result, such as `result.due()`; or swaps, ids, or rows of
+                `to_pandas()`. With none, nothing is recorded.
             note: Your own words, such as who did it.
         """
         with public_errors():

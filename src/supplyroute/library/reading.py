@@ -133,7 +133,7 @@ def each_source(sources: Source | Iterable[Source]) -> Iterable[Source]:
 def batch_document(
     sources: Source | Iterable[Source], kind_name: str | None, options: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """A batch to post. Faults of sheets, and repeated keys, are raised here: the service could not see them."""
+    """A batch to post. Faults of sheets and repeated keys are raised here, as the service cannot see them."""
     document: dict[str, Any] = {"instances": []}
     for source in each_source(sources):
         # The first input's kind is that of them all.

@@ -20,7 +20,7 @@ class Input(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, serialize_by_alias=True)
 
     def model_dump(self, **options: Any) -> dict[str, Any]:
-        """As Pydantic's. A field that only inherits its value is None, so it follows an edit of its source."""
+        """As Pydantic's. An inherited field is None, so that it follows an edit of its source."""
         return BaseModel.model_dump(_as_given(self), **options)
 
     def model_dump_json(self, **options: Any) -> str:
