@@ -12,12 +12,13 @@ from supplyroute.contracts.base.json_text import duplicate_keys
 from supplyroute.contracts.base.problems import ProblemError, problem, suggestion
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import KINDS, POSTED_KINDS, Kind, kind_of_input
-from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, drafts_in
+from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal
 from supplyroute.contracts.service.settings import read_settings
 from supplyroute.library.documents import as_document, period_as_date, plain_table, set_options
 from supplyroute.library.errors import InvalidInput, ReadingWarning, public_errors
 from supplyroute.library.files import naming, read_drafts
 from supplyroute.sheets.recognising import read_sheets
+from supplyroute.sheets.together import json_drafts
 from supplyroute.sheets.uploads import accepted, checked, only_draft
 from supplyroute.sheets.workbook.opening import File
 
@@ -88,7 +89,7 @@ def drafts_of(source: Source, kind_name: str | None, settings: Mapping[str, Any]
         # A model is checked again, since one made by its constructor has had no checks between its fields.
         own_kind = kind_of_input(source) if isinstance(source, JobInput) else None
         document = as_document(source)
-        batch = drafts_in(document, list(duplicate_keys(document)), kind or own_kind)
+        batch = json_drafts(document, list(duplicate_keys(document)), kind or own_kind)
 
     for warning in batch.warnings:
         warn(warning.message)

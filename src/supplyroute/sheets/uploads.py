@@ -6,11 +6,12 @@ from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.base.validation import MAX_FAULTS, JobInput, validate
 from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, drafts_in, label_of
+from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, label_of
 from supplyroute.sheets.formats.file_names import may_be_sheets
 from supplyroute.sheets.kinds import SHEET_KINDS
 from supplyroute.sheets.recognising import read_sheets
 from supplyroute.sheets.tables.records import with_cells
+from supplyroute.sheets.together import json_drafts, with_left_out_cells
 from supplyroute.sheets.workbook.opening import File, is_packed
 
 
@@ -34,7 +35,7 @@ def read_upload(
             raise ProblemError(
                 problem("unsupported-media-type", 422, "--set is for sheets; edit the JSON instead.")
             )
-        return drafts_in(*read_json(files[0][1]), kind)
+        return json_drafts(*read_json(files[0][1]), kind)
     if kind and kind not in SHEET_KINDS:
         raise ProblemError(problem("unsupported-media-type", 415, f"A {kind.name} job is posted as JSON."))
     return read_sheets(files, max_bytes, kind, given)
@@ -55,7 +56,8 @@ def checked(
     most_faults: int = MAX_FAULTS,
 ) -> JobInput | Refusal:
     try:
-        return prepare(validate(kind.input, draft.document, draft.faults, most_faults))
+        job = validate(kind.input, draft.document, draft.faults, most_faults)
+        return prepare(with_left_out_cells(job, draft.document))
     except ProblemError as error:
         return Refusal(label_of(draft.document), with_cells(error.problem, draft.document))
 

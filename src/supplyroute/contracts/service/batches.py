@@ -58,6 +58,7 @@ class DraftBatch:
     priority: BatchPriority
     drafts: list[Draft]
     warnings: Sequence[InputWarning] = ()
+    storage: Sequence[Draft] = ()  # the rows of that sheet, for routing these parts together
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,9 @@ import json
 from typing import Any
 
 from supplyroute.contracts.base.problems import Problem, ProblemError, problem
-from supplyroute.contracts.kinds import PRIORITIZATION
+from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.joint.instance import JointRoutingInput
+from supplyroute.contracts.kinds import JOINT_ROUTING, PRIORITIZATION
 from supplyroute.contracts.service.batches import DraftBatch, Refusal
 from supplyroute.sheets.formats.saving import Page, csv_bytes, xlsx_bytes
 from supplyroute.sheets.recognising import read_sheets
@@ -14,6 +16,7 @@ from supplyroute.sheets.workbook.reading import PLANNING_KINDS
 from supplyroute.sheets.workbook.writing import pages_of
 
 NO_LIMIT = 2**62
+JOBS_OF_MANY_PARTS = (PRIORITIZATION, JOINT_ROUTING)
 
 
 def as_json(batch: DraftBatch) -> bytes:
@@ -32,9 +35,11 @@ def as_files(pages: list[Page], *, as_csv: bool) -> list[File]:
 
 
 def as_sheets(batch: DraftBatch, *, as_csv: bool) -> list[File]:
-    if batch.kind not in PLANNING_KINDS or (batch.kind is PRIORITIZATION and len(batch.drafts) > 1):
+    if batch.kind not in PLANNING_KINDS or (batch.kind in JOBS_OF_MANY_PARTS and len(batch.drafts) > 1):
         raise _lossy("only parts to route or allocate, or one prioritization, are written as sheets")
     instances = [accepted(checked(batch.kind, draft)) for draft in batch.drafts]
+    if batch.kind is JOINT_ROUTING:
+        _refuse_what_has_no_sheet(instances[0])
     files = as_files(pages_of(batch), as_csv=as_csv)
     try:
         back = read_sheets(files, NO_LIMIT)
@@ -48,6 +53,17 @@ def as_sheets(batch: DraftBatch, *, as_csv: bool) -> list[File]:
                 f"{instance.label} has names that differ only in case or spaces, which sheets take as one"
             )
     return files
+
+
+def _refuse_what_has_no_sheet(job: JobInput) -> None:
+    assert isinstance(job, JointRoutingInput)
+    if job.left_out:
+        raise _lossy(f"{job.left_out[0].part or 'a part'} is faulty: {_first_fault(job.left_out[0].error)}")
+    if None in job.parts:
+        raise _lossy("one of its parts is null")
+    for name in ("pinned", "barred", "start", "booked"):
+        if getattr(job, name):
+            raise _lossy(f"no sheet holds the job's own `{name}`")
 
 
 def _first_fault(details: Problem) -> str:

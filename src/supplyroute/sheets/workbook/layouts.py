@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from pydantic import BaseModel
 
+from supplyroute.contracts.joint.instance import JointOptions, Storage
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.sites import DatedQuantity
 from supplyroute.contracts.planning.transport import Container, MilkRun, Port, PortRoute, Transfer, TruckLane
@@ -163,6 +164,12 @@ ROUTES = _layout(
 CAPACITIES = _layout(
     "capacities", "What a vessel or flight can take.", columns_of(Capacity), synonyms=("capacity",)
 )
+STORAGE = _layout(
+    "storage",
+    "For route-together: a site's floor, which all its parts share.",
+    columns_of(Storage),
+    synonyms=("floor_space",),
+)
 
 
 @dataclass(frozen=True)
@@ -237,18 +244,19 @@ BATCH_SETTINGS = tuple(
 PRIORITIZATION_SETTINGS = tuple(
     replace(column, name=f"prioritization_{column.name}") for column in columns_of(PrioritizationOptions)
 )
+JOINT_SETTINGS = tuple(columns_of(JointOptions))
 SHARED_PART_COLUMNS = tuple(column for column in PARTS.columns if column.name not in ("part", "aliases"))
 SETTING_NAMES = _layout(
     "settings",
     "",
-    (*FILE_SETTINGS, *BATCH_SETTINGS, *PRIORITIZATION_SETTINGS, *SHARED_PART_COLUMNS),
+    (*FILE_SETTINGS, *BATCH_SETTINGS, *PRIORITIZATION_SETTINGS, *JOINT_SETTINGS, *SHARED_PART_COLUMNS),
 )
 
 # In the order of reading, since the first spelling of a name is the one that is kept.
 LAYOUTS = (
     *(SETTINGS, PARTS, SITES, INVENTORY, FORECASTS, WEEKLY_FORECASTS, DAILY_FORECASTS, ROUTES),
     *(listing.layout for listing in LISTINGS),
-    *(FIRM_ORDERS, CONSUMPTION, CAPACITIES),
+    *(FIRM_ORDERS, CONSUMPTION, CAPACITIES, STORAGE),
 )
 ROUTING_LAYOUTS = (
     *(PARTS, SITES, INVENTORY, FORECASTS, WEEKLY_FORECASTS, DAILY_FORECASTS, ROUTES),

@@ -1,14 +1,16 @@
 """Builds the instances that a workbook holds."""
 
 from collections import defaultdict
+from dataclasses import replace
 
-from supplyroute.contracts.kinds import ALLOCATION, KINDS, PRIORITIZATION, ROUTING, Kind
+from supplyroute.contracts.kinds import ALLOCATION, JOINT_ROUTING, KINDS, PRIORITIZATION, ROUTING, Kind
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.sheets.tables.columns import Layout
 from supplyroute.sheets.tables.finer_rows import add_into
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place
+from supplyroute.sheets.together import gathered
 from supplyroute.sheets.workbook import layouts
 from supplyroute.sheets.workbook.book import Book, refuse
 from supplyroute.sheets.workbook.book_reader import BookReader
@@ -18,7 +20,7 @@ from supplyroute.sheets.workbook.series import SeriesReader
 from supplyroute.sheets.workbook.shared_rows import SharedRows
 from supplyroute.sheets.workbook.site_rows import SiteReader
 
-PLANNING_KINDS = (ROUTING, ALLOCATION, PRIORITIZATION)
+PLANNING_KINDS = (ROUTING, JOINT_ROUTING, ALLOCATION, PRIORITIZATION)
 FORECAST_LAYOUTS = (layouts.FORECASTS, layouts.WEEKLY_FORECASTS, layouts.DAILY_FORECASTS)
 ONE_ROW_FOR_EACH = {
     "containers": ("part", "container"),
@@ -28,17 +30,43 @@ ONE_ROW_FOR_EACH = {
 
 def part_kind(kind: Kind) -> str:
     """The kind of each part in the sheets. A prioritization is made of parts to allocate."""
-    return ROUTING.name if kind is ROUTING else ALLOCATION.name
+    return ROUTING.name if kind in (ROUTING, JOINT_ROUTING) else ALLOCATION.name
 
 
 def read_planning(book: Book, asked: Kind | None) -> DraftBatch:
     reader = BookReader(book, layouts.SETTING_NAMES)
     kind = _kind_to_read(reader, asked)
+    if kind is JOINT_ROUTING:
+        return _read_joint(reader)
+
     parts = PlanningReader(reader, kind).read()
     drafts = [Draft(part.document, part.faults) for part in parts.drafts]
     if kind is PRIORITIZATION:
         drafts = [_prioritization_of(reader, drafts)]
-    return reader.batch(kind, drafts, parts.ignored.values())
+    if kind is not ROUTING or not book.has_rows(layouts.STORAGE):
+        return reader.batch(kind, drafts, parts.ignored.values())
+
+    storage = _storage_rows(reader)
+    table = book.tables[layouts.STORAGE.name]
+    message = f"{table.sheet.name} is for route-together, and is not used when each part is planned alone."
+    warnings = [*parts.ignored.values(), Place(table).warning("sheet_ignored", message)]
+    return replace(reader.batch(kind, drafts, warnings), storage=storage)
+
+
+def _read_joint(reader: BookReader) -> DraftBatch:
+    options = reader.settings.nested(layouts.JOINT_SETTINGS)
+    for name in options:
+        del reader.settings[name]  # they are the job's, and so no defaults for its parts
+
+    parts = PlanningReader(reader, JOINT_ROUTING).read()
+    drafts = [Draft(part.document, part.faults) for part in parts.drafts]
+    job = gathered(drafts, _storage_rows(reader), options)
+    return reader.batch(JOINT_ROUTING, [job], parts.ignored.values())
+
+
+def _storage_rows(reader: BookReader) -> list[Draft]:
+    records = reader.records(layouts.STORAGE)
+    return [Draft(record.nested(layouts.STORAGE.columns), record.faults) for record in records]
 
 
 def _kind_to_read(reader: BookReader, asked: Kind | None) -> Kind:

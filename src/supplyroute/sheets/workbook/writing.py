@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from supplyroute.contracts.kinds import PRIORITIZATION
+from supplyroute.contracts.kinds import JOINT_ROUTING, PRIORITIZATION
 from supplyroute.contracts.service.batches import DraftBatch
 from supplyroute.sheets.formats.saving import Page, number_text
 from supplyroute.sheets.tables.columns import Column, Layout
@@ -50,6 +50,13 @@ def pages_of(batch: DraftBatch) -> list[Page]:
         settings |= _flat(prioritization.get("options", {}), layouts.PRIORITIZATION_SETTINGS)
         capacities = [_flat(row, layouts.CAPACITIES.columns) for row in prioritization.get("capacities", ())]
 
+    storage: list[Row] = []
+    if batch.kind is JOINT_ROUTING:
+        [job] = documents
+        documents = job["parts"]
+        settings |= _flat(job.get("options", {}), layouts.JOINT_SETTINGS)
+        storage = [_flat(row, layouts.STORAGE.columns) for row in job.get("storage", ())]
+
     kind = part_kind(batch.kind)
     parts = [_flat(document, layouts.PART_COLUMNS[kind]) for document in documents]
     settings |= _take_common(parts, COMMON_TO_PARTS)
@@ -67,6 +74,7 @@ def pages_of(batch: DraftBatch) -> list[Page]:
         if kind in listing.kinds:
             tables.append((listing.layout, _listed(documents, listing)))
     tables.append((layouts.CAPACITIES, capacities))
+    tables.append((layouts.STORAGE, storage))
     tables.append((layouts.FIRM_ORDERS, list(_firm_orders(documents))))
     pages += [_page(layout, rows) for layout, rows in tables if rows or layout.name in USUAL_SHEETS]
 
