@@ -65,6 +65,41 @@ def test_coming_days_written_as_zeros_are_not_history(count):
     assert same(CLEAN + zeros, CLEAN + rows(COMING[:count], forecast=120)) == ["history_ends_in_zeros"]
 
 
+@pytest.mark.parametrize("forecast", [0, 100])
+@pytest.mark.parametrize("shut", [WORKED[20:35], WORKED[10:40], [*WORKED[8:18], *WORKED[40:46], WORKED[30]]])
+def test_shutdowns_are_left_out(shut, forecast):
+    worked = [row for t, row in zip(WORKED, CLEAN, strict=True) if t not in shut]
+    zeros = rows(shut, forecast=forecast, pulls=0) + rows(WEEKENDS, forecast=0, pulls=0)
+    assert same(worked + zeros, worked) == ["history_closed_days"]
+
+
+def test_the_pauses_between_campaigns_are_demand():
+    history = [row | {"pulls": row["pulls"] * (at % 24 < 12)} for at, row in enumerate(CLEAN)]
+    assert same_as_kept(history)
+
+
+def same_as_kept(history):
+    return levels(target(history)) == levels(target(history, keep_zeros=True))
+
+
+@pytest.mark.parametrize("forecast", [0, 100])
+def test_zeros_before_a_launch_are_not_history(forecast):
+    history = rows(WORKED[:20], forecast=forecast, pulls=0) + CLEAN[20:]
+    assert "history_starts_with_zeros" in same(history, CLEAN[20:])
+    assert not same_as_kept(history)
+
+
+@pytest.mark.parametrize(("idle_days", "pulled_days"), [(1, 0), (10, 0), (10, 2), (30, 30)])
+def test_a_new_suppliers_zeros_are_as_blanks(idle_days, pulled_days):
+    old = [row | {"supplier": "Old"} for row in CLEAN]
+    new = [row | {"supplier": "New"} for row in CLEAN[-idle_days - pulled_days :]]
+
+    def history(pulls):
+        return old + [row | {"pulls": pulls} for row in new[:idle_days]] + new[idle_days:]
+
+    assert "history_starts_with_zeros" in same(history(0), history(None))
+
+
 def test_weekends_and_coming_days_together():
     zeros = rows([*WEEKENDS, 89, 90], forecast=0, pulls=0) + rows(COMING, forecast=120, pulls=0)
     found = same(CLEAN + zeros, CLEAN + rows(COMING, forecast=120))

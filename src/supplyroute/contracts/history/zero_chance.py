@@ -47,7 +47,7 @@ def coming_periods(histories: Sequence[Series]) -> set[int]:
     if is_steady(figures):
         return run
 
-    lulls = [len(list(lull)) for is_busy, lull in groupby(figures, key=bool) if not is_busy]
+    lulls = _lulls(figures)
     chance = zero_chance(figures)
     if not lulls:  # nothing shows that they pause together, so each is a witness of its own
         witnesses = [history for history in histories if run & history.keys()]
@@ -57,6 +57,31 @@ def coming_periods(histories: Sequence[Series]) -> set[int]:
     is_longest_lull = len(run) > max(lulls, default=0)
     is_unlikely = chance ** len(run) < MAX_CHANCE
     return run if is_longest_lull and is_unlikely else set()
+
+
+def is_before_start(count: int, figures: Sequence[float]) -> bool:
+    """Whether so many zeros, just before these figures, can hardly be chance."""
+    if is_steady(figures):
+        return True
+    is_longest_lull = count > max(_lulls(figures), default=0)
+    return is_longest_lull and _run_chance(count, figures) < MAX_CHANCE
+
+
+def is_shutdown(count: int, others: Collection[float]) -> bool:
+    """Whether so many zeros in a row, anywhere among the other figures, can hardly be chance."""
+    places = len(others) + 1
+    return places * _run_chance(count, others) < MAX_CHANCE
+
+
+def _run_chance(count: int, others: Collection[float]) -> float:
+    """The run counts as evidence too, or a slow mover's longest lull would seem rarer than it is."""
+    zeros = [0.0] * count
+    return zero_chance([*others, *zeros]) ** count
+
+
+def _lulls(figures: Sequence[float]) -> list[int]:
+    """The length of each run of zeros."""
+    return [len(list(lull)) for is_busy, lull in groupby(figures, key=bool) if not is_busy]
 
 
 def count_of(count: int, noun: str) -> str:

@@ -128,7 +128,9 @@ class StockTargetInput(JobInput):
         [], description="A row for each supplier and day."
     )
     keep_zeros: bool = Field(
-        False, strict=True, description="Take every zero in `pulls` as demand, not as a closed or coming day."
+        False,
+        strict=True,
+        description="Take every zero in `pulls` as demand, whatever the other days suggest.",
     )
     scenarios: list[Scenario] | None = Field(None, description="In place of the five usual ones.")
 

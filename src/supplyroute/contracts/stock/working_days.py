@@ -1,10 +1,11 @@
-"""A hub's history without the days on which the plant was closed, and with no pulls on days to come."""
+"""A hub's history without the plant's closed days, and with no pulls before a start or on days to come."""
 
 import calendar
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from itertools import groupby
 from statistics import fmean
 from typing import TYPE_CHECKING
 
@@ -15,15 +16,18 @@ from supplyroute.contracts.history.zero_chance import (
     MIN_PERIODS,
     coming_periods,
     count_of,
+    is_shutdown,
     is_steady,
     zero_chance,
 )
+from supplyroute.contracts.stock.first_pulls import days_before_start
 
 if TYPE_CHECKING:
     from supplyroute.contracts.stock.stock_targets import HistoryDay
 
 MIN_IDLE_SHARE = 0.75  # of a weekday's dates; the others are overtime
 MAX_HOLIDAY_SHARE = 0.15  # more days than this without a forecast are the part's own rhythm
+MAX_SHUTDOWN_SHARE = 0.3  # several pauses that take more of the days are a rhythm too
 MAX_DAYS_OFF = 3  # a week
 WEEKEND = {calendar.SATURDAY, calendar.SUNDAY}
 OUTCOMES = ("pulls", "builds", "receipts", "stock", "in_transit", "system_builds")
@@ -47,7 +51,9 @@ class WorkingDays:
         self.closed: set[date] = set()
         self._weekdays_off: set[int] = set()
         self._holidays: set[date] = set()
+        self._shutdowns: set[date] = set()
         self._coming: set[date] = set()
+        self._before_start: dict[str | None, set[date]] = {}  # by supplier
         self._is_forecast_spread = False
         if not keep_zeros and sum(map(bool, self._pulls.values())) >= MIN_PERIODS:
             self._read(rows)
@@ -58,17 +64,26 @@ class WorkingDays:
         past = [day for day in self._forecast if first <= day <= last]
         self._weekdays_off = self._idle_weekdays(past)
         weekly = {day for day in self._forecast if day.weekday() in self._weekdays_off} - self._worked
-        self._holidays = self._rare_idle_days([day for day in past if day not in weekly], weekly)
-        self.closed = weekly | self._holidays
+        self._shutdowns = self._long_pauses([day for day in past if day not in weekly])
+        days_off = weekly | self._shutdowns
+        self._holidays = self._rare_idle_days([day for day in past if day not in days_off], days_off)
+        self.closed = days_off | self._holidays
         self._coming = self._coming_days(last)
-        if self.closed or self._coming:
+
+        not_history = self.closed | self._coming
+        self._before_start = days_before_start(rows, not_history)
+        if not_history or self._before_start:
             by_supplier = defaultdict(list)
             for row in sorted(rows, key=lambda row: row.date):
                 by_supplier[row.supplier].append(self._as_known(row))
             self.rows = [row for own in by_supplier.values() for row in self._open_days(own)]
 
     def _as_known(self, row: "HistoryDay") -> "HistoryDay":
-        return row.model_copy(update=dict.fromkeys(OUTCOMES)) if row.date in self._coming else row
+        if row.date in self._coming:
+            return row.model_copy(update=dict.fromkeys(OUTCOMES))
+        if row.date in self._before_start.get(row.supplier, ()):
+            return row.model_copy(update={"pulls": None})
+        return row
 
     def _idle_weekdays(self, past: list[date]) -> set[int]:
         by_weekday = defaultdict(list)
@@ -91,14 +106,33 @@ class WorkingDays:
         log_chance = math.log(math.comb(len(dates), len(off))) + len(off) * math.log(chance)
         return idle if log_chance < math.log(MAX_CHANCE) else set()
 
-    def _rare_idle_days(self, past: list[date], weekly: set[date]) -> set[date]:
+    def _long_pauses(self, past: list[date]) -> set[date]:
+        """The days of each run without pulls that is too long for chance, whether foreseen or not."""
+        known = sorted(day for day in past if day in self._pulls)
+        spells = groupby(known, key=lambda day: day in self._worked)
+        idle_runs = [set(days) for is_worked, days in spells if not is_worked]
+
+        # The longest first, so that one shutdown does not make the next seem usual.
+        pauses: list[set[date]] = []
+        for run in sorted(idle_runs, key=len, reverse=True):
+            left_out = run.union(*pauses)
+            others = [self._pulls[day] for day in known if day not in left_out]
+            if len(run) == 1 or not is_shutdown(len(run), others):
+                break
+            pauses.append(run)
+
+        paused = {day for run in pauses for day in run}
+        is_rhythm = len(pauses) > 1 and len(paused) > MAX_SHUTDOWN_SHARE * len(known)
+        return set() if is_rhythm else paused
+
+    def _rare_idle_days(self, past: list[date], days_off: set[date]) -> set[date]:
         """Those that the forecast foresaw, coming ones too, and where pulls are steady those it did not."""
         expected = [day for day, units in self._forecast.items() if units]
         if not (past and expected):
             return set()
         first = min(past)
         last = max(expected)
-        days = [day for day in self._forecast if first <= day <= last and day not in weekly]
+        days = [day for day in self._forecast if first <= day <= last and day not in days_off]
         holidays = {day for day in days if not self._forecast[day]} - self._worked
         if len(holidays) > MAX_HOLIDAY_SHARE * len(days):
             return set()
@@ -154,12 +188,23 @@ class WorkingDays:
             days = [f"{calendar.day_name[day]}s" for day in sorted(self._weekdays_off)]
             if self._holidays:
                 days.append(f"{count_of(len(self._holidays), 'holiday')} from {min(self._holidays)}")
+            if self._shutdowns:
+                days.append(
+                    f"{count_of(len(self._shutdowns), 'day')} of shutdown from {min(self._shutdowns)}"
+                )
             spread = ", and their forecast is spread over the others" if self._is_forecast_spread else ""
             message = (
                 f"The plant is taken to be closed on days with zero pulls: {', '.join(days)}. They are left "
                 f"out{spread}, so lead times count working days. {OPT_OUT}"
             )
             yield InputWarning(code="history_closed_days", path="history", message=message)
+        for supplier, idle in self._before_start.items():
+            whose = f"Supplier {supplier}" if supplier else "The history"
+            message = (
+                f"{whose} starts with {count_of(len(idle), 'day')} of zero pulls, to {max(idle)}. That is "
+                f"taken as time before it began, and left out of the error. {OPT_OUT}"
+            )
+            yield InputWarning(code="history_starts_with_zeros", path="history", message=message)
         if self._coming:
             is_forecast = any(self._forecast[day] for day in self._coming)
             message = (
