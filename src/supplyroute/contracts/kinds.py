@@ -120,7 +120,7 @@ STOCK_TARGET = Kind(
     "Set a part's stock target at a supplier hub",
     StockTargetInput,
     StockTargetResult,
-    model_version=2,
+    model_version=3,
 )
 SERVICE_PARTS = Kind(
     "service-parts",
@@ -156,9 +156,9 @@ BACKTEST = Kind(
     "Replay a demand history, and compare policies",
     BacktestInput,
     BacktestResult,
-    model_version=2,
+    model_version=3,
 )
-REPLAY = Kind("replay", "Replay one policy", ReplayInput, Replay, model_version=2, can_be_posted=False)
+REPLAY = Kind("replay", "Replay one policy", ReplayInput, Replay, model_version=3, can_be_posted=False)
 KINDS = {
     kind.name: kind
     for kind in (

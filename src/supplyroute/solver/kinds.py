@@ -48,7 +48,7 @@ SOLVERS = {
         "calibration.shortage_cost:solve_shortage_fit", "calibration.checks:check_cases"
     ),
     "rate-range": Method("calibration.rate_range:solve_rate_range"),
-    "backtest": Method("backtest.solve:solve_backtest"),
+    "backtest": Method("backtest.solve:solve_backtest", "backtest.checks:check_demand"),
     "replay": Method("backtest.replay:solve_replay"),
 }
 

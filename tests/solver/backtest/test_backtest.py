@@ -52,6 +52,33 @@ def codes(result):
     return [warning["code"] for warning in result["warnings"]]
 
 
+def ending_in_zeros(first):
+    document = two_sites()
+    for demand in document["actual_demand"].values():
+        demand |= {day(offset): 0 for offset in range(first, 24)}
+    return document
+
+
+@pytest.mark.parametrize("asked", [{}, {"replay_days": 20}])
+def test_the_replay_stops_at_the_last_real_day(asked):
+    padded = ending_in_zeros(14) | asked
+    assert replay(padded, RULE)["cost"] == replay(two_sites(), RULE)["cost"]
+    assert len(read(padded, BACKTEST).dates()) == 14
+    assert "history_ends_in_zeros" in [each.code for each in read(padded, BACKTEST).warnings()]
+
+    kept = read(padded | {"keep_zeros": True}, BACKTEST)
+    assert len(kept.dates()) == asked.get("replay_days", 24)
+    assert "history_ends_in_zeros" not in [each.code for each in kept.warnings()]
+
+
+def test_a_replay_of_coming_days_alone_is_refused():
+    document = ending_in_zeros(0)
+    document["actual_demand"]["B"] |= {day(offset): 10 for offset in range(-14, 0)}
+    with pytest.raises(ProblemError) as refusal:
+        solve(document, kind=BACKTEST)
+    assert "keep_zeros" in refusal.value.problem.errors[0].message
+
+
 def test_by_hand():
     sweep = {
         "trigger_days": [0],

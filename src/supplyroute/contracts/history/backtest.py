@@ -21,6 +21,7 @@ from supplyroute.contracts.base.fields import Amount, Date, Days, FromWholeFloat
 from supplyroute.contracts.base.plausibility import IMPLAUSIBLE, questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
 from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS, MAX_HISTORY_ROWS, too_long
+from supplyroute.contracts.history.coming_periods import OPT_OUT, first_coming_day
 from supplyroute.contracts.history.plausibility import backtest_figures
 from supplyroute.contracts.planning.sites import dates_from
 from supplyroute.contracts.routing.instance import RoutingInstance
@@ -116,6 +117,9 @@ class History(AboutPart):
     replenishment: Replenishment | None = Field(
         None, description="Give it to have containers ordered as the replay goes."
     )
+    keep_zeros: bool = Field(
+        False, strict=True, description="Take zeros that end `actual_demand` as demand, not as time to come."
+    )
 
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
@@ -150,6 +154,15 @@ class History(AboutPart):
 
         dates = self.dates()
         as_of = self.instance.as_of
+        coming = first_coming_day(self)
+        is_cut_short = self.replay_days is None or len(dates) < self.replay_days
+        if coming and dates and is_cut_short:
+            message = (
+                f"Every site's demand is zero from {coming}. That is taken as time still to come, so the "
+                f"replay ends on {dates[-1]}. {OPT_OUT}"
+            )
+            yield InputWarning(code="history_ends_in_zeros", path="actual_demand", message=message)
+
         recent_from = as_of - timedelta(weeks=self.forecast_weeks)
         with_past_forecast = {each.site for each in self.past_forecasts if each.made_on <= as_of}
         for site in self.instance.sites:
@@ -167,8 +180,11 @@ class History(AboutPart):
                 yield InputWarning(code="forecast_missing", path="actual_demand", message=message)
 
     def dates(self) -> list[date]:
-        last = max(day for series in self.actual_demand.values() for day in series)
-        return dates_from(self.instance.as_of, self.replay_days or (last - self.instance.as_of).days + 1)
+        """Those to replay, which stop at the last real day."""
+        coming = first_coming_day(self) or date.max
+        last = max(day for series in self.actual_demand.values() for day in series if day < coming)
+        real_days = (last - self.instance.as_of).days + 1
+        return dates_from(self.instance.as_of, min(self.replay_days or real_days, real_days))
 
     @property
     def half_life_days(self) -> float:

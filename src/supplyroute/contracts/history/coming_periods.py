@@ -1,13 +1,15 @@
-"""Coming periods written as zeros, in the histories of service parts and of forecasts."""
+"""Coming periods written as zeros, in the histories of service parts, forecasts and backtests."""
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import date
 from typing import TYPE_CHECKING
 
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.history.zero_chance import Series, coming_periods, count_of
 
 if TYPE_CHECKING:
+    from supplyroute.contracts.history.backtest import History
     from supplyroute.contracts.history.forecast_fit import ForecastFitInput, ForecastRow
     from supplyroute.contracts.stock.service_parts import ServicePartsInput, Store
 
@@ -97,3 +99,15 @@ def site_zero_warnings(job: "ForecastFitInput") -> Iterable[InputWarning]:
             f"That is taken as time still to come, and left out of the fit. {OPT_OUT}"
         )
         yield InputWarning(code="history_ends_in_zeros", path="history", message=message)
+
+
+def first_coming_day(job: "History") -> date | None:
+    """Where a backtest's demand turns to zeros that are not history. Sites' days off are no sign of that."""
+    if job.keep_zeros:
+        return None
+    histories = []
+    for site in job.instance.sites:
+        demand = job.actual_demand[site.id].items()
+        histories.append({day.toordinal(): units for day, units in demand if units or site.works_on(day)})
+    coming = coming_periods(histories)
+    return date.fromordinal(min(coming)) if coming else None

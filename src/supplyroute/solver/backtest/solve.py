@@ -9,6 +9,7 @@ from supplyroute.contracts.base.problems import InputWarning, Problem, ProblemEr
 from supplyroute.contracts.history.backtest import BacktestInput, History, ReplayInput
 from supplyroute.contracts.history.backtest_result import BacktestResult, EqualShortage, Replay
 from supplyroute.contracts.kinds import REPLAY
+from supplyroute.solver.backtest.checks import check_demand
 from supplyroute.solver.backtest.world import days_in_sight
 from supplyroute.solver.control import Control
 from supplyroute.solver.routing.rates import least_proved
@@ -16,6 +17,7 @@ from supplyroute.solver.tradeoff import Outcome, efficient
 
 
 def solve_backtest(job: BacktestInput, control: Control) -> BacktestResult:
+    check_demand(job)
     outcomes = control.children.gather(REPLAY, _replay_inputs(job))
     failures = [each for each in outcomes if isinstance(each, Problem)]
     replays = [each for each in outcomes if isinstance(each, Replay)]
