@@ -31,3 +31,10 @@ def worker(server):
     """One slot, shared by a module's tests."""
     with server.worker() as process:
         yield process
+
+
+@pytest.fixture
+def empty_ledger(server):
+    """For tests whose parts list the same containers, since a reroute holds for them all."""
+    for key in server.redis.keys("supplyroute:ledger*"):
+        server.redis.delete(key)

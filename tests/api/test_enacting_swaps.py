@@ -7,7 +7,7 @@ import pytest
 from tests.processes import problem_in, run
 from tests.solver.routing.test_swaps import EARLY, LATE, crossing
 
-pytestmark = pytest.mark.usefixtures("worker")
+pytestmark = pytest.mark.usefixtures("worker", "empty_ledger")
 
 
 @pytest.fixture

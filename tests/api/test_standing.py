@@ -19,7 +19,7 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def no_parts_yet(server):
+def no_parts_yet(server, empty_ledger):
     server.redis.delete("supplyroute:posted")
 
 
@@ -125,6 +125,63 @@ def test_a_box_that_one_part_diverts_and_another_counts_on_is_named(api):
     enact(api, job_id=row["job_id"], decision_ids=[row["decision"]["id"]])
     assert solved(api, sharing_a_box("diverts", diverts=True))["worklist"] == []
     assert today(api)["warnings"] == [warning]
+
+
+def diverted_for_another_part(api, *waiting):
+    batch = solved(api, sharing_a_box("diverts", diverts=True), *waiting)
+    [row] = [each for each in batch["worklist"] if each["part"] == "diverts"]
+    [entry] = enact(api, job_id=row["job_id"], decision_ids=[row["decision"]["id"]])
+    api.delete("/v1/worklist", params={"part": "diverts"})
+    return entry
+
+
+@pytest.mark.parametrize("is_indexed", [True, False], ids=["this release", "an earlier one"])
+def test_a_diversion_holds_for_every_part_in_the_box(api, server, is_indexed):
+    waits = sharing_a_box("waits", "msku 123456-5", diverts=False)
+    entry = diverted_for_another_part(api, waits)
+    if not is_indexed:
+        server.redis.delete(*server.redis.keys("supplyroute:ledger:containers*"))
+
+    [standing] = today(api)["parts"]
+    assert standing["stale_reasons"] == ["ledger_changed"]
+    assert exported(api, "worklist", "part", "status", "to", "quantity") == [("waits", "enacted", "B", "")]
+
+    result = api.finish(api.submit(waits))["result"]
+    what_if = api.post("/v1/routing/evaluate", json={"instance": waits, "decisions": []}).json()
+    for plan in (result, what_if):
+        assert [(each["id"], each["effect"]) for each in plan["ledger_entries"]] == [
+            (entry["id"], "rerouted")
+        ]
+        assert plan["cost"]["total"] == 1500  # 100 short for 15 days
+    assert today(api)["parts"][0]["stale_reasons"] == []
+
+    api.delete(f"/v1/ledger/{entry['id']}")
+    assert today(api)["parts"][0]["stale_reasons"] == ["ledger_changed"]
+    assert api.finish(api.submit(waits))["result"]["cost"]["total"] == 0
+
+
+def test_a_box_that_went_to_a_site_without_the_part_is_not_counted(api):
+    waits = sharing_a_box("waits", diverts=False)
+    waits["sites"].pop()
+    waits["ports"][0]["routes"].pop()
+    diverted_for_another_part(api)
+
+    result = api.finish(api.submit(waits))["result"]
+    assert result["cost"]["total"] == 1500
+    assert "enacted_site_unknown" in [warning["code"] for warning in result["warnings"]]
+    assert today(api)["parts"][0]["stale_reasons"] == []
+
+
+def test_the_same_diversion_is_enacted_for_all_and_another_is_refused(api):
+    entry = diverted_for_another_part(api, sharing_a_box("agrees", "MSKU 123456", diverts=True))
+    assert [row["status"] for row in today(api)["worklist"]] == ["enacted"]
+    assert today(api)["parts"][0]["stale_reasons"] == []
+
+    elsewhere = {"type": "reroute", "container": "msku1234565", "to": "C", "mode": "rail", "arrive": day(5)}
+    answer = api.post("/v1/ledger", json={"part": "third", "decisions": [elsewhere]})
+    assert answer.status_code == 409
+    assert f"{entry['id']} of part diverts" in answer.json()["detail"]
+    enact(api, part="third", decisions=[elsewhere | {"arrive": day(90)}])
 
 
 def test_parts_that_send_a_box_the_same_way_do_not_conflict(api):

@@ -43,7 +43,7 @@ def test_a_shared_box_is_among_the_warnings_of_each_part_aboard(tmp_path):
     ] == [[("container_shared", "decisions[0]")], [("container_shared", "containers")], []]
 
 
-def test_a_diversion_in_the_services_ledger_still_takes_the_box_from_other_parts(tmp_path):
+def test_a_diversion_in_the_services_ledger_takes_the_box_from_other_parts(tmp_path):
     aboard = sharing_a_box("diverts", diverts=True), sharing_a_box("waits", diverts=False)
     with closing(Server(SERVER, tmp_path)) as store, store.client() as api, store.worker():
         job = api.finish(api.submit(aboard[0]))
@@ -51,4 +51,5 @@ def test_a_diversion_in_the_services_ledger_still_takes_the_box_from_other_parts
             "/v1/ledger", json={"job_id": job["id"], "decision_ids": [job["result"]["decisions"][0]["id"]]}
         )
         done = run("route", saved(tmp_path / "parts.json", *aboard), "--url", api.base_url)
-    assert "sent to B by rail for diverts; still counted on at A by rail for waits" in done.stderr
+    assert "It was rerouted for part diverts." in " ".join(done.stdout.split())
+    assert "conflict" not in done.stderr

@@ -60,6 +60,6 @@ def visit(browser):
 
 
 @pytest.fixture
-def page(visit, api):
+def page(visit, api, empty_ledger):
     with visit(api) as opened:
         yield opened

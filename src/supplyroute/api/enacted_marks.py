@@ -6,6 +6,7 @@ from typing import Any
 
 from supplyroute.contracts.kinds import ALLOCATION, Kind
 from supplyroute.contracts.routing.ledger import LoggedMove
+from supplyroute.contracts.routing.shared_reroutes import Voyage
 from supplyroute.contracts.service.worklist import Worklist
 from supplyroute.sheets.export.plans import marked_decision
 from supplyroute.store.ledger import Ledger
@@ -47,6 +48,12 @@ def _mark_as_its_job(
             decision.setdefault("status", "stale")
 
 
+def voyages_of(decisions: list[dict[str, Any]]) -> list[Voyage]:
+    """Those of the containers that a result's decisions reroute."""
+    reroutes = [each for each in decisions if each["type"] == "reroute"]
+    return [Voyage(each["container"], date.fromisoformat(each["arrive"])) for each in reroutes]
+
+
 def _mark_enacted(
     decisions: list[dict[str, Any]], part: str, applied: Collection[str], ledger: Ledger
 ) -> None:
@@ -54,7 +61,7 @@ def _mark_enacted(
     if not decisions:
         return
     since = date.fromisoformat(min(each["act_by"] for each in decisions))
-    entries = [entry for entry in ledger.moves(part, since) if entry.id not in applied]
+    entries = [entry for entry in ledger.moves(part, since, voyages_of(decisions)) if entry.id not in applied]
     for decision in decisions:
         move = LoggedMove.model_validate(decision)
         if matches := [entry for entry in entries if entry.does_the_same(move)]:

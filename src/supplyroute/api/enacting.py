@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 from typing import Any
 
+from supplyroute.api.enacted_marks import voyages_of
 from supplyroute.contracts.base.problems import (
     Fault,
     InputWarning,
@@ -62,7 +63,7 @@ def split_swaps(job: StoredJob, entries: list[LedgerEntry], ledger: Ledger) -> l
         return []
 
     result = json.loads(job.result or "{}")
-    moves = ledger.moves(result["part"], date.fromisoformat(result["as_of"]))
+    moves = ledger.moves(result["part"], date.fromisoformat(result["as_of"]), voyages_of(result["decisions"]))
     entered = {move.decision_id(result["part"]) for move in moves}
 
     warnings = []

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 class ConflictMarks:
     def __init__(self, solved: Sequence[tuple[JobInput, Any]], service: "Client | None") -> None:
         """`service` is the one that gave the results, if one did."""
-        plans = [_part_plan(part, result, service) for part, result in solved] if len(solved) > 1 else []
+        plans = []
+        if len(solved) > 1:
+            ledger = _applied_ledger([result for _, result in solved], service)
+            plans = [_part_plan(part, result, ledger) for part, result in solved]
         self.conflicts = Conflicts(list(filter(None, plans)))
 
     def with_warnings(self, result: Any) -> Any:
@@ -47,12 +50,19 @@ class ConflictMarks:
         return result
 
 
-def _part_plan(part: JobInput, result: Any, service: "Client | None") -> PartPlan | None:
-    if not hasattr(result, "decisions"):
-        return None
-    if service and result.ledger_entries:
+def _applied_ledger(results: Sequence[Any], service: "Client | None") -> LedgerFile | None:
+    """All of it, since a part's containers may have been rerouted for any other."""
+    if service and any(getattr(result, "ledger_entries", None) for result in results):
         # Plans that have arrived are still shown if the service has gone since.
         with suppress(ProblemError):
-            part = part.with_ledger(LedgerFile(entries=service.ledger(part.label)).lookup)
+            return LedgerFile(entries=service.ledger())
+    return None
+
+
+def _part_plan(part: JobInput, result: Any, ledger: LedgerFile | None) -> PartPlan | None:
+    if not hasattr(result, "decisions"):
+        return None
+    if ledger and result.ledger_entries:
+        part = part.with_ledger(ledger.lookup)
     footprint = footprint_of(part)
     return PartPlan(part.label, footprint, list(filter(None, result.decisions))) if footprint else None

@@ -1,15 +1,15 @@
 """The ledger. Its keys never expire, and each write is all or nothing.
 
 One hash holds the entries by id. Indices, one for all and one for each part, hold their *places*,
-`arrival|id`, which sort by date of arrival.
+`arrival|id`, which sort by date of arrival. Reroutes are also indexed by container.
 """
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from itertools import chain
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
@@ -22,10 +22,12 @@ from supplyroute.contracts.routing.ledger import (
     LedgerChange,
     LedgerEntry,
     LedgerPage,
+    reroutes_by_container,
 )
-from supplyroute.store.connection import PREFIX, Connection
+from supplyroute.contracts.routing.shared_reroutes import Voyage, may_share, with_shared_reroutes
+from supplyroute.store.connection import Connection
+from supplyroute.store.container_index import ENTRIES, ContainerIndex
 
-ENTRIES = f"{PREFIX}ledger"
 FORMAT = 1
 
 
@@ -36,6 +38,14 @@ class EntryDraft:
     entry: LedgerEntry
     is_recommended: bool  # by a job that knew of the entries in `known`
     known: Mapping[str, EnactedMove] = field(default_factory=dict)
+
+
+class EntriesWanted(NamedTuple):
+    """A part's entries that arrive on a date or later, with other parts' reroutes of its containers."""
+
+    part: str
+    since: date
+    voyages: Sequence[Voyage]
 
 
 class _Settled(NamedTuple):
@@ -49,15 +59,28 @@ class Ledger:
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
         self._redis = connection.redis
+        self._containers = ContainerIndex(self._redis, lambda: self.everything(None))
 
-    def moves(self, part: str, since: date) -> list[EnactedMove]:
-        """Those that arrive on that date or later."""
-        return [entry.move() for entry in self._since(part, since)]
+    def moves(self, part: str, since: date, voyages: Sequence[Voyage]) -> list[EnactedMove]:
+        """A `LedgerLookup`."""
+        [entries] = self.entries_since([EntriesWanted(part, since, voyages)])
+        return [entry.move() for entry in entries]
 
-    def entries_since(self, asked: Sequence[tuple[str, date]]) -> list[list[LedgerEntry]]:
-        """For each part and date, the entries that arrive then or later. Two round trips serve them all."""
+    def entries_since(self, asked: Sequence[EntriesWanted]) -> list[list[LedgerEntry]]:
+        """The same few round trips serve any number of parts."""
+        reroutes = self._reroutes({voyage.key for wanted in asked for voyage in wanted.voyages})
+        return [
+            with_shared_reroutes(wanted.part, wanted.since, wanted.voyages, own, reroutes)
+            for wanted, own in zip(asked, self._own_entries(asked), strict=True)
+        ]
+
+    def _reroutes(self, container_keys: Collection[str]) -> dict[str, list[LedgerEntry]]:
+        ids = chain.from_iterable(self._containers.entry_ids(container_keys).values())
+        return reroutes_by_container(self._with_ids(list(ids)))
+
+    def _own_entries(self, asked: Sequence[EntriesWanted]) -> list[list[LedgerEntry]]:
         with self._redis.pipeline(transaction=False) as pipeline:
-            for part, since in asked:
+            for part, since, _ in asked:
                 pipeline.zrangebylex(_index(part), f"[{since}", "+")
             places_by_part = pipeline.execute()
 
@@ -106,7 +129,18 @@ class Ledger:
             else:
                 entry_id = self._free_id(entry.id, besides=settled)
                 settled[entry_id] = _Settled(entry.model_copy(update={"id": entry_id}), is_new=True)
+
+        self._refuse_second_ways([each.entry for each in settled.values() if each.is_new])
         return list(settled.values())
+
+    def _refuse_second_ways(self, new_entries: Sequence[LedgerEntry]) -> None:
+        """A container goes one way, whichever part it is rerouted for."""
+        new = reroutes_by_container(new_entries)
+        for key, stored in self._reroutes(new.keys()).items():
+            for entry, old in product(new.get(key, ()), stored):
+                is_same_box = may_share(entry.part, old.part) and not _is_another_voyage(entry, old)
+                if is_same_box and not old.does_the_same(entry):
+                    raise _conflict(old, whose=f" of part {old.part}")
 
     def _free_id(self, decision_id: str, besides: Container[str]) -> str:
         """The decision's own id, or else the first that is free of those ending -2, -3 and so on."""
@@ -154,6 +188,7 @@ class Ledger:
             if (entry := _entry(transaction.hget(ENTRIES, entry_id))) is None:
                 raise ProblemError(problem("entry-not-found", 404, "The ledger has no such entry."))
             transaction.multi()
+            self._containers.change(transaction, removed=[entry])
             transaction.hdel(ENTRIES, entry.id)
             for part in (entry.part, None):
                 transaction.zrem(_index(part), _place(entry))
@@ -169,6 +204,7 @@ class Ledger:
             settled = settle()
             new_entries = [each.entry for each in settled if each.is_new]
             transaction.multi()
+            self._containers.change(transaction, added=new_entries)
             for entry in new_entries:
                 transaction.hset(ENTRIES, entry.id, _record(entry))
                 for part in (entry.part, None):
@@ -179,9 +215,11 @@ class Ledger:
         return change
 
     def _read(self, places: list[str]) -> list[LedgerEntry]:
-        if not places:
+        return self._with_ids([place.partition("|")[2] for place in places])
+
+    def _with_ids(self, ids: list[str]) -> list[LedgerEntry]:
+        if not ids:
             return []
-        ids = [place.partition("|")[2] for place in places]
         entries = map(_entry, self._redis.hmget(ENTRIES, ids))
         return [entry for entry in entries if entry]
 
@@ -229,14 +267,14 @@ def _rerouted_twice(entry: LedgerEntry) -> ProblemError:
     return ProblemError(problem("ledger-conflict", 409, detail))
 
 
-def _conflict(old: LedgerEntry) -> ProblemError:
+def _conflict(old: LedgerEntry, whose: str = "") -> ProblemError:
     what = (
         f"sends {old.container} to {old.to} by {old.mode}"
         if old.type == "reroute"
         else f"sends {old.quantity} units from {old.origin} to {old.to} on {old.depart}, due {old.arrive}"
     )
     further = "" if old.type == "reroute" else ", or give each transfer a `reference` of its own"
-    detail = f"Entry {old.id} already {what}. Take it back first{further}. Nothing was entered."
+    detail = f"Entry {old.id}{whose} already {what}. Take it back first{further}. Nothing was entered."
     return ProblemError(problem("ledger-conflict", 409, detail))
 
 

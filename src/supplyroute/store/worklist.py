@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
 
 from pydantic import TypeAdapter
 
@@ -17,7 +17,7 @@ from supplyroute.contracts.service.standing import ListedJob, standing_of
 from supplyroute.contracts.service.worklist import Advice, JobWorklist, Worklist
 from supplyroute.contracts.warehouse.allocation_result import Shipment
 from supplyroute.store.jobs import SUMMARY_FIELDS, Jobs, job_key, job_not_found, job_summary
-from supplyroute.store.ledger import Ledger
+from supplyroute.store.ledger import EntriesWanted, Ledger
 from supplyroute.store.posts import Posts
 
 DECISIONS = TypeAdapter(list[Advice])
@@ -67,7 +67,7 @@ class Worklists:
             as_of=together.as_of,
             parts=parts,
             warnings=parts[0].conflicts if parts else [],
-            ledger=self._ledger.moves(job.label, _oldest_applied(own.footprint)) if own.footprint else [],
+            ledger=self._ledger.moves(*_applied(job, own.footprint)) if own.footprint else [],
         )
 
     def listed(self, ids: Sequence[str]) -> list[ListedJob]:
@@ -85,7 +85,7 @@ class Worklists:
     def _with_ledger(self, listed: list[ListedJob]) -> list[ListedJob]:
         """Gives each routing job what has been enacted since it was posted."""
         footprints = {place: each.footprint for place, each in enumerate(listed) if each.footprint}
-        asked = [(listed[place].job.label, _oldest_applied(own)) for place, own in footprints.items()]
+        asked = [_applied(listed[place].job, own) for place, own in footprints.items()]
         entries_by_job = self._ledger.entries_since(asked)
 
         for place, entries in zip(footprints, entries_by_job, strict=True):
@@ -110,5 +110,6 @@ class Worklists:
         return footprint
 
 
-def _oldest_applied(footprint: Footprint) -> date:
-    return footprint.as_of - timedelta(KEPT_DAYS)
+def _applied(job: JobSummary, footprint: Footprint) -> EntriesWanted:
+    """What a new solve of the job's input would be given."""
+    return EntriesWanted(job.label, footprint.as_of - timedelta(KEPT_DAYS), footprint.voyages())

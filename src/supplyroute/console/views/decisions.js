@@ -60,7 +60,8 @@ function barItem(plan, bar, at) {
 }
 
 function entryItem(plan, entry) {
-  const text = h("span", moveTitle(entry), h("small.block", moveDetails(entry)));
+  const shared = entry.enacted_for && h("small.block", `For ${entry.enacted_for}, in the same container`);
+  const text = h("span", moveTitle(entry), h("small.block", moveDetails(entry)), shared);
   return h("li.row", text, takeBack(plan, entry, entry.id));
 }
 

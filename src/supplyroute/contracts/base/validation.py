@@ -70,7 +70,7 @@ class JobInput(Input):
         codes = {warning["code"] for warning in own}
         result["warnings"] = own + [warning for warning in result["warnings"] if warning["code"] not in codes]
 
-    def with_ledger(self, lookup: Callable[[str, date], list[Any]]) -> Self:
+    def with_ledger(self, lookup: Callable[[str, date, Sequence[Any]], list[Any]]) -> Self:
         """This input with the enacted moves that bear on it, if its kind takes any."""
         return self
 

@@ -35,7 +35,9 @@ class Supply:
         transfers_by_leg = defaultdict(list)
         for move in sorted(enacted, key=lambda move: (move.arrive, move.id)):
             named = {move.to} if move.type == "reroute" else {move.origin, move.to}
-            if unknown := named - sites:
+            if move.enacted_for and move.type == "reroute":  # the box goes there, site of this part or not
+                self._reroute(move)
+            elif unknown := named - sites:
                 if move.arrive >= self._as_of:
                     text = (
                         f"names {min(map(str, unknown))}, which is not a site of this part, and is left out"
@@ -65,6 +67,9 @@ class Supply:
             text = f"sends {move.container} to {move.to}, but tracking now says {row.site}, which is used"
             self._warn(move, "enacted_overruled", text)
             return
+        if all(site.id != move.to for site in self._instance.sites):
+            self._send_away(move, rows)
+            return
         if move.origin is None and row.site not in (None, move.to):
             text = (
                 f"sends {move.container} to {move.to} and has no `from`, so tracking's {row.site} is taken "
@@ -79,6 +84,16 @@ class Supply:
         rerouted = self._as_rerouted(move, row)
         for place, listed in rows.items():
             self.containers[place] = rerouted.model_copy(update={"id": listed.id}) if rerouted else None
+
+    def _send_away(self, move: EnactedMove, rows: dict[int, Container]) -> None:
+        for place in rows:
+            self.containers[place] = None
+        self._note(move, "rerouted", f"{move.container} goes to {move.to}, where this part is not planned.")
+        text = (
+            f"sends {move.container} to {move.to}, which is not a site of this part, so its units are "
+            "not counted"
+        )
+        self._warn(move, "enacted_site_unknown", text)
 
     def _tracking_rows(self, move: EnactedMove) -> dict[int, Container]:
         """By place. A number is used again on later voyages, and one voyage may be listed twice."""
@@ -198,10 +213,13 @@ class Supply:
     def _note(
         self, move: EnactedMove, effect: Literal["rerouted", "committed", "arrived"], text: str
     ) -> None:
+        if move.enacted_for:
+            text += f" It was rerouted for part {move.enacted_for}."
         self.applied.append(AppliedEntry(id=move.id, effect=effect, message=text))
 
     def _warn(self, move: EnactedMove, code: str, text: str) -> None:
-        message = f"Ledger entry {move.id} {text}."
+        whose = f" of part {move.enacted_for}" if move.enacted_for else ""
+        message = f"Ledger entry {move.id}{whose} {text}."
         self.warnings.append(InputWarning(code=code, path=self._paths[move.id], message=message))
 
 

@@ -12,6 +12,7 @@ from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import EnactedMove
 from supplyroute.contracts.routing.reviews import GivenPlan
+from supplyroute.contracts.routing.shared_reroutes import Voyage
 
 
 class ExpectedContainer(NamedTuple):
@@ -39,6 +40,12 @@ class Footprint(Output):
     boxes: list[ExpectedContainer]
     runs: list[Run]
     units_per_pallet: int | None
+
+    def voyages(self) -> list[Voyage]:
+        """With the containers that the ledger has taken out of `boxes`."""
+        expected = [Voyage(box.number, box.due) for box in self.boxes]
+        rerouted = [Voyage(move.container, move.arrive) for move in self.enacted if move.container]
+        return expected + rerouted
 
 
 def footprint_of(job: JobInput) -> Footprint | None:

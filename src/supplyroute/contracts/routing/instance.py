@@ -21,6 +21,7 @@ from supplyroute.contracts.routing.consumption import consumption_warnings, with
 from supplyroute.contracts.routing.controls import Bar, bar_faults, bar_warnings
 from supplyroute.contracts.routing.enacted import Supply
 from supplyroute.contracts.routing.ledger import KEPT_DAYS, EnactedMove, LedgerLookup, logged_faults
+from supplyroute.contracts.routing.shared_reroutes import Voyage
 from supplyroute.contracts.routing.sites import RoutingSite
 
 
@@ -86,9 +87,12 @@ class RoutingInstance(PartInstance):
     def with_ledger(self, lookup: LedgerLookup) -> Self:
         if not self.options.use_ledger:
             return self
-        from_ledger = lookup(self.part.id, self.as_of - timedelta(days=KEPT_DAYS))
+        from_ledger = lookup(self.part.id, self.as_of - timedelta(days=KEPT_DAYS), self.voyages())
         by_id = {move.id: move for move in [*self.enacted, *from_ledger]}
         return self.model_copy(update={"enacted": list(by_id.values())})
+
+    def voyages(self) -> list[Voyage]:
+        return [Voyage(row.id, row.site_eta or row.port_eta) for row in self.containers if row.id]
 
     def supply(self) -> Supply:
         return Supply(self, self.enacted)

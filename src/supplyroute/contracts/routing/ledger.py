@@ -1,8 +1,10 @@
 """The ledger: decisions that have been carried out, which the ERP's data may not show yet."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AwareDatetime, Field, model_validator
@@ -15,11 +17,11 @@ from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.planning.container_numbers import container_key, is_same_container
 from supplyroute.contracts.planning.moves import CopiedMove, RoutingMoveType, move_faults
 from supplyroute.contracts.planning.transport import Container, Transfer
+from supplyroute.contracts.routing.shared_reroutes import VOYAGE_DAYS as VOYAGE_DAYS
+from supplyroute.contracts.routing.shared_reroutes import Voyage, with_shared_reroutes
 
 # An entry is applied until so long after it was due, which is longer than tracking lags.
 KEPT_DAYS = 60
-# Container numbers are used again. No box is back from a round trip within this time.
-VOYAGE_DAYS = 45
 MAX_ENACTED_AT_ONCE = 1000
 
 Note = Annotated[str, Field(strict=True, max_length=2000)]
@@ -94,6 +96,11 @@ class EnactedMove(LoggedMove):
     other_transfers: Annotated[list[Transfer] | None, Unordered] = Field(
         None, description="The ERP's transfers on its leg when it was decided, if known. None is this one."
     )
+    enacted_for: Name | None = Field(
+        None,
+        exclude_if=lambda part: part is None,
+        description="Only on a reroute that was enacted for another part in the same container: that part.",
+    )
 
 
 class LedgerEntry(EnactedMove):
@@ -109,8 +116,8 @@ class LedgerEntry(EnactedMove):
         return EnactedMove.model_construct(**{name: getattr(self, name) for name in EnactedMove.model_fields})
 
 
-# Gives a part's moves that arrive on a date or later.
-LedgerLookup = Callable[[str, date], list[EnactedMove]]
+# Gives a part's moves that arrive on a date or later, with other parts' reroutes of its containers.
+LedgerLookup = Callable[[str, date, Sequence[Voyage]], list[EnactedMove]]
 
 
 class Enactment(JobInput):
@@ -157,8 +164,21 @@ class LedgerFile(JobInput):
         yield from logged_faults(document.rows("entries"))
         yield from duplicates(document.rows("entries"), "id")
 
-    def lookup(self, part: str, since: date) -> list[EnactedMove]:
-        return [entry.move() for entry in self.entries if entry.part == part and entry.arrive >= since]
+    def lookup(self, part: str, since: date, voyages: Sequence[Voyage] = ()) -> list[EnactedMove]:
+        own = [entry for entry in self._by_part.get(part, ()) if entry.arrive >= since]
+        entries = with_shared_reroutes(part, since, voyages, own, self._by_container)
+        return [entry.move() for entry in entries]
+
+    @cached_property
+    def _by_part(self) -> dict[str, list[LedgerEntry]]:
+        by_part = defaultdict(list)
+        for entry in self.entries:
+            by_part[entry.part].append(entry)
+        return by_part
+
+    @cached_property
+    def _by_container(self) -> dict[str, list[LedgerEntry]]:
+        return reroutes_by_container(self.entries)
 
 
 class LedgerPage(Output):
@@ -188,6 +208,15 @@ class AppliedEntry(Output):
         description="It replaced a container's route, added a transfer, or left out a row that has arrived."
     )
     message: str = Field(description="The same in words.")
+
+
+def reroutes_by_container(entries: Iterable[LedgerEntry]) -> dict[str, list[LedgerEntry]]:
+    """By `container_key`."""
+    reroutes = defaultdict(list)
+    for entry in entries:
+        if entry.type == "reroute" and entry.container:
+            reroutes[container_key(entry.container)].append(entry)
+    return reroutes
 
 
 def decision_id(part: str, *identity: str | date | None) -> str:

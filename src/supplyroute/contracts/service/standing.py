@@ -68,7 +68,8 @@ def standing_of(listed: Sequence[ListedJob], not_before: date | None = None) -> 
 def _live_moves(listed: ListedJob, today: date | None) -> Iterator[RoutingMove]:
     """What has been enacted since the solve, and the advice that can still be."""
     yield from listed.enacted.by_decision.values()
-    yield from listed.enacted.others
+    # The plan was made without another part's reroute, and still counts on the container.
+    yield from (entry for entry in listed.enacted.others if not entry.enacted_for)
     for decision in listed.decisions or ():
         if isinstance(decision, Shipment) or decision.id in listed.enacted.by_decision:
             continue

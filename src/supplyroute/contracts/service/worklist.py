@@ -50,7 +50,8 @@ class PartStanding(Output):
     )
     newer_job_id: str | None = Field(description="The part's later job, if that makes this one stale.")
     other_enacted: list[LedgerEntry] = Field(
-        description="Moves enacted since it was posted that stand for none of its decisions."
+        description="Moves enacted since it was posted that stand for none of its decisions. "
+        "Other parts' reroutes of its containers are among them."
     )
     conflicts: list[InputWarning] = Field(
         description="Its containers and milk runs over which parts' plans clash, whoever makes the move."

@@ -67,7 +67,10 @@ def _moves(plan: Row) -> Iterator[dict[str, Any]]:
         yield row
 
     for entry in plan.get("other_enacted", ()):
-        yield _ledger_row(entry) | {"status": "enacted", "reason": "Enacted besides the plan's advice."}
+        reason = "Enacted besides the plan's advice."
+        if other_part := entry.get("enacted_for"):
+            reason = f"Enacted for part {other_part}, which shares the container. The plan predates it."
+        yield _ledger_row(entry) | {"status": "enacted", "reason": reason}
 
 
 def _due(decision: Row) -> Row:
