@@ -5,6 +5,7 @@ import csv
 import pytest
 from playwright.sync_api import expect
 
+from tests.api.test_reading_warnings import SAID, UPLOAD
 from tests.console.test_console import button, ledger, open_job, saved, shows
 from tests.instances import day, quick, sharing_a_box, sharing_a_run, two_parts
 from tests.solver.routing.test_swaps import EARLY, LATE, crossing
@@ -84,6 +85,20 @@ def test_a_part_with_warnings_is_never_green(page, api):
         expect(row(page, region, "flawed").locator(".badge.good")).to_have_count(0)
     page.get_by_role("link", name="flawed").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("1 warning")
+
+
+def test_what_was_assumed_in_reading_stays_with_the_part(page, api):
+    api.poll_batch(api.post("/v1/batches", files=UPLOAD).json())
+    page.reload()
+    expect(row(page, "Parts", "P1")).to_contain_text("1 warning")
+    row(page, "Parts", "P1").get_by_role("link").click()
+    expect(page.get_by_text(SAID)).to_have_count(1)
+
+    first_job = page.url
+    button(page, "Re-solve").click()
+    expect(page).not_to_have_url(first_job)
+    [job] = api.get("/v1/worklist").json()["jobs"]
+    assert [warning["message"] for warning in job["reading_warnings"]] == [SAID]
 
 
 def test_a_part_is_taken_off_today(page, api):

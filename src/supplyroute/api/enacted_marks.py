@@ -7,6 +7,7 @@ from typing import Any
 from supplyroute.contracts.kinds import ALLOCATION, Kind
 from supplyroute.contracts.routing.ledger import LoggedMove
 from supplyroute.contracts.routing.shared_reroutes import Voyage
+from supplyroute.contracts.service.reading_warnings import with_reading_warnings
 from supplyroute.contracts.service.worklist import Worklist
 from supplyroute.sheets.export.plans import marked_decision
 from supplyroute.store.ledger import Ledger
@@ -29,7 +30,7 @@ def marked_plan(plan: dict[str, Any], ledger: Ledger, standing: Worklist | None 
     _mark_enacted(decisions, plan["part"], applied, ledger)
     if standing and standing.parts and standing.as_of:
         _mark_as_its_job(plan, decisions, standing, standing.as_of)
-    return plan
+    return with_reading_warnings(plan, standing.jobs[0].reading_warnings) if standing else plan
 
 
 def _mark_as_its_job(

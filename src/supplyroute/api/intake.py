@@ -5,16 +5,19 @@ from dataclasses import replace
 from supplyroute.api.body import Upload
 from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.problems import InputWarning
-from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.base.validation import JobInput, validate
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import (
     MAX_FAULTS_PER_INSTANCE,
     BatchRequest,
     DraftBatch,
+    Refusal,
     batch_in,
+    draft_in,
     refuse_if_over,
 )
 from supplyroute.contracts.service.example_parts import mark_as_example
+from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.sheets.uploads import accepted, checked, only_draft, read_upload
 from supplyroute.sheets.workbook.template import template
@@ -26,13 +29,17 @@ class Intake:
     def __init__(self, ledger: Ledger, settings: Settings) -> None:
         self._ledger, self._settings = ledger, settings
 
-    def job(self, kind: Kind, upload: Upload) -> tuple[JobInput, list[InputWarning]]:
-        """The warnings are those of reading sheets."""
+    def job(self, kind: Kind, upload: Upload) -> tuple[ReadInput, list[InputWarning]]:
+        """With every warning of the upload, the harmless ones too."""
         if isinstance(upload, bytes):
-            return self._prepared(kind.read(upload)), []
+            draft = draft_in(*read_json(upload))
+            instance = self._prepared(validate(kind.input, draft.document, draft.faults))
+            return ReadInput(instance, draft.warnings), list(draft.warnings)
+
         batch = read_upload(upload, self._settings.max_body_bytes, kind)
         draft = only_draft(batch, "post it to /v1/batches")
-        return accepted(checked(kind, draft, self._prepared)), list(batch.warnings)
+        instance = accepted(checked(kind, draft, self._prepared))
+        return ReadInput(instance, draft.warnings), list(batch.warnings)
 
     def batch(self, upload: Upload) -> BatchRequest:
         if isinstance(upload, bytes):
@@ -52,7 +59,19 @@ class Intake:
         instances = [
             checked(batch.kind, each, self._prepared, MAX_FAULTS_PER_INSTANCE) for each in batch.drafts
         ]
-        return BatchRequest(batch.kind, batch.name, batch.priority, instances, batch.warnings)
+        reading_warnings = [
+            draft.warnings
+            for draft, outcome in zip(batch.drafts, instances, strict=True)
+            if not isinstance(outcome, Refusal)
+        ]
+        return BatchRequest(
+            batch.kind,
+            batch.name,
+            batch.priority,
+            instances,
+            batch.warnings,
+            reading_warnings=reading_warnings,
+        )
 
     def _prepared(self, instance: JobInput) -> JobInput:
         check(instance := instance.with_ledger(self._ledger.moves))

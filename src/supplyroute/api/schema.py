@@ -14,10 +14,16 @@ from supplyroute.contracts.kinds import KINDS, POSTED_KINDS
 from supplyroute.contracts.routing.ledger import Enactment, LedgerFile
 from supplyroute.contracts.service.batches import BatchInput
 from supplyroute.contracts.service.jobs import JobSummary
+from supplyroute.contracts.service.reading_warnings import READING_WARNINGS
 from supplyroute.sheets.formats.saving import XLSX_TYPE
 
 REFERENCE = "#/components/schemas/{model}"
 FILE = {"type": "string", "format": "binary"}
+READING_WARNINGS_SCHEMA = {
+    "type": "array",
+    "items": {"$ref": REFERENCE.format(model=InputWarning.__name__)},
+    "description": "Only at the top of an input that was read from sheets: what was assumed.",
+}
 
 PageSize = Annotated[int, Query(ge=1, le=500)]
 Cursor = Annotated[str | None, Query(pattern=r"^[0-9]{1,15}$")]
@@ -76,6 +82,8 @@ def _add_bodies(document: dict[str, Any]) -> None:
     models: list[type[BaseModel]] = [Problem, BatchInput, Enactment, LedgerFile]
     models += [kind.input for kind in POSTED_KINDS]
     _, bodies = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
+    for kind in POSTED_KINDS:
+        bodies["$defs"][kind.input.__name__]["properties"][READING_WARNINGS] = READING_WARNINGS_SCHEMA
     components = document["components"]
     components["schemas"] = bodies["$defs"] | components["schemas"]
 

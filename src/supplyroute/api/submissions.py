@@ -21,16 +21,15 @@ def submission_routes(
     router = APIRouter(prefix=f"/v1/{kind.name}", tags=[kind.name])
 
     def accept(upload: Upload, use_cache: bool) -> Response:
-        instance, warnings = intake.job(kind, upload)
-        job = jobs.get(submissions.submit(kind, instance, use_cache=use_cache))
+        read, warnings = intake.job(kind, upload)
+        job = jobs.get(submissions.submit(kind, read, use_cache=use_cache))
         headers = {"Location": f"/v1/jobs/{job.summary.id}"}
         status = 200 if job.summary.cached else 202
-        # A job may be shared, so it does not keep what is said of one upload.
         return Response(job.json(warnings), status, headers, "application/json")
 
     def check(upload: Upload) -> Validation:
-        instance, warnings = intake.job(kind, upload)
-        found = kind.validation(instance)
+        read, warnings = intake.job(kind, upload)
+        found = kind.validation(read.job)
         return found.model_copy(update={"warnings": warnings + found.warnings})
 
     schema = takes(kind.input, example(kind.name), or_sheets=kind in SHEET_KINDS)

@@ -78,4 +78,9 @@ def _warnings(job: JobSummary, jobs: Jobs) -> Any:
     """A result is large, so it is read only if the headline does not hold them all."""
     if job.headline and len(job.headline.warnings) == job.headline.warning_count:
         return [warning.model_dump() for warning in job.headline.warnings]
-    return json.loads(jobs.get(job.id).result or "{}").get("warnings", [])
+
+    # A later post may share the job, and have other reading warnings than the batch that is exported.
+    stored = jobs.get(job.id)
+    every_warning = json.loads(stored.result or "{}").get("warnings", [])
+    of_the_solve = every_warning[len(stored.summary.reading_warnings) :]
+    return [warning.model_dump() for warning in job.reading_warnings] + of_the_solve

@@ -12,12 +12,12 @@ from urllib.parse import quote
 from pydantic import BaseModel, ValidationError
 
 from supplyroute.contracts.base.problems import fault, invalid_input
-from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import kind_of_input
 from supplyroute.contracts.routing.ledger import LedgerChange, LedgerEntry, LedgerFile
 from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
 from supplyroute.contracts.service.batches import Batch, BatchPriority
 from supplyroute.contracts.service.jobs import JobPage, JobState, JobSummary
+from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.service.worklist import Worklist
 from supplyroute.library.documents import as_document
 from supplyroute.library.errors import public_errors
@@ -191,9 +191,9 @@ class Client:
 
     # The rest is for `solve`, `solve_many` and `evaluate`, whose inputs have been checked.
 
-    def _submit(self, job: JobInput, use_cache: bool) -> Job:
-        path = f"/v1/{kind_of_input(job).name}"
-        return self._ask(Job, "POST", path, content=job.json_text(), params={"use_cache": use_cache})
+    def _submit(self, read: ReadInput, use_cache: bool) -> Job:
+        path = f"/v1/{kind_of_input(read.job).name}"
+        return self._ask(Job, "POST", path, read.document(), params={"use_cache": use_cache})
 
     def _evaluate(self, given: GivenPlan) -> PlanEvaluation:
         return self._ask(PlanEvaluation, "POST", "/v1/routing/evaluate", content=given.json_text())

@@ -12,6 +12,7 @@ from supplyroute.library.documents import as_document, set_options
 from supplyroute.library.errors import public_errors
 from supplyroute.library.plan_file import PlanFile, plan_in, read_plan
 from supplyroute.library.reading import OneSource, one_draft, table_file, warn
+from supplyroute.library.results import as_read
 from supplyroute.library.services import connected
 from supplyroute.sheets.uploads import accepted, checked
 
@@ -47,7 +48,8 @@ def evaluate(
         given = accepted(checked(BEAT_PLAN, Draft(question, draft.faults)))
         assert isinstance(given, GivenPlan)
         with connected(service) as client:
-            return client._evaluate(given) if client else _evaluate_here(given)
+            priced = client._evaluate(given) if client else _evaluate_here(given)
+        return as_read(priced, draft.warnings)
 
 
 def _plan_file(decisions: Plan) -> PlanFile:

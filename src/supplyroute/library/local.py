@@ -16,6 +16,7 @@ from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.jobs import ChildJob
+from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.worker.outcomes import error_outcome, result_outcome
 from supplyroute.worker.solve_process import Solved, SolveProcess
 
@@ -51,8 +52,8 @@ class LocalSolver:
             self._idle.put(None)
         self._children = ThreadPoolExecutor(processes)
 
-    def solve(self, kind: Kind, instance: JobInput, on_progress: Callable[[int, int], None]) -> Result | None:
-        text = self._result_text(_Run(kind.name, instance.json_text()), on_progress)
+    def solve(self, kind: Kind, read: ReadInput, on_progress: Callable[[int, int], None]) -> Result | None:
+        text = self._result_text(_Run(kind.name, read.job.json_text()), on_progress)
         return cast(Result, kind.result.model_validate_json(text)) if text else None
 
     def job_id(self, instance: JobInput) -> None:

@@ -13,6 +13,7 @@ from supplyroute.contracts.base.problems import ProblemError, problem, suggestio
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import KINDS, POSTED_KINDS, Kind, kind_of_input
 from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal
+from supplyroute.contracts.service.reading_warnings import ReadInput, beside
 from supplyroute.contracts.service.settings import read_settings
 from supplyroute.library.documents import as_document, period_as_date, plain_table, set_options
 from supplyroute.library.errors import InvalidInput, ReadingWarning, public_errors
@@ -59,7 +60,8 @@ def read(
         InvalidInput: The file, or one of its parts, has faults.
     """
     with public_errors():
-        return inputs_in(drafts_of(source, kind, settings), {}, skip_faulty=skip_faulty)
+        inputs = inputs_in(drafts_of(source, kind, settings), {}, skip_faulty=skip_faulty)
+    return [each.job for each in inputs]
 
 
 def example(kind: str = "routing") -> dict[str, Any]:
@@ -96,12 +98,12 @@ def drafts_of(source: Source, kind_name: str | None, settings: Mapping[str, Any]
     return batch
 
 
-def inputs_in(batch: DraftBatch, options: Mapping[str, Any], *, skip_faulty: bool = False) -> list[JobInput]:
+def inputs_in(batch: DraftBatch, options: Mapping[str, Any], *, skip_faulty: bool = False) -> list[ReadInput]:
     inputs = []
     for draft in batch.drafts:
         outcome = _checked(batch.kind, draft, options)
         if not isinstance(outcome, Refusal):
-            inputs.append(outcome)
+            inputs.append(ReadInput(outcome, draft.warnings))
         elif skip_faulty:
             warn(f"{outcome.label or 'A part'} is left out. {InvalidInput(outcome.error)}")
         elif len(batch.drafts) == 1:
@@ -112,8 +114,9 @@ def inputs_in(batch: DraftBatch, options: Mapping[str, Any], *, skip_faulty: boo
     return inputs
 
 
-def one_input(source: OneSource, kind_name: str | None, options: Mapping[str, Any], advice: str) -> JobInput:
-    return accepted(_checked(*one_draft(source, kind_name, advice), options))
+def one_input(source: OneSource, kind_name: str | None, options: Mapping[str, Any], advice: str) -> ReadInput:
+    kind, draft = one_draft(source, kind_name, advice)
+    return ReadInput(accepted(_checked(kind, draft, options)), draft.warnings)
 
 
 def one_draft(source: OneSource, kind_name: str | None, advice: str) -> tuple[Kind, Draft]:
@@ -142,11 +145,11 @@ def batch_document(
         document = {"kind": batch.kind.name, "name": batch.name, "priority": batch.priority} | document
         has_reading_faults = any(draft.faults for draft in batch.drafts)
         if has_reading_faults or isinstance(source, str | PathLike) or _are_tables(source):
-            document["instances"] += as_document(inputs_in(batch, options))
+            document["instances"] += [each.document() for each in inputs_in(batch, options)]
             continue
         for draft in batch.drafts:
             set_options(batch.kind, draft.document, options)
-            document["instances"].append(draft.document)
+            document["instances"].append(beside(draft.document, draft.warnings))
     return document
 
 

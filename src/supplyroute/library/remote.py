@@ -6,6 +6,7 @@ from collections.abc import Callable
 from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
+from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.library.client import Client
 from supplyroute.library.jobs import raise_if_no_result
 
@@ -19,12 +20,12 @@ class RemoteSolver:
         self._use_cache = use_cache
         self._job_ids: dict[int, str] = {}  # by the identity of the input
 
-    def solve(self, kind: Kind, instance: JobInput, on_progress: Callable[[int, int], None]) -> Result | None:
+    def solve(self, kind: Kind, read: ReadInput, on_progress: Callable[[int, int], None]) -> Result | None:
         """An interrupt gives the best result so far and leaves the job running: others may share it."""
         if self._stop.is_set():
             return None
-        job = self._service._submit(instance, self._use_cache)
-        self._job_ids[id(instance)] = job.id
+        job = self._service._submit(read, self._use_cache)
+        self._job_ids[id(read.job)] = job.id
 
         while not (job.has_ended or self._stop.is_set()):
             job = self._service._poll_job(job, POLL_SECONDS)

@@ -1,16 +1,26 @@
 """The results of many inputs, together."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from supplyroute.contracts.base.problems import InputWarning, ProblemError
 from supplyroute.contracts.base.result import Presentable, Result
 from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.service.reading_warnings import with_reading_warnings
 from supplyroute.library.conflicts import ConflictMarks
 
 if TYPE_CHECKING:
     from supplyroute.library.client import Client
     from supplyroute.report.presentation import Presentation
+
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
+def as_read(result: AnyResult, warnings: Sequence[InputWarning]) -> AnyResult:
+    """With the warnings of reading its input at the head of its own."""
+    if not warnings:
+        return result
+    return result.model_validate(with_reading_warnings(result.model_dump(mode="json"), warnings))
 
 
 class Results(Presentable, Sequence[Any]):

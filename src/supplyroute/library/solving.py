@@ -14,11 +14,12 @@ from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind, kind_of_input
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.result import RoutingResult
+from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult
 from supplyroute.library.errors import Interrupted, as_public, public_errors
 from supplyroute.library.reading import OneSource, Source, drafts_of, each_source, inputs_in, one_input
-from supplyroute.library.results import Results
+from supplyroute.library.results import Results, as_read
 from supplyroute.library.services import connected
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ OnProgress = Callable[[int, int], None]
 
 
 class Solver(Protocol):
-    def solve(self, kind: Kind, instance: JobInput, on_progress: OnProgress) -> Result | None:
+    def solve(self, kind: Kind, read: ReadInput, on_progress: OnProgress) -> Result | None:
         """None if it is interrupted before there is a result. `on_progress` counts child jobs."""
 
     def job_id(self, instance: JobInput) -> str | None: ...
@@ -118,7 +119,7 @@ def solve_many(
 
 
 def _solve_all(
-    jobs: list[JobInput],
+    jobs: list[ReadInput],
     service: "Client | None",
     workers: int,
     *,
@@ -133,7 +134,7 @@ def _solve_all(
     def solve_one(index: int) -> Result | None:
         try:
             return solver.solve(
-                kind_of_input(jobs[index]), jobs[index], partial(progress.count_children, index)
+                kind_of_input(jobs[index].job), jobs[index], partial(progress.count_children, index)
             )
         finally:
             progress.finish(index)
@@ -170,17 +171,17 @@ def _solver(service: "Client | None", workers: int, stop: threading.Event, *, us
 
 
 def _gathered(
-    jobs: list[JobInput], futures: list[Future[Result | None]], solver: Solver, service: "Client | None"
+    jobs: list[ReadInput], futures: list[Future[Result | None]], solver: Solver, service: "Client | None"
 ) -> Results:
     solved = []
     failures = {}
     for index, future in enumerate(futures):
         try:
             if result := future.result():
-                solved.append((jobs[index], result))
+                solved.append((jobs[index].job, as_read(result, jobs[index].warnings)))
         except ProblemError as error:
             failures[index] = as_public(error)
-    job_ids = {index: job_id for index, job in enumerate(jobs) if (job_id := solver.job_id(job))}
+    job_ids = {index: job_id for index, each in enumerate(jobs) if (job_id := solver.job_id(each.job))}
     return Results(solved, service, failures, job_ids)
 
 

@@ -36,7 +36,7 @@ class Batches:
         if not record:
             raise _not_found()
         ids = record["jobs"].split()
-        listed = self._worklists.listed(ids)
+        listed = self._worklists.listed(ids, json.loads(record.get("reading_warnings", "[]")))
         if len(listed) < len(ids):  # it expired between the two reads
             raise _not_found()
 

@@ -8,8 +8,9 @@ from typing import Any
 from pydantic_core import to_json
 
 from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem
-from supplyroute.contracts.service.headline import result_texts
+from supplyroute.contracts.service.headline import MAX_HEADLINE_WARNINGS, leading_warnings, result_texts
 from supplyroute.contracts.service.jobs import ENDED, JobPage, JobSummary
+from supplyroute.contracts.service.reading_warnings import with_reading_warnings
 from supplyroute.store.connection import PREFIX, Connection, below, with_times
 
 SUMMARY_FIELDS = [
@@ -59,6 +60,8 @@ class Jobs:
             raise job_not_found()
         if summary.state == "cancelled" and result is not None:
             result = _as_cancelled(result)
+        if summary.reading_warnings and result is not None:
+            result = json.dumps(with_reading_warnings(json.loads(result), summary.reading_warnings))
         return StoredJob(summary, result)
 
     def has_ended(self, job_id: str) -> bool:
@@ -111,8 +114,13 @@ def job_not_found() -> ProblemError:
     )
 
 
-def job_summary(connection: Connection, values: list[str | None]) -> JobSummary | None:
-    """From the values of `SUMMARY_FIELDS`. None if the job has expired."""
+def job_summary(
+    connection: Connection, values: list[str | None], reading_warnings: str | None = None
+) -> JobSummary | None:
+    """From the values of `SUMMARY_FIELDS`. None if the job has expired.
+
+    `reading_warnings` are a batch's own, as JSON, in place of those of the job's latest post.
+    """
     record = dict(zip(SUMMARY_FIELDS, values, strict=True))
     if record["id"] is None:
         return None
@@ -120,11 +128,17 @@ def job_summary(connection: Connection, values: list[str | None]) -> JobSummary 
     progress = None
     if record["children_total"]:
         progress = {"done": record["children_done"] or 0, "total": record["children_total"]}
+    read = json.loads(reading_warnings or record["reading_warnings"] or "[]")
+    headline = _headline(connection, record)
+    if headline and read:
+        headline["warning_count"] = len(read) + headline.get("warning_count", 0)
+        headline["warnings"] = leading_warnings(read + headline.get("warnings", []), MAX_HEADLINE_WARNINGS)
     decoded = {
         "posted": bool(record["posted"]),
         "progress": progress,
         "error": json.loads(record["error"]) if record["error"] else None,
-        "headline": _headline(connection, record),
+        "headline": headline,
+        "reading_warnings": read,
     }
     return JobSummary.model_validate(with_times(record) | decoded)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from celery import Celery
+from pydantic_core import to_json
 
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.base.validation import JobInput
@@ -16,6 +17,7 @@ from supplyroute.contracts.service.batches import BatchRequest, Refusal
 from supplyroute.contracts.service.example_parts import as_example
 from supplyroute.contracts.service.headline import result_texts
 from supplyroute.contracts.service.jobs import Priority
+from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.broker import MAX_WAKEUPS, QUEUE, wake_workers
 from supplyroute.store.connection import Connection
@@ -30,15 +32,16 @@ class Submissions:
         self._broker = broker
         self._max_queued = settings.max_queue_depth
 
-    def submit(self, kind: Kind, instance: JobInput, *, use_cache: bool) -> str:
+    def submit(self, kind: Kind, read: ReadInput, *, use_cache: bool) -> str:
         """The id of a new job, of one answered from the cache, or of the identical one in flight."""
-        [job_id] = self._accept(kind, [instance], priority=Priority.INTERACTIVE, use_cache=use_cache)
+        [job_id] = self._accept(kind, [read], priority=Priority.INTERACTIVE, use_cache=use_cache)
         logger.info("Job accepted", extra={"job_id": job_id, "kind": kind.name})
         return job_id
 
     def submit_batch(self, request: BatchRequest, *, use_cache: bool) -> str:
         """The id of the new batch."""
-        accepted = [each for each in request.instances if isinstance(each, JobInput)]
+        instances = [each for each in request.instances if isinstance(each, JobInput)]
+        accepted = [ReadInput(*pair) for pair in zip(instances, request.reading_warnings, strict=True)]
         if len(accepted) > self._max_queued:
             detail = f"The queue never holds over {self._max_queued} jobs (SUPPLYROUTE_MAX_QUEUE_DEPTH)."
             raise ProblemError(problem("batch-too-large", 413, detail))
@@ -58,9 +61,10 @@ class Submissions:
         return batch["id"]
 
     def _accept(
-        self, kind: Kind, instances: Sequence[JobInput], *, is_example: bool = False, **terms: Any
+        self, kind: Kind, inputs: Sequence[ReadInput], *, is_example: bool = False, **terms: Any
     ) -> list[str]:
         """Each instance's job id. `terms` go to the `submit` script as they are."""
+        instances = [each.job for each in inputs]
         texts = [instance.json_text() for instance in instances]
         jobs: list[dict[str, Any]] = [
             {
@@ -69,8 +73,9 @@ class Submissions:
                 "label": as_example(each.label) if is_example else each.label,
                 "input_hash": kind.input_hash(each),
                 "footprint": self._footprint(each),
+                "reading_warnings": to_json(warnings).decode(),
             }
-            for each in instances
+            for each, warnings in inputs
         ]
         terms |= {"max_queue_depth": self._max_queued, "wakeups": QUEUE}
 
@@ -121,6 +126,7 @@ def _batch_record(request: BatchRequest) -> dict[str, str]:
         "priority": request.priority,
         "refusals": json.dumps(refusals),
         "warnings": json.dumps([warning.model_dump() for warning in request.warnings]),
+        "reading_warnings": json.dumps([to_json(own).decode() for own in request.reading_warnings]),
     }
 
 

@@ -70,13 +70,14 @@ class Worklists:
             ledger=self._ledger.moves(*_applied(job, own.footprint)) if own.footprint else [],
         )
 
-    def listed(self, ids: Sequence[str]) -> list[ListedJob]:
-        """The jobs that have not expired, in the order given."""
+    def listed(self, ids: Sequence[str], reading_warnings: Sequence[str] = ()) -> list[ListedJob]:
+        """The jobs that have not expired, in the order given. A batch has `reading_warnings` for each."""
         records = self._connection.read_many(map(job_key, ids), [*SUMMARY_FIELDS, "worklist", "footprint"])
 
         listed = []
-        for *fields, decisions, footprint in records:
-            if job := job_summary(self._connection, fields):
+        for place, (*fields, decisions, footprint) in enumerate(records):
+            own_warnings = reading_warnings[place] if reading_warnings else None
+            if job := job_summary(self._connection, fields, own_warnings):
                 has_plan = job.kind in KINDS_WITH_DECISIONS and decisions and job.state in ENDED - {"failed"}
                 advice = DECISIONS.validate_json(decisions) if has_plan else None
                 listed.append(ListedJob(job, self._footprint(job, footprint), advice))

@@ -9,6 +9,7 @@ from supplyroute.cli.run.outputs import check_output_paths, print_and_save
 from supplyroute.cli.run.service import service_at
 from supplyroute.contracts.kinds import BEAT_PLAN
 from supplyroute.library.files import naming
+from supplyroute.library.results import as_read
 from supplyroute.report.terminal import FAILED
 
 
@@ -19,11 +20,13 @@ def evaluate_file(path: Path, changes: Changes, url: str | None, output: OutputF
         inputs = read_inputs(BEAT_PLAN, path, changes)
     status = print_refusals(inputs)
 
-    plans = [each.outcome for each in inputs if isinstance(each.outcome, supplyroute.GivenPlan)]
     with service_at(url) as service:
-        priced = [
-            (plan, supplyroute.evaluate(plan.instance, plan.decisions, service=service)) for plan in plans
-        ]
+        priced = []
+        for each in inputs:
+            plan = each.outcome
+            if isinstance(plan, supplyroute.GivenPlan):
+                evaluation = supplyroute.evaluate(plan.instance, plan.decisions, service=service)
+                priced.append((plan, as_read(evaluation, each.warnings)))
         results = supplyroute.Results(priced, service)
 
     print_and_save(results, output)

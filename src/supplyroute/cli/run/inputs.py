@@ -8,7 +8,7 @@ from typing import Any
 
 from supplyroute.cli.commands.flags import ReadingFlags
 from supplyroute.contracts.base.json_text import read_json
-from supplyroute.contracts.base.problems import ProblemError, problem, suggestion
+from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem, suggestion
 from supplyroute.contracts.base.validation import JobInput, validate
 from supplyroute.contracts.kinds import ROUTING, Kind
 from supplyroute.contracts.routing.controls import PATTERN_KEYS
@@ -41,6 +41,7 @@ class NamedInput:
 
     name: str
     outcome: JobInput | Refusal
+    warnings: Sequence[InputWarning] = ()  # of reading it
 
 
 def read_inputs(kind: Kind, path: Path, changes: Changes, check: Check | None = None) -> list[NamedInput]:
@@ -61,7 +62,7 @@ def read_inputs(kind: Kind, path: Path, changes: Changes, check: Check | None = 
     inputs = []
     for draft in _chosen(batch.drafts, labels, changes.reading.parts or ()):
         outcome = checked(kind, _changed(file_kind, draft, changes), prepare)
-        inputs.append(NamedInput(name_of(draft, batch, path), outcome))
+        inputs.append(NamedInput(name_of(draft, batch, path), outcome, draft.warnings))
     return inputs
 
 

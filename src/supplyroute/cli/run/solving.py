@@ -17,6 +17,7 @@ from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import Refusal
+from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.report.plan import warning_sections
 from supplyroute.report.terminal import (
     FAILED,
@@ -29,7 +30,7 @@ from supplyroute.report.terminal import (
 )
 from supplyroute.solver.kinds import check
 
-NamedJob = tuple[str, JobInput]
+NamedJob = tuple[str, ReadInput]
 
 
 def solve_files(
@@ -47,13 +48,13 @@ def solve_files(
         return status
 
     try:
-        results = _solve([job for _, job in jobs], solving)
+        results = _solve(kind, [job for _, job in jobs], solving)
     except supplyroute.Interrupted as interrupt:
         results = interrupt.results
         status = INTERRUPTED
 
     for index, job_id in results.job_ids.items():
-        print_note(f"{jobs[index][1].label}: job {job_id}")
+        print_note(f"{jobs[index][1].job.label}: job {job_id}")
     try:
         print_and_save(results, output)
     finally:
@@ -64,11 +65,12 @@ def solve_files(
     return max(status, FAILED) if has_failed_parts else status
 
 
-def _solve(jobs: list[JobInput], solving: SolvingFlags) -> supplyroute.Results:
+def _solve(kind: Kind, jobs: list[ReadInput], solving: SolvingFlags) -> supplyroute.Results:
     _interrupt_once()
     with service_at(solving.url) as service, progress_bar(len(jobs)) as on_progress:
         return supplyroute.solve_many(
-            jobs,
+            [each.document() for each in jobs],
+            kind=kind.name,
             service=service,
             workers=solving.workers,
             use_cache=not solving.no_cache,
@@ -92,9 +94,10 @@ def _interrupt_once() -> None:
 
 def _validate_files(kind: Kind, files: list[Path], changes: Changes, *, as_json: bool) -> int:
     jobs, status = _read_jobs(kind, files, changes, check)
-    for name, job in jobs:
-        validation = kind.validation(job)
+    for name, read in jobs:
+        validation = kind.validation(read.job)
         if as_json:
+            validation = validation.model_copy(update={"warnings": [*read.warnings, *validation.warnings]})
             print_json(validation.model_dump_json())
         else:
             print_sections([Text(printable(f"{name} is valid.")), *warning_sections(validation.warnings)])
@@ -111,10 +114,11 @@ def _read_jobs(
     each, status = _read_each(kind, files, changes, None)
     if status or not each:
         return [], status
-    pooled = kind.input.pooled([job for _, job in each])
+    pooled = kind.input.pooled([read.job for _, read in each])
     if check:
         check(pooled)
-    return [(", ".join(map(str, files)), pooled)], status
+    warnings = [warning for _, read in each for warning in read.warnings]
+    return [(", ".join(map(str, files)), ReadInput(pooled, warnings))], status
 
 
 def _read_each(
@@ -131,7 +135,11 @@ def _read_each(
             inputs = [NamedInput(str(path), Refusal(None, error.problem))]
         status = max(status, print_refusals(inputs))
 
-        sound = [(each.name, each.outcome) for each in inputs if isinstance(each.outcome, JobInput)]
+        sound = [
+            (each.name, ReadInput(each.outcome, each.warnings))
+            for each in inputs
+            if isinstance(each.outcome, JobInput)
+        ]
         jobs += sound
         has_useless_file |= not sound
     return [] if has_useless_file else jobs, status

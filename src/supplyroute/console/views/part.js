@@ -42,8 +42,8 @@ async function showPart({ root, signal }, job, instance, verdict) {
     root.classList.toggle("unpriced", Boolean(plan.error));
 
     const isAsSolved = !plan.isEdited && !plan.isOvertaken;
-    // Some warnings are of the solve itself, which pricing knows nothing of.
-    const { warnings } = isAsSolved ? job.result : evaluation;
+    // Some warnings are of the solve itself or of its sheets, which pricing knows nothing of.
+    const warnings = isAsSolved ? job.result.warnings : [...job.reading_warnings, ...evaluation.warnings];
 
     fill(
       bar,
@@ -95,7 +95,8 @@ function tools(plan, questions) {
   async function solveAgain() {
     await plan.checkIsCurrent();
     const { instance, decisions } = plan.request;
-    const job = await post("routing", { ...instance, start: decisions });
+    const { reading_warnings } = plan.job;
+    const job = await post("routing", { ...instance, start: decisions, reading_warnings });
     if (job.id === plan.job.id) return plan.reset();
     location.hash = `#/job/${job.id}`;
   }

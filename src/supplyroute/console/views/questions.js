@@ -75,7 +75,8 @@ export class Questions {
       this.#close();
       await this.plan.adopt(decisions);
     };
-    const { id } = await post(kind, body, signal);
+    const { reading_warnings } = this.plan.job;
+    const { id } = await post(kind, { ...body, reading_warnings }, signal);
     const waiting = ({ progress }) =>
       show(loading(progress ? `Solving: ${progress.done} of ${progress.total} done…` : "Solving…"));
     waiting({});

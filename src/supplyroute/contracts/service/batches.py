@@ -1,12 +1,13 @@
 """Many instances posted at once."""
 
+import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationError
 
 from supplyroute.contracts.base.cross_checks import Row
 from supplyroute.contracts.base.fields import Name, Output
@@ -26,6 +27,7 @@ from supplyroute.contracts.kinds import (
 )
 from supplyroute.contracts.service.evident_kind import evident_kind
 from supplyroute.contracts.service.jobs import JobSummary, Validation
+from supplyroute.contracts.service.reading_warnings import READING_WARNINGS, WARNING_LIST
 from supplyroute.contracts.service.worklist import PartStanding, WorklistEntry
 from supplyroute.contracts.service.worklist import Worklist as Worklist  # released under this module's name
 
@@ -45,10 +47,11 @@ class BatchInput(JobInput):
 
 @dataclass(frozen=True)
 class Draft:
-    """An instance that has not been checked, and the faults found in reading it."""
+    """An instance that has not been checked, and what was found in reading it."""
 
     document: Any
     faults: list[Fault]
+    warnings: Sequence[InputWarning] = ()
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,7 @@ class BatchRequest:
     instances: list[JobInput | Refusal]
     warnings: Sequence[InputWarning] = ()
     is_example: bool = False
+    reading_warnings: Sequence[Sequence[InputWarning]] = ()  # of each instance that is not refused
 
 
 class BatchCounts(Output):
@@ -150,11 +154,25 @@ class BatchValidation(Output):
     warnings: list[InputWarning] = Field(description="What was assumed or passed over in reading sheets.")
 
 
+def draft_in(document: Any, faults: list[Fault]) -> Draft:
+    """One instance as JSON, which may have its `reading_warnings` among its fields."""
+    if not isinstance(document, dict) or READING_WARNINGS not in document:
+        return Draft(document, faults)
+
+    fields = dict(document)
+    given = fields.pop(READING_WARNINGS)
+    try:
+        return Draft(fields, faults, WARNING_LIST.validate_json(json.dumps(given)))
+    except ValidationError:
+        message = "should be a list of warnings, each with a `code`, a `path` and a `message`"
+        return Draft(fields, [*faults, Row(document).fault(READING_WARNINGS, message)])
+
+
 def drafts_in(document: Any, faults: list[Fault], kind: Kind | None = None) -> DraftBatch:
     """A batch, or one instance as a batch of one. Without a `kind`, its fields show which it is."""
     fields = document if isinstance(document, dict) else {}
     if "instances" not in fields:
-        return DraftBatch(kind or evident_kind(fields), None, "normal", [Draft(document, faults)])
+        return DraftBatch(kind or evident_kind(fields), None, "normal", [draft_in(document, faults)])
     batch = batch_in(({"kind": kind.name} if kind else {}) | fields, faults)
     if kind and batch.kind is not kind:
         raise invalid_input([Row(fields).fault("kind", f"should be {kind.name} here")])
@@ -167,7 +185,7 @@ def batch_in(document: Any, faults: list[Fault]) -> DraftBatch:
         owner, _, path = fault.path.partition("].") if fault.path.startswith("instances[") else ("", "", "")
         faults_in[owner].append(fault.model_copy(update={"path": path or fault.path}))
     batch = validate(BatchInput, document, faults_in[""])
-    drafts = [Draft(each, faults_in[f"instances[{index}"]) for index, each in enumerate(batch.instances)]
+    drafts = [draft_in(each, faults_in[f"instances[{index}"]) for index, each in enumerate(batch.instances)]
     return DraftBatch(KINDS[batch.kind], batch.name, batch.priority, drafts)
 
 

@@ -58,6 +58,11 @@ class JobSummary(Output):
     progress: JobProgress | None = Field(description="Null unless it is made of child jobs.")
     headline: Headline | None = Field(description="The main figures of its result; null while it has none.")
     error: Problem | None = Field(description="Why it failed.")
+    reading_warnings: list[InputWarning] = Field(
+        [],
+        description="What was assumed in reading its sheets: those of the batch that lists it, or else of "
+        "its latest post. They lead the warnings of its headline and its result.",
+    )
 
 
 class JobPage(Output):

@@ -1,11 +1,13 @@
 """What reading any kind's sheets has in common: the settings, the rows, and what was passed over."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from supplyroute.contracts.base.problems import Fault, InputWarning, ProblemError
 from supplyroute.contracts.base.validation import validate
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import BatchInput, Draft, DraftBatch
+from supplyroute.contracts.service.reading_warnings import bearing_on_parts
 from supplyroute.sheets.tables.columns import Column, Layout
 from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.finer_rows import added_up
@@ -82,6 +84,8 @@ class BookReader:
             *warnings,
             *self._passed_over(kind),
         ]
+        of_parts = bearing_on_parts(every_warning)
+        drafts = [replace(draft, warnings=of_parts) for draft in drafts]
         return DraftBatch(kind, batch.name, batch.priority, drafts, every_warning)
 
     def _passed_over(self, kind: Kind) -> Iterator[InputWarning]:
