@@ -54,6 +54,19 @@ def test_a_move_of_an_earlier_day_has_expired(page, api):
     shows(page, "Due today", "1")
 
 
+def test_a_stale_decision_is_not_counted_as_due(page, api):
+    post(page, api, quick("sound"), quick("overtaken"))
+    shows(page, "Due today", "2")
+
+    back = {"type": "truck", "from": "B", "to": "A", "mode": "truck", "quantity": 5}
+    api.post(
+        "/v1/ledger", json={"part": "overtaken", "decisions": [back | {"depart": day(5), "arrive": day(6)}]}
+    )
+    page.reload()
+    shows(page, "Due today", "1")
+    expect(page.get_by_text("of 1 open decision; 1 to review first")).to_be_visible()
+
+
 def test_a_container_that_slipped_by_a_month_asks_for_no_re_solve(page, api):
     reroute = {"type": "reroute", "container": "MSKU1234565", "from": "A", "to": "B", "mode": "rail"}
     api.post("/v1/ledger", json={"part": "slipped", "decisions": [reroute | {"arrive": day(-30)}]})

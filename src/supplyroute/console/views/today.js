@@ -19,7 +19,7 @@ import {
   toast,
   warningList,
 } from "../widgets/basics.js";
-import { conflictBadges, conflictList, isConflict, isPending, staleBadges } from "../widgets/standing.js";
+import { conflictBadges, conflictList, isConflict, isOpen, staleBadges } from "../widgets/standing.js";
 import { uploadButtons } from "../widgets/upload.js";
 import { jobLinks } from "./jobs.js";
 import { Worklist } from "./worklist.js";
@@ -165,14 +165,16 @@ function totals(jobs, rows) {
   const transport = sum(plans, (plan) => plan.cost.transport);
   const saving = sum(plans, (plan) => plan.do_nothing.total - plan.cost.total);
 
-  const open = rows.filter(isPending);
+  const open = rows.filter(isOpen);
   const due = open.filter((row) => row.days_left === 0);
+  const stale = rows.filter((row) => row.status === "stale");
+  const toReview = stale.length > 0 ? `; ${amount(stale.length)} to review first` : "";
   return h(
     "dl.figures.card",
     figure("Money at risk", amount(shortage), "expected shortage if nothing is done"),
     figure("Cost with the plans", amount(cost), `${amount(transport)} of it transport`),
     figure("Expected saving", amount(saving), `on ${count(plans.length, "part")}`),
-    figure("Due today", amount(due.length), `of ${count(open.length, "open decision")}`),
+    figure("Due today", amount(due.length), `of ${count(open.length, "open decision")}${toReview}`),
   );
 }
 
@@ -181,7 +183,7 @@ function partCard(jobs, { worklist, parts }, { tools, takeOff }) {
   const standings = new Map(parts.map((standing) => [standing.job_id, standing]));
   const line = (job) => {
     const { cost, do_nothing: idle, as_of: asOf } = job.headline ?? {};
-    const due = worklist.filter((row) => row.job_id === job.id && isPending(row) && row.days_left === 0);
+    const due = worklist.filter((row) => row.job_id === job.id && isOpen(row) && row.days_left === 0);
     const standing = standings.get(job.id);
     return h(
       "tr",

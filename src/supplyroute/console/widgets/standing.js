@@ -6,7 +6,7 @@ import { badge } from "./basics.js";
 
 const CONFLICTS = { container_shared: "Shared container", milk_run_overbooked: "Run overbooked" };
 
-export const isPending = (row) => row.status === "open" || row.status === "stale";
+export const isOpen = (row) => row.status === "open";
 
 export function staleBadges({ stale_reasons: reasons }, asOf) {
   const texts = {
