@@ -23,7 +23,7 @@ class GatheredParts(Draft):
 
 def gathered(parts: Sequence[Draft], storage: Sequence[Draft] = (), options: Any = None) -> GatheredParts:
     """By default, the job has the options on which its parts agree."""
-    document = {"parts": [part.document for part in parts]}
+    document: dict[str, Any] = {"parts": [part.document for part in parts]}
     if storage:
         document["storage"] = [row.document for row in storage]
     if options := options or _common_options(parts):
@@ -32,7 +32,8 @@ def gathered(parts: Sequence[Draft], storage: Sequence[Draft] = (), options: Any
     faults = [fault for row in storage for fault in row.faults]
     for index, part in enumerate(parts):
         faults += [_in_part(index, fault) for fault in part.faults]
-    return GatheredParts(document, faults, parts, storage)
+    warnings = dict.fromkeys(warning for part in parts for warning in part.warnings)
+    return GatheredParts(document, faults, parts, storage, warnings=list(warnings))
 
 
 def joint_batch(batch: DraftBatch) -> DraftBatch:

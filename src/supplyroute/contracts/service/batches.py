@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -51,7 +51,7 @@ class Draft:
 
     document: Any
     faults: list[Fault]
-    warnings: Sequence[InputWarning] = ()
+    warnings: Sequence[InputWarning] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -162,7 +162,7 @@ def draft_in(document: Any, faults: list[Fault]) -> Draft:
     fields = dict(document)
     given = fields.pop(READING_WARNINGS)
     try:
-        return Draft(fields, faults, WARNING_LIST.validate_json(json.dumps(given)))
+        return Draft(fields, faults, warnings=WARNING_LIST.validate_json(json.dumps(given)))
     except ValidationError:
         message = "should be a list of warnings, each with a `code`, a `path` and a `message`"
         return Draft(fields, [*faults, Row(document).fault(READING_WARNINGS, message)])
