@@ -10,7 +10,7 @@ from supplyroute.api.batches import batch_routes
 from supplyroute.api.console import console_routes
 from supplyroute.api.downloads import download_routes
 from supplyroute.api.errors import add_error_handlers
-from supplyroute.api.evaluation import evaluation_routes
+from supplyroute.api.evaluation import evaluation_routes, joint_evaluation_routes
 from supplyroute.api.intake import Intake
 from supplyroute.api.jobs import job_routes
 from supplyroute.api.ledger import ledger_routes
@@ -46,6 +46,7 @@ def create_app(settings: Settings) -> FastAPI:
     guarded = (
         *(submission_routes(kind, intake, submissions, jobs, settings) for kind in POSTED_KINDS),
         evaluation_routes(ledger, settings),
+        joint_evaluation_routes(ledger, settings),
         job_routes(jobs),
         batch_routes(intake, submissions, batches, settings),
         worklist_routes(connection, ledger),

@@ -15,15 +15,16 @@ from supplyroute.contracts.base.problems import (
     problem,
     suggestion,
 )
+from supplyroute.contracts.joint.ledger import LoadEnactment, load_id_of
 from supplyroute.contracts.kinds import KINDS, ROUTING
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.contracts.planning.moves import PlannedMove
-from supplyroute.contracts.planning.transport import Container
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import Enactment, LedgerEntry, LoggedMove
 from supplyroute.contracts.routing.reasons import Swap
 from supplyroute.contracts.routing.result import Decision
 from supplyroute.contracts.routing.reviews import Question
+from supplyroute.contracts.service.jobs import JobSummary
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.review import Review
 from supplyroute.store.jobs import Jobs, StoredJob
@@ -31,7 +32,7 @@ from supplyroute.store.ledger import EntryDraft, Ledger
 from supplyroute.store.posts import Posts
 
 
-def drafts_of(request: Enactment, jobs: Jobs, ledger: Ledger) -> list[EntryDraft]:
+def drafts_of(request: LoadEnactment, jobs: Jobs, ledger: Ledger) -> list[EntryDraft]:
     """Raises every fault of the request at once."""
     if request.job_id is None:
         return _logged_by_part(request, jobs, ledger)
@@ -39,20 +40,49 @@ def drafts_of(request: Enactment, jobs: Jobs, ledger: Ledger) -> list[EntryDraft
     job = jobs.get(request.job_id)
     instance = _routing_instance(job, jobs)
     faults: list[Fault] = []
+    if request.loads:
+        faults.append(fault(["loads"], None, "is for a joint job; give one part's moves in `decisions`"))
     recommended = _recommended(job, request.decision_ids, faults)
     own = _completed(instance, request.decisions, faults)
     if faults:
         raise invalid_input(faults)
 
-    known = {move.id: move for move in instance.enacted}
-
-    def draft(move: LoggedMove, *, is_recommended: bool) -> EntryDraft:
-        return EntryDraft(_entry(request, instance.part.id, move, instance), is_recommended, known)
-
     return [
-        *(draft(move, is_recommended=True) for move in recommended),
-        *(draft(move, is_recommended=False) for move in own),
+        *(draft_of(request, instance, move, is_recommended=True) for move in recommended),
+        *(draft_of(request, instance, move, is_recommended=False) for move in own),
     ]
+
+
+def draft_of(
+    request: Enactment,
+    instance: RoutingInstance,
+    move: LoggedMove,
+    *,
+    is_recommended: bool,
+    replaces: str | None = None,
+) -> EntryDraft:
+    """For a move of a part whose job had this input."""
+    details = _packing(move, instance)
+    if move.type != "reroute":
+        leg = move.origin, move.to
+        details["other_transfers"] = [row for row in instance.transfers if (row.origin, row.to) == leg]
+    if replaces:
+        details["replaces"] = replaces
+    known = {each.id: each for each in instance.enacted}
+    return EntryDraft(_entry(request, instance.part.id, move, details), is_recommended, known)
+
+
+def require_final_plan(job: JobSummary) -> None:
+    if job.finished_at is None:
+        detail = (
+            "The job is still improving its plan. Wait for it or cancel it, or give the moves themselves."
+        )
+        raise ProblemError(problem("job-unfinished", 409, detail))
+
+
+def split_swap_warning(swap: Swap, lacking: list[str]) -> InputWarning:
+    message = f"Swap {swap.id} is worth making only whole, and still lacks {', '.join(lacking)}."
+    return InputWarning(code="swap_split", path="decision_ids", message=message)
 
 
 def split_swaps(job: StoredJob, entries: list[LedgerEntry], ledger: Ledger) -> list[InputWarning]:
@@ -70,30 +100,34 @@ def split_swaps(job: StoredJob, entries: list[LedgerEntry], ledger: Ledger) -> l
     for swap in touched:
         lacking = [name for name in swap.decision_ids if name not in entered]
         if lacking:
-            message = f"Swap {swap.id} is worth making only whole, and still lacks {', '.join(lacking)}."
-            warnings.append(InputWarning(code="swap_split", path="decision_ids", message=message))
+            warnings.append(split_swap_warning(swap, lacking))
     return warnings
 
 
 def _logged_by_part(request: Enactment, jobs: Jobs, ledger: Ledger) -> list[EntryDraft]:
     """For moves that were made with no job."""
     part = str(request.part)
-    lacks_origin = any(move.origin is None for move in request.decisions)
-    tracked = _last_tracked(part, jobs, ledger) if lacks_origin else []
-    moves = [move.with_origin(tracked) for move in request.decisions]
-    return [EntryDraft(_entry(request, part, move), is_recommended=False) for move in moves]
+    latest = _last_posted(part, jobs, ledger)
+    drafts = []
+    for move in request.decisions:
+        completed = move.with_origin(latest.containers) if latest else move
+        details = _packing(move, latest) if latest else {}
+        drafts.append(EntryDraft(_entry(request, part, completed, details), is_recommended=False))
+    return drafts
 
 
-def _last_tracked(part: str, jobs: Jobs, ledger: Ledger) -> list[Container]:
-    """The containers of the part's latest routing job, if it has one."""
+def _last_posted(part: str, jobs: Jobs, ledger: Ledger) -> RoutingInstance | None:
+    """The part as its latest routing job has it, if it has one."""
     posts = Posts(ledger.connection, ROUTING.name).by_part.get(part)
     if not posts:
-        return []
+        return None
     try:
-        text = jobs.input(posts[0].job_id)
+        document = json.loads(jobs.input(posts[0].job_id))
     except ProblemError:  # it has just expired
-        return []
-    return RoutingInstance.model_validate_json(text).containers
+        return None
+    if posts[0].is_joint:
+        document = next(each for each in document["parts"] if each and each["part"]["id"] == part)
+    return RoutingInstance.model_validate(document)
 
 
 def _routing_instance(job: StoredJob, jobs: Jobs) -> RoutingInstance:
@@ -109,11 +143,7 @@ def _recommended(job: StoredJob, ids: list[str], faults: list[Fault]) -> list[Lo
     """The job's decisions with those ids. A swap's id stands for all its moves."""
     if not ids:
         return []
-    if job.summary.finished_at is None:
-        detail = (
-            "The job is still improving its plan. Wait for it or cancel it, or give the moves themselves."
-        )
-        raise ProblemError(problem("job-unfinished", 409, detail))
+    require_final_plan(job.summary)
 
     offered = {move["id"]: move for move in _decisions(job)}
     members = {name: [name] for name in offered} | {swap.id: swap.decision_ids for swap in _swaps(job)}
@@ -185,19 +215,22 @@ def _decisions(job: StoredJob) -> list[dict[str, Any]]:
     return decisions
 
 
-def _entry(
-    request: Enactment, part: str, move: LoggedMove, instance: RoutingInstance | None = None
-) -> LedgerEntry:
-    fields: dict[str, Any] = move.model_dump()
-    if instance and move.type != "reroute":
-        fields["other_transfers"] = [
-            row for row in instance.transfers if (row.origin, row.to) == (move.origin, move.to)
-        ]
+def _packing(move: LoggedMove, instance: RoutingInstance) -> dict[str, Any]:
+    """The room that a transfer takes, which other parts' plans need to know."""
+    part = instance.part
+    if move.type == "reroute" or not part.units_per_pallet:
+        return {}
+    pallets = -(-(move.quantity or 0) // part.units_per_pallet)
+    return {"pallets": pallets, "pallets_per_truck": part.pallets_per_truck}
+
+
+def _entry(request: Enactment, part: str, move: LoggedMove, details: dict[str, Any]) -> LedgerEntry:
     return LedgerEntry(
         id=move.decision_id(part),
         part=part,
         enacted_at=datetime.now(UTC).replace(microsecond=0),
         job_id=request.job_id,
         note=request.note,
-        **fields,
+        load_id=load_id_of(move),
+        **move.model_dump() | details,
     )

@@ -74,5 +74,6 @@ class Intake:
         )
 
     def _prepared(self, instance: JobInput) -> JobInput:
-        check(instance := instance.with_ledger(self._ledger.moves))
+        instance = instance.with_ledger(self._ledger.moves).with_booked_room(self._ledger.departures)
+        check(instance)
         return instance

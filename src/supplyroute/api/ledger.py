@@ -8,15 +8,21 @@ from fastapi.concurrency import run_in_threadpool
 
 from supplyroute.api.body import read_body
 from supplyroute.api.enacting import drafts_of, split_swaps
+from supplyroute.api.enacting_loads import JointJob
 from supplyroute.api.schema import PageSize, takes
 from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.validation import validate
-from supplyroute.contracts.routing.ledger import Enactment, LedgerChange, LedgerEntry, LedgerFile, LedgerPage
+from supplyroute.contracts.joint.ledger import LoadEnactment, TakenLoad
+from supplyroute.contracts.kinds import JOINT_ROUTING
+from supplyroute.contracts.routing.ledger import LedgerChange, LedgerEntry, LedgerFile, LedgerPage
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
 
 PartFilter = Annotated[str | None, Query(description="Only this part number's entries.")]
+BookingJob = Annotated[
+    str | None, Query(description="For a load that several jobs have added to: whose parts to take off it.")
+]
 EXAMPLE = {
     "part": "EXAMPLE",
     "decisions": [
@@ -39,14 +45,18 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
     router = APIRouter(prefix="/v1/ledger", tags=["ledger"])
 
     def enter(body: bytes) -> LedgerChange:
-        request = validate(Enactment, *read_json(body))
-        change = ledger.enact(drafts_of(request, jobs, ledger))
+        request = validate(LoadEnactment, *read_json(body))
+        job = jobs.summary(request.job_id) if request.job_id else None
+        if job and job.kind == JOINT_ROUTING.name:
+            joint_job = JointJob(job, jobs)
+            change = ledger.enact(joint_job.drafts(request))
+            warnings = joint_job.split_swaps(change.entries, ledger)
+        else:
+            change = ledger.enact(drafts_of(request, jobs, ledger))
+            warnings = split_swaps(jobs.get(job.id), change.entries, ledger) if job else []
+
         entry_ids = [entry.id for entry in change.entries]
         logger.info("Enacted", extra={"job_id": request.job_id, "entries": entry_ids})
-
-        if request.job_id is None:
-            return change
-        warnings = split_swaps(jobs.get(request.job_id), change.entries, ledger)
         return change.model_copy(update={"warnings": warnings})
 
     def merge(body: bytes) -> LedgerChange:
@@ -54,11 +64,11 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
 
     @router.post(
         "",
-        summary="Enact decisions, or log moves made by hand",
+        summary="Enact decisions or loads, or log moves made by hand",
         operation_id="enact",
         status_code=201,
         responses={200: {"model": LedgerChange, "description": "They were all in the ledger already."}},
-        openapi_extra=takes(Enactment, EXAMPLE),
+        openapi_extra=takes(LoadEnactment, EXAMPLE),
     )
     async def enact(request: Request, response: Response) -> LedgerChange:
         body = await read_body(request, settings.max_body_bytes)
@@ -84,10 +94,13 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
         body = await read_body(request, settings.max_body_bytes)
         return await run_in_threadpool(merge, body)
 
-    @router.delete("/{id}", summary="Take an entry back", operation_id="take_back")
-    def take_back(id: str) -> LedgerEntry:
-        entry = ledger.take_back(id)
-        logger.info("Taken back", extra={"entry": entry.model_dump(mode="json", exclude_none=True)})
-        return entry
+    @router.delete("/{id}", summary="Take an entry or a load back", operation_id="take_back")
+    def take_back(id: str, job_id: BookingJob = None) -> LedgerEntry | TakenLoad:
+        entries = ledger.take_back(id, job_id)
+        for entry in entries:
+            logger.info("Taken back", extra={"entry": entry.model_dump(mode="json", exclude_none=True)})
+        if [entry.id for entry in entries] == [id]:
+            return entries[0]
+        return TakenLoad(load_id=str(entries[0].load_id), entries=entries)
 
     return router

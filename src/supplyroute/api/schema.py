@@ -10,6 +10,8 @@ from pydantic.json_schema import models_json_schema
 
 from supplyroute.api.errors import MEDIA_TYPE
 from supplyroute.contracts.base.problems import InputWarning, Problem
+from supplyroute.contracts.joint.instance import GivenLoads
+from supplyroute.contracts.joint.ledger import LoadEnactment
 from supplyroute.contracts.kinds import KINDS, POSTED_KINDS
 from supplyroute.contracts.routing.ledger import Enactment, LedgerFile
 from supplyroute.contracts.service.batches import BatchInput
@@ -79,7 +81,7 @@ def complete_schema(app: FastAPI, *, needs_key: bool) -> None:
 
 
 def _add_bodies(document: dict[str, Any]) -> None:
-    models: list[type[BaseModel]] = [Problem, BatchInput, Enactment, LedgerFile]
+    models: list[type[BaseModel]] = [Problem, BatchInput, Enactment, LoadEnactment, LedgerFile, GivenLoads]
     models += [kind.input for kind in POSTED_KINDS]
     _, bodies = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
     for kind in POSTED_KINDS:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from supplyroute.contracts.kinds import KINDS, Kind
+from supplyroute.contracts.kinds import JOINT_ROUTING, KINDS, Kind
 from supplyroute.contracts.service.batches import Batch
 from supplyroute.contracts.service.jobs import JobSummary
 from supplyroute.contracts.service.worklist import Worklist
@@ -18,7 +18,29 @@ from supplyroute.store.worklist import KINDS_WITH_DECISIONS
 
 def latest_pages(latest: Worklist, jobs: Jobs) -> list[Page]:
     entries = [entry.model_dump(mode="json") for entry in latest.worklist]
-    return worklist_pages(entries, _parts(latest, latest.jobs, jobs))
+    joint_jobs = [job for job in latest.jobs if job.kind == JOINT_ROUTING.name]
+    own_jobs = [job for job in latest.jobs if job.kind != JOINT_ROUTING.name]
+
+    parts = _parts(latest, own_jobs, jobs)
+    for job in joint_jobs:
+        parts += _joint_parts(latest, job, jobs)
+    return worklist_pages(entries, parts)
+
+
+def _joint_parts(latest: Worklist, job: JobSummary, jobs: Jobs) -> list[dict[str, Any]]:
+    """Those whose latest job is this one. While it has no plan, one row stands for them all."""
+    standings = [standing for standing in latest.parts if standing.job_id == job.id]
+    advice = jobs.joint_advice(job.id) if standings else None
+    if advice is None:
+        return _parts(latest, [job], jobs)
+
+    parts = []
+    for standing in standings:
+        warnings = [*job.reading_warnings, *advice.parts[standing.part].warnings]
+        parts.append(
+            standing.model_dump(mode="json") | {"warnings": [each.model_dump() for each in warnings]}
+        )
+    return parts
 
 
 def batch_pages(batch: Batch, jobs: Jobs) -> list[Page]:

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic_core import to_json
 
 from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem
+from supplyroute.contracts.joint.footprint import JointAdvice
 from supplyroute.contracts.service.headline import MAX_HEADLINE_WARNINGS, leading_warnings, result_texts
 from supplyroute.contracts.service.jobs import ENDED, JobPage, JobSummary
 from supplyroute.contracts.service.reading_warnings import with_reading_warnings
@@ -63,6 +64,17 @@ class Jobs:
         if summary.reading_warnings and result is not None:
             result = json.dumps(with_reading_warnings(json.loads(result), summary.reading_warnings))
         return StoredJob(summary, result)
+
+    def summary(self, job_id: str) -> JobSummary:
+        fields = self._redis.hmget(job_key(job_id), SUMMARY_FIELDS)
+        if (summary := job_summary(self._connection, fields)) is None:
+            raise job_not_found()
+        return summary
+
+    def joint_advice(self, job_id: str) -> JointAdvice | None:
+        """Of a joint job, without reading its result. None while it has no plan."""
+        text = self._redis.hget(job_key(job_id), "worklist")
+        return JointAdvice.model_validate_json(text) if text else None
 
     def has_ended(self, job_id: str) -> bool:
         if (state := self._redis.hget(job_key(job_id), "state")) is None:

@@ -1,7 +1,8 @@
 """The ledger. Its keys never expire, and each write is all or nothing.
 
 One hash holds the entries by id. Indices, one for all and one for each part, hold their *places*,
-`arrival|id`, which sort by date of arrival. Reroutes are also indexed by container.
+`arrival|id`, which sort by date of arrival. Reroutes are also indexed by container. Each load has a
+list of its entries' ids, in the order in which they were entered.
 """
 
 import json
@@ -88,6 +89,15 @@ class Ledger:
         entries = {_place(entry): entry for entry in self._read(every_place)}
         # An entry may have been taken back between the two.
         return [[entries[place] for place in places if place in entries] for places in places_by_part]
+
+    def departures(self, since: date) -> list[LedgerEntry]:
+        """A `DepartureLookup`. Nothing arrives before it leaves."""
+        return [entry for entry in self._since(None, since) if entry.leaves_since(since)]
+
+    def of_load(self, load_id: str) -> list[LedgerEntry]:
+        """The earliest first. One lane and day may be booked in several goes, and one box sails again."""
+        entries = self._with_ids(self._redis.lrange(_load_index(load_id), 0, -1))
+        return sorted(entries, key=lambda entry: entry.enacted_at)
 
     def lacking(self, entry_ids: Sequence[str]) -> list[str]:
         """Those of the ids that the ledger does not have."""
@@ -180,22 +190,39 @@ class Ledger:
                 by_subject[old.subject(part)].append(old)
         return by_subject
 
-    def _since(self, part: str, since: date) -> list[LedgerEntry]:
+    def _since(self, part: str | None, since: date) -> list[LedgerEntry]:
         return self._read(self._redis.zrangebylex(_index(part), f"[{since}", "+"))
 
-    def take_back(self, entry_id: str) -> LedgerEntry:
-        def remove(transaction: Any) -> LedgerEntry:
-            if (entry := _entry(transaction.hget(ENTRIES, entry_id))) is None:
-                raise ProblemError(problem("entry-not-found", 404, "The ledger has no such entry."))
-            transaction.multi()
-            self._containers.change(transaction, removed=[entry])
-            transaction.hdel(ENTRIES, entry.id)
-            for part in (entry.part, None):
-                transaction.zrem(_index(part), _place(entry))
-            return entry
+    def take_back(self, name: str, job_id: str | None = None) -> list[LedgerEntry]:
+        """Removes an entry or a load, by its id. `job_id` says which job's booking of a load is meant."""
 
-        removed: LedgerEntry = self._redis.transaction(remove, ENTRIES, value_from_callable=True)
+        def remove(transaction: Any) -> list[LedgerEntry]:
+            if entry := _entry(transaction.hget(ENTRIES, name)):
+                entries = self._with_box_mates(entry)
+            else:
+                entries = _last_booking(self.of_load(name), job_id)
+            if not entries:
+                raise ProblemError(problem("entry-not-found", 404, "The ledger has no such entry or load."))
+
+            transaction.multi()
+            self._containers.change(transaction, removed=entries)
+            for entry in entries:
+                transaction.hdel(ENTRIES, entry.id)
+                for part in (entry.part, None):
+                    transaction.zrem(_index(part), _place(entry))
+                if entry.load_id:
+                    transaction.lrem(_load_index(entry.load_id), 0, entry.id)
+            return entries
+
+        removed: list[LedgerEntry] = self._redis.transaction(remove, ENTRIES, value_from_callable=True)
         return removed
+
+    def _with_box_mates(self, entry: LedgerEntry) -> list[LedgerEntry]:
+        """A box that one job entered for several parts would stay rerouted while any of its entries did."""
+        if not (entry.type == "reroute" and entry.load_id and entry.job_id):
+            return [entry]
+        aboard = [mate for mate in self.of_load(entry.load_id) if not _is_another_voyage(mate, entry)]
+        return [mate for mate in aboard if mate.job_id == entry.job_id]
 
     def _write(self, settle: Callable[[], list[_Settled]]) -> LedgerChange:
         """`settle` runs again if anyone else writes meanwhile."""
@@ -209,6 +236,8 @@ class Ledger:
                 transaction.hset(ENTRIES, entry.id, _record(entry))
                 for part in (entry.part, None):
                     transaction.zadd(_index(part), {_place(entry): 0})
+                if entry.load_id:
+                    transaction.rpush(_load_index(entry.load_id), entry.id)
             return LedgerChange(entries=[each.entry for each in settled], added=len(new_entries))
 
         change: LedgerChange = self._redis.transaction(add, ENTRIES, value_from_callable=True)
@@ -222,6 +251,18 @@ class Ledger:
             return []
         entries = map(_entry, self._redis.hmget(ENTRIES, ids))
         return [entry for entry in entries if entry]
+
+
+def _last_booking(entries: list[LedgerEntry], job_id: str | None) -> list[LedgerEntry]:
+    """Of a load's entries: all of a box's last voyage, or those that the last job put on a truck or a run."""
+    of_job = [entry for entry in entries if job_id in (None, entry.job_id)]
+    if not of_job:
+        return []
+    last = of_job[-1]
+    entries = [entry for entry in entries if may_share(entry.part, last.part)]
+    if last.type == "reroute":
+        return [entry for entry in entries if not _is_another_voyage(entry, last)]
+    return [entry for entry in entries if entry.job_id == last.job_id] if last.job_id else [last]
 
 
 def _recorded(draft: EntryDraft, others: list[LedgerEntry]) -> LedgerEntry | None:
@@ -280,6 +321,10 @@ def _conflict(old: LedgerEntry, whose: str = "") -> ProblemError:
 
 def _index(part: str | None) -> str:
     return f"{ENTRIES}:all" if part is None else f"{ENTRIES}:part:{digest(part)}"
+
+
+def _load_index(load_id: str) -> str:
+    return f"{ENTRIES}:load:{digest(load_id)}"
 
 
 def _place(entry: LedgerEntry) -> str:

@@ -11,8 +11,10 @@ from pydantic_core import to_json
 
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.joint.footprint import joint_footprint
+from supplyroute.contracts.joint.instance import JointRoutingInput
 from supplyroute.contracts.kinds import Kind
-from supplyroute.contracts.routing.footprint import footprint_of
+from supplyroute.contracts.routing.footprint import Footprint, footprint_of
 from supplyroute.contracts.service.batches import BatchRequest, Refusal
 from supplyroute.contracts.service.example_parts import as_example
 from supplyroute.contracts.service.headline import result_texts
@@ -73,6 +75,7 @@ class Submissions:
                 "label": as_example(each.label) if is_example else each.label,
                 "input_hash": kind.input_hash(each),
                 "footprint": self._footprint(each),
+                "parts": _joint_parts(each),
                 "reading_warnings": to_json(warnings).decode(),
             }
             for each, warnings in inputs
@@ -106,11 +109,23 @@ class Submissions:
 
     def _footprint(self, instance: JobInput) -> str:
         """Empty for a kind that has none."""
+        if isinstance(instance, JointRoutingInput):
+            whole = joint_footprint(instance)
+            parts = {part: self._with_given_ids(own) for part, own in whole.parts.items()}
+            return whole.model_copy(update={"parts": parts}).model_dump_json(exclude_defaults=True)
         footprint = footprint_of(instance)
-        if footprint is None:
-            return ""
+        return self._with_given_ids(footprint).model_dump_json(exclude_defaults=True) if footprint else ""
+
+    def _with_given_ids(self, footprint: Footprint) -> Footprint:
         given_ids = Ledger(self._connection).lacking([move.id for move in footprint.enacted])
-        return footprint.model_copy(update={"given_ids": given_ids}).model_dump_json(exclude_defaults=True)
+        return footprint.model_copy(update={"given_ids": given_ids})
+
+
+def _joint_parts(instance: JobInput) -> str:
+    """The part numbers that a joint job plans, as JSON. Empty for any other kind."""
+    if not isinstance(instance, JointRoutingInput):
+        return ""
+    return json.dumps([part.label for part in instance.planned().values()])
 
 
 def _batch_record(request: BatchRequest) -> dict[str, str]:

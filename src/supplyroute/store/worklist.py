@@ -1,19 +1,22 @@
 """Reads what it takes to say where plans stand: their decisions, their footprints and the ledger."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 from pydantic import TypeAdapter
 
 from supplyroute.contracts.base.problems import ProblemError, problem
-from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN, KINDS, ROUTING
+from supplyroute.contracts.joint.booked import booked_by_others
+from supplyroute.contracts.joint.footprint import JointFootprint
+from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN, JOINT_ROUTING, KINDS, ROUTING
 from supplyroute.contracts.routing.enacted_since import enacted_since
 from supplyroute.contracts.routing.footprint import Footprint, footprint_of
-from supplyroute.contracts.routing.ledger import KEPT_DAYS
+from supplyroute.contracts.routing.ledger import KEPT_DAYS, EnactedMove
 from supplyroute.contracts.service.example_parts import is_example
 from supplyroute.contracts.service.jobs import ENDED, JobSummary
-from supplyroute.contracts.service.standing import ListedJob, standing_of
+from supplyroute.contracts.service.load_standing import EnactedLoads
+from supplyroute.contracts.service.standing import JointPlan, ListedJob, Successor, standing_of
 from supplyroute.contracts.service.worklist import Advice, JobWorklist, Worklist
 from supplyroute.contracts.warehouse.allocation_result import Shipment
 from supplyroute.store.jobs import SUMMARY_FIELDS, Jobs, job_key, job_not_found, job_summary
@@ -32,13 +35,16 @@ class Worklists:
 
     def latest(self, kind: str) -> Worklist:
         posts = Posts(self._connection, kind)
-        return standing_of(self.listed([post.job_id for post in posts.latest().values()]))
+        return standing_of(self._latest_plans(posts))
 
     def take_off(self, kind: str, part: str) -> None:
         """Until it is posted again. Its earlier jobs are marked too, or one would take its place."""
         if not (posts := Posts(self._connection, kind).by_part.get(part)):
             raise ProblemError(problem("part-not-found", 404, "The worklist has no such part."))
-        self._connection.run("amend", "1", ids=[post.job_id for post in posts], field="taken_off")
+        own_ids = [post.job_id for post in posts if not post.is_joint]
+        joint_ids = [post.job_id for post in posts if post.is_joint]
+        self._connection.run("amend", "1", ids=own_ids, field="taken_off")
+        self._connection.run("take_off", ids=joint_ids, part=part)
 
     def of_job(self, job_id: str) -> JobWorklist:
         """As the latest list would have it, were this job its part's latest."""
@@ -47,6 +53,8 @@ class Worklists:
             raise job_not_found()
         own = found[0]
         job = own.job
+        if job.kind == JOINT_ROUTING.name:
+            return self._of_joint_job(job)
 
         kind = ROUTING.name if job.kind in ROUTING_PLANS else job.kind
         posts = Posts(self._connection, kind, examples=is_example(job.label))
@@ -56,19 +64,82 @@ class Worklists:
         if is_older or job.kind != BEAT_PLAN.name:
             own = replace(own, successor=successor)
 
-        # The other parts' plans may conflict with this one.
-        other_ids = [post.job_id for part, post in posts.latest().items() if part != job.label]
-        others = self.listed(other_ids) if own.footprint else []
-        together = standing_of([*others, own], posts.newest_day())
+        return self._among_others(job, [own], posts)
+
+    def _of_joint_job(self, job: JobSummary) -> JobWorklist:
+        shares = self._shares(job)
+        are_examples = any(is_example(share.part) for share in shares)
+        posts = Posts(self._connection, ROUTING.name, examples=are_examples)
+        return self._among_others(job, _with_successor(shares, posts), posts)
+
+    def _among_others(self, job: JobSummary, own: list[ListedJob], posts: Posts) -> JobWorklist:
+        """The other parts' plans may conflict with this one."""
+        wanted = [_applied(each.part, each.footprint) for each in own if each.footprint]
+        others = self._latest_plans(posts, besides={each.part for each in own}) if wanted else []
+        together = standing_of([*others, *own], posts.newest_day())
+
         parts = [standing for standing in together.parts if standing.job_id == job.id]
+        conflicts = [conflict for standing in parts for conflict in standing.conflicts]
+        moves: dict[str, EnactedMove] = {}
+        for entries in self._ledger.entries_since(wanted):
+            moves |= {entry.id: entry.move() for entry in entries}
         return JobWorklist(
             jobs=[job],
             worklist=[entry for entry in together.worklist if entry.job_id == job.id],
             as_of=together.as_of,
             parts=parts,
-            warnings=parts[0].conflicts if parts else [],
-            ledger=self._ledger.moves(*_applied(job, own.footprint)) if own.footprint else [],
+            loads=[entry for entry in together.loads if entry.job_id == job.id],
+            warnings=list(dict.fromkeys(conflicts)),
+            ledger=list(moves.values()),
         )
+
+    def _latest_plans(self, posts: Posts, besides: Collection[str] = ()) -> list[ListedJob]:
+        """By part. One whose latest job is a joint one has its share of that."""
+        latest = {part: post for part, post in posts.latest().items() if part not in besides}
+        job_ids = list(dict.fromkeys(post.job_id for post in latest.values()))
+
+        plans = []
+        for each in self.listed(job_ids):
+            if each.job.kind != JOINT_ROUTING.name:
+                plans.append(each)
+                continue
+            for share in _with_successor(self._shares(each.job), posts):
+                if share.part in latest and latest[share.part].job_id == each.job.id:
+                    plans.append(share)
+        return sorted(plans, key=lambda plan: plan.part)
+
+    def _shares(self, job: JobSummary) -> list[ListedJob]:
+        """A joint job, as one for each of its parts."""
+        stored = self._connection.redis.hget(job_key(job.id), "footprint")
+        if not stored:  # it has just expired
+            return []
+        footprint = JointFootprint.model_validate_json(stored)
+        advice = Jobs(self._connection).joint_advice(job.id) if _has_final_plan(job) else None
+
+        shares = []
+        for part, own in footprint.parts.items():
+            decisions = advice.parts[part].decisions if advice else None
+            shares.append(ListedJob(job, own, decisions, joint_part=part))
+        shares = self._with_ledger(shares)
+        if advice is None:
+            return shares
+
+        loads = EnactedLoads(advice.loads, {share.part: share.enacted for share in shares})
+        has_changed = (
+            bool(loads.edited_ids)
+            or any(share.enacted.outdates_plan for share in shares)
+            or self._has_other_bookings(footprint)
+        )
+        joint = JointPlan(loads, has_changed)
+        return [replace(share, joint=joint) for share in shares]
+
+    def _has_other_bookings(self, footprint: JointFootprint) -> bool:
+        """Whether parts outside the job have booked room on its lanes since, or given some up."""
+        if not footprint.uses_ledger:
+            return False
+        departures = self._ledger.departures(footprint.as_of)
+        booked = booked_by_others(departures, footprint.parts, set(footprint.carriages))
+        return set(booked) != set(footprint.booked)
 
     def listed(self, ids: Sequence[str], reading_warnings: Sequence[str] = ()) -> list[ListedJob]:
         """The jobs that have not expired, in the order given. A batch has `reading_warnings` for each."""
@@ -78,7 +149,7 @@ class Worklists:
         for place, (*fields, decisions, footprint) in enumerate(records):
             own_warnings = reading_warnings[place] if reading_warnings else None
             if job := job_summary(self._connection, fields, own_warnings):
-                has_plan = job.kind in KINDS_WITH_DECISIONS and decisions and job.state in ENDED - {"failed"}
+                has_plan = job.kind in KINDS_WITH_DECISIONS and decisions and _has_final_plan(job)
                 advice = DECISIONS.validate_json(decisions) if has_plan else None
                 listed.append(ListedJob(job, self._footprint(job, footprint), advice))
         return self._with_ledger(listed)
@@ -86,7 +157,7 @@ class Worklists:
     def _with_ledger(self, listed: list[ListedJob]) -> list[ListedJob]:
         """Gives each routing job what has been enacted since it was posted."""
         footprints = {place: each.footprint for place, each in enumerate(listed) if each.footprint}
-        asked = [_applied(listed[place].job, own) for place, own in footprints.items()]
+        asked = [_applied(listed[place].part, own) for place, own in footprints.items()]
         entries_by_job = self._ledger.entries_since(asked)
 
         for place, entries in zip(footprints, entries_by_job, strict=True):
@@ -98,10 +169,10 @@ class Worklists:
 
     def _footprint(self, job: JobSummary, stored: str | None) -> Footprint | None:
         """Earlier releases stored none. It is then made from the input, once."""
-        if stored:
-            return Footprint.model_validate_json(stored)
         if job.kind not in ROUTING_PLANS:
             return None
+        if stored:
+            return Footprint.model_validate_json(stored)
         try:
             text = Jobs(self._connection).input(job.id)
         except ProblemError:  # it has just expired
@@ -111,6 +182,19 @@ class Worklists:
         return footprint
 
 
-def _applied(job: JobSummary, footprint: Footprint) -> EntriesWanted:
+def _has_final_plan(job: JobSummary) -> bool:
+    return job.state in ENDED - {"failed"}
+
+
+def _with_successor(shares: list[ListedJob], posts: Posts) -> list[ListedJob]:
+    """A joint plan no longer holds once any of its parts is planned again. A part names its own new job."""
+    successors = [posts.successor(share.job, share.part) for share in shares]
+    newest: Successor | None = max(
+        filter(None, successors), key=lambda each: each.as_of or date.min, default=None
+    )
+    return [replace(share, successor=own or newest) for share, own in zip(shares, successors, strict=True)]
+
+
+def _applied(part: str, footprint: Footprint) -> EntriesWanted:
     """What a new solve of the job's input would be given."""
-    return EntriesWanted(job.label, footprint.as_of - timedelta(KEPT_DAYS), footprint.voyages())
+    return EntriesWanted(part, footprint.as_of - timedelta(KEPT_DAYS), footprint.voyages())

@@ -47,7 +47,7 @@ class NamedInput:
 def read_inputs(kind: Kind, path: Path, changes: Changes, check: Check | None = None) -> list[NamedInput]:
     def prepare(instance: JobInput) -> JobInput:
         if changes.ledger:
-            instance = instance.with_ledger(changes.ledger.lookup)
+            instance = instance.with_ledger(changes.ledger.lookup).with_booked_room(changes.ledger.departures)
         if check:
             check(instance)
         return instance

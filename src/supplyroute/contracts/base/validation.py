@@ -74,6 +74,10 @@ class JobInput(Input):
         """This input with the enacted moves that bear on it, if its kind takes any."""
         return self
 
+    def with_booked_room(self, lookup: Callable[[date], list[Any]]) -> Self:
+        """This input with what other parts have booked on its trucks and runs, if its kind shares them."""
+        return self
+
     def json_text(self) -> str:
         """On one line, with defaults and inherited values filled in."""
         return BaseModel.model_dump_json(self, exclude_none=True)

@@ -1,17 +1,19 @@
 """The input for routing parts together."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field
 
 from supplyroute.contracts.base.cross_checks import Row, duplicates, names, unknown
-from supplyroute.contracts.base.fields import Amount, Count, Date, Input, Name, Size, Unordered
+from supplyroute.contracts.base.fields import Amount, Count, Input, Name, Unordered
 from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.base.problems import Fault, InputWarning, Problem
 from supplyroute.contracts.base.size import MAX_ROWS, too_long
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.joint.agreement import disagreements
+from supplyroute.contracts.joint.booked import BookedRoom as BookedRoom
+from supplyroute.contracts.joint.booked import DepartureLookup, booked_by_others, carriages_of
 from supplyroute.contracts.joint.boxes import Boxes
 from supplyroute.contracts.joint.faulty_parts import with_faulty_parts_left_out
 from supplyroute.contracts.joint.loads import GivenLoad, load_faults
@@ -30,20 +32,6 @@ class Storage(Input):
     site: Name = Field(description="The site.")
     max_pallets: Amount = Field(description="Pallets that it holds at no extra cost.")
     overflow_cost_per_pallet_day: Amount = Field(description="Money for each further pallet, each day.")
-
-
-class BookedRoom(Input):
-    """Room on a truck or a milk run that is booked for a part outside this input."""
-
-    type: Literal["truck", "milk_run"] = Field(description="The kind of load.")
-    origin: Name = Field(alias="from", description="The site that it leaves.")
-    to: Name = Field(description="The site that it goes to.")
-    mode: Name | None = Field(None, description="A truck's mode.")
-    depart: Date = Field(description="The date it leaves.")
-    pallets: Count = Field(description="Whole pallets.")
-    pallets_per_truck: Size | None = Field(
-        None, description="Of that part. Without it, the departure's trucks are taken to be full."
-    )
 
 
 class LeftOutPart(Input):
@@ -148,6 +136,15 @@ class JointRoutingInput(JobInput):
             return self
         return self.model_copy(update={"parts": [part and part.with_ledger(lookup) for part in self.parts]})
 
+    def with_booked_room(self, lookup: DepartureLookup) -> Self:
+        if not self.options.use_ledger:
+            return self
+        parts = list(self.planned().values())
+        departures = lookup(parts[0].as_of)
+        from_ledger = booked_by_others(departures, {part.label for part in parts}, carriages_of(parts))
+        given = [room for room in self.booked if not room.entry_id]
+        return self.model_copy(update={"booked": given + from_ledger})
+
     def warnings(self) -> list[InputWarning]:
         of_parts = [
             each for index, part in self.planned().items() for each in in_part(index, part.warnings())
@@ -216,6 +213,9 @@ class GivenLoads(JobInput):
 
     def with_ledger(self, lookup: LedgerLookup) -> Self:
         return self.model_copy(update={"instance": self.instance.with_ledger(lookup)})
+
+    def with_booked_room(self, lookup: DepartureLookup) -> Self:
+        return self.model_copy(update={"instance": self.instance.with_booked_room(lookup)})
 
     @property
     def label(self) -> str:

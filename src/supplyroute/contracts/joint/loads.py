@@ -122,12 +122,14 @@ def _without_result_fields(given: Any, needed: set[str], result: type[Output]) -
     return {key: value for key, value in given.items() if key not in ignored}
 
 
-def load_faults(loads: list[Row], parts: set[str]) -> Iterator[Fault]:
+def load_faults(loads: list[Row], parts: set[str] | None) -> Iterator[Fault]:
+    """`parts` are those that a load may carry, if they are known."""
     yield from move_faults(loads, apart_from={"quantity"})
     for load in loads:
         if load.text("type") in ("truck", "milk_run"):
             contents = load.rows("contents")
             if not load.items("contents"):
                 yield load.fault("contents", f"is required for a {load.text('type')}")
-            yield from unknown(contents, "part", parts, "part")
+            if parts is not None:
+                yield from unknown(contents, "part", parts, "part")
             yield from duplicates(contents, "part")

@@ -51,8 +51,10 @@ class Footprint(Output):
 def footprint_of(job: JobInput) -> Footprint | None:
     """None for a kind of job whose result is not a routing plan."""
     instance = job.instance if isinstance(job, GivenPlan) else job
-    if not isinstance(instance, RoutingInstance):
-        return None
+    return part_footprint(instance) if isinstance(instance, RoutingInstance) else None
+
+
+def part_footprint(instance: RoutingInstance) -> Footprint:
     return Footprint(
         as_of=instance.as_of,
         uses_ledger=instance.options.use_ledger,

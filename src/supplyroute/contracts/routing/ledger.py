@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AwareDatetime, Field, model_validator
 
 from supplyroute.contracts.base.cross_checks import Row, duplicates
-from supplyroute.contracts.base.fields import Count, Date, Name, Output, Unordered
+from supplyroute.contracts.base.fields import Count, Date, Name, Output, Size, Unordered
 from supplyroute.contracts.base.hashing import digest
 from supplyroute.contracts.base.problems import Fault, InputWarning
 from supplyroute.contracts.base.validation import JobInput
@@ -111,6 +111,15 @@ class LedgerEntry(EnactedMove):
     job_id: Name | None = Field(None, description="The job it came from; null for one logged by hand.")
     replaces: Name | None = Field(None, description="The decision that it was edited from, if any.")
     note: Note | None = Field(None, description="Your own words, such as who did it.")
+    load_id: Name | None = Field(None, description="The box, truck or milk run that carries it.")
+    pallets: Count | None = Field(
+        None, description="A transfer's whole pallets, if its part's size is known."
+    )
+    pallets_per_truck: Size | None = Field(None, description="Of its part, when it was entered.")
+
+    def leaves_since(self, day: date) -> bool:
+        """Whether it is on a truck or a milk run that leaves on that day or later."""
+        return self.type != "reroute" and self.depart is not None and self.depart >= day
 
     def move(self) -> EnactedMove:
         return EnactedMove.model_construct(**{name: getattr(self, name) for name in EnactedMove.model_fields})
@@ -123,12 +132,14 @@ LedgerLookup = Callable[[str, date, Sequence[Voyage]], list[EnactedMove]]
 class Enactment(JobInput):
     """Moves to enter, all or none. Give `job_id` or `part`."""
 
+    move_lists: ClassVar[tuple[str, ...]] = ("decision_ids", "decisions")
+
     job_id: Name | None = Field(None, description="The job whose plan they belong to.")
     part: Name | None = Field(None, description="The part number, for moves made without a job.")
     decision_ids: list[Name] = Field(
         [],
         max_length=MAX_ENACTED_AT_ONCE,
-        description="Decisions of that job, or whole swaps, as it recommends them.",
+        description="Decisions of that job, its loads, or whole swaps, as it recommends them.",
     )
     decisions: list[OwnMove] = Field(
         [], max_length=MAX_ENACTED_AT_ONCE, description="Other moves, or edited ones."
@@ -141,7 +152,7 @@ class Enactment(JobInput):
             yield document.fault("job_id", "give `job_id` or `part`, and not both")
         if document.items("decision_ids") and not document.has("job_id"):
             yield document.fault("decision_ids", "needs the `job_id` that recommends them")
-        if not (document.items("decision_ids") or document.items("decisions")):
+        if not any(map(document.items, cls.move_lists)):
             yield document.fault("decisions", "give at least one move, here or in `decision_ids`")
 
         moves = document.rows("decisions")
@@ -168,6 +179,9 @@ class LedgerFile(JobInput):
         own = [entry for entry in self._by_part.get(part, ()) if entry.arrive >= since]
         entries = with_shared_reroutes(part, since, voyages, own, self._by_container)
         return [entry.move() for entry in entries]
+
+    def departures(self, since: date) -> list[LedgerEntry]:
+        return [entry for entry in self.entries if entry.leaves_since(since)]
 
     @cached_property
     def _by_part(self) -> dict[str, list[LedgerEntry]]:

@@ -9,6 +9,7 @@ from pydantic_core import from_json, to_json
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.joint.result import JointCost
 from supplyroute.contracts.planning.results import BackendName, Cost, StopReason
 
 MAX_HEADLINE_WARNINGS = 5
@@ -24,8 +25,10 @@ class Headline(Output):
     gap: float | None = Field(None, description="How far from the best the plan can be, a fraction.")
     objective: Literal["total", "transport"] | None = Field(None, description="The cost that `gap` is of.")
     ledger_entry_ids: list[str] = Field([], description="The enacted moves that the plan comes on top of.")
-    cost: Cost | None = Field(None, description="The exact cost of the plan.")
-    do_nothing: Cost | None = Field(None, description="The exact cost of changing nothing.")
+    cost: JointCost | Cost | None = Field(None, description="The exact cost of the plan.")
+    do_nothing: JointCost | Cost | None = Field(None, description="The exact cost of changing nothing.")
+    part_by_part: JointCost | None = Field(None, description="The cost of planning each part alone.")
+    load_count: int | None = Field(None, description="How many loads a joint plan has.")
     warning_count: int | None = Field(None, description="How many warnings the result has.")
     warnings: list[InputWarning] = Field(
         [], description="The first of them with each code, and others while there are fewer than five."
@@ -42,13 +45,27 @@ class ResultTexts(NamedTuple):
 
 def result_texts(result: str) -> ResultTexts:
     document = from_json(result)
-    due = document.get("decisions") or document.get("shipments") or []
-    applied = [each["id"] for each in document.get("ledger_entries", ()) if each["effect"] != "arrived"]
-    document["ledger_entry_ids"] = applied
+    due: Any
+    if "loads" in document:
+        plans = list(filter(None, document["plans"]))
+        due = {"loads": document["loads"], "parts": {plan["part"]: _part_advice(plan) for plan in plans}}
+        document["load_count"] = len(document["loads"])
+    else:
+        plans = [document]
+        due = document.get("decisions") or document.get("shipments") or []
+
+    entries = [entry for plan in plans for entry in plan.get("ledger_entries", ())]
+    applied = [entry["id"] for entry in entries if entry["effect"] != "arrived"]
+    document["ledger_entry_ids"] = list(dict.fromkeys(applied))
+
     warnings = document.get("warnings", [])
     document["warning_count"] = len(warnings)
     document["warnings"] = leading_warnings(warnings, MAX_HEADLINE_WARNINGS)
     return ResultTexts(result, Headline.model_validate(document).model_dump_json(), to_json(due).decode())
+
+
+def _part_advice(plan: Mapping[str, Any]) -> dict[str, Any]:
+    return {"decisions": plan["decisions"], "warnings": plan["warnings"]}
 
 
 def leading_warnings(warnings: Sequence[Mapping[str, Any]], limit: int) -> list[Mapping[str, Any]]:

@@ -4,13 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.routing.conflicts import Conflicts, PartPlan, RoutingMove
 from supplyroute.contracts.routing.enacted_since import EnactedSince
 from supplyroute.contracts.routing.footprint import Footprint
 from supplyroute.contracts.service.jobs import JobSummary
+from supplyroute.contracts.service.load_standing import EnactedLoads
 from supplyroute.contracts.service.worklist import (
     Advice,
     DecisionStatus,
+    LoadEntry,
     PartStanding,
     StaleReason,
     Worklist,
@@ -28,12 +31,28 @@ class Successor:
 
 
 @dataclass(frozen=True)
+class JointPlan:
+    """What the parts of one joint job have in common. What outdates one part's share outdates them all."""
+
+    loads: EnactedLoads
+    has_ledger_changed: bool
+
+
+@dataclass(frozen=True)
 class ListedJob:
+    """A job, or one part's share of a joint job."""
+
     job: JobSummary
     footprint: Footprint | None
     decisions: Sequence[Advice] | None  # None while it has no plan to act on
     enacted: EnactedSince = field(default_factory=EnactedSince)
     successor: Successor | None = None
+    joint_part: str | None = None
+    joint: JointPlan | None = None
+
+    @property
+    def part(self) -> str:
+        return self.joint_part or self.job.label
 
     @property
     def as_of(self) -> date | None:
@@ -44,23 +63,33 @@ def standing_of(listed: Sequence[ListedJob], not_before: date | None = None) -> 
     """Today is the first day of the newest plan, or `not_before` if that is later. The clock has no say."""
     today = max(filter(None, [not_before, *(each.as_of for each in listed)]), default=None)
     conflicts = Conflicts(
-        PartPlan(each.job.label, each.footprint, list(_live_moves(each, today)))
+        PartPlan(each.part, each.footprint, list(_live_moves(each, today)))
         for each in listed
         if each.footprint
     )
 
     parts = []
     entries: list[WorklistEntry] = []
+    loads: dict[tuple[str, str], LoadEntry] = {}
     for each in listed:
         if each.decisions is not None and today:
             standing = _standing(each, today, conflicts)
             parts.append(standing)
-            entries += _entries(each, today, conflicts, is_stale=bool(standing.stale_reasons))
+            is_stale = bool(standing.stale_reasons)
+            for entry in _entries(each, today, conflicts, is_stale=is_stale):
+                entries.append(entry)
+                if each.joint and entry.load_id:
+                    key = entry.job_id, entry.load_id
+                    known = loads.get(key) or _load_entry(entry, each.joint.loads, today, is_stale=is_stale)
+                    loads[key] = _with_conflicts(known, entry.conflicts)
+
+    jobs = {each.job.id: each.job for each in listed}
     return Worklist(
-        jobs=[each.job for each in listed],
+        jobs=list(jobs.values()),
         worklist=sorted(entries, key=lambda entry: (entry.decision.act_by, entry.part)),
         as_of=today,
         parts=parts,
+        loads=sorted(loads.values(), key=_urgency),
         warnings=conflicts.warnings,
     )
 
@@ -79,6 +108,9 @@ def _live_moves(listed: ListedJob, today: date | None) -> Iterator[RoutingMove]:
 
 def _deadline(decision: Advice, listed: ListedJob) -> date:
     """A swap is worth making only whole, so it is due with the first of its moves that is still to make."""
+    if listed.joint:
+        loads = listed.joint.loads
+        return loads.deadline(loads.load_of[decision.id])
     if isinstance(decision, Shipment) or not (decision.reason and decision.reason.swap):
         return decision.act_by
     member_ids = decision.reason.swap.decision_ids
@@ -95,39 +127,69 @@ def _standing(listed: ListedJob, today: date, conflicts: Conflicts) -> PartStand
         reasons.append("newer_data" if successor.as_of and successor.as_of > as_of else "replaced")
     if as_of < today:
         reasons.append("earlier_day")
-    if listed.enacted.outdates_plan:
+    if listed.enacted.outdates_plan or (listed.joint and listed.joint.has_ledger_changed):
         reasons.append("ledger_changed")
     return PartStanding(
-        part=listed.job.label,
+        part=listed.part,
         job_id=listed.job.id,
         stale_reasons=reasons,
         newer_job_id=successor.job_id if successor else None,
         other_enacted=listed.enacted.others,
-        conflicts=conflicts.of_part(listed.job.label),
+        conflicts=conflicts.of_part(listed.part),
     )
 
 
 def _entries(
     listed: ListedJob, today: date, conflicts: Conflicts, *, is_stale: bool
 ) -> Iterator[WorklistEntry]:
-    part = listed.job.label
+    part = listed.part
     for decision in listed.decisions or ():
         enacted = listed.enacted.by_decision.get(decision.id)
         deadline = _deadline(decision, listed)
-        status: DecisionStatus
-        if enacted:
-            status = "enacted"
-        elif deadline < today:
-            status = "expired"
-        else:
-            status = "stale" if is_stale else "open"
         yield WorklistEntry(
             part=part,
             job_id=listed.job.id,
             decision=decision,
-            status=status,
+            load_id=listed.joint.loads.load_of[decision.id].id if listed.joint else None,
+            status=_status(deadline, today, is_enacted=bool(enacted), is_stale=is_stale),
             days_left=(deadline - today).days,
             enacted=enacted,
             edited=decision.id in listed.enacted.edited_ids,
             conflicts=conflicts.of_move(part, (enacted or decision).id),
         )
+
+
+def _status(deadline: date, today: date, *, is_enacted: bool, is_stale: bool) -> DecisionStatus:
+    if is_enacted:
+        return "enacted"
+    if deadline < today:
+        return "expired"
+    return "stale" if is_stale else "open"
+
+
+def _load_entry(share: WorklistEntry, loads: EnactedLoads, today: date, *, is_stale: bool) -> LoadEntry:
+    load = loads.load_of[share.decision.id]
+    deadline = loads.deadline(load)
+    entries = loads.entries[load.id]
+    is_enacted = load.id in loads.enacted_ids
+    return LoadEntry(
+        job_id=share.job_id,
+        load=load,
+        status=_status(deadline, today, is_enacted=is_enacted, is_stale=is_stale),
+        days_left=(deadline - today).days,
+        enacted=entries[0] if is_enacted else None,
+        entries=entries,
+        edited=load.id in loads.edited_ids,
+        conflicts=[],
+    )
+
+
+def _with_conflicts(entry: LoadEntry, conflicts: list[InputWarning]) -> LoadEntry:
+    new = [conflict for conflict in conflicts if conflict not in entry.conflicts]
+    return entry.model_copy(update={"conflicts": entry.conflicts + new}) if new else entry
+
+
+def _urgency(entry: LoadEntry) -> tuple[date, str, str, str, date, str]:
+    """The order of a result's loads."""
+    load = entry.load
+    return load.act_by, load.type, load.origin, load.to, load.arrive, load.id

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.joint.loads import Load
 from supplyroute.contracts.routing.ledger import EnactedMove, LedgerEntry
 from supplyroute.contracts.routing.result import MilkRunTransfer, Reroute, TruckTransfer
 from supplyroute.contracts.service.jobs import JobSummary
@@ -23,6 +24,9 @@ class WorklistEntry(Output):
     part: str = Field(description="The part number.")
     job_id: str = Field(description="The job that recommends it.")
     decision: Advice = Field(description="The decision or shipment, as in that job's result.")
+    load_id: str | None = Field(
+        None, description="The load that it is a share of, if the job is a joint one."
+    )
     status: DecisionStatus = Field(
         "open",
         description="Act only on `open` ones. It is `expired` past its `act_by`, and `stale` if its plan is.",
@@ -39,8 +43,29 @@ class WorklistEntry(Output):
     conflicts: list[InputWarning] = Field([], description="How it clashes with other parts' plans.")
 
 
+class LoadEntry(Output):
+    """One load to book."""
+
+    job_id: str = Field(description="The joint job that recommends it.")
+    load: Load = Field(description="The load, as in that job's result.")
+    status: DecisionStatus = Field(
+        description="As a decision's. It is `enacted` once every part's share is, or an edit of the load."
+    )
+    days_left: int = Field(
+        description="Calendar days from the list's `as_of` to `act_by`, or to its swap's next one."
+    )
+    enacted: LedgerEntry | None = Field(description="The first of `entries`, once the load is enacted.")
+    entries: list[LedgerEntry] = Field(description="What has been carried out of it, for any of its parts.")
+    edited: bool = Field(
+        description="Whether that differs from `load`, whose cost and reason then do not hold."
+    )
+    conflicts: list[InputWarning] = Field(
+        description="How it clashes with the plans of parts outside its job."
+    )
+
+
 class PartStanding(Output):
-    """Whether one job's plan still holds."""
+    """Whether one job's plan still holds. A joint plan holds for all its parts, or for none."""
 
     part: str = Field(description="The part number.")
     job_id: str = Field(description="The job.")
@@ -66,7 +91,8 @@ class Worklist(Output):
     )
     worklist: list[WorklistEntry] = Field(description="The decisions of those that have ended, by `act_by`.")
     as_of: date | None = Field(None, description="The day that counts as today: that of the newest plan.")
-    parts: list[PartStanding] = Field([], description="One for each job whose decisions are listed.")
+    parts: list[PartStanding] = Field([], description="One for each part whose decisions are listed.")
+    loads: list[LoadEntry] = Field([], description="The loads of joint jobs that carry them, by `act_by`.")
     warnings: list[InputWarning] = Field(
         [], description="Each container and milk run over which parts' plans clash."
     )

@@ -31,6 +31,7 @@ for place, job in ipairs(args.jobs) do
     set(ids[place], 'posted', 1)
     if not args.use_cache then set(ids[place], 'skip_cache', 1) end
   end
+  if job.parts ~= '' then set(ids[place], 'parts', job.parts) end
   if job.footprint ~= '' then set(ids[place], 'footprint', job.footprint) end
   set(ids[place], 'reading_warnings', job.reading_warnings)  -- of its latest post, and never cached
   redis.call('HDEL', job_key(ids[place]), 'taken_off')  -- a job in flight may be posted again
