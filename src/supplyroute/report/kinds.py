@@ -9,7 +9,7 @@ from rich.console import RenderableType
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.kinds import kind_of_result
-from supplyroute.report import history, routing, stock, warehouse
+from supplyroute.report import history, joint, routing, stock, warehouse
 from supplyroute.report.general import general_sections
 
 if TYPE_CHECKING:
@@ -27,8 +27,8 @@ REPORTS = {
     "beat-plan": Report(routing.beaten_plan_sections, "plans:plan_figures"),
     "evaluation": Report(routing.evaluation_sections, "plans:plan_figures"),
     "frontier": Report(routing.frontier_sections, "plans:frontier_figures"),
-    "joint-routing": Report(),
-    "joint-evaluation": Report(),
+    "joint-routing": Report(joint.joint_sections, "joint:joint_figures"),
+    "joint-evaluation": Report(joint.joint_evaluation_sections, "joint:joint_figures"),
     "allocation": Report(warehouse.allocation_sections, "plans:plan_figures"),
     "prioritization": Report(warehouse.prioritization_sections, "plans:prioritization_figures"),
     "stock-target": Report(stock.stock_target_sections, "stock:stock_target_figures"),

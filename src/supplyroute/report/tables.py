@@ -20,6 +20,8 @@ NUMERIC_HEADINGS = {
     "Granted",
     "Shortage cut a load",
     "Units",
+    "Pallets",
+    "Part by part",
     "Cost",
     "Plan",
     "Do nothing",

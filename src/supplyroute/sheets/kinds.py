@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from supplyroute.contracts.kinds import KINDS, Kind
-from supplyroute.sheets.export import history, plans, stock
+from supplyroute.sheets.export import history, loads, plans, stock
 from supplyroute.sheets.export.general import general_pages
 from supplyroute.sheets.export.pages import Row
 from supplyroute.sheets.formats.saving import Page
@@ -26,8 +26,8 @@ SHEET_USES = {
     "beat-plan": SheetUse(plans.plan_pages),
     "evaluation": SheetUse(plans.plan_pages),
     "frontier": SheetUse(plans.frontier_pages),
-    "joint-routing": SheetUse(general_pages),
-    "joint-evaluation": SheetUse(general_pages),
+    "joint-routing": SheetUse(loads.joint_pages),
+    "joint-evaluation": SheetUse(loads.joint_pages),
     "allocation": SheetUse(plans.plan_pages),
     "prioritization": SheetUse(plans.prioritization_pages),
     "stock-target": SheetUse(stock.stock_target_pages, stock_targets.FORM),

@@ -42,7 +42,7 @@ def _rows(plan: Row) -> Iterator[dict[str, Any]]:
     marked = [each for decision in _decisions(plan) if decision for each in decision.get("conflicts", ())]
     unmarked = [each for each in plan.get("conflicts", ()) if each not in marked]
     if unmarked:
-        yield shared | {"status": "conflict", "conflicts": _messages(unmarked)}
+        yield shared | {"status": "conflict", "conflicts": messages(unmarked)}
     elif not moves and (plan.get("status") or shared["warnings"] or plan.get("stale_reasons")):
         status = "stale" if plan.get("stale_reasons") else "no moves"
         yield shared | {"status": plan.get("status", status)}
@@ -58,8 +58,8 @@ def _moves(plan: Row) -> Iterator[dict[str, Any]]:
         if decision is None:
             continue
         row = _edited_row(decision) if decision.get("edited") else advice_row(plan["part"], decision)
-        row["status"] = _status(decision, broken.get(index))
-        row["conflicts"] = _messages(decision.get("conflicts", ()))
+        row["status"] = status_cell(decision, broken.get(index))
+        row["conflicts"] = messages(decision.get("conflicts", ()))
         if row.get("act_by"):
             row |= _due(decision)
         if swap := _swap_of(decision):
@@ -70,7 +70,7 @@ def _moves(plan: Row) -> Iterator[dict[str, Any]]:
         reason = "Enacted besides the plan's advice."
         if other_part := entry.get("enacted_for"):
             reason = f"Enacted for part {other_part}, which shares the container. The plan predates it."
-        yield _ledger_row(entry) | {"status": "enacted", "reason": reason}
+        yield ledger_row(entry) | {"status": "enacted", "reason": reason}
 
 
 def _due(decision: Row) -> Row:
@@ -92,7 +92,7 @@ def _swap_cells(swap: Row, decision: Row, plan: Row) -> Row:
     return cells
 
 
-def _status(decision: Row, broken_rule: str | None) -> str | None:
+def status_cell(decision: Row, broken_rule: str | None) -> str | None:
     """Empty for a move to book, so that anything in the column is a reason not to."""
     status: str = decision.get("status", "open")
     if broken_rule and status != "enacted":
@@ -100,18 +100,18 @@ def _status(decision: Row, broken_rule: str | None) -> str | None:
     return None if status == "open" else status
 
 
-def _ledger_row(entry: Row) -> dict[str, Any]:
+def ledger_row(entry: Row) -> dict[str, Any]:
     return {key: entry[key] for key in LEDGER_COLUMNS}
 
 
 def _edited_row(decision: Row) -> dict[str, Any]:
     """The advice's cost, load and reason are not those of what was enacted, so they are left out."""
     entry = decision["enacted"]
-    row = _ledger_row(entry) | {"reason": "Edited before it was enacted."}
+    row = ledger_row(entry) | {"reason": "Edited before it was enacted."}
     if all(entry[key] == decision.get(key) for key in ("container", "depart")):
         row |= {key: decision.get(key) for key in ("act_by", "cutoff", "bol")}
     return row
 
 
-def _messages(warnings: Sequence[Row]) -> str | None:
+def messages(warnings: Sequence[Row]) -> str | None:
     return " ".join(warning["message"] for warning in warnings) or None

@@ -79,10 +79,14 @@ def with_rows(page: Page, rows: Sequence[Row]) -> Page:
 
 
 def page_of(
-    name: str, rows: Sequence[Row], order: Sequence[str] = (), dates: Collection[str] = DATES
+    name: str,
+    rows: Sequence[Row],
+    order: Sequence[str] = (),
+    dates: Collection[str] = DATES,
+    always_shown: Collection[str] = ALWAYS_SHOWN,
 ) -> Page:
     given = {key: None for row in rows for key, value in row.items() if value is not None}
-    keys = [key for key in order if key in given or key in ALWAYS_SHOWN] or [
+    keys = [key for key in order if key in given or key in always_shown] or [
         key for key in dict.fromkeys(key for row in rows for key in row) if key in given
     ]
     keys.sort(key=lambda key: key == "warnings")  # last, whichever row has the first

@@ -31,7 +31,7 @@ def marked_decision(entry: Row) -> dict[str, Any]:
 
 
 def plan_pages(plans: Sequence[Row]) -> list[Page]:
-    return [decisions_page(plans), *_detail_pages(plans), notes_page(plans)]
+    return [decisions_page(plans), *detail_pages(plans), notes_page(plans)]
 
 
 def frontier_pages(results: Sequence[Row]) -> list[Page]:
@@ -46,12 +46,12 @@ def prioritization_pages(results: Sequence[Row]) -> list[Page]:
     return [
         decisions_page([*plans, *unplanned]),
         page_of("ranking", ranking),
-        *_detail_pages(plans),
+        *detail_pages(plans),
         notes_page(results),
     ]
 
 
-def _detail_pages(plans: Sequence[Row]) -> list[Page]:
+def detail_pages(plans: Sequence[Row]) -> list[Page]:
     balance = [_balance(plan["part"], row) for plan in plans for row in plan["projection"]]
     assumed = [advice_row(plan["part"], move) for plan in plans for move in plan.get("assumed_moves", ())]
     shortages = [_shortage(plan["part"], each) for plan in plans for each in plan.get("shortages", ())]
