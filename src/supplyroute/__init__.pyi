@@ -8,6 +8,12 @@ from .contracts.history.forecast_fit import ForecastFitInput as ForecastFitInput
 from .contracts.history.forecast_fit import ForecastFitResult as ForecastFitResult
 from .contracts.history.shortage_fit import ShortageFitInput as ShortageFitInput
 from .contracts.history.shortage_fit import ShortageFitResult as ShortageFitResult
+from .contracts.joint.instance import GivenLoads as GivenLoads
+from .contracts.joint.instance import JointRoutingInput as JointRoutingInput
+from .contracts.joint.loads import GivenLoad as GivenLoad
+from .contracts.joint.loads import Load as Load
+from .contracts.joint.result import JointEvaluation as JointEvaluation
+from .contracts.joint.result import JointRoutingResult as JointRoutingResult
 from .contracts.routing.instance import RoutingInstance as RoutingInstance
 from .contracts.routing.ledger import LedgerEntry as LedgerEntry
 from .contracts.routing.result import RoutingResult as RoutingResult

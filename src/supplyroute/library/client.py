@@ -12,6 +12,8 @@ from urllib.parse import quote
 from pydantic import BaseModel, ValidationError
 
 from supplyroute.contracts.base.problems import fault, invalid_input
+from supplyroute.contracts.joint.instance import GivenLoads
+from supplyroute.contracts.joint.result import JointEvaluation
 from supplyroute.contracts.kinds import kind_of_input
 from supplyroute.contracts.routing.ledger import LedgerChange, LedgerEntry, LedgerFile
 from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
@@ -197,6 +199,9 @@ class Client:
 
     def _evaluate(self, given: GivenPlan) -> PlanEvaluation:
         return self._ask(PlanEvaluation, "POST", "/v1/routing/evaluate", content=given.json_text())
+
+    def _evaluate_loads(self, given: GivenLoads) -> JointEvaluation:
+        return self._ask(JointEvaluation, "POST", "/v1/joint-routing/evaluate", content=given.json_text())
 
     def _poll_job(self, job: JobSummary, seconds: float) -> Job:
         return self._poll(Job, _path("jobs", job), seconds)

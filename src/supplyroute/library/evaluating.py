@@ -3,17 +3,22 @@
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
-from supplyroute.contracts.kinds import BEAT_PLAN, ROUTING
+from supplyroute.contracts.joint.instance import GivenLoads, JointRoutingInput
+from supplyroute.contracts.joint.result import JointEvaluation
+from supplyroute.contracts.kinds import BEAT_PLAN, JOINT_EVALUATION, JOINT_ROUTING, ROUTING
+from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
 from supplyroute.contracts.service.batches import Draft, label_of
 from supplyroute.library.documents import as_document, set_options
 from supplyroute.library.errors import public_errors
-from supplyroute.library.plan_file import PlanFile, plan_in, read_plan
+from supplyroute.library.load_file import loads_in
+from supplyroute.library.plan_file import PlanFile, joint_plan, plan_in, read_plan
 from supplyroute.library.reading import OneSource, one_draft, table_file, warn
 from supplyroute.library.results import as_read
 from supplyroute.library.services import connected
+from supplyroute.sheets.together import is_joint, priced_loads
 from supplyroute.sheets.uploads import accepted, checked
 
 if TYPE_CHECKING:
@@ -22,25 +27,44 @@ if TYPE_CHECKING:
 Plan = Iterable[Any] | str | PathLike[str]
 
 
+@overload
+def evaluate(
+    part: RoutingInstance, decisions: Plan, *, service: "Client | str | None" = None, **options: Any
+) -> PlanEvaluation: ...
+@overload
+def evaluate(
+    part: JointRoutingInput, decisions: Plan, *, service: "Client | str | None" = None, **options: Any
+) -> JointEvaluation: ...
+@overload
 def evaluate(
     part: OneSource, decisions: Plan, *, service: "Client | str | None" = None, **options: Any
-) -> PlanEvaluation:
+) -> Any: ...
+def evaluate(
+    part: OneSource, decisions: Plan, *, service: "Client | str | None" = None, **options: Any
+) -> Any:
     """Gives a routing plan's exact cost. A plan that breaks a rule is priced too, and has `violations`.
 
     Args:
-        part: A routing input, as `solve` takes it.
+        part: A routing input or a joint one, as `solve` takes it.
         decisions: A result's `decisions`, dicts of their fields, a pandas table of them, or the path of
-            a plan. An empty list prices doing nothing.
+            a plan. An empty list prices doing nothing. For a joint input, its `loads` likewise.
         service: A `Client` or a URL. Price it on that service, on top of what its ledger holds.
         **options: As for `solve`.
+
+    Returns:
+        A `PlanEvaluation`; or a `JointEvaluation`, if either the input or the plan is a joint one.
 
     Raises:
         InvalidInput: The part or a decision has faults.
     """
     with public_errors():
-        _, draft = one_draft(part, ROUTING.name, "evaluate them one at a time")
-        set_options(ROUTING, draft.document, options)
         plan = _plan_file(decisions)
+        kind = JOINT_ROUTING if plan.is_joint else ROUTING
+        _, draft = one_draft(part, kind.name, "evaluate them one at a time")
+        if is_joint(draft.document):
+            return _evaluate_loads(draft, plan, service, options)
+
+        set_options(ROUTING, draft.document, options)
         if unused := plan.check_parts([label_of(draft.document) or ""]):
             warn(unused)
 
@@ -52,18 +76,37 @@ def evaluate(
         return as_read(priced, draft.warnings)
 
 
+def _evaluate_loads(
+    job: Draft, plan: PlanFile, service: "Client | str | None", options: Mapping[str, Any]
+) -> JointEvaluation:
+    set_options(JOINT_ROUTING, job.document, options)
+    given = accepted(checked(JOINT_EVALUATION, priced_loads(job, loads_in(plan, job.document))))
+    assert isinstance(given, GivenLoads)
+    with connected(service) as client:
+        priced = client._evaluate_loads(given) if client else _evaluate_loads_here(given)
+    return as_read(priced, job.warnings)
+
+
 def _plan_file(decisions: Plan) -> PlanFile:
     if isinstance(decisions, str | PathLike):
         return read_plan(Path(decisions))
     if hasattr(decisions, "columns"):
         return plan_in(table_file("decisions", decisions))
     moves = as_document(decisions)
+    if loads := joint_plan(moves):
+        return loads
     if isinstance(moves, Mapping):  # a whole result, or one decision
         moves = moves.get("decisions", [moves])
-    return PlanFile([(None, move) for move in moves])
+    return joint_plan(moves) or PlanFile([(None, move) for move in moves])
 
 
 def _evaluate_here(given: GivenPlan) -> PlanEvaluation:
     from supplyroute.solver.routing.review import evaluate_plan  # NumPy and SciPy are slow to import
 
     return evaluate_plan(given)
+
+
+def _evaluate_loads_here(given: GivenLoads) -> JointEvaluation:
+    from supplyroute.solver.joint.review import evaluate_loads
+
+    return evaluate_loads(given)

@@ -23,17 +23,12 @@ from supplyroute.sheets.workbook.plans import read_decisions
 class PlanFile:
     rows: Sequence[tuple[str | None, Any]] = ()  # each decision, after its part if a sheet names one
     part: str | None = None
+    is_joint: bool = False  # whether it was written as the loads of a joint plan
 
     def of(self, instance: Any) -> list[Any]:
         part = folded_name(label_of(instance) or "")
         own = [row for owner, row in self.rows if owner is None or folded_name(owner) == part]
-        from_sheet = [row for row in own if isinstance(row, Record)]
-        if from_sheet and isinstance(instance, dict):
-            # A sheet's names are matched whatever their case and spacing.
-            for key, spellings in _spellings(Row(instance)).items():
-                for row in from_sheet:
-                    if key in row:
-                        row[key] = spellings.get(folded_name(row[key]), row[key])
+        respell(own, instance)
         return own
 
     def parts(self) -> list[str]:
@@ -44,6 +39,10 @@ class PlanFile:
 
         Gives a warning of the rows that are not used, if there are any.
         """
+        if self.is_joint and any(not isinstance(row, Record) for _, row in self.rows):
+            detail = "The plan holds the loads of a joint job, which route-together and evaluate take."
+            raise ProblemError(problem("invalid-input", 422, detail))
+
         folded = set(map(folded_name, known))
         others = [part for part in self.parts() if folded_name(part) not in folded]
         if not others:
@@ -70,15 +69,38 @@ def plan_in(file: File) -> PlanFile:
         detail = "The file is empty. For a plan with no moves, keep the header row, or write [] in JSON."
         raise ProblemError(problem("unreadable-file", 400, detail))
     if are_sheets([file]):
-        return PlanFile(read_decisions(file, read_settings().max_body_bytes))
+        sheet = read_decisions(file, read_settings().max_body_bytes)
+        return PlanFile(sheet.rows, is_joint=sheet.is_joint)
 
     document, faults = read_json(content)
+    if not faults and (loads := joint_plan(document)):
+        return loads
     plan = {"decisions": document} if isinstance(document, list) else document
     if not (isinstance(plan, dict) and isinstance(plan.get("decisions"), list)):
         faults.append(Fault(path="decisions", value=None, message="should be a list of decisions"))
     if faults:
         raise invalid_input(faults)
     return PlanFile([(None, decision) for decision in plan["decisions"]], Row(plan).text("part"))
+
+
+def joint_plan(document: Any) -> PlanFile | None:
+    """If it is a list of loads, or an object that has one, such as a joint result."""
+    if isinstance(document, dict) and isinstance(document.get("loads"), list):
+        return PlanFile([(None, load) for load in document["loads"]], is_joint=True)
+    if isinstance(document, list) and any(isinstance(row, dict) and "contents" in row for row in document):
+        return PlanFile([(None, load) for load in document], is_joint=True)
+    return None
+
+
+def respell(rows: Sequence[Any], instance: Any) -> None:
+    """A sheet's names are matched whatever their case and spacing."""
+    from_sheet = [row for row in rows if isinstance(row, Record)]
+    if not (from_sheet and isinstance(instance, dict)):
+        return
+    for key, spellings in _spellings(Row(instance)).items():
+        for row in from_sheet:
+            if key in row:
+                row[key] = spellings.get(folded_name(row[key]), row[key])
 
 
 def _spellings(instance: Row) -> dict[str, dict[str, str]]:

@@ -36,6 +36,30 @@ def gathered(parts: Sequence[Draft], storage: Sequence[Draft] = (), options: Any
     return GatheredParts(document, faults, parts, storage, warnings=list(warnings))
 
 
+def merged(drafts: Sequence[GatheredParts]) -> GatheredParts:
+    """One job of several files' parts. Where their options differ, the last file's count."""
+    if len(drafts) == 1:
+        return drafts[0]
+    parts = [part for draft in drafts for part in draft.parts]
+    storage = [row for draft in drafts for row in draft.storage]
+    options = {name: value for draft in drafts for name, value in draft.document.get("options", {}).items()}
+    whole = gathered(parts, storage, options)
+    warnings = dict.fromkeys(warning for draft in drafts for warning in draft.warnings)
+    return replace(whole, warnings=list(warnings))
+
+
+def priced_loads(job: Draft, loads: list[Any]) -> Draft:
+    """The question of what these loads would cost."""
+    faults = [
+        fault.model_copy(update={"path": f"instance.{fault.path}".removesuffix(".")}) for fault in job.faults
+    ]
+    return Draft({"instance": job.document, "loads": loads}, faults, warnings=job.warnings)
+
+
+def is_joint(document: Any) -> bool:
+    return isinstance(document, dict) and "parts" in document and "part" not in document
+
+
 def joint_batch(batch: DraftBatch) -> DraftBatch:
     """A batch of parts to route, as a batch of one joint job."""
     return replace(batch, kind=JOINT_ROUTING, drafts=[gathered(batch.drafts, batch.storage)], storage=())

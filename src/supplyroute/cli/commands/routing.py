@@ -17,7 +17,7 @@ from supplyroute.cli.commands.flags import (
 from supplyroute.cli.run.evaluating import evaluate_file
 from supplyroute.cli.run.inputs import Changes, read_bar, read_ledger
 from supplyroute.cli.run.solving import solve_files
-from supplyroute.contracts.kinds import BEAT_PLAN, FRONTIER, ROUTING
+from supplyroute.contracts.kinds import BEAT_PLAN, FRONTIER, JOINT_ROUTING, ROUTING
 from supplyroute.library.plan_file import PlanFile, read_plan
 
 Part = Annotated[
@@ -106,13 +106,50 @@ def route(
     raise typer.Exit(solve_files(ROUTING, files, changes, solving, output))
 
 
+@commands.command("route-together")
+@with_flag_groups
+def route_together(
+    files: Files,
+    reading: ReadingFlags,
+    solving: SolvingFlags,
+    output: OutputFlags,
+    data: DataFlags,
+    controls: ControlFlags,
+    start: Annotated[
+        Path | None,
+        typer.Option(help="Start from the loads in this file, such as yesterday's.", readable=False),
+    ] = None,
+    compare: Annotated[
+        bool,
+        typer.Option("--compare", help="Also plan each part alone, and say what planning together saves."),
+    ] = False,
+) -> None:
+    """Route parts together: they share containers, trucks, milk runs and floor space."""
+    changes = _changes(reading, data, controls, compare_part_by_part=compare or None)
+    changes = replace(changes, start=read_plan(start) if start else None)
+    raise typer.Exit(solve_files(JOINT_ROUTING, files, changes, solving, output))
+
+
 @commands.command("evaluate")
 @with_flag_groups
 def evaluate(
-    part: Part, plan: PlanPath, reading: ReadingFlags, output: OutputFlags, data: DataFlags, url: Url = None
+    part: Part,
+    plan: PlanPath,
+    reading: ReadingFlags,
+    output: OutputFlags,
+    data: DataFlags,
+    url: Url = None,
+    together: Annotated[
+        bool,
+        typer.Option(
+            "--together", help="Price the parts as one, as is done anyway for route-together's plans."
+        ),
+    ] = False,
 ) -> None:
     """Price a plan and list the rules it breaks."""
-    changes = replace(_changes(reading, data, ControlFlags()), question={}, plan=read_plan(plan))
+    given = read_plan(plan)
+    given = replace(given, is_joint=given.is_joint or together)
+    changes = replace(_changes(reading, data, ControlFlags()), question={}, plan=given)
     raise typer.Exit(evaluate_file(part, changes, url, output))
 
 

@@ -45,15 +45,14 @@ class NamedInput:
 
 
 def read_inputs(kind: Kind, path: Path, changes: Changes, check: Check | None = None) -> list[NamedInput]:
-    def prepare(instance: JobInput) -> JobInput:
-        if changes.ledger:
-            instance = instance.with_ledger(changes.ledger.lookup).with_booked_room(changes.ledger.departures)
-        if check:
-            check(instance)
-        return instance
-
     file_kind = kind if changes.question is None else ROUTING
     batch = read_drafts(path, file_kind, changes.reading.settings or ())
+    return inputs_of(kind, batch, path, changes, check)
+
+
+def inputs_of(
+    kind: Kind, batch: DraftBatch, path: Path, changes: Changes, check: Check | None = None
+) -> list[NamedInput]:
     labels = [label_of(draft.document) or "" for draft in batch.drafts]
     for plan in filter(None, (changes.pins, changes.plan, changes.start)):
         if unused := plan.check_parts(labels):
@@ -61,9 +60,18 @@ def read_inputs(kind: Kind, path: Path, changes: Changes, check: Check | None = 
 
     inputs = []
     for draft in _chosen(batch.drafts, labels, changes.reading.parts or ()):
-        outcome = checked(kind, _changed(file_kind, draft, changes), prepare)
+        changed = _changed(batch.kind, draft, changes)
+        outcome = checked(kind, changed, lambda instance: prepared(instance, changes, check))
         inputs.append(NamedInput(name_of(draft, batch, path), outcome, draft.warnings))
     return inputs
+
+
+def prepared(instance: JobInput, changes: Changes, check: Check | None) -> JobInput:
+    if changes.ledger:
+        instance = instance.with_ledger(changes.ledger.lookup).with_booked_room(changes.ledger.departures)
+    if check:
+        check(instance)
+    return instance
 
 
 def name_of(draft: Draft, batch: DraftBatch, path: Path) -> str:
@@ -102,13 +110,17 @@ def read_drafts(path: Path, kind: Kind | None, settings: Sequence[str]) -> Draft
     return batch
 
 
-def _chosen(drafts: list[Draft], labels: list[str], parts: Sequence[str]) -> list[Draft]:
+def check_chosen(labels: list[str], parts: Sequence[str]) -> None:
     for part in parts:
         if part not in labels:
             hint = (
                 suggestion(part, labels) if any(labels) else "this job takes all the rows that it is given."
             )
             raise ProblemError(problem("unknown-part", 422, f"There is no part {part}; {hint}"))
+
+
+def _chosen(drafts: list[Draft], labels: list[str], parts: Sequence[str]) -> list[Draft]:
+    check_chosen(labels, parts)
     return [draft for draft, label in zip(drafts, labels, strict=True) if not parts or label in parts]
 
 

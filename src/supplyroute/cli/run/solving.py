@@ -13,9 +13,10 @@ from supplyroute.cli.run.inputs import Changes, Check, NamedInput, print_refusal
 from supplyroute.cli.run.outputs import check_output_paths, print_and_save
 from supplyroute.cli.run.progress import progress_bar
 from supplyroute.cli.run.service import service_at
+from supplyroute.cli.run.together import left_out_parts, read_joint_inputs, shared_box_note
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.base.validation import JobInput
-from supplyroute.contracts.kinds import Kind
+from supplyroute.contracts.kinds import JOINT_ROUTING, Kind
 from supplyroute.contracts.service.batches import Refusal
 from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.report.plan import warning_sections
@@ -61,6 +62,8 @@ def solve_files(
         for index, error in results.failures.items():
             sys.stderr.writelines(getattr(error, "__notes__", ()))  # the solve's traceback
             status = max(status, print_problem(error.problem, jobs[index][0]))
+    if note := shared_box_note(read.job for _, read in jobs):
+        print_note(note)
     has_failed_parts = any(getattr(result, "failures", None) for result in results)
     return max(status, FAILED) if has_failed_parts else status
 
@@ -108,6 +111,8 @@ def _read_jobs(
     kind: Kind, files: list[Path], changes: Changes, check: Check | None = None
 ) -> tuple[list[NamedJob], int]:
     """With the exit status so far. Some kinds make one job of all the files."""
+    if kind is JOINT_ROUTING:
+        return _read_joint(files, changes, check)
     if not kind.input.pools_files:
         return _read_each(kind, files, changes, check)
 
@@ -119,6 +124,21 @@ def _read_jobs(
         check(pooled)
     warnings = [warning for _, read in each for warning in read.warnings]
     return [(", ".join(map(str, files)), ReadInput(pooled, warnings))], status
+
+
+def _read_joint(files: list[Path], changes: Changes, check: Check | None) -> tuple[list[NamedJob], int]:
+    inputs = read_joint_inputs(files, changes, check)
+    status = print_refusals([*inputs, *left_out_parts(inputs)])
+    jobs = _sound(inputs)
+    return jobs if len(jobs) == len(inputs) else [], status
+
+
+def _sound(inputs: list[NamedInput]) -> list[NamedJob]:
+    return [
+        (each.name, ReadInput(each.outcome, each.warnings))
+        for each in inputs
+        if isinstance(each.outcome, JobInput)
+    ]
 
 
 def _read_each(
@@ -135,11 +155,7 @@ def _read_each(
             inputs = [NamedInput(str(path), Refusal(None, error.problem))]
         status = max(status, print_refusals(inputs))
 
-        sound = [
-            (each.name, ReadInput(each.outcome, each.warnings))
-            for each in inputs
-            if isinstance(each.outcome, JobInput)
-        ]
+        sound = _sound(inputs)
         jobs += sound
         has_useless_file |= not sound
     return [] if has_useless_file else jobs, status

@@ -264,8 +264,12 @@ ROUTING_LAYOUTS = (
     *(FIRM_ORDERS, CONSUMPTION),
 )
 _ARRIVE = Column("arrive", ("arrive",), "date")  # for the ledger
+LOAD_ID = Column("load_id", (), "any")  # marks the export of a joint plan
 DECISIONS = _layout(
-    "decisions", "A plan.", (PART, *columns_of(PlannedMove), _ARRIVE), synonyms=("plan", "worklist")
+    "decisions",
+    "A plan.",
+    (PART, *columns_of(PlannedMove), _ARRIVE, LOAD_ID),
+    synonyms=("plan", "worklist", "loads"),
 )
 ABOUT = "about"  # the template's own help
 
