@@ -50,6 +50,7 @@ soak: setup
 bench: setup
 	$(BIN)/python -m benchmarks.routing 8 docs/evidence/race.svg
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.joint
 	$(BIN)/python -m benchmarks.warehouse
 	$(BIN)/python -m benchmarks.farm
 	$(BIN)/python -m benchmarks.sheets
