@@ -47,7 +47,7 @@ def test_the_tables_and_charts_have_the_results_own_figures(result):
 
 def test_the_first_sheet_shows_the_marks_that_a_load_has(result):
     document = result.model_dump(mode="json")
-    first, second, *_ = document["loads"]
+    first, second = document["loads"] = document["loads"][:2]
     entry = {
         "type": "truck",
         "container": None,

@@ -37,7 +37,7 @@ def _cost_by_part(result: Outcome) -> Figure:
     axes.barh(places - 0.2, [plan.cost.total for plan in plans], 0.4, color=BLUE, label="With the plan")
     axes.set_yticks(places, [printable(plan.part) for plan in plans])
     axes.xaxis.set_major_formatter(THOUSANDS)
-    axes.legend()
+    axes.legend(loc="lower right")
     return figure
 
 

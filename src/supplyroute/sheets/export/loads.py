@@ -42,7 +42,7 @@ def _booking_rows(result: Row) -> Iterator[Row]:
     # A violation points into the loads as they were given, so every load of such a plan is held back.
     broken_rule = "the plan breaks a rule" if result.get("violations") else None
     carried = set()
-    for load in result["loads"]:
+    for load in _in_order_due(result["loads"]):
         for row in _load_rows(load, broken_rule):
             carried.add(row["part"])
             yield row | {"warnings": warnings.get(row["part"])}
@@ -62,12 +62,31 @@ def _booking_rows(result: Row) -> Iterator[Row]:
         yield {"status": "warning", "warnings": warnings_cell({"warnings": of_the_whole})}
 
 
+def _in_order_due(loads: Sequence[Row]) -> list[Row]:
+    """A swap's loads stand together, under the earliest deadline of those that are still to book."""
+    steps: dict[str, list[Row]] = {}
+    for load in loads:
+        steps.setdefault(_swap_id(load) or load["id"], []).append(load)
+
+    ordered: list[Row] = []
+    for step in steps.values():
+        to_book = [load for load in step if load.get("status") != "enacted"]
+        first = min(to_book or step, key=lambda load: load["act_by"])
+        ordered += [{**load, "act_by": first["act_by"], "days_left": first.get("days_left")} for load in step]
+    return sorted(ordered, key=lambda load: load["act_by"])
+
+
+def _swap_id(load: Row) -> str | None:
+    swap = (load["reason"] or {}).get("swap")
+    return str(swap["id"]) if swap else None
+
+
 def _load_rows(load: Row, broken_rule: str | None) -> Iterator[dict[str, Any]]:
     reason = load["reason"] or {}
     marks = {
         "load_id": load["id"],
         "status": status_cell(load, broken_rule),
-        "swap": (reason.get("swap") or {}).get("id"),
+        "swap": _swap_id(load),
         "conflicts": messages(load.get("conflicts", ())),
     }
     if load.get("edited") and load.get("entries"):  # the advice's cost and reason do not hold for these
