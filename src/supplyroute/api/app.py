@@ -18,6 +18,7 @@ from supplyroute.api.metrics import FarmCollector, RequestTimer
 from supplyroute.api.operations import operation_routes
 from supplyroute.api.schema import PROBLEMS, complete_schema
 from supplyroute.api.submissions import submission_routes
+from supplyroute.api.together import together_routes
 from supplyroute.api.worklist import worklist_routes
 from supplyroute.contracts.kinds import POSTED_KINDS
 from supplyroute.contracts.service.keys import Keys
@@ -49,6 +50,7 @@ def create_app(settings: Settings) -> FastAPI:
         joint_evaluation_routes(ledger, settings),
         job_routes(jobs),
         batch_routes(intake, submissions, batches, settings),
+        together_routes(intake, submissions, batches, jobs),
         worklist_routes(connection, ledger),
         download_routes(jobs, batches, ledger),
         ledger_routes(ledger, jobs, settings),

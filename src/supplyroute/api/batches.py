@@ -47,7 +47,7 @@ def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, set
             else:
                 validation = request.kind.validation(each)
                 items.append(ItemValidation(label=each.label, validation=validation, error=None))
-        return BatchValidation(items=items, warnings=list(request.warnings))
+        return BatchValidation(items=items, warnings=list(request.warnings), sharing=request.sharing)
 
     @router.post(
         "",

@@ -6,10 +6,15 @@ from supplyroute.api.body import Upload
 from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.base.validation import JobInput, validate
-from supplyroute.contracts.kinds import Kind
+from supplyroute.contracts.joint.faulty_parts import left_out_row
+from supplyroute.contracts.joint.instance import LeftOutPart
+from supplyroute.contracts.joint.sharing import sharing_of
+from supplyroute.contracts.kinds import ROUTING, Kind
 from supplyroute.contracts.service.batches import (
     MAX_FAULTS_PER_INSTANCE,
+    BatchRemainder,
     BatchRequest,
+    Draft,
     DraftBatch,
     Refusal,
     batch_in,
@@ -33,13 +38,15 @@ class Intake:
         """With every warning of the upload, the harmless ones too."""
         if isinstance(upload, bytes):
             draft = draft_in(*read_json(upload))
-            instance = self._prepared(validate(kind.input, draft.document, draft.faults))
-            return ReadInput(instance, draft.warnings), list(draft.warnings)
+            return self.draft(kind, draft), list(draft.warnings)
 
         batch = read_upload(upload, self._settings.max_body_bytes, kind)
         draft = only_draft(batch, "post it to /v1/batches")
         instance = accepted(checked(kind, draft, self._prepared))
         return ReadInput(instance, draft.warnings), list(batch.warnings)
+
+    def draft(self, kind: Kind, draft: Draft) -> ReadInput:
+        return ReadInput(self._prepared(validate(kind.input, draft.document, draft.faults)), draft.warnings)
 
     def batch(self, upload: Upload) -> BatchRequest:
         if isinstance(upload, bytes):
@@ -64,16 +71,32 @@ class Intake:
             for draft, outcome in zip(batch.drafts, instances, strict=True)
             if not isinstance(outcome, Refusal)
         ]
+        sharing = sharing_of(instances)
         return BatchRequest(
             batch.kind,
             batch.name,
             batch.priority,
             instances,
-            batch.warnings,
+            [*batch.warnings, *(sharing.warnings() if sharing else ())],
             reading_warnings=reading_warnings,
+            sharing=sharing,
+            remainder=_remainder(batch, instances) if batch.kind is ROUTING else BatchRemainder(),
         )
 
     def _prepared(self, instance: JobInput) -> JobInput:
         instance = instance.with_ledger(self._ledger.moves).with_booked_room(self._ledger.departures)
         check(instance)
         return instance
+
+
+def _remainder(batch: DraftBatch, outcomes: list[JobInput | Refusal]) -> BatchRemainder:
+    left_out = []
+    for index, (draft, outcome) in enumerate(zip(batch.drafts, outcomes, strict=True)):
+        if isinstance(outcome, Refusal):
+            row = left_out_row(index, draft.document, outcome.error)
+            left_out.append(LeftOutPart.model_validate(row))
+    return BatchRemainder(
+        left_out=left_out,
+        storage=[row.document for row in batch.storage],
+        storage_faults=[fault for row in batch.storage for fault in row.faults],
+    )

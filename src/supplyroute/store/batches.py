@@ -11,6 +11,7 @@ from supplyroute.contracts.service.batches import (
     BatchCounts,
     BatchItem,
     BatchPage,
+    BatchRemainder,
     BatchSummary,
 )
 from supplyroute.contracts.service.example_parts import is_example
@@ -59,8 +60,13 @@ class Batches:
             warnings=[*json.loads(record["warnings"]), *standing.warnings],
             as_of=standing.as_of,
             parts=standing.parts,
+            sharing=json.loads(record.get("sharing", "null")),
             is_example=_are_examples(listed),
         )
+
+    def remainder(self, batch_id: str) -> BatchRemainder:
+        """Earlier releases stored none."""
+        return BatchRemainder.model_validate_json(self._redis.hget(_key(batch_id), "remainder") or "{}")
 
     def _standing(self, record: dict[str, Any], listed: list[ListedJob]) -> Worklist:
         if record["kind"] not in KINDS_WITH_DECISIONS:

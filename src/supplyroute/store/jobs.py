@@ -86,6 +86,15 @@ class Jobs:
             raise job_not_found()
         return str(text)
 
+    def input_as_posted(self, job_id: str) -> dict[str, Any]:
+        """A routing job's, without the moves that the ledger gave it, which may since be taken back."""
+        document: dict[str, Any] = json.loads(self.input(job_id))
+        if document["options"]["use_ledger"]:
+            footprint = json.loads(self._redis.hget(job_key(job_id), "footprint") or "{}")
+            given_ids = footprint.get("given_ids", ())
+            document["enacted"] = [move for move in document["enacted"] if move["id"] in given_ids]
+        return document
+
     def cancel(self, job_id: str) -> None:
         self._connection.run("cancel", id=job_id)
 

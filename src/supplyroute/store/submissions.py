@@ -140,6 +140,8 @@ def _batch_record(request: BatchRequest) -> dict[str, str]:
         "name": request.name or "",
         "priority": request.priority,
         "refusals": json.dumps(refusals),
+        "sharing": to_json(request.sharing).decode(),
+        "remainder": request.remainder.model_dump_json(),
         "warnings": json.dumps([warning.model_dump() for warning in request.warnings]),
         "reading_warnings": json.dumps([to_json(own).decode() for own in request.reading_warnings]),
     }

@@ -35,7 +35,7 @@ def with_faulty_parts_left_out(
         for index, error in errors.items():
             others += [_under(f"{within}parts[{index}]", fault) for fault in error.errors]
 
-    left_out = [_left_out(index, parts[index], error) for index, error in errors.items()]
+    left_out = [left_out_row(index, parts[index], error) for index, error in errors.items()]
     return document | {"parts": sound, "left_out": [*Row(document).items("left_out"), *left_out]}, others
 
 
@@ -75,7 +75,7 @@ def _under(path: str, fault: Fault) -> Fault:
     return fault.model_copy(update={"path": f"{path}.{fault.path}" if fault.path else path})
 
 
-def _left_out(index: int, part: Any, error: Problem) -> dict[str, Any]:
+def left_out_row(index: int, part: Any, error: Problem) -> dict[str, Any]:
     row = Row(part if isinstance(part, dict) else {})
     label = row.child("part").text("id")
     return {

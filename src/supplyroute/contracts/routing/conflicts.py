@@ -14,6 +14,7 @@ from supplyroute.contracts.routing.result import MilkRunTransfer, Reroute, Truck
 
 MAX_PARTS_NAMED = 8
 CONFLICT_CODES = ("container_shared", "milk_run_overbooked")
+PLAN_TOGETHER = "To plan them together, use `route-together` or /v1/joint-routing."
 
 RoutingMove = Reroute | TruckTransfer | MilkRunTransfer | EnactedMove
 
@@ -118,7 +119,7 @@ def _container_conflict(number: str, claims: list[_Claim]) -> Conflict:
     ways = "; ".join(f"{way} for {_named(parts)}" for way, parts in parts_by_way.items())
     message = f"Container {number} holds {len(claims)} parts and can go only one way. It is {ways}."
     return Conflict(
-        InputWarning(code="container_shared", path="containers", message=message),
+        InputWarning(code="container_shared", path="containers", message=f"{message} {PLAN_TOGETHER}"),
         {claim.part: {claim.reroute.id} if claim.reroute else set() for claim in claims},
     )
 
@@ -149,7 +150,7 @@ def _overbooked_runs(plans: Sequence[PartPlan]) -> Iterator[Conflict]:
             shares = _named([f"{count} of {part}" for part, count in pallets.items()])
             message = (
                 f"The milk run from {origin} to {to} on {depart} takes {max(limits)} pallets, "
-                f"but {len(pallets)} parts put {pallets.total()} on it: {shares}."
+                f"but {len(pallets)} parts put {pallets.total()} on it: {shares}. {PLAN_TOGETHER}"
             )
             warning = InputWarning(code="milk_run_overbooked", path="milk_runs", message=message)
             yield Conflict(warning, dict(move_ids))

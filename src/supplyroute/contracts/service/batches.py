@@ -20,6 +20,8 @@ from supplyroute.contracts.base.problems import (
     problem,
 )
 from supplyroute.contracts.base.validation import JobInput, validate
+from supplyroute.contracts.joint.instance import LeftOutPart
+from supplyroute.contracts.joint.sharing import Sharing
 from supplyroute.contracts.kinds import (
     KINDS,
     POSTED_KINDS,
@@ -34,6 +36,7 @@ from supplyroute.contracts.service.worklist import Worklist as Worklist  # relea
 BatchPriority = Literal["high", "normal", "low"]
 KindName = str if TYPE_CHECKING else Literal[tuple(kind.name for kind in POSTED_KINDS)]
 MAX_FAULTS_PER_INSTANCE = 100
+SHARING = "What its parts to route have in common; null if nothing. They may be cheaper routed together."
 
 
 class BatchInput(JobInput):
@@ -70,6 +73,14 @@ class Refusal:
     error: Problem
 
 
+class BatchRemainder(Output):
+    """What routing a batch's parts together needs, besides the inputs of its jobs."""
+
+    left_out: Sequence[LeftOutPart] = ()
+    storage: Sequence[Any] = ()  # rows, which are checked only then
+    storage_faults: Sequence[Fault] = ()
+
+
 @dataclass(frozen=True)
 class BatchRequest:
     kind: Kind
@@ -79,6 +90,8 @@ class BatchRequest:
     warnings: Sequence[InputWarning] = ()
     is_example: bool = False
     reading_warnings: Sequence[Sequence[InputWarning]] = ()  # of each instance that is not refused
+    sharing: Sharing | None = None
+    remainder: BatchRemainder = field(default_factory=BatchRemainder)
 
 
 class BatchCounts(Output):
@@ -127,6 +140,7 @@ class Batch(BatchSummary):
         None, description="The day that counts as today: that of its newest plan, or of one posted since."
     )
     parts: list[PartStanding] = Field([], description="One for each job whose decisions are listed.")
+    sharing: Sharing | None = Field(None, description=SHARING)
     is_example: bool = Field(
         False, description="Whether its parts are examples, which the worklist leaves out."
     )
@@ -152,6 +166,7 @@ class BatchValidation(Output):
 
     items: list[ItemValidation] = Field(description="One for each instance, in the order posted.")
     warnings: list[InputWarning] = Field(description="What was assumed or passed over in reading sheets.")
+    sharing: Sharing | None = Field(None, description=SHARING)
 
 
 def draft_in(document: Any, faults: list[Fault]) -> Draft:

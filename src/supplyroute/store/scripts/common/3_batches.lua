@@ -25,7 +25,8 @@ local function open_batch(batch, ids)
   end
   redis.call('HSET', batch_key(batch.id), 'format', FORMAT, 'id', batch.id, 'number', number, 'kind', batch.kind,
     'name', batch.name, 'priority', batch.priority, 'refusals', batch.refusals, 'jobs', table.concat(ids, ' '),
-    'warnings', batch.warnings, 'reading_warnings', batch.reading_warnings, 'unfinished', unfinished, 'created_at', now)
+    'warnings', batch.warnings, 'reading_warnings', batch.reading_warnings, 'sharing', batch.sharing,
+    'remainder', batch.remainder, 'unfinished', unfinished, 'created_at', now)
   redis.call('ZADD', BATCHES, number, batch.id)
   if unfinished == 0 then close_batch(batch.id) end
 end
