@@ -108,10 +108,12 @@ def test_a_box_that_one_part_diverts_and_another_counts_on_is_named(api):
         sharing_a_box("waits", "msku 123456-5", diverts=False),
         sharing_a_box("elsewhere", "TGHU7654321", diverts=False),
     )
-    [warning] = batch["warnings"]
+    hint, warning = batch["warnings"]
+    assert hint["code"] == "parts_share_containers"
     assert warning["message"] == (
         "Container MSKU1234565 holds 2 parts and can go only one way. "
-        "It is sent to B by rail for diverts; still counted on at A by rail for waits."
+        "It is sent to B by rail for diverts; still counted on at A by rail for waits. "
+        "To plan them together, use `route-together` or /v1/joint-routing."
     )
     assert [row["conflicts"] for row in today(api)["worklist"]] == [[warning]]
     for path in ("worklist", f"batches/{batch['id']}"):

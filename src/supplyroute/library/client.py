@@ -9,10 +9,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, Self, TypeVar, cast
 from urllib.parse import quote
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, RootModel, ValidationError
 
 from supplyroute.contracts.base.problems import fault, invalid_input
 from supplyroute.contracts.joint.instance import GivenLoads
+from supplyroute.contracts.joint.ledger import TakenLoad
+from supplyroute.contracts.joint.loads import Load
 from supplyroute.contracts.joint.result import JointEvaluation
 from supplyroute.contracts.kinds import kind_of_input
 from supplyroute.contracts.routing.ledger import LedgerChange, LedgerEntry, LedgerFile
@@ -151,11 +153,11 @@ class Client:
     def enact(
         self, job: JobSummary | str, decisions: Iterable[Any], *, note: str | None = None
     ) -> LedgerChange:
-        """Records that some of a job's decisions were carried out, as it recommends them.
+        """Records that some of a job's decisions or loads were carried out, as it recommends them.
 
         Args:
             job: The job, or its id.
-            decisions: Decisions of its result, such as `result.due()`; or swaps, ids, or rows of
+            decisions: Decisions or loads of its result, such as `result.due()`; or swaps, ids, or rows of
                 `to_pandas()`. With none, nothing is recorded.
             note: Your own words, such as who did it.
         """
@@ -179,13 +181,20 @@ class Client:
         request = owner | {"decisions": as_document(moves), "note": note}
         return self._ask(LedgerChange, "POST", "/v1/ledger", request)
 
+    def log_loads(
+        self, job: JobSummary | str, loads: Iterable[Any], *, note: str | None = None
+    ) -> LedgerChange:
+        """Records loads of a joint job's parts that you edited or decided yourself, each whole."""
+        request = {"job_id": _id_of(job), "loads": as_document(loads), "note": note}
+        return self._ask(LedgerChange, "POST", "/v1/ledger", request)
+
     def ledger(self, part: str | None = None) -> list[LedgerEntry]:
         """The ledger's entries, or one part's, the last to arrive first."""
         return self._ask(LedgerFile, "GET", "/v1/ledger/export", params=_given({"part": part})).entries
 
-    def take_back(self, entry: LedgerEntry | str) -> LedgerEntry:
-        """Removes an entry from the ledger."""
-        return self._ask(LedgerEntry, "DELETE", _path("ledger", entry))
+    def take_back(self, entry: LedgerEntry | Load | str) -> LedgerEntry | TakenLoad:
+        """Removes an entry from the ledger, or a whole load. One part's entry of a mixed box is the box."""
+        return self._ask(RootModel[LedgerEntry | TakenLoad], "DELETE", _path("ledger", entry)).root
 
     def import_ledger(self, entries: Iterable[LedgerEntry]) -> LedgerChange:
         """Adds the entries of another service's ledger."""

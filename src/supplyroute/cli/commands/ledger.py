@@ -8,6 +8,7 @@ import typer
 import supplyroute
 from supplyroute.cli.run.inputs import read_ledger
 from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.joint.ledger import TakenLoad
 from supplyroute.contracts.routing.ledger import LedgerChange, LedgerFile
 from supplyroute.library.plan_file import read_plan
 from supplyroute.report.routing import print_entries
@@ -25,8 +26,8 @@ commands = typer.Typer(no_args_is_help=True, help="Keep the ledger of decisions 
 
 @commands.command()
 def enact(
-    job: Annotated[str, typer.Argument(help="The job's id, as `route --url` prints it.")],
-    ids: Annotated[list[str] | None, typer.Argument(help="The ids of its decisions, or of swaps.")] = None,
+    job: Annotated[str, typer.Argument(help="The job's id, as a solve with `--url` prints it.")],
+    ids: Annotated[list[str] | None, typer.Argument(help="The ids of its decisions, loads or swaps.")] = None,
     due: Annotated[
         bool, typer.Option("--due", help="All that are due on its first day, with swaps whole.")
     ] = False,
@@ -34,7 +35,7 @@ def enact(
     url: Url = DEFAULT_URL,
     as_json: AsJson = False,
 ) -> None:
-    """Record that a job's decisions have been carried out."""
+    """Record that a job's decisions or loads have been carried out."""
     if not (ids or due):
         raise ProblemError(problem("nothing-named", 422, "Name the decisions to enact, or pass --due."))
     with supplyroute.Client(url) as service:
@@ -65,17 +66,17 @@ def log(
 
 @commands.command()
 def take_back(
-    entry: Annotated[str, typer.Argument(help="The entry's id.")],
+    entry: Annotated[str, typer.Argument(help="The id of an entry, or of a load.")],
     url: Url = DEFAULT_URL,
     as_json: AsJson = False,
 ) -> None:
-    """Remove an entry."""
+    """Remove an entry, or a whole load."""
     with supplyroute.Client(url) as service:
         removed = service.take_back(entry)
     if as_json:
         print_json(removed.model_dump_json())
     else:
-        print_entries("Taken back", [removed])
+        print_entries("Taken back", removed.entries if isinstance(removed, TakenLoad) else [removed])
 
 
 @commands.command("list")
@@ -107,7 +108,7 @@ def import_entries(
 
 
 def _due_today(job: "supplyroute.Job") -> list[str]:
-    if not (job.finished_at and hasattr(job.result, "decisions")):
+    if not (job.finished_at and hasattr(job.result, "due")):
         detail = f"The job has no final routing plan: it is {job.state}, and of the kind {job.kind}."
         raise ProblemError(problem("no-plan", 409, detail))
     return [move.id for move in job.result.due()]

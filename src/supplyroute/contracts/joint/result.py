@@ -75,6 +75,17 @@ class JointRoutingResult(JointOutcome):
         "shares anything has no bound of its own."
     )
 
+    def due(self) -> list[Load]:
+        """The loads to book today, the plan's first day, with the rest of any swap they are in."""
+        ids: list[str] = []
+        for load in self.loads:
+            if load.days_to_act == 0:
+                swap = load.reason.swap if load.reason else None
+                ids += swap.decision_ids if swap else [load.id]
+
+        by_id = {load.id: load for load in self.loads}
+        return [by_id[name] for name in dict.fromkeys(ids)]
+
 
 class BrokenLoadRule(Output):
     """A reason why a load cannot be carried out."""
