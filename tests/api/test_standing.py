@@ -188,7 +188,8 @@ def test_the_same_diversion_is_enacted_for_all_and_another_is_refused(api):
 
 def test_parts_that_send_a_box_the_same_way_do_not_conflict(api):
     batch = solved(api, sharing_a_box("one", diverts=True), sharing_a_box("other", diverts=True))
-    assert (len(batch["worklist"]), batch["warnings"]) == (2, [])
+    codes = [warning["code"] for warning in batch["warnings"]]
+    assert (len(batch["worklist"]), codes) == (2, ["parts_share_containers"])
 
 
 def test_a_milk_run_that_parts_overfill_is_named(api):

@@ -31,9 +31,10 @@ def test_the_cache_ignores_the_order_of_rows_and_points_warnings_at_them(api):
     second = api.submit(document(-1), KIND)
     assert (second["cached"], second["input_hash"]) == (True, first["input_hash"])
     for job, row in ((first, 1), (second, 0)):
-        [warning] = job["result"]["warnings"]
-        assert warning["path"].startswith(f"parts[1].containers[{row}]")
-        assert job["result"]["plans"][1]["warnings"][0]["path"].startswith(f"containers[{row}]")
+        result = job["result"]
+        for holder, path in ((result, "parts[1].containers"), (result["plans"][1], "containers")):
+            [warning] = [each for each in holder["warnings"] if "lost" in each["message"]]
+            assert warning["path"].startswith(f"{path}[{row}]")
     assert len(standing(api, second)["loads"]) == 2
 
 
