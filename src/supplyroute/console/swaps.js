@@ -15,8 +15,8 @@ export function stepsOf(rows, swapOf) {
   return [...steps.values()];
 }
 
-export function swapTitle({ decision_ids: ids, cost_if_left_out: worth }, isAsAdvised = true) {
-  const title = `Swap of ${count(ids.length, "move")}`;
+export function swapTitle({ decision_ids: ids, cost_if_left_out: worth }, isAsAdvised = true, noun = "move") {
+  const title = `Swap of ${count(ids.length, noun)}`;
   if (worth == null || !isAsAdvised) return title;
   return `${title}, which ${worth < 0 ? "loses" : "saves"} ${amount(Math.abs(worth))}`;
 }

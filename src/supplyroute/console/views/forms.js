@@ -15,15 +15,20 @@ export async function askForMove(instance, given) {
   return answer && form.move;
 }
 
-/** Each choice narrows those below it, so all are drawn again when one changes. */
-class MoveForm {
+/**
+ * Each choice narrows those below it, so all are drawn again when one changes.
+ * `cargo` draws what a truck or a milk run carries, if that is more than one part's units.
+ */
+export class MoveForm {
   element = h("div.form");
   move;
   #instance;
   #offered;
   #types;
+  #cargo;
 
-  constructor(instance, given) {
+  constructor(instance, given, cargo = () => this.#units()) {
+    this.#cargo = cargo;
     this.#instance = instance;
     this.#offered = {
       reroute: openContainers(instance),
@@ -32,7 +37,7 @@ class MoveForm {
     };
     this.#types = Object.keys(TYPES).filter((type) => this.#offered[type].length);
     if (!this.#types.length) {
-      throw new Error("This part has no lane, milk run or container that can still be rerouted.");
+      throw new Error("There is no lane, milk run or container that can still be rerouted.");
     }
     this.move = given ?? { type: this.#types[0] };
     this.#draw();
@@ -42,7 +47,9 @@ class MoveForm {
     const types = this.#types.map((type) => [{ type }, TYPES[type]]);
     const kind = this.#choice("Kind", types);
     const isReroute = this.move.type === "reroute";
-    const rest = isReroute ? [this.#container(), this.#route()] : [this.#lane(), this.#day(), this.#units()];
+    const rest = isReroute
+      ? [this.#container(), this.#route()]
+      : [this.#lane(), this.#day(), this.#cargo(this.move)];
     fill(this.element, kind, rest);
   }
 
@@ -65,7 +72,7 @@ class MoveForm {
   }
 
   #container() {
-    const text = (box) => `${box.id}: ${amount(box.quantity)} units for ${box.site}`;
+    const text = (box) => `${box.id}: ${box.cargo ?? count(box.quantity, "unit")} for ${box.site}`;
     const options = this.#offered.reroute.map((box) => [{ container: box.id }, text(box)]);
     return this.#choice("Container", options);
   }

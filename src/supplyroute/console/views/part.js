@@ -2,12 +2,12 @@
 
 import { download, get, post } from "../api.js";
 import { fill, h } from "../dom.js";
-import { amount, dayAndMonth, moveTitle, prose } from "../format.js";
 import { Plan } from "../plan.js";
-import { action, badge, card, problemBox, table, warningBadge, warningList } from "../widgets/basics.js";
+import { action, badge, problemBox, warningBadge, warningList } from "../widgets/basics.js";
 import { stockCharts } from "../widgets/charts.js";
 import { exportButtons } from "../widgets/exports.js";
 import { Grid } from "../widgets/grid.js";
+import { shortageCard } from "../widgets/shortages.js";
 import { conflictList, staleNotices } from "../widgets/standing.js";
 import { costFigures, partHeading } from "../widgets/summary.js";
 import { decisionPanel } from "./decisions.js";
@@ -53,7 +53,7 @@ async function showPart({ root, signal }, job, instance, verdict) {
     );
     fill(notices, planNotices(plan, warnings), verdict && h("p.notice", verdict));
     fill(panel, decisionPanel(plan));
-    fill(remaining, isAsSolved && shortages(job.result.shortages, plan));
+    fill(remaining, isAsSolved && shortageCard(job.result.shortages, (move) => plan.add(move)));
 
     if (charted !== evaluation) {
       grid.show(evaluation.projection);
@@ -118,21 +118,4 @@ function tools(plan, questions) {
     ask("frontier", "Frontier", "Transport cost against shortage", () => questions.frontier()),
     exportButtons(save),
   );
-}
-
-function shortages(spells, plan) {
-  if (!spells.length) return null;
-
-  const tryButton = ({ decision }) =>
-    action("button.small", { title: moveTitle(decision) }, "Try it", () => plan.add(decision));
-  const line = ({ site, first, last, cost, message, cure }) =>
-    h(
-      "tr",
-      h("th", { scope: "row" }, site),
-      h("td.nowrap", first === last ? dayAndMonth(first) : `${dayAndMonth(first)} to ${dayAndMonth(last)}`),
-      h("td.number", amount(cost)),
-      h("td", prose(message)),
-      h("td.number", cure && tryButton(cure)),
-    );
-  return card("Shortage that remains", null, table(["Site", "When", "#Cost", "Why", ""], spells.map(line)));
 }

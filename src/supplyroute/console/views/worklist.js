@@ -15,6 +15,11 @@ const DUE = [
   ["Infinity", "Any time"],
 ];
 
+export const exportAllButtons = (path) =>
+  ["xlsx", "csv"].map((format) =>
+    action("button", {}, `Export all ${format.toUpperCase()}`, () => download(`${path}&format=${format}`)),
+  );
+
 export class Worklist {
   #filters = { due: "7", kind: "", site: "", text: "" };
   #rows = [];
@@ -24,18 +29,13 @@ export class Worklist {
 
   constructor(exportPath, refresh) {
     this.refresh = refresh;
-    const exports = ["xlsx", "csv"].map((format) =>
-      action("button", {}, `Export all ${format.toUpperCase()}`, () =>
-        download(`${exportPath}&format=${format}`),
-      ),
-    );
     const search = h("input", {
       type: "search",
       placeholder: "Part or container",
       oninput: this.#set("text"),
     });
     const filters = h("div.filters", this.#choices, field("Find", search));
-    this.element = card("Decisions", h("div.tools", exports), filters, this.#body);
+    this.element = card("Decisions", h("div.tools", exportAllButtons(exportPath)), filters, this.#body);
   }
 
   show(rows, jobs, isWanted) {

@@ -18,12 +18,16 @@ export function staleBadges({ stale_reasons: reasons }, asOf) {
   return reasons.map((reason) => badge(texts[reason], "warn"));
 }
 
-export function staleNotices({ stale_reasons: reasons, newer_job_id: newerId }, today) {
+export function staleNotices(
+  { stale_reasons: reasons, newer_job_id: newerId },
+  today,
+  subject = "This part",
+) {
   const newer = (text) => h("a", { href: `#/job/${newerId}` }, text);
   const notices = {
     newer_data: () => h("p.notice.bad", "This plan is out of date. ", newer("Open the one from newer data.")),
     replaced: () =>
-      h("p.notice.warn", "This part has been solved again since. ", newer("Open its latest plan.")),
+      h("p.notice.warn", `${subject} has been solved again since. `, newer("Open its latest plan.")),
     earlier_day: () =>
       h(
         "p.notice.warn",

@@ -17,6 +17,7 @@ export function costFigures({ cost, do_nothing: idle }, solved, isAsSolved) {
     figure("Total cost", amount(cost.total), isAsSolved ? `gap ${gapText(solved)}` : difference),
     figure("Transport", amount(cost.transport)),
     figure("Shortage", amount(cost.shortage), `${amount(cost.shortage_unit_days)} unit-days`),
+    (cost.storage > 0 || idle.storage > 0) && figure("Overflow", amount(cost.storage)),
     figure("Saving", amount(idle.total - cost.total), `of ${amount(idle.total)}`),
   );
 }
