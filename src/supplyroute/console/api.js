@@ -77,6 +77,12 @@ export const get = async (path, signal) => (await send("GET", path, undefined, s
 export const post = async (path, body, signal) => (await send("POST", path, body, signal)).json();
 export const remove = async (path) => (await send("DELETE", path)).json();
 
+/** The input that the API's description gives for a kind. */
+export async function exampleOf(kind) {
+  const { paths } = await (await fetch("openapi.json")).json();
+  return paths[`/v1/${kind}`].post.requestBody.content["application/json"].example;
+}
+
 async function fetchFile(path, body) {
   const response = await send(body ? "POST" : "GET", path, body);
   return new File([await response.blob()], response.headers.get("Content-Disposition").split('"')[1]);

@@ -8,6 +8,7 @@ import { showBeatenPlan, showRouting } from "./views/part.js";
 import { showPrioritization } from "./views/prioritization.js";
 import { showServiceParts } from "./views/service_parts.js";
 import { showStockTarget } from "./views/stock_target.js";
+import { showTogether } from "./views/together.js";
 
 /**
  * A row for each kind that can be posted. `"my-kind": { view: showGeneral },` is enough for a new one.
@@ -25,7 +26,7 @@ export const KINDS = {
     today: { label: "Allocation", route: "allocation" },
   },
   prioritization: { view: showPrioritization, hasTemplate: true },
-  "joint-routing": { view: showGeneral },
+  "joint-routing": { view: showTogether },
   "beat-plan": { view: showBeatenPlan },
   frontier: { view: showFrontier },
   "stock-target": {
@@ -69,6 +70,9 @@ export const KINDS = {
 
 /** What the service takes an upload for when it is told nothing else. */
 export const DEFAULT_KIND = "routing";
+
+/** The kind that plans the default kind's parts together. Its loads are listed on that kind's tab. */
+export const JOINT_KIND = "joint-routing";
 
 /** Undefined for a kind that has no row: one that is only ever a step of another job. */
 export const viewOf = (kind) => KINDS[kind] && (KINDS[kind].view ?? showGeneral);

@@ -6,6 +6,7 @@ import { KINDS, todayKinds } from "./kinds.js";
 import { showJob } from "./views/job.js";
 import { showJobs } from "./views/jobs.js";
 import { showLatest, showLatestPrioritization } from "./views/latest.js";
+import { planTogether } from "./views/sharing.js";
 import { showToday } from "./views/today.js";
 import { loading, problemBox } from "./widgets/basics.js";
 import { acceptDrops } from "./widgets/upload.js";
@@ -17,6 +18,7 @@ const latestJobs = (title) => [title, (page) => showLatest(page, title)];
 const VIEWS = {
   ...Object.fromEntries(todayKinds().map(todayTab)),
   batch: ["Today", (page, batchId) => showToday(page, { batchId })],
+  together: ["Today", planTogether],
   job: [null, showJob],
   prioritization: ["Prioritization", showLatestPrioritization],
   stock: latestJobs("Stock levels"),

@@ -3,7 +3,7 @@
 import { get, poll, remove } from "../api.js";
 import { fill, h, whenChanged } from "../dom.js";
 import { amount, count, fullDay, gapText, moment, sum } from "../format.js";
-import { DEFAULT_KIND, hasWorklist, KINDS, todayAddress, todayKinds } from "../kinds.js";
+import { DEFAULT_KIND, hasWorklist, JOINT_KIND, KINDS, todayAddress, todayKinds } from "../kinds.js";
 import {
   action,
   card,
@@ -21,8 +21,10 @@ import {
 } from "../widgets/basics.js";
 import { conflictBadges, conflictList, isConflict, isOpen, staleBadges } from "../widgets/standing.js";
 import { uploadButtons } from "../widgets/upload.js";
+import { DueLoads } from "./due_loads.js";
 import { jobLinks } from "./jobs.js";
-import { Worklist } from "./worklist.js";
+import { sharingNotice } from "./sharing.js";
+import { exportAllButtons, Worklist } from "./worklist.js";
 
 const BUSY_MS = 700;
 const IDLE_MS = 10_000;
@@ -35,7 +37,10 @@ export async function showToday({ root, signal }, { kind, batchId }) {
   const heading = h("div");
   const top = h("div.stack");
   const parts = h("div");
-  const worklist = new Worklist(`${source}/export?${query}`, refresh);
+  const exportPath = `${source}/export?${query}`;
+  const worklist = new Worklist(exportPath, refresh);
+  const loads = new DueLoads(refresh);
+  fill(loads.tools, exportAllButtons(exportPath));
 
   const draw = whenChanged((data) => {
     const jobs = jobsOf(data);
@@ -44,16 +49,21 @@ export async function showToday({ root, signal }, { kind, batchId }) {
     // Laid out once, so that a refresh does not take away a file picker that is open.
     if (!head.isConnected) {
       fill(head, heading, uploadButtons(kind ?? templateKind(data.kind)));
-      fill(root, head, top, parts, worklist.element);
+      fill(root, head, top, parts, loads.element, worklist.element);
     }
 
     const title = batchId ? (data.name ?? "Batch") : "Today";
     fill(heading, h("h1", title), subtitle(data, batchId));
-    fill(top, notices(data), totals(jobs, data.worklist));
+    fill(top, notices(data), totals(jobs, data));
 
     const arePlans = !batchId || hasWorklist(data.kind);
     fill(parts, jobs.length > 0 && (arePlans ? planList(jobs, data) : card("Results", null, jobLinks(jobs))));
-    worklist.show(data.worklist, jobs, jobs.length > 0 && arePlans);
+    loads.show(
+      data.loads ?? [],
+      data.as_of,
+      arePlans && jobs.some((job) => isJoint(job) && hasPlan(job, data)),
+    );
+    worklist.show(ownDecisions(data), jobs, arePlans && !jobs.every(isJoint));
   });
 
   function notices(data) {
@@ -61,6 +71,7 @@ export async function showToday({ root, signal }, { kind, batchId }) {
     const fileNotes = data.warnings.filter((warning) => !isConflict(warning));
     return [
       data.is_example && h("p.notice", apart),
+      batchId && sharingNotice(data),
       batchId && [progress(data, refresh), refusals(data), warningList("Notes on your files", fileNotes)],
       conflictList(data.warnings.filter(isConflict)),
     ];
@@ -71,11 +82,12 @@ export async function showToday({ root, signal }, { kind, batchId }) {
     return partCard(jobs, data, controls);
   }
 
-  async function takeOff(part) {
+  async function takeOff(label, names) {
     const effect = h("p", "It comes back when it is next posted. Its jobs and its enacted moves are kept.");
-    if (!(await dialog(`Take ${part} off Today?`, effect, "Take off"))) return;
-    draw(await remove(`worklist?${new URLSearchParams({ kind, part })}`));
-    toast(`Taken off Today: ${part}`);
+    if (!(await dialog(`Take ${label} off Today?`, effect, "Take off"))) return;
+    for (const part of names) await remove(`worklist?${new URLSearchParams({ kind, part })}`);
+    await refresh();
+    toast(`Taken off Today: ${label}`);
   }
 
   async function refresh() {
@@ -94,6 +106,14 @@ function jobsOf(data) {
   const byId = new Map(jobs.map((job) => [job.id, job]));
   return [...byId.values()];
 }
+
+const isJoint = (job) => job.kind === JOINT_KIND;
+
+/** A share of a load is acted on only as that load. */
+const ownDecisions = (data) => data.worklist.filter((row) => !row.load_id);
+const thingsToDo = (data) => [...ownDecisions(data), ...(data.loads ?? [])];
+const partsOf = (job, data) => data.parts.filter((each) => each.job_id === job.id).map((each) => each.part);
+const hasPlan = (job, data) => partsOf(job, data).length > 0;
 
 const templateKind = (kind) => (KINDS[kind].hasTemplate ? kind : DEFAULT_KIND);
 const atRisk = (job) => job.headline?.do_nothing?.shortage;
@@ -156,8 +176,9 @@ function refusals({ items, counts }) {
   return h("div.notice.bad", { role: "alert" }, h("p", h("strong", title)), faultTable([...faults.values()]));
 }
 
-function totals(jobs, rows) {
-  const plans = jobs.map((job) => job.headline).filter((headline) => headline?.cost);
+function totals(jobs, data) {
+  const planned = jobs.filter((job) => job.headline?.cost);
+  const plans = planned.map((job) => job.headline);
   if (!plans.length) return null;
 
   const shortage = sum(plans, (plan) => plan.do_nothing.shortage);
@@ -165,6 +186,12 @@ function totals(jobs, rows) {
   const transport = sum(plans, (plan) => plan.cost.transport);
   const saving = sum(plans, (plan) => plan.do_nothing.total - plan.cost.total);
 
+  const partCount = sum(planned, (job) => (isJoint(job) ? partsOf(job, data).length : 1));
+  // A joint job's parts are listed only once it has ended.
+  const areCounted = planned.every((job) => !isJoint(job) || hasPlan(job, data));
+
+  const rows = thingsToDo(data);
+  const noun = jobs.every(isJoint) ? "open load" : "open decision";
   const open = rows.filter(isOpen);
   const due = open.filter((row) => row.days_left === 0);
   const stale = rows.filter((row) => row.status === "stale");
@@ -173,21 +200,31 @@ function totals(jobs, rows) {
     "dl.figures.card",
     figure("Money at risk", amount(shortage), "expected shortage if nothing is done"),
     figure("Cost with the plans", amount(cost), `${amount(transport)} of it transport`),
-    figure("Expected saving", amount(saving), `on ${count(plans.length, "part")}`),
-    figure("Due today", amount(due.length), `of ${count(open.length, "open decision")}${toReview}`),
+    figure("Expected saving", amount(saving), areCounted && `on ${count(partCount, "part")}`),
+    figure("Due today", amount(due.length), `of ${count(open.length, noun)}${toReview}`),
   );
 }
 
-function partCard(jobs, { worklist, parts }, { tools, takeOff }) {
+/** A joint job has one row for all its parts. */
+function togetherNote({ headline }) {
+  const saving = headline?.part_by_part && headline.part_by_part.total - headline.cost.total;
+  return h("small.block", "Planned together", saving >= 0.5 && `, which saves ${amount(saving)}`);
+}
+
+function partCard(jobs, data, { tools, takeOff }) {
+  const rows = thingsToDo(data);
   const ranked = jobs.toSorted((one, other) => (atRisk(other) ?? -1) - (atRisk(one) ?? -1));
-  const standings = new Map(parts.map((standing) => [standing.job_id, standing]));
+  const standings = new Map(data.parts.map((standing) => [standing.job_id, standing]));
   const line = (job) => {
     const { cost, do_nothing: idle, as_of: asOf } = job.headline ?? {};
-    const due = worklist.filter((row) => row.job_id === job.id && isOpen(row) && row.days_left === 0);
+    const due = rows.filter((row) => row.job_id === job.id && isOpen(row) && row.days_left === 0);
     const standing = standings.get(job.id);
+    const names = isJoint(job) ? partsOf(job, data) : [job.label];
+    const link = h("a", { key: job.id, href: `#/job/${job.id}` }, job.label);
+    const off = action("button.small", { key: `off-${job.id}` }, "Take off", () => takeOff(job.label, names));
     return h(
       "tr",
-      h("th", { scope: "row" }, h("a", { key: job.id, href: `#/job/${job.id}` }, job.label)),
+      h("th", { scope: "row" }, link, isJoint(job) && togetherNote(job)),
       h("td.number", amount(atRisk(job))),
       h("td", h("meter", { value: atRisk(job) ?? 0, max: atRisk(ranked[0]) || 1, "aria-hidden": "true" })),
       numbers([cost?.transport, cost?.shortage, cost && idle.total - cost.total].map(amount)),
@@ -199,10 +236,7 @@ function partCard(jobs, { worklist, parts }, { tools, takeOff }) {
         standing && [staleBadges(standing, asOf), conflictBadges(standing.conflicts)],
         jobNotes(job),
       ),
-      h(
-        "td.number",
-        takeOff && action("button.small", { key: `off-${job.id}` }, "Take off", () => takeOff(job.label)),
-      ),
+      h("td.number", takeOff && names.length > 0 && off),
     );
   };
   const headings = [

@@ -1,0 +1,77 @@
+// The loads of every joint plan on Today.
+
+import { post } from "../api.js";
+import { h } from "../dom.js";
+import { addDays } from "../format.js";
+import { takeBackLoads } from "../load_plan.js";
+import { loadOfEntries, loadTitle } from "../loads.js";
+import { stepsOf } from "../swaps.js";
+import { action, badge, toast } from "../widgets/basics.js";
+import { LoadList, loadItem, loadSwapTitle, swapItem } from "../widgets/loads.js";
+import { conflictLines } from "../widgets/standing.js";
+
+export class DueLoads {
+  #list = new LoadList("7");
+  element = h("div.due-loads");
+  tools = this.#list.tools;
+
+  constructor(refresh) {
+    this.refresh = refresh;
+  }
+
+  /** `rows` are the worklist's `loads`. */
+  show(rows, today, isWanted) {
+    const step = ({ swap, rows: members }) => ({
+      loads: members.map(shownLoad),
+      actBy: addDays(today, members[0].days_left),
+      daysLeft: members[0].days_left,
+      draw: () => (swap ? this.#swap(swap, members) : this.#item(members[0])),
+    });
+    if (!isWanted) this.#list.element.remove();
+    else if (!this.#list.element.isConnected) this.element.append(this.#list.element);
+    this.#list.show(stepsOf(rows, (row) => row.load.reason?.swap).map(step));
+  }
+
+  #swap(swap, rows) {
+    const items = rows.map((row) => this.#item(row, true));
+    return swapItem(swap, items, this.#button(rows, loadSwapTitle(swap)));
+  }
+
+  #item(row, isInSwap = false) {
+    const load = shownLoad(row);
+    return loadItem(load, {
+      jobId: row.job_id,
+      key: `${row.job_id}-${row.load.id}`,
+      marks: [row.edited && badge("Edited", "busy"), row.enacted && badge("Enacted", "good")],
+      notes: conflictLines(row.conflicts),
+      tools: !isInSwap && this.#button([row], loadTitle(load)),
+    });
+  }
+
+  #button(rows, title) {
+    const jobId = rows[0].job_id;
+    const button = (text, done, work) =>
+      action("button.small", { key: `enact-${jobId}-${rows[0].load.id}` }, text, async () => {
+        await work();
+        toast(`${done}: ${title}`);
+        await this.refresh();
+      });
+
+    const toMake = rows.filter((row) => !row.enacted);
+    const takeBack = () => takeBackLoads(rows.flatMap((row) => row.entries));
+    if (!toMake.length) return button("Take back", "Taken back", takeBack);
+
+    const [{ status }] = toMake;
+    if (status === "expired") return badge("Expired", "warn");
+    if (status === "stale") return h("a", { href: `#/job/${jobId}` }, "Review first");
+    const enact = () => post("ledger", { job_id: jobId, decision_ids: toMake.map((row) => row.load.id) });
+    return button("Enact", "Enacted", enact);
+  }
+}
+
+/** The advice's cost and fill are not those of an edited load. */
+function shownLoad({ load, edited, entries }) {
+  if (!edited) return load;
+  const contents = entries.map(({ part, quantity, pallets }) => ({ part, quantity, pallets }));
+  return { ...loadOfEntries(entries), from: entries[0].from, arrive: entries[0].arrive, contents };
+}

@@ -1,0 +1,260 @@
+// Parts that are planned together: their loads and floors, and a page for each part.
+
+import { download, get, post } from "../api.js";
+import { fill, h } from "../dom.js";
+import { amount, count, fullDay, percent } from "../format.js";
+import { LoadPlan, withoutLedger } from "../load_plan.js";
+import { given } from "../loads.js";
+import {
+  action,
+  badge,
+  card,
+  faultTable,
+  figure,
+  numbers,
+  problemBox,
+  table,
+  warningBadge,
+  warningList,
+} from "../widgets/basics.js";
+import { stockCharts } from "../widgets/charts.js";
+import { exportButtons } from "../widgets/exports.js";
+import { floorCharts } from "../widgets/floors.js";
+import { Grid } from "../widgets/grid.js";
+import { loses, partAddress } from "../widgets/loads.js";
+import { shortageCard } from "../widgets/shortages.js";
+import { staleNotices } from "../widgets/standing.js";
+import { costFigures } from "../widgets/summary.js";
+import { barText } from "./forms.js";
+import { earlierLoads, LoadPanel } from "./loads.js";
+import { fileNotesOf } from "./sharing.js";
+
+export async function showTogether({ root, signal }, job, { partNumber }) {
+  const instance = await get(`jobs/${job.id}/input`, signal);
+  const plan = new LoadPlan(job, instance, draw);
+  const bar = h("div.bar");
+  const view = partNumber ? onePart(plan, decodeURIComponent(partNumber)) : allParts(plan);
+
+  function draw() {
+    if (!plan.evaluation) return;
+    root.ariaBusy = String(plan.isPricing);
+    root.classList.toggle("unpriced", Boolean(plan.error));
+    fill(bar, view.summary(), tools(plan));
+    view.draw();
+  }
+
+  await plan.load();
+  fill(root, bar, view.elements);
+}
+
+function allParts(plan) {
+  const notices = h("div.stack");
+  const floors = h("div");
+  const earlier = h("div");
+  const parts = h("div");
+  const panel = new LoadPanel(plan);
+  const { job } = plan;
+
+  // A part that was left out has a notice of its own.
+  const warnings = () => warningsOf(plan, plan.evaluation).filter(({ code }) => code !== "part_left_out");
+
+  function summary() {
+    const name = h("h1", `${job.label}, planned together`, marks(plan, warnings()));
+    return [
+      h("div.name", name, h("p.muted.tools", fullDay(job.result.as_of), undoButton(plan))),
+      costFigures(plan.evaluation, job.result, plan.isAsSolved),
+    ];
+  }
+
+  function draw() {
+    const { evaluation } = plan;
+    fill(
+      notices,
+      planNotices(plan),
+      comparison(plan),
+      leftOut(evaluation.failures),
+      warningList("Notes on your files", fileNotesOf(job)),
+      warningList(
+        "Notes on the data",
+        warnings().map((warning) => withPart(warning, evaluation.plans)),
+      ),
+    );
+    fill(floors, floorCharts(evaluation.storage));
+    panel.draw();
+    fill(earlier, earlierLoads(plan));
+    fill(parts, partCard(plan));
+  }
+  return { summary, draw, elements: [notices, floors, panel.element, earlier, parts] };
+}
+
+function onePart(plan, name) {
+  const { job } = plan;
+  const index = job.result.plans.findIndex((each) => each?.part === name);
+  if (index < 0) throw new Error("This job has no plan for that part.");
+  document.title = `${name} · supplyroute`;
+
+  const notices = h("div.stack");
+  const charts = h("div");
+  const remaining = h("div.stack");
+  const grid = new Grid();
+  const panel = new LoadPanel(plan, name);
+  let charted = null;
+
+  const tryMove = (move) => plan.put(given({ ...move, contents: [{ part: name, quantity: move.quantity }] }));
+
+  function summary() {
+    const own = plan.evaluation.plans[index];
+    const { cost, do_nothing: idle } = own;
+    const back = h("a", { key: "back", href: `#/job/${job.id}` }, `One of ${job.label}, planned together`);
+    return [
+      h(
+        "div.name",
+        h("h1", name, marks(plan, warningsOf(plan, own))),
+        h("p.muted.tools", back, undoButton(plan)),
+      ),
+      h(
+        "dl.figures",
+        { "aria-live": "polite" },
+        figure("This part's cost", amount(cost.total), `of ${amount(plan.evaluation.cost.total)} for all`),
+        figure("Transport", amount(cost.transport), "its share of the loads"),
+        figure("Shortage", amount(cost.shortage), `${amount(cost.shortage_unit_days)} unit-days`),
+        figure("Saving", amount(idle.total - cost.total), `of ${amount(idle.total)}`),
+      ),
+    ];
+  }
+
+  function draw() {
+    const own = plan.evaluation.plans[index];
+    fill(notices, planNotices(plan), warningList("Notes on the data", warningsOf(plan, own)));
+    panel.draw();
+    fill(remaining, shortageCard(own.shortages ?? [], tryMove));
+    if (charted !== own) {
+      grid.show(own.projection);
+      fill(charts, stockCharts(own.projection));
+      charted = own;
+    }
+  }
+  return { summary, draw, elements: [notices, grid.element, panel.element, charts, remaining] };
+}
+
+/** Those of the whole or of one part. Pricing knows nothing of the sheets that the job was read from. */
+const warningsOf = ({ job, evaluation }, { warnings }) =>
+  evaluation === job.result ? warnings : [...job.reading_warnings, ...warnings];
+
+const marks = (plan, warnings) => [
+  plan.isEdited && badge("Edited", "busy"),
+  plan.evaluation.violations?.length > 0 && badge("Breaks a rule", "bad"),
+  warningBadge(warnings.length),
+];
+
+const undoButton = (plan) =>
+  plan.isEdited && action("button.small", { key: "reset" }, "Undo edits", plan.reset);
+
+function tools(plan) {
+  async function solveAgain() {
+    await plan.checkIsCurrent();
+    const job = await post("joint-routing", plan.request);
+    if (job.id === plan.job.id) return plan.reset();
+    location.hash = `#/job/${job.id}`;
+  }
+
+  const save = (format) =>
+    download(`joint-routing/evaluate/export?format=${format}&job_id=${plan.job.id}`, plan.question);
+  const hint = "Solve around the pins and bars, starting from these loads";
+  return h(
+    "div.tools",
+    action("button.primary", { key: "solve", title: hint }, "Re-solve", solveAgain),
+    exportButtons(save),
+  );
+}
+
+function planNotices(plan) {
+  const retry = action("button", {}, "Try again", () => plan.load());
+  const caveat = " The figures are those of the last plan that was priced. ";
+  const barLine = (bar, at) =>
+    h(
+      "div.notice.row",
+      h("span", h("strong", "Barred: "), barText(bar)),
+      action("button.small", { key: `unbar-${at}` }, "Lift", () => plan.lift(at)),
+    );
+  return [
+    plan.error && problemBox(plan.error, caveat, retry),
+    staleNotices(plan.standing, plan.today, "A part of this plan"),
+    plan.bars.map(barLine),
+    plan.hasNewControls && h("p.notice", "Re-solve to plan the other loads around your pins and bars."),
+  ];
+}
+
+/** The solved plan against the part-by-part one, and the way to have that instead. */
+function comparison(plan) {
+  async function planApart() {
+    await plan.checkIsCurrent();
+    const { reading_warnings } = plan.job;
+    const parts = withoutLedger(plan.instance).parts.filter(Boolean);
+    const instances = parts.map((part) => ({ ...part, reading_warnings }));
+    location.hash = `#/batch/${(await post("batches", { instances })).id}`;
+  }
+
+  const hint = "Plan each part as if it had the network to itself. Those become the parts' latest plans";
+  const button = action("button.small", { key: "apart", title: hint }, "Plan part by part", planApart);
+  return h("div.notice.row", h("p", savingText(plan.job.result)), button);
+}
+
+function savingText({ cost, part_by_part: apart }) {
+  if (!apart) return "These parts share their containers, trucks and milk runs.";
+
+  const saving = apart.total - cost.total;
+  const alone = `Part by part, the cost would be ${amount(apart.total)}.`;
+  if (saving <= -0.5) return `${alone} This plan costs ${amount(-saving)} more.`;
+  if (saving < 0.5) return "Planning together saves nothing here: part by part, the cost is the same.";
+  return [
+    h("strong", `Planning together saves ${amount(saving)} (${percent(saving / apart.total)}). `),
+    alone,
+  ];
+}
+
+function leftOut(failures) {
+  if (!failures.length) return null;
+
+  const faults = failures.flatMap(({ index, part, error }) => {
+    const own = error.errors.length ? error.errors : [{ message: error.detail }];
+    return own.map((fault) => ({ ...fault, parts: [part ?? `No. ${index + 1}`] }));
+  });
+  const title = `${count(failures.length, "part")} ${failures.length === 1 ? "was" : "were"} left out.`;
+  const effect = " Any container that holds one is left alone. Mend the file and open it again.";
+  return h("div.notice.bad", { role: "alert" }, h("p", h("strong", title), effect), faultTable(faults));
+}
+
+/** A part's own warning does not name the part. */
+function withPart(warning, plans) {
+  const part = plans[warning.path.match(/^parts\[(\d+)\]/)?.[1]];
+  const isOwn = part?.warnings.some((each) => each.message === warning.message);
+  return isOwn ? { ...warning, message: `${part.part}: ${warning.message}` } : warning;
+}
+
+function partCard({ job, evaluation }) {
+  const atRisk = (each) => each.do_nothing.shortage;
+  const ranked = evaluation.plans.filter(Boolean).sort((one, other) => atRisk(other) - atRisk(one));
+  const losses = Map.groupBy(
+    evaluation.loads.flatMap((load) => load.contents).filter(loses),
+    (each) => each.part,
+  );
+
+  const line = (each) => {
+    const { part, cost, do_nothing: idle, decisions, warnings } = each;
+    return h(
+      "tr",
+      h("th", { scope: "row" }, h("a", { key: `part-${part}`, href: partAddress(job.id, part) }, part)),
+      h("td.number", amount(atRisk(each))),
+      h("td", h("meter", { value: atRisk(each), max: atRisk(ranked[0]) || 1, "aria-hidden": "true" })),
+      numbers([cost.transport, cost.shortage, idle.total - cost.total, decisions.length].map(amount)),
+      h(
+        "td",
+        losses.has(part) && badge(`Loses by ${count(losses.get(part).length, "load")}`, "bad"),
+        warningBadge(warnings.length),
+      ),
+    );
+  };
+  const headings = ["Part", "#Money at risk", "", "#Transport", "#Shortage left", "#Saving", "#Loads", ""];
+  return card("Parts", null, h("div.capped", { key: "parts" }, table(headings, ranked.map(line))));
+}
