@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from supplyroute.contracts.kinds import ROUTING, Kind
 from supplyroute.contracts.service.batches import DraftBatch
-from supplyroute.sheets.formats.cells import Sheet, shown
+from supplyroute.sheets.cells import Sheet, shown
 from supplyroute.sheets.formats.csv_reading import TITLE_ROWS
 from supplyroute.sheets.forms import backtest
 from supplyroute.sheets.forms.form import Form

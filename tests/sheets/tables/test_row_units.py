@@ -3,7 +3,7 @@
 import pytest
 
 from supplyroute.contracts.kinds import SERVICE_PARTS
-from supplyroute.sheets.formats.cells import Formatted
+from supplyroute.sheets.cells import Formatted
 from supplyroute.sheets.formats.workbook_cells import formatted_number
 from tests.sheets.clean import HASHES, TABLES, as_xlsx, faults, hashes
 from tests.sheets.small import CLEAN, csv_files, files, only_input, part, said

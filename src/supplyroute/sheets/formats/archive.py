@@ -4,7 +4,7 @@ import zipfile
 import zlib
 from io import BytesIO
 
-from supplyroute.sheets.formats.cells import Budget, malformed
+from supplyroute.sheets.cells import Budget, malformed
 
 MAX_MEMBERS = 2000
 # Only these can be unpacked a bounded amount at a time.

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
-from supplyroute.sheets.formats.cells import Budget, Flawed, Sheet, Value, malformed
+from supplyroute.sheets.cells import Budget, Flawed, Sheet, Value, malformed
 from supplyroute.sheets.formats.decoding import decoded
 from supplyroute.sheets.formats.fixed_width import aligned_rows
 

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from supplyroute.contracts.base.problems import InputWarning
-from supplyroute.sheets.formats.cells import Sheet, malformed
+from supplyroute.sheets.cells import Sheet, malformed
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 BYTE_ORDER_MARKS = {

@@ -4,7 +4,7 @@ import email
 import re
 from html.parser import HTMLParser
 
-from supplyroute.sheets.formats.cells import Budget, Sheet, malformed
+from supplyroute.sheets.cells import Budget, Sheet, malformed
 from supplyroute.sheets.formats.csv_reading import cell_value
 from supplyroute.sheets.formats.decoding import decoded
 from supplyroute.sheets.formats.workbook_cells import Merge, RawSheet

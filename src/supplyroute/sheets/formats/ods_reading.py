@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import fromstring
 
-from supplyroute.sheets.formats.cells import Budget, Formatted, Padded, Value
+from supplyroute.sheets.cells import Budget, Formatted, Padded, Value
 from supplyroute.sheets.formats.workbook_cells import (
     Merge,
     RawSheet,

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from supplyroute.contracts.base.problems import InputWarning
-from supplyroute.sheets.formats.cells import (
+from supplyroute.sheets.cells import (
     Budget,
     Flawed,
     Formatted,

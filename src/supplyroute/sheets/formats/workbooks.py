@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from supplyroute.contracts.base.problems import ProblemError
-from supplyroute.sheets.formats.cells import Budget, Sheet, malformed
+from supplyroute.sheets.cells import Budget, Sheet, malformed
 from supplyroute.sheets.formats.workbook_cells import RawSheet
 
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"

@@ -4,7 +4,7 @@ import io
 
 import xlrd
 
-from supplyroute.sheets.formats.cells import Budget, Value
+from supplyroute.sheets.cells import Budget, Value
 from supplyroute.sheets.formats.workbook_cells import (
     DAY_ZERO,
     Merge,

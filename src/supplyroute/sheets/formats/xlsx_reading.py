@@ -10,8 +10,8 @@ from typing import Any
 from openpyxl import load_workbook
 from openpyxl.utils.cell import range_boundaries
 
+from supplyroute.sheets.cells import Budget, Value
 from supplyroute.sheets.formats.archive import pack
-from supplyroute.sheets.formats.cells import Budget, Value
 from supplyroute.sheets.formats.workbook_cells import (
     DAY_ZERO,
     Merge,

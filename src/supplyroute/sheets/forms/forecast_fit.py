@@ -6,7 +6,7 @@ from datetime import timedelta
 from supplyroute.contracts.history.forecast_fit import ForecastFitInput, ForecastRow
 from supplyroute.contracts.kinds import FORECAST_FIT
 from supplyroute.contracts.service.batches import Draft, DraftBatch
-from supplyroute.sheets.formats.cells import Unreadable, shown
+from supplyroute.sheets.cells import Unreadable, shown
 from supplyroute.sheets.forms.form import Form, optional_columns, table
 from supplyroute.sheets.parsing.period_labels import Span, read_label
 from supplyroute.sheets.tables.columns import Column, columns_of

@@ -6,7 +6,7 @@ from statistics import mode
 from typing import NoReturn
 
 from supplyroute.contracts.base.problems import invalid_input
-from supplyroute.sheets.formats.cells import Unreadable
+from supplyroute.sheets.cells import Unreadable
 from supplyroute.sheets.parsing.buckets import run_at_end
 from supplyroute.sheets.parsing.period_labels import Span
 from supplyroute.sheets.parsing.periods import Period

@@ -9,7 +9,7 @@ from supplyroute.contracts.base.problems import Fault, suggestion
 from supplyroute.contracts.kinds import SERVICE_PARTS
 from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.contracts.stock.service_parts import ServicePartsInput
-from supplyroute.sheets.formats.cells import NoValue, Unreadable, Value
+from supplyroute.sheets.cells import NoValue, Unreadable, Value
 from supplyroute.sheets.forms.form import Form, optional_columns, table
 from supplyroute.sheets.forms.history_blanks import History, with_blanks_settled
 from supplyroute.sheets.forms.history_columns import periods_across

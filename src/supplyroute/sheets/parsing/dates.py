@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 
-from supplyroute.sheets.formats.cells import Unreadable
+from supplyroute.sheets.cells import Unreadable
 from supplyroute.sheets.parsing.month_names import MONTHS, month_number
 
 DAY_FIRST = "dmy"

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from supplyroute.sheets.formats.cells import Unreadable
+from supplyroute.sheets.cells import Unreadable
 from supplyroute.sheets.parsing.units import Unit, read_unit
 
 SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"})

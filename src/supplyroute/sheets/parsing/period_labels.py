@@ -6,7 +6,7 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from supplyroute.sheets.formats.cells import Value, shown
+from supplyroute.sheets.cells import Value, shown
 from supplyroute.sheets.parsing.dates import ISO_WEEK, MONTH_NAME, date_readings
 from supplyroute.sheets.parsing.month_names import month_number
 from supplyroute.sheets.parsing.units import without_unit

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from supplyroute.sheets.formats.cells import Unreadable
+from supplyroute.sheets.cells import Unreadable
 from supplyroute.sheets.parsing.period_labels import Span
 
 

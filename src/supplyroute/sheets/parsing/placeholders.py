@@ -5,7 +5,7 @@ from datetime import date
 from functools import lru_cache
 
 from supplyroute.contracts.base.empty_dates import is_empty_date
-from supplyroute.sheets.formats.cells import Value, shown
+from supplyroute.sheets.cells import Value, shown
 from supplyroute.sheets.parsing.dates import DAY_MONTH, MONTH_DAY, date_readings, short_year, without_time
 from supplyroute.sheets.parsing.month_names import MONTHS, month_number
 

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache, cached_property
 
 from supplyroute.contracts.base.problems import InputWarning
-from supplyroute.sheets.formats.cells import Unreadable
+from supplyroute.sheets.cells import Unreadable
 from supplyroute.sheets.parsing.dates import (
     DAY_FIRST,
     MONTH_FIRST,

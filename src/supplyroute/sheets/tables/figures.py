@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cache
 
-from supplyroute.sheets.formats.cells import Formatted, NoValue, Padded, Unreadable, Value
+from supplyroute.sheets.cells import Formatted, NoValue, Padded, Unreadable, Value
 from supplyroute.sheets.formats.workbook_cells import int_if_whole
 from supplyroute.sheets.parsing.numbers import is_dash, number_readings, typed_number
 from supplyroute.sheets.parsing.placeholders import is_null

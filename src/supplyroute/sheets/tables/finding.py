@@ -1,6 +1,6 @@
 """Finds the table in a sheet: its headings, wherever they are, and the rows under them."""
 
-from supplyroute.sheets.formats.cells import Sheet, Value
+from supplyroute.sheets.cells import Sheet, Value
 from supplyroute.sheets.parsing.units import Dimension
 from supplyroute.sheets.tables.columns import Layout
 from supplyroute.sheets.tables.heading_rows import columns_named, first_headings

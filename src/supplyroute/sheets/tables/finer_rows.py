@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
 from supplyroute.contracts.planning.container_numbers import container_key
-from supplyroute.sheets.formats.cells import shown
+from supplyroute.sheets.cells import shown
 from supplyroute.sheets.parsing.units import Dimension
 from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.records import Record

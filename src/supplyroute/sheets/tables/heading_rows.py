@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from supplyroute.sheets.formats.cells import Value, shown
+from supplyroute.sheets.cells import Value, shown
 from supplyroute.sheets.formats.csv_reading import TITLE_ROWS
 from supplyroute.sheets.parsing.period_labels import Label, read_label
 from supplyroute.sheets.parsing.units import Unit, read_unit, unit_in_prose

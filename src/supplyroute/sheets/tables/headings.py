@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from difflib import get_close_matches
 
-from supplyroute.sheets.formats.cells import Flawed, Value, column_letters, shown
+from supplyroute.sheets.cells import Flawed, Value, column_letters, shown
 from supplyroute.sheets.parsing.month_names import MONTHS, english_month
 from supplyroute.sheets.parsing.period_labels import read_label
 from supplyroute.sheets.parsing.units import Dimension, unit_in_prose

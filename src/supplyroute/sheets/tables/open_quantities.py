@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from supplyroute.sheets.formats.cells import Formatted, Padded, Value, shown
+from supplyroute.sheets.cells import Formatted, Padded, Value, shown
 from supplyroute.sheets.parsing.dates import date_readings
 from supplyroute.sheets.parsing.numbers import number_readings
 from supplyroute.sheets.tables.columns import Column, Layout

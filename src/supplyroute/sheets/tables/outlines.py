@@ -5,7 +5,7 @@ from bisect import bisect
 from collections import defaultdict
 from itertools import pairwise, takewhile
 
-from supplyroute.sheets.formats.cells import Value, shown
+from supplyroute.sheets.cells import Value, shown
 from supplyroute.sheets.tables.columns import NAMED_THINGS, PERIOD_COLUMNS, Layout
 from supplyroute.sheets.tables.heading_rows import Row
 from supplyroute.sheets.tables.print_marks import filled, row_text

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable
 
 from supplyroute.contracts.base.problems import InputWarning
-from supplyroute.sheets.formats.cells import Value, shown
+from supplyroute.sheets.cells import Value, shown
 from supplyroute.sheets.tables.columns import folded_heading
 from supplyroute.sheets.tables.heading_rows import Headings, Row, columns_named, headings_at
 from supplyroute.sheets.tables.print_marks import filled, is_footer, is_sentence, row_text, title_shape

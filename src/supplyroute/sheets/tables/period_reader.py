@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from itertools import accumulate, pairwise
 
-from supplyroute.sheets.formats.cells import Flawed, Unreadable, Value, shown
+from supplyroute.sheets.cells import Flawed, Unreadable, Value, shown
 from supplyroute.sheets.parsing.dates import month_and_day
 from supplyroute.sheets.parsing.period_labels import Label, Span, read_label
 from supplyroute.sheets.parsing.periods import Period, period_between

@@ -2,7 +2,7 @@
 
 import re
 
-from supplyroute.sheets.formats.cells import Value, shown
+from supplyroute.sheets.cells import Value, shown
 
 RULE_SIGNS = r"-=_~*\u2500-\u257f"
 RULED_LINE = re.compile(rf"(?=.*[{RULE_SIGNS}]{{3}})[{RULE_SIGNS}+|: ]+")

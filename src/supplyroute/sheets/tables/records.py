@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from supplyroute.contracts.base.problems import Fault, Problem
-from supplyroute.sheets.formats.cells import NoValue, Unreadable, Value, shown
+from supplyroute.sheets.cells import NoValue, Unreadable, Value, shown
 from supplyroute.sheets.parsing.units import read_unit
 from supplyroute.sheets.tables.columns import PRICES, Column
 from supplyroute.sheets.tables.figures import Figures

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from supplyroute.sheets.formats.cells import Unreadable, Value, shown
+from supplyroute.sheets.cells import Unreadable, Value, shown
 from supplyroute.sheets.parsing.units import EACH, Dimension, Unit, read_unit, unit_in_prose
 from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.table import Place, Table

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 
-from supplyroute.sheets.formats.cells import Formatted, Padded, Value
+from supplyroute.sheets.cells import Formatted, Padded, Value
 from supplyroute.sheets.parsing.numbers import number_readings
 from supplyroute.sheets.parsing.units import Dimension
 from supplyroute.sheets.tables.table import Table

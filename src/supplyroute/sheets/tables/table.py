@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from supplyroute.contracts.base.problems import Cell, Fault, InputWarning, fault
-from supplyroute.sheets.formats.cells import Sheet, Value, column_letters, shown
+from supplyroute.sheets.cells import Sheet, Value, column_letters, shown
 from supplyroute.sheets.parsing.period_labels import read_label
 from supplyroute.sheets.parsing.placeholders import is_no_date
 from supplyroute.sheets.tables.columns import Column, Content, Layout

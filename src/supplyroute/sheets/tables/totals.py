@@ -6,7 +6,7 @@ from enum import IntEnum
 from functools import cache, cached_property
 from itertools import dropwhile
 
-from supplyroute.sheets.formats.cells import Value, shown
+from supplyroute.sheets.cells import Value, shown
 from supplyroute.sheets.tables.sums import Sums
 from supplyroute.sheets.tables.table import Place, Table
 

@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any
 
 from supplyroute.contracts.base.fields import WEEKDAYS
-from supplyroute.sheets.formats.cells import Flawed, Formatted, NoValue, Unreadable, Value, shown
+from supplyroute.sheets.cells import Flawed, Formatted, NoValue, Unreadable, Value, shown
 from supplyroute.sheets.parsing.dates import date_readings
 from supplyroute.sheets.parsing.numbers import FULL_WIDTH, number_readings
 from supplyroute.sheets.parsing.period_labels import read_label

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 
 from supplyroute.contracts.base.problems import Cell, Fault, InputWarning, invalid_input
 from supplyroute.contracts.base.validation import MAX_FAULTS
-from supplyroute.sheets.formats.cells import Sheet
+from supplyroute.sheets.cells import Sheet
 from supplyroute.sheets.tables.columns import Layout
 from supplyroute.sheets.tables.finding import find_table
 from supplyroute.sheets.tables.headings import MIN_LIKENESS, near_miss_message

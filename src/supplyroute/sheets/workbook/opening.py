@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from supplyroute.sheets.cells import Budget, Sheet, malformed, shown
 from supplyroute.sheets.formats.archive import is_archive, unpack
-from supplyroute.sheets.formats.cells import Budget, Sheet, malformed, shown
 from supplyroute.sheets.formats.csv_reading import read_csv
 from supplyroute.sheets.formats.file_names import ZIPPED_ENDINGS, has_other_ending, is_clutter, may_be_sheets
 from supplyroute.sheets.formats.html_reading import is_web_page, read_web_page

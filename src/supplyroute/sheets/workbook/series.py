@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 from datetime import date
 
 from supplyroute.contracts.base.cross_checks import date_or_none
-from supplyroute.sheets.formats.cells import NoValue, Unreadable, Value, shown
+from supplyroute.sheets.cells import NoValue, Unreadable, Value, shown
 from supplyroute.sheets.parsing.periods import Period
 from supplyroute.sheets.tables.columns import PERIOD_COLUMNS, Column
 from supplyroute.sheets.tables.finer_rows import warn_of_added_rows

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from supplyroute.contracts.base.problems import Fault
-from supplyroute.sheets.formats.cells import Unreadable, Value, shown
+from supplyroute.sheets.cells import Unreadable, Value, shown
 from supplyroute.sheets.parsing.period_labels import SAYS_END, SAYS_START, SPAN_WORDS, Span, read_label
 from supplyroute.sheets.parsing.periods import Period, period_between
 from supplyroute.sheets.tables.columns import PERIOD_COLUMNS

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from supplyroute.contracts.base.problems import Fault, suggestion
-from supplyroute.sheets.formats.cells import Sheet, Value, shown
+from supplyroute.sheets.cells import Sheet, Value, shown
 from supplyroute.sheets.parsing.period_labels import SPAN_WORDS, Span
 from supplyroute.sheets.tables.columns import Column, Layout
 from supplyroute.sheets.tables.records import Record

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Collection, Iterable
 
 from supplyroute.contracts.base.problems import nearest_name
-from supplyroute.sheets.formats.cells import Value, shown
+from supplyroute.sheets.cells import Value, shown
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Table
 from supplyroute.sheets.workbook.shared_rows import SITE_COLUMNS

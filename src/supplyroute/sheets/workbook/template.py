@@ -8,7 +8,7 @@ from supplyroute.contracts.base.cross_checks import date_or_none
 from supplyroute.contracts.kinds import KINDS, ROUTING
 from supplyroute.contracts.service.batches import drafts_in
 from supplyroute.examples import example, example_sheets
-from supplyroute.sheets.formats.cells import Sheet
+from supplyroute.sheets.cells import Sheet
 from supplyroute.sheets.formats.saving import Page
 from supplyroute.sheets.kinds import FORMS, SHEET_KINDS
 from supplyroute.sheets.parsing.numbers import number_readings
