@@ -13,7 +13,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 ANNEALER = Path("src/supplyroute/solver/network/search/annealer")
 # No fused multiply-add, so that a seed gives the same plan whichever compiler built it.
-FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fPIC", "-shared", "-fvisibility=hidden"]
+FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fPIC", "-shared", "-fvisibility=hidden"]
 
 
 def system_compiler() -> list[str] | None:

@@ -22,7 +22,7 @@ class _ContainerReach(NamedTuple):
 
     lost: Floats  # [site, day]
     gained: Floats  # [site, day]
-    gained_in_all: Floats  # [day]: by all sites together, through containers that arrive sooner
+    sooner: Floats  # [site, day]: gained anywhere, by those of the site's containers that arrive sooner
 
 
 # It takes seconds on a large network, and every report needs it.
@@ -56,9 +56,18 @@ def _reach(network: Network) -> Reach:
     min_moved = -containers.lost - sent
 
     # Loads make no stock. So a site gains at most what all the others can lose, and what can come sooner.
-    others_can_lose = min_moved - min_moved.sum(axis=0)
-    with_loads = others_can_lose + containers.gained_in_all
+    others_can_lose = min_moved - _of_all_it_trades_with(network, min_moved)
+    with_loads = others_can_lose + _of_all_it_trades_with(network, containers.sooner)
     return Reach(min_moved, np.where(can_have_received, with_loads, containers.gained))
+
+
+def _of_all_it_trades_with(network: Network, by_site: Floats) -> Floats:
+    """[site, day]: the sum over a site and those with which it can trade. One part never becomes another."""
+    if not network.is_shared:
+        return np.broadcast_to(by_site.sum(axis=0), by_site.shape)
+    totals = np.zeros(by_site.shape)
+    np.add.at(totals, network.regions, by_site)
+    return totals[network.regions]
 
 
 def _container_reach(network: Network) -> _ContainerReach:
@@ -66,7 +75,7 @@ def _container_reach(network: Network) -> _ContainerReach:
     site_count = len(network.sites)
     lost = np.zeros((site_count, network.days + 1))
     gained = np.zeros((site_count, network.days + 1))
-    gained_in_all = np.zeros(network.days + 1)
+    sooner = np.zeros((site_count, network.days + 1))
 
     for container in network.containers:
         present, *others = container.routes
@@ -82,13 +91,13 @@ def _container_reach(network: Network) -> _ContainerReach:
             gained[site, day] += container.quantity
         gained[present.site, usable_now] -= container.quantity
 
-        gained_in_all[min(soonest.values())] += container.quantity
-        gained_in_all[usable_now] -= container.quantity
+        sooner[present.site, min(soonest.values())] += container.quantity
+        sooner[present.site, usable_now] -= container.quantity
 
     return _ContainerReach(
         lost=lost.cumsum(axis=1)[:, :-1],
         gained=gained.cumsum(axis=1)[:, :-1],
-        gained_in_all=gained_in_all.cumsum()[:-1],
+        sooner=sooner.cumsum(axis=1)[:, :-1],
     )
 
 

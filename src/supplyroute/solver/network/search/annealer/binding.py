@@ -1,4 +1,4 @@
-"""Calls the annealer. The GIL is released while it runs."""
+"""Calls the annealer and the pricer. The GIL is released while they run."""
 
 import ctypes
 import weakref
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from supplyroute.solver.arrays import Floats
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan
@@ -21,7 +22,7 @@ _HANDLE = c_void_p
 _INTS = np.ctypeslib.ndpointer(np.int32, flags="C")
 _DOUBLES = np.ctypeslib.ndpointer(np.float64, flags="C")
 
-# What each function of annealer.c returns, and what it takes.
+# What each function of annealer.c and prices.c returns, and what it takes.
 _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "annealer_new": (_HANDLE, [POINTER(CNetwork), c_uint64]),
     "annealer_free": (None, [_HANDLE]),
@@ -32,6 +33,10 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "annealer_tune": (None, [_HANDLE]),
     "annealer_best_count": (c_int32, [_HANDLE]),
     "annealer_best": (None, [_HANDLE, _INTS, _INTS, _DOUBLES]),
+    "pricer_new": (_HANDLE, [POINTER(CNetwork), _DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES]),
+    "pricer_free": (None, [_HANDLE]),
+    "pricer_run": (c_double, [_HANDLE, c_int32, c_double, c_double]),
+    "pricer_bands": (c_int32, []),
 }
 
 
@@ -46,6 +51,7 @@ def load_library(path: Path) -> ctypes.CDLL:
 
 
 _library = load_library(LIBRARY_PATH)
+BANDS: int = _library.pricer_bands()
 
 
 class Annealer:
@@ -118,3 +124,24 @@ class Annealer:
         if choice not in self._route_index:
             choice = container, 1 if self._network.containers[container].is_pinned else 0
         return self._route_index[choice]
+
+
+class Pricer:
+    """Improves the prices from which prices.h derives a bound."""
+
+    def __init__(
+        self, network: Network, levels: Floats, min_moved: Floats, max_moved: Floats, moved: Floats
+    ) -> None:
+        """`levels` is [site, BANDS + 1]. The rest are [site, day], on top of the pins."""
+        self._layout = NetworkLayout(network)
+        self._arrays = [
+            np.ascontiguousarray(each, dtype=float) for each in (levels, min_moved, max_moved, moved)
+        ]
+        self._handle = _library.pricer_new(ctypes.byref(self._layout.struct), *self._arrays)
+        if not self._handle:
+            raise MemoryError
+        weakref.finalize(self, _library.pricer_free, self._handle)
+
+    def run(self, steps: int, first_size: float, last_size: float) -> float:
+        """The best bound that it meets on the way, less what the pinned moves cost."""
+        return float(_library.pricer_run(self._handle, steps, first_size, last_size))

@@ -36,8 +36,10 @@ double trial_overflow(State *state) {
             int cell = cell_at(net, site, day);
             int at = floor * net->days + day;
             double before = state->pallets[at] + state->trial_pallets[at];
-            double more = pallets_held(net, cell, state->moved[cell]) - pallets_held(net, cell, state->kept_moved[cell]);
-            added += overflow_cost(&net->floors[floor], before + more) - overflow_cost(&net->floors[floor], before);
+            double more = pallets_held(net, cell, state->moved[cell]) -
+                          pallets_held(net, cell, state->kept_moved[cell]);
+            added += overflow_cost(&net->floors[floor], before + more) -
+                     overflow_cost(&net->floors[floor], before);
             state->trial_pallets[at] += more;
         }
     }

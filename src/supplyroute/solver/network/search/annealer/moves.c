@@ -20,12 +20,12 @@ enum {
 /* Where parts share things. All but the first two are percentages. */
 enum {
     MAX_SITES_REPACKED = 60,
-    MAX_DAYS_EARLY = 10,      /* that a new truck arrives before the shortage that prompts it */
-    VEHICLE_MOVES = 5,        /* of all moves */
-    HIRES = 30,               /* of those; the others repack */
-    PAIRS_REPACKED = 30,      /* of repackings */
+    MAX_DAYS_EARLY = 10, /* that a new truck arrives before the shortage that prompts it */
+    VEHICLE_MOVES = 5,   /* of all moves */
+    HIRES = 20,          /* of those; the others repack */
+    PAIRS_REPACKED = 30, /* of repackings */
     REPACKED_AFTER_VEHICLE = 30,
-    REPACKED_AFTER_CHAIN = 20,
+    REPACKED_AFTER_CHAIN = 25,
 };
 
 /* A site, and the day from which its supply is of interest. */
@@ -241,7 +241,8 @@ static bool grow(Move *move, int departure) {
     double room_left = vehicles(lane, load) * lane->size - load;
 
     double units = some_units(move, lane);
-    if (room_left > 0 && !is_in_fleet(move->net, lane) && chance(move, 80)) { /* without hiring another truck */
+    if (room_left > 0 && !is_in_fleet(move->net, lane) &&
+        chance(move, 80)) { /* without hiring another truck */
         units = lesser(units, room_left);
     }
     return add_load(move, departure, units);

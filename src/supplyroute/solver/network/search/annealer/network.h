@@ -62,7 +62,8 @@ typedef struct {
     /* The containers of its bill are first_on_bill .. end_of_bill - 1. */
     int32_t first_on_bill;
     int32_t end_of_bill;
-    /* The containers of a mixed box make a ring, and lay their routes out alike. Any other is its own next. */
+    /* The containers of a mixed box make a ring, and lay their routes out alike. Any other is its own next.
+     */
     int32_t next_in_box;
     int32_t padding;
 } Container;
@@ -103,19 +104,19 @@ typedef struct {
     const uint8_t *runs; /* [lane][day]; an index into it is called a departure */
     const Container *containers;
     const Route *routes;
-    const double *quotas;     /* [quota][day] */
-    const double *capacities; /* [pool][day] */
-    const double *booked;     /* [pool][day]: space that pins and booked trucks take */
+    const double *quotas;      /* [quota][day] */
+    const double *capacities;  /* [pool][day] */
+    const double *booked;      /* [pool][day]: space that pins and booked trucks take */
     const double *truck_costs; /* by pool */
     const Floor *floors;
-    const int32_t *floor_of;  /* by site, if there are floors */
-    const Shelf *shelves;     /* [site][day], if there are floors */
-    Groups lanes_in_pool;     /* by pool */
-    Groups lanes_into;        /* by site */
-    Groups lanes_from;        /* by site */
-    Groups routes_into;       /* by the cell in which they become usable */
-    const Orders *orders;     /* [site][day] */
-    const double *steps;      /* [site][days late - 1] */
+    const int32_t *floor_of; /* by site, if there are floors */
+    const Shelf *shelves;    /* [site][day], if there are floors */
+    Groups lanes_in_pool;    /* by pool */
+    Groups lanes_into;       /* by site */
+    Groups lanes_from;       /* by site */
+    Groups routes_into;      /* by the cell in which they become usable */
+    const Orders *orders;    /* [site][day] */
+    const double *steps;     /* [site][days late - 1] */
 } Network;
 
 static inline int cell_at(const Network *net, int site, int day) {

@@ -25,7 +25,8 @@ static double worth(const State *state, int departure, double extra) {
     return gained - marginal_value(state, lane->origin, day + 1, -extra);
 }
 
-/* The worth of a unit falls as a load grows. So the gain is the area under it, up to where it turns negative. */
+/* The worth of a unit falls as a load grows. So the gain is the area under it, up to where it turns negative.
+ */
 static Offer next_pallet(const State *state, int departure) {
     const Lane *lane = lane_of(state->net, departure);
     Offer none = {departure, 0, 0};
@@ -37,7 +38,8 @@ static Offer next_pallet(const State *state, int departure) {
     double load = state->load[departure];
     double units = (vehicles(lane, load) + 1) * lane->size - load;
     units = lesser(units, lane->max_units - load);
-    units = round_down(lesser(units, stock_room(state, lane->origin, day_of(state->net, departure))), lane->step);
+    units =
+        round_down(lesser(units, stock_room(state, lane->origin, day_of(state->net, departure))), lane->step);
     if (units <= 0) {
         return none;
     }

@@ -32,16 +32,16 @@ typedef struct {
     int32_t *route; /* by container */
 
     /* What follows from it. */
-    int32_t *on_fee;     /* by fee: the containers that cause it */
-    double *quota_sent;  /* [quota][day], on the day alone */
-    double *space_taken; /* [pool][day] */
-    int32_t *load_count; /* [pool][day] */
-    Rosters in_use;      /* the [pool][day] that have any load, by pool */
+    int32_t *on_fee;       /* by fee: the containers that cause it */
+    double *quota_sent;    /* [quota][day], on the day alone */
+    double *space_taken;   /* [pool][day] */
+    int32_t *load_count;   /* [pool][day] */
+    Rosters in_use;        /* the [pool][day] that have any load, by pool */
     double *pallets;       /* [floor][day], before the trial */
     double *trial_pallets; /* and what it adds */
-    Rosters inbound;     /* loaded departures, by destination */
-    Rosters outbound;    /* and by origin */
-    Rosters landing;     /* containers, by the site they are bound for */
+    Rosters inbound;       /* loaded departures, by destination */
+    Rosters outbound;      /* and by origin */
+    Rosters landing;       /* containers, by the site they are bound for */
 
     /* By cell. Whatever is named kept_ is as it was before the trial. */
     double *moved; /* the plan's effect on supply */
