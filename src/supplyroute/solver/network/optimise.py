@@ -18,10 +18,12 @@ from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.branch_and_bound import BranchAndBound
 from supplyroute.solver.network.proof.late_proof import LateProof
-from supplyroute.solver.network.proof.protocol import Proof
+from supplyroute.solver.network.proof.price_bound import PriceBound
+from supplyroute.solver.network.proof.protocol import OneAfterAnother, Proof
 from supplyroute.solver.network.proof.single_relaxation import SingleRelaxation
 from supplyroute.solver.network.reach import plain_bound
 from supplyroute.solver.network.search.rounds import PlanSearch
+from supplyroute.solver.network.search.shared_rounds import SharedSearch
 from supplyroute.solver.network.search.shared_ties import break_shared_ties
 from supplyroute.solver.network.search.thinning import Thinning
 from supplyroute.solver.network.search.ties import break_ties
@@ -30,6 +32,7 @@ Result = TypeVar("Result", bound=Output)
 
 # Site-days with a shortage cost.
 MAX_CELLS_FOR_A_TREE = 2000
+MAX_SHARED_CELLS_FOR_A_TREE = 300  # on more, the tree seldom passes the bound from prices
 
 # A longer plan is shown to pollers with its ties unbroken, and time is kept back to break them at the end.
 MAX_MOVES_TIDIED_EARLY = 300
@@ -120,7 +123,7 @@ def search_and_prove(
     known_bound: float = 0.0,
 ) -> None:
     """Improves the incumbent's plan and bound until it says to stop."""
-    search = PlanSearch(network, incumbent)
+    search = SharedSearch(network, incumbent) if network.is_shared else PlanSearch(network, incumbent)
     if start:
         search.adopt(start)
     if not network.demand.late:  # there, more supply is not always cheaper
@@ -134,7 +137,14 @@ def search_and_prove(
 def _proof_for(network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend) -> Proof:
     if network.demand.late:
         return LateProof(network, incumbent, search, backend)
-    if np.count_nonzero(network.demand.rate) <= MAX_CELLS_FOR_A_TREE:
+
+    cells = np.count_nonzero(network.demand.rate)
+    if network.is_shared:
+        prices = PriceBound(network, incumbent)
+        if cells > MAX_SHARED_CELLS_FOR_A_TREE:
+            return prices
+        return OneAfterAnother(prices, BranchAndBound(network, incumbent, search, backend))
+    if cells <= MAX_CELLS_FOR_A_TREE:
         return BranchAndBound(network, incumbent, search, backend)
     return SingleRelaxation(network, incumbent, backend)
 
