@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 import supplyroute
+from benchmarks.families import family
 from supplyroute.contracts.kinds import JOINT_ROUTING
 from supplyroute.sheets.kinds import result_pages
 from tests.solver.joint.small import two_parts
@@ -64,3 +65,18 @@ def test_the_first_sheet_shows_the_marks_that_a_load_has(result):
     edited, late, *_ = (dict(zip(page.headings, row, strict=True)) for row in page.rows)
     assert (edited["status"], edited["quantity"], edited["depart"]) == ("enacted", 60, date(2027, 3, 2))
     assert (late["status"], late["days_left"]) == ("expired", -1)
+
+
+def test_loads_are_priced_on_a_service_as_they_are_here(result, store):
+    parts = supplyroute.example("joint-routing")
+    with store.client() as api:
+        priced = supplyroute.evaluate(parts, result.loads, service=str(api.base_url))
+    assert priced.cost.total == pytest.approx(result.cost.total)
+
+
+def test_the_export_of_a_generated_family_reads_back_whole(tmp_path):
+    parts = family(1, parts=12) | {"options": {"work_limit": 1}}
+    solved = supplyroute.solve(parts)
+    for name in ("loads.xlsx", "loads.csv"):
+        [export] = solved.save(tmp_path / name)
+        assert supplyroute.evaluate(parts, export).cost.total == pytest.approx(solved.cost.total)
