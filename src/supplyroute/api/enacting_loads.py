@@ -121,23 +121,32 @@ class JointJob:
         return shares
 
     def _in_box(self, load: OwnLoad) -> dict[str, LoggedMove]:
+        """A part that lacks the new site needs no entry: it loses the box by those of the others."""
         key = container_key(str(load.container))
         moves = {}
         for part, document in self._documents.items():
             numbers = (row.get("id") or "" for row in document["containers"])
-            if key in map(container_key, numbers):
+            if key in map(container_key, numbers) and load.to in self._sites(part):
                 moves[part] = load.share(None)
         return moves
 
     def _on_vehicle(self, load: OwnLoad, index: int, faults: list[Fault]) -> dict[str, LoggedMove]:
         moves = {}
         for row, content in enumerate(load.contents):
-            if content.part not in self._documents:
-                message = f"is no part that the job plans; {suggestion(content.part, self._documents)}"
+            if message := self._why_not_on(load, content.part):
                 faults.append(fault(["loads", index, "contents", row, "part"], content.part, message))
             elif content.quantity:
                 moves[content.part] = load.share(content.quantity)
         return moves
+
+    def _why_not_on(self, load: OwnLoad, part: str) -> str | None:
+        if part not in self._documents:
+            return f"is no part that the job plans; {suggestion(part, self._documents)}"
+        lacking = {str(load.origin), str(load.to)} - self._sites(part)
+        return f"has no site {min(lacking)}" if lacking else None
+
+    def _sites(self, part: str) -> set[str]:
+        return {site["id"] for site in self._documents[part]["sites"]}
 
     def _priced(self, part: str, move: LoggedMove) -> Decision | None:
         instance = self._instance(part)

@@ -16,7 +16,7 @@ from tests.api.joint.families import (
     plan,
     standing,
 )
-from tests.instances import day
+from tests.instances import day, port, site
 from tests.processes import problem_in, run
 
 TRUCK = {"type": "truck", "from": "A", "to": "B", "mode": "truck", "depart": day(2)}
@@ -117,6 +117,18 @@ def test_a_box_that_is_sent_by_hand_goes_for_every_part(api):
         ("P", "A", day(5)),
         ("Q", "A", day(5)),
     ]
+
+
+def test_a_part_that_lacks_the_new_site_loses_the_box_and_cannot_ride_there(api):
+    only_at_a = in_box("Q") | {"sites": [site("A", daily=1)], "ports": [port(("A", "rail", 0, 3))]}
+    job = plan(api, in_box("P"), only_at_a, on_truck("R"))
+    enact(api, job, loads=[{"type": "reroute", "container": BOX, "to": "B", "mode": "air"}])
+    alone = api.finish(api.submit(only_at_a))["result"]
+    assert sum(row["plan"]["arrivals"] for row in alone["projection"]) == 0
+
+    contents = [{"part": name, "quantity": 10} for name in "QR"]
+    [fault] = problem_in(enact(api, job, loads=[TRUCK | {"contents": contents}]), 422)["errors"]
+    assert fault["message"] == "has no site B"
 
 
 def test_every_fault_of_a_request_is_named(api):
