@@ -89,6 +89,7 @@ def test_a_load_is_read_at_a_glance_and_leads_to_its_parts(page, api, names):
     expect(short).to_have_count(12)
     page.get_by_role("link", name="One of 3 parts").click()
     shows(page, "Total cost", "1,080")
+    expect(page.get_by_text("That is for the plan as it was solved")).to_be_visible()
     button(page, "Undo edits").click()
     shows(page, "Total cost", "100")
 

@@ -197,7 +197,9 @@ function comparison(plan) {
 
   const hint = "Plan each part as if it had the network to itself. Those become the parts' latest plans";
   const button = action("button.small", { key: "apart", title: hint }, "Plan part by part", planApart);
-  return h("div.notice.row", h("p", savingText(plan.job.result)), button);
+  const caveat =
+    !plan.isAsSolved && plan.job.result.part_by_part && " That is for the plan as it was solved.";
+  return h("div.notice.row", h("p", savingText(plan.job.result), caveat || null), button);
 }
 
 function savingText({ cost, part_by_part: apart }) {
