@@ -35,6 +35,7 @@ class Reasons:
         self._undoing = Undoing(family.network, plan)
         self._load_of = {move: load for load in loads for move in load.moves}
         self._share_of = {share.move: share for load in loads for share in load.shares}
+        self._undone_by_part: dict[str, dict[int, Undone]] = {}  # by load
         self._swaps = self._find_swaps(loads)
 
     def of_load(self, load: Consignment) -> LoadReason:
@@ -53,7 +54,9 @@ class Reasons:
 
     def of_part(self, load: Consignment, share: Share) -> PartEffect:
         """What the whole load does for one part."""
-        own = self._by_part(self._undoing.undo(load.moves)).get(share.part)
+        if load.id not in self._undone_by_part:
+            self._undone_by_part[load.id] = self._by_part(self._undoing.undo(load.moves))
+        own = self._undone_by_part[load.id].get(share.part)
         if own is None:
             return PartEffect(0.0, [], [], "It changes nothing within the horizon.")
         saving = float(own.shortage_cost.sum())
