@@ -21,6 +21,8 @@ from supplyroute.solver.routing.shortages import remaining_shortages
 
 # Kept back for each site and day, to explain the final plan and send it.
 REPORT_SECONDS_PER_CELL = 0.00015
+# Of the time limit. With too little time for both, a plan that is late beats one that was never looked for.
+MAX_REPORT_SHARE = 0.4
 
 
 def solve_together(job: JointRoutingInput, boxes: Boxes, control: Control) -> JointRoutingResult:
@@ -47,7 +49,9 @@ def solve_together(job: JointRoutingInput, boxes: Boxes, control: Control) -> Jo
         )
 
     start = min(starts, key=lambda plan: evaluate(network, plan).price)
-    reserved_seconds = REPORT_SECONDS_PER_CELL * network.supply.size
+    reserved_seconds = min(
+        REPORT_SECONDS_PER_CELL * network.supply.size, MAX_REPORT_SHARE * job.time_limit_seconds
+    )
     return optimise(network, job.options, control, present, start, reserved_seconds=reserved_seconds)
 
 
