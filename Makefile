@@ -6,7 +6,7 @@ UV := .tools/bin/uv
 BIN := .venv/bin
 PYTEST = pytest -n 2 --dist loadfile $(TESTS)
 BIOME := node_modules/.bin/biome
-ANNEALER := src/supplyroute/solver/network/search/annealer/libannealer.so
+ANNEALER := src/supplyroute/solver/network/native/libannealer.so
 
 .PHONY: setup hooks format coverage demo test test-install test-wheel soak lint bench docs reference
 
@@ -75,4 +75,4 @@ lint: setup docs $(BIOME)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIOME) check --error-on-warnings
-	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only $(dir $(ANNEALER))*.c
+	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only $(wildcard $(dir $(ANNEALER))*.c $(dir $(ANNEALER))*/*.c)

@@ -1,4 +1,4 @@
-"""Compiles the annealer, which is plain C loaded through ctypes, when the package is built."""
+"""Compiles the annealer and the pricer, which are plain C loaded through ctypes, when the package is built."""
 
 import os
 import shlex
@@ -11,7 +11,7 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-ANNEALER = Path("src/supplyroute/solver/network/search/annealer")
+ANNEALER = Path("src/supplyroute/solver/network/native")
 # No fused multiply-add, so that a seed gives the same plan whichever compiler built it.
 FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fPIC", "-shared", "-fvisibility=hidden"]
 
@@ -29,7 +29,7 @@ class CompileAnnealer(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         folder = Path(self.root) / ANNEALER
         compiler = system_compiler() or [sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline"]
-        sources = sorted(map(str, folder.glob("*.c")))
+        sources = sorted(map(str, folder.rglob("*.c")))
         subprocess.run([*compiler, *FLAGS, *sources, "-o", str(folder / "libannealer.so"), "-lm"], check=True)
         platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
         build_data["artifacts"].append(f"/{ANNEALER}/libannealer.so")

@@ -7,8 +7,8 @@ from ctypes import POINTER, Structure, c_double, c_float, c_int32
 
 import pytest
 
-from supplyroute.solver.network.search.annealer.binding import LIBRARY_PATH, load_library
-from supplyroute.solver.network.search.annealer.structs import MIRRORS, CLane, CNetwork, CRoute, check_mirrors
+from supplyroute.solver.network.native.binding import LIBRARY_PATH, load_library
+from supplyroute.solver.network.native.structs import MIRRORS, CLane, CNetwork, CRoute, check_mirrors
 
 needs_a_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="needs cc")
 
@@ -79,4 +79,4 @@ def test_a_library_built_from_another_header_is_refused_on_loading(tmp_path, old
 @needs_a_compiler
 def test_a_library_with_no_table_of_fields_is_refused(tmp_path):
     with pytest.raises(ImportError, match="out of date"):
-        load_library(compiled(tmp_path, [LIBRARY_PATH.parent / "loss.c"]))
+        load_library(compiled(tmp_path, [LIBRARY_PATH.parent / "annealer/loss.c"]))

@@ -1,7 +1,7 @@
 """The proof for parts that share things: a bound from prices on stock, in time linear in their number.
 
 An LP is too slow for them, and too weak, since it hires a tenth of a truck for each part that wants a pallet.
-search/annealer/prices.h states this bound, and docs/internals/joint.md proves it.
+native/pricer/prices.h states this bound, and docs/internals/joint.md proves it.
 """
 
 from collections.abc import Iterator
@@ -13,10 +13,10 @@ import numpy as np
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.incumbent import Incumbent
 from supplyroute.solver.network.evaluator import evaluate, transport_cost
+from supplyroute.solver.network.native.binding import BANDS, Pricer
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.reach import Reach, reach
-from supplyroute.solver.network.search.annealer.binding import BANDS, Pricer
 
 # Each descent's number of steps, and the sizes of its first and last.
 DESCENTS = ((700, 0.3, 0.03), (2000, 0.05, 0.01))

@@ -7,9 +7,9 @@ from collections import defaultdict
 import numpy as np
 
 from supplyroute.solver.incumbent import Incumbent
+from supplyroute.solver.network.native.binding import Annealer
 from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.search.annealer.binding import Annealer
 
 # Temperatures, as fractions of what a typical move costs.
 HOT = 0.4

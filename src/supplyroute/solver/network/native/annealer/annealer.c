@@ -2,9 +2,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "export.h"
+#include "../export.h"
 #include "moves.h"
-#include "zeros.h"
+#include "../zeros.h"
 
 enum {
     MOVES_BETWEEN_PENALTIES = 16,

@@ -6,7 +6,7 @@
 #include "floors.h"
 #include "late.h"
 #include "loss.h"
-#include "zeros.h"
+#include "../zeros.h"
 
 /* ---- Pricing ---- */
 

@@ -14,7 +14,7 @@
 
 #include <stddef.h>
 
-#include "network.h"
+#include "../network.h"
 
 enum {
     BANDS = 10,         /* between a site's levels */

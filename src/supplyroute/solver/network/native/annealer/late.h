@@ -2,7 +2,7 @@
 #ifndef LATE_H
 #define LATE_H
 
-#include "network.h"
+#include "../network.h"
 
 /* Fills `costs` by day. `moved` is the plan's effect on the site's supply. */
 void price_late_orders(const Network *net, int site, const double *moved, double *costs);

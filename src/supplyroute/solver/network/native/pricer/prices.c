@@ -4,9 +4,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "export.h"
-#include "state.h"
-#include "zeros.h"
+#include "../export.h"
+#include "../annealer/state.h"
+#include "../zeros.h"
 
 enum {
     DROPS = SLOPES + 1, /* by which a chain falls, from the rate to zero */

@@ -1,6 +1,6 @@
 #include "rosters.h"
 
-#include "zeros.h"
+#include "../zeros.h"
 
 static bool allocate(Rosters *rosters, int sites, size_t items, size_t capacity) {
     rosters->items = zeros(capacity, sizeof(int32_t));

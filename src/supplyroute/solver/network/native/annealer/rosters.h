@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "network.h"
+#include "../network.h"
 
 typedef struct {
     int32_t *items; /* each site's, side by side */

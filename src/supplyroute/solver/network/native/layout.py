@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.network.evaluator import Evaluation, evaluate, limits_used, room_taken
-from supplyroute.solver.network.network import NONE, Lane, Network
-from supplyroute.solver.network.search.annealer.structs import (
+from supplyroute.solver.network.native.structs import (
     CCell,
     CContainer,
     CFloor,
@@ -20,6 +19,7 @@ from supplyroute.solver.network.search.annealer.structs import (
     CRoute,
     CShelf,
 )
+from supplyroute.solver.network.network import NONE, Lane, Network
 
 MIN_SIGMA = 1e-9  # the annealer divides by it
 

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "prices.h"
-#include "state.h"
-#include "zeros.h"
+#include "../annealer/state.h"
+#include "../zeros.h"
 
 static const double MIN_FEE_SHARE = 1e-4;
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.network.evaluator import evaluate
+from supplyroute.solver.network.native.layout import NetworkLayout
+from supplyroute.solver.network.native.structs import CNetwork, check_mirrors
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan
-from supplyroute.solver.network.search.annealer.layout import NetworkLayout
-from supplyroute.solver.network.search.annealer.structs import CNetwork, check_mirrors
 
 LIBRARY_PATH = Path(__file__).with_name("libannealer.so")
 

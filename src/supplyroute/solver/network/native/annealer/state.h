@@ -8,7 +8,7 @@
 #include <math.h>
 #include <stdbool.h>
 
-#include "network.h"
+#include "../network.h"
 #include "rosters.h"
 
 enum { MAX_CHANGES = 256 };

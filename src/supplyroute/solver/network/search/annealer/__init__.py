@@ -1,1 +1,0 @@
-"""Simulated annealing in C, and its binding."""
