@@ -1,4 +1,4 @@
-"""Compiles the annealer and the pricer, which are plain C loaded through ctypes, when the package is built."""
+"""Compiles the annealer and the pricer, which are C loaded through ctypes, when the package is built."""
 
 import os
 import shlex

@@ -24,14 +24,14 @@ from supplyroute.sheets.uploads import accepted, checked, only_draft
 from supplyroute.sheets.workbook.opening import File
 
 
-class Table(Protocol):
+class PandasTable(Protocol):
     """A pandas table. Pandas itself may not be installed."""
 
     @property
     def columns(self) -> Any: ...
 
 
-Source = JobInput | Mapping[str, Any] | Table | str | PathLike[str]
+Source = JobInput | Mapping[str, Any] | PandasTable | str | PathLike[str]
 OneSource = Source | Sequence[Source]  # a list of one, as `read` gives
 
 PACKAGE_FOLDER = str(Path(__file__).parents[1])

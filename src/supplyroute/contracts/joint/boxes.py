@@ -10,7 +10,7 @@ from supplyroute.contracts.planning.tracking import TrackedContainer
 from supplyroute.contracts.routing.instance import RoutingInstance
 
 
-class Listing(NamedTuple):
+class BoxListing(NamedTuple):
     """A box as one part has it."""
 
     part: int  # its index in the input
@@ -23,7 +23,7 @@ class Boxes:
 
     def __init__(self, parts: Sequence[RoutingInstance | None], in_faulty_parts: Iterable[str]) -> None:
         self._parts = parts
-        self.listings: dict[str, list[Listing]] = defaultdict(list)
+        self.listings: dict[str, list[BoxListing]] = defaultdict(list)
         for index, part in enumerate(parts):
             if part:
                 for key, listing in _listings(index, part).items():
@@ -49,15 +49,15 @@ class Boxes:
             yield InputWarning(code="container_disputed", path=path, message=message)
 
     @staticmethod
-    def _dissenter(listings: list[Listing]) -> Listing | None:
+    def _dissenter(listings: list[BoxListing]) -> BoxListing | None:
         first = _voyage(listings[0].tracked)
         return next((each for each in listings[1:] if _voyage(each.tracked) != first), None)
 
-    def _number(self, listing: Listing) -> str | None:
+    def _number(self, listing: BoxListing) -> str | None:
         part = self._parts[listing.part]
         return part.containers[listing.row].id if part else None
 
-    def _in_words(self, listing: Listing) -> str:
+    def _in_words(self, listing: BoxListing) -> str:
         part = self._parts[listing.part]
         assert part
         box = listing.tracked
@@ -69,13 +69,13 @@ class Boxes:
         return f"{where}, by {box.booking.route.mode} from {box.booking.port.id} on {box.booking.port_eta}"
 
 
-def _listings(index: int, part: RoutingInstance) -> dict[str, Listing]:
+def _listings(index: int, part: RoutingInstance) -> dict[str, BoxListing]:
     tracked = {container_key(box.id): box for box in part.tracking().containers}
-    listings: dict[str, Listing] = {}
+    listings: dict[str, BoxListing] = {}
     for row, container in enumerate(part.containers):
         if container.id:
             key = container_key(container.id)
-            listings.setdefault(key, Listing(index, row, tracked.get(key)))
+            listings.setdefault(key, BoxListing(index, row, tracked.get(key)))
     return listings
 
 

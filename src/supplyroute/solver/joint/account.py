@@ -18,7 +18,7 @@ from supplyroute.solver.network.evaluator import Evaluation, evaluate
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.projection import PlanOutlook, outlook
 
-MIN_OVERFLOW_TOLD = 0.5  # pallets
+MIN_OVERFLOW_TOLD = 0.05  # pallets
 
 
 class Account:
@@ -163,6 +163,6 @@ def _overflow_warning(floor: FloorUse) -> InputWarning | None:
     worst = max(days, key=lambda day: day.overflow)
     message = (
         f"{floor.site} overflows on {len(days)} of the days from {days[0].date} to {days[-1].date}, by up to "
-        f"{worst.overflow:,.0f} pallets on {worst.date}. That costs {floor.cost:,.2f}."
+        f"{worst.overflow:,.1f} pallets on {worst.date}. That costs {floor.cost:,.2f}."
     )
     return InputWarning(code="storage_overflow", path="storage", message=message)
