@@ -86,6 +86,11 @@ class Undoing:
             self._known[key] = self._undo(list(moves))
         return self._known[key]
 
+    def aim_at(self, baseline: Plan) -> None:
+        """From now on, to undo a move is to do as this plan does."""
+        self.baseline = baseline
+        self._known.clear()
+
     def is_change(self, move: Move) -> bool:
         return self.plan.choice(move) != self.baseline.choice(move)
 

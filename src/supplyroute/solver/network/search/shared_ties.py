@@ -6,22 +6,29 @@ from supplyroute.solver.incumbent import TIE
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.plan import Departure, Move, Plan
-from supplyroute.solver.network.undoing import Undoing
+from supplyroute.solver.network.undoing import Undoing, Undone
 
 # Postponing is priced on the whole network, so it is done only while loads times site-days are below this.
 MAX_POSTPONING_WORK = 200_000
 
 
 def break_shared_ties(network: Network, plan: Plan) -> Plan:
-    """Drops whatever saves nothing, and then sends each vehicle as late as is free. It adds TIE at most."""
+    """Drops or trims whatever saves nothing, and sends each vehicle as late as is free. It adds TIE at most."""
     undoing = Undoing(network, plan)
-    budget = TIE / 2
+    budget = TIE / 4
     for moves in [*_whole_loads(network, plan), *([move] for move in plan.moves())]:
         left = [move for move in moves if undoing.is_change(move) and not network.pinned.choice(move)]
         undone = undoing.undo(left) if left else None
         if undone and not undone.dependants and undone.total <= budget:
-            budget = min(budget - undone.total, TIE / 2)
+            budget = min(budget - undone.total, TIE / 4)
             undoing.adopt(undone)
+
+    loads = sorted(
+        undoing.plan.transfers.keys() - network.pinned.transfers.keys(),
+        key=lambda load: (-load.day, load.lane),
+    )
+    for departure in loads:
+        _lighten(undoing, departure, TIE / 4 / len(loads))
 
     plan = undoing.plan
     vehicles = _vehicles(network, plan)
@@ -30,6 +37,30 @@ def break_shared_ties(network: Network, plan: Plan) -> Plan:
         for departures in vehicles:
             plan = _postponed(network, plan, departures, ceiling)
     return plan
+
+
+def _lighten(undoing: Undoing, departure: Departure, budget: float) -> None:
+    """Takes off a load whatever saves less than the budget, by bisection on its number of steps."""
+    step = undoing.network.lanes[departure.lane].step
+
+    def cut_to(steps: int) -> Undone | None:
+        undoing.aim_at(Plan(transfers={departure: steps * step}))
+        undone = undoing.undo([departure])
+        return undone if not undone.dependants and undone.total <= budget else None
+
+    enough = undoing.plan.choice(departure) // step - 1
+    if enough < 1 or not cut_to(enough):
+        return
+
+    too_few = 0
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        if cut_to(middle):
+            enough = middle
+        else:
+            too_few = middle
+    if undone := cut_to(enough):
+        undoing.adopt(undone)
 
 
 def _whole_loads(network: Network, plan: Plan) -> list[list[Move]]:
