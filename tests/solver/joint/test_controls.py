@@ -124,3 +124,16 @@ def test_a_box_does_not_go_to_a_site_that_one_of_its_parts_lacks():
     nut = document["parts"][1]
     del nut["sites"][1], nut["ports"][0]["routes"][1], nut["truck_lanes"], nut["milk_runs"]
     assert not of_type(solved(document), "reroute")
+
+
+def test_a_box_whose_number_is_the_fault_is_left_alone():
+    document = two_parts()
+    document["parts"][0]["containers"][0]["id"] = "12345"
+    document["parts"][1]["containers"][0]["id"] = 12345
+    assert "reroute" not in [load["type"] for load in solved(document)["loads"]]
+
+
+def test_two_spellings_of_a_name_that_is_no_iso_number_draw_a_warning():
+    document = two_parts()
+    document["parts"][1]["containers"][0]["id"] = "box"
+    assert "containers_alike" in [warning["code"] for warning in solved(document)["warnings"]]

@@ -47,6 +47,20 @@ class Boxes:
             )
             path = f"parts[{other.part}].containers[{other.row}]"
             yield InputWarning(code="container_disputed", path=path, message=message)
+        yield from self._alike_numbers()
+
+    def _alike_numbers(self) -> Iterator[InputWarning]:
+        """Only an ISO number is known by any spelling. Other names that nearly match are two boxes."""
+        first: dict[str, BoxListing] = {}
+        for key, (listing, *_) in sorted(self.listings.items()):
+            earlier = first.setdefault("".join(filter(str.isalnum, key.casefold())), listing)
+            if earlier.part != listing.part:
+                message = (
+                    f"{self._number(listing)} and {self._number(earlier)} are planned as two containers. "
+                    "If they are one, write its number one way."
+                )
+                path = f"parts[{listing.part}].containers[{listing.row}].id"
+                yield InputWarning(code="containers_alike", path=path, message=message)
 
     @staticmethod
     def _dissenter(listings: list[BoxListing]) -> BoxListing | None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from supplyroute.contracts.base.cross_checks import Row, names
+from supplyroute.contracts.base.cross_checks import Row
 from supplyroute.contracts.base.problems import Fault, Problem, ProblemError
 from supplyroute.contracts.base.validation import validate
 from supplyroute.contracts.routing.instance import RoutingInstance
@@ -81,9 +81,15 @@ def left_out_row(index: int, part: Any, error: Problem) -> dict[str, Any]:
     return {
         "index": index,
         "part": label and _plain(label),
-        "containers": sorted(map(_plain, names(row.rows("containers")))),
+        "containers": sorted(map(_plain, _container_numbers(row))),
         "error": error.model_dump(mode="json"),
     }
+
+
+def _container_numbers(part: Row) -> set[str]:
+    """One that is a number and not text may be the very fault, and is the same box for all that."""
+    given = (container.fields.get("id") for container in part.rows("containers"))
+    return {str(number) for number in given if isinstance(number, str | int)}
 
 
 def _plain(name: str) -> str:
