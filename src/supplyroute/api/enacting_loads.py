@@ -15,6 +15,7 @@ from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import LedgerEntry, LoggedMove
 from supplyroute.contracts.routing.result import Decision
 from supplyroute.contracts.service.jobs import JobSummary
+from supplyroute.solver.network.network import ROUNDING
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.review import Review
 from supplyroute.store.jobs import Jobs
@@ -66,6 +67,39 @@ class JointJob:
                 lacking = [name for name in swap.decision_ids if not self._is_entered(name, ledger)]
                 warnings += [split_swap_warning(swap, lacking)] if lacking else []
         return warnings
+
+    def overfull_loads(self, request: LoadEnactment, ledger: Ledger) -> list[InputWarning]:
+        """Recommended loads whose room has gone to others since the plan was made."""
+        parts = {content.decision_id for content in self._recommended(request.decision_ids, [])}
+        warnings = []
+        for load in self._loads.values():
+            if load.places is None or parts.isdisjoint(content.decision_id for content in load.contents):
+                continue
+            taken = self._places_taken(load, ledger.of_load(load.id))
+            if taken > load.places + ROUNDING:
+                remedy = (
+                    "Book another truck" if load.type == "truck" else "Agree the extra room with the carrier"
+                )
+                message = (
+                    f"The load from {load.origin} to {load.to} on {load.depart} now takes {taken:g} places, "
+                    f"and its plan counted on {load.places:g}: other parts have been booked on it since. "
+                    f"{remedy}, or take the load back and plan again."
+                )
+                warnings.append(InputWarning(code="load_overfull", path="decision_ids", message=message))
+        return warnings
+
+    def _places_taken(self, load: Load, entries: list[LedgerEntry]) -> float:
+        if load.type == "milk_run":
+            return sum(entry.pallets or 0 for entry in entries)
+        per_truck: int = min(
+            self._documents[each.part]["part"]["pallets_per_truck"] for each in load.contents
+        )
+        trucks = sum(
+            entry.pallets / entry.pallets_per_truck
+            for entry in entries
+            if entry.pallets and entry.pallets_per_truck
+        )
+        return trucks * per_truck
 
     def _is_entered(self, load_id: str, ledger: Ledger) -> bool:
         load = self._loads[load_id]

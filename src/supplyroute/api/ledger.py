@@ -51,6 +51,7 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
             joint_job = JointJob(job, jobs)
             change = ledger.enact(joint_job.drafts(request))
             warnings = joint_job.split_swaps(change.entries, ledger)
+            warnings += joint_job.overfull_loads(request, ledger)
         else:
             change = ledger.enact(drafts_of(request, jobs, ledger))
             warnings = split_swaps(jobs.get(job.id), change.entries, ledger) if job else []

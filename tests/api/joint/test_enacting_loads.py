@@ -203,3 +203,14 @@ def test_a_what_if_is_priced_on_the_ledger(api):
     marks = {"format": "xlsx", "job_id": first["id"]}
     assert api.post("/v1/joint-routing/evaluate/export", json=given, params=marks).status_code == 200
     problem_in(api.post("/v1/joint-routing/evaluate", json=given | {"loads": [TRUCK]}), 422)
+
+
+def test_free_room_that_two_plans_count_on_is_a_warning_when_the_second_is_enacted(api):
+    first = plan(api, on_truck("P", 5))
+    enact(api, first, only_load(first)["id"])
+    rivals = [plan(api, on_truck(name, 5)) for name in "QR"]
+    assert [only_load(job)["trucks"] for job in rivals] == [0, 0]
+
+    fits, overfills = (enact(api, job, only_load(job)["id"]).json() for job in rivals)
+    assert "warnings" not in fits
+    assert [warning["code"] for warning in overfills["warnings"]] == ["load_overfull"]

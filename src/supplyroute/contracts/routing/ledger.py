@@ -210,7 +210,7 @@ class LedgerChange(Output):
     warnings: list[InputWarning] = Field(
         [],
         exclude_if=lambda warnings: not warnings,
-        description="Swaps that are now entered in part, if any.",
+        description="Swaps that are now entered in part, and loads that are now overfull, if any.",
     )
 
 

@@ -13,7 +13,7 @@ MAX_POSTPONING_WORK = 200_000
 
 
 def break_shared_ties(network: Network, plan: Plan) -> Plan:
-    """Drops or trims whatever saves nothing, and sends each vehicle as late as is free. It adds TIE at most."""
+    """Drops or trims what saves nothing, and sends each vehicle as late as is free. Adds TIE at most."""
     undoing = Undoing(network, plan)
     budget = TIE / 4
     for moves in [*_whole_loads(network, plan), *([move] for move in plan.moves())]:
