@@ -20,8 +20,6 @@ from supplyroute.solver.joint.together import solve_together
 
 # A group of so many parts can use a whole time limit, so it is worth a worker of its own.
 MIN_PARTS_FOR_A_CHILD = 100
-# Of the time limit, for every group's first plan.
-OPENING_SHARE = 0.3
 MIN_SECONDS = 0.001
 SECONDS_BETWEEN_REPORTS = 1.0
 
@@ -73,7 +71,7 @@ class _InTurn:
         options = self._job.options
         # Under a work limit the clock may only end the solve, and one pass is all there is.
         is_only_pass = options.work_limit is not None
-        deadline = options.time_limit_seconds * (1 if is_only_pass else OPENING_SHARE)
+        deadline = options.time_limit_seconds
         for number in range(len(self._groups)):
             if is_only_pass:
                 seconds = deadline - self._control.seconds
