@@ -52,10 +52,14 @@ def _things(part: Row) -> Iterator[_Thing]:
     for port in part.rows("ports"):
         name = port.text("id")
         yield _Thing(("port", name), f"the cutoff at {name}", port, ("cutoff_days",))
+        yield _Thing(("port", name), f"how late vessels are at {name}", port, ("delay",))
         for route in port.rows("routes"):
             way = name, route.text("site"), route.text("mode")
             yield _Thing(
-                ("route", way), "the route from {} to {} by {}".format(*way), route, ("cost", "lead_days")
+                ("route", way),
+                "the route from {} to {} by {}".format(*way),
+                route,
+                ("cost", "lead_days", "delay"),
             )
 
     for lane in part.rows("truck_lanes"):

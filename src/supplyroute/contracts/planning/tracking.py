@@ -8,6 +8,7 @@ from supplyroute.contracts.base.fields import WEEKDAYS
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS
 from supplyroute.contracts.planning.container_numbers import container_key
+from supplyroute.contracts.planning.delays import Delay, if_ever_off
 from supplyroute.contracts.planning.sites import Calendar
 from supplyroute.contracts.planning.transport import Container, Port, PortRoute, Transfer
 
@@ -29,6 +30,19 @@ class Booking:
 
 
 @dataclass(frozen=True)
+class Journey:
+    """What a container has yet to get through, as far as it bears on its being late."""
+
+    vessel: str | None
+    port: str | None
+    port_eta: date
+    mode: str | None
+    site_eta: date  # as tracked, even if that is past
+    vessel_delay: Delay | None  # None once the vessel has docked
+    route_delay: Delay | None
+
+
+@dataclass(frozen=True)
 class TrackedContainer:
     """A container with the gaps in its tracking filled in."""
 
@@ -38,6 +52,7 @@ class TrackedContainer:
     site: str
     arrive: date
     booking: Booking | None  # None once nothing can be changed
+    journey: Journey
 
 
 def expected_arrival(tracked: date, as_of: date) -> date:
@@ -101,10 +116,25 @@ class Tracking:
         if port and route and container_key(row.id) not in self._held:
             booking = self._booking(entry, port, route, site_eta)
 
+        journey = self._journey(row, port, route, site_eta)
         arrive = expected_arrival(site_eta, self._as_of)
         if arrive != site_eta:
-            entry.warn("container_overdue", "site_eta", overdue(site_eta, arrive, row.quantity))
-        return TrackedContainer(row.id, row.bol, row.quantity, row.site, arrive, booking)
+            text = overdue(site_eta, None if journey.route_delay else arrive, row.quantity)
+            entry.warn("container_overdue", "site_eta", text)
+        return TrackedContainer(row.id, row.bol, row.quantity, row.site, arrive, booking, journey)
+
+    def _journey(self, row: Container, port: Port | None, route: PortRoute | None, site_eta: date) -> Journey:
+        port_eta = row.port_eta or site_eta - timedelta(days=route.lead_days if route else 0)
+        vessel_delay = row.delay or (port.delay if port else None)
+        return Journey(
+            vessel=row.vessel,
+            port=port.id if port else None,
+            port_eta=port_eta,
+            mode=route.mode if route else row.mode,
+            site_eta=site_eta,
+            vessel_delay=if_ever_off(vessel_delay) if port_eta >= self._as_of else None,
+            route_delay=if_ever_off(route.delay) if route else None,
+        )
 
     def _is_duplicate(self, entry: "_Entry", name: str) -> bool:
         """Of a container's rows, the first in its chosen spelling counts."""
@@ -235,9 +265,10 @@ def _slowest(port: Port | None, site: str) -> PortRoute | None:
     return max(routes, key=lambda route: (route.lead_days, route.mode), default=None)
 
 
-def overdue(due: date, arrive: date, quantity: float) -> str:
+def overdue(due: date, arrive: date | None, quantity: float) -> str:
+    when = f"on {arrive}" if arrive else "as what is left of its route's delay has it"
     caution = f"its {quantity:.0f} units may already be counted in stock"
-    return f"was due on {due} and is taken to arrive on {arrive}; {caution}"
+    return f"was due on {due} and is taken to arrive {when}; {caution}"
 
 
 def transfer_warnings(transfers: Sequence[Transfer | None], as_of: date) -> Iterator[InputWarning]:

@@ -19,6 +19,7 @@ from supplyroute.contracts.base.fields import (
     Weekdays,
 )
 from supplyroute.contracts.base.problems import Fault
+from supplyroute.contracts.planning.delays import Delay
 
 TrackedName = Annotated[Name | None, BlankAsMissing]
 TrackedDate = Annotated[Date | None, BlankAsMissing]
@@ -31,6 +32,7 @@ class PortRoute(Input):
     mode: Name = Field(description="Your name for the mode, such as `rail`.")
     cost: Amount = Field(description="Money per container.")
     lead_days: Days = Field(description="Calendar days from the port to the site.")
+    delay: Delay | None = Field(None, description="How late it delivers, on top of any delay of the vessel.")
 
 
 class Port(Input):
@@ -43,6 +45,7 @@ class Port(Input):
     routes: Annotated[list[PortRoute], Unordered] = Field(
         description="Routes inland, unique by site and mode."
     )
+    delay: Delay | None = Field(None, description="How late vessels dock, against today's `port_eta`.")
 
 
 class Container(Input):
@@ -56,6 +59,8 @@ class Container(Input):
     site: TrackedName = Field(None, description="The site it is bound for.")
     mode: TrackedName = Field(None, description="The mode booked from the port.")
     site_eta: TrackedDate = Field(None, description="The date it reaches the site if left alone.")
+    vessel: TrackedName = Field(None, description="Its vessel. Containers on one vessel are late together.")
+    delay: Delay | None = Field(None, description="How late it docks, in place of its port's `delay`.")
 
 
 class Leg(Input):

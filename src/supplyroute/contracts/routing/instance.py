@@ -154,6 +154,11 @@ class RoutingInstance(PartInstance):
 def _late_order_faults(document: Row) -> Iterator[Fault]:
     if document.fields.get("shortage_half_life_days"):
         yield document.fault("shortage_half_life_days", "is for the linear `shortage_model` alone")
+    ports = document.rows("ports")
+    routes = [route for port in ports for route in port.rows("routes")]
+    delayed = [row for row in (*ports, *routes, *document.rows("containers")) if row.has("delay")]
+    if delayed:
+        yield delayed[0].fault("delay", "is for the linear `shortage_model` alone")
     for site in document.rows("sites"):
         for key in ("quote_cost", "late_costs"):
             if not site.has(key):

@@ -23,6 +23,7 @@ from supplyroute.contracts.base.fields import (
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
 from supplyroute.contracts.base.size import MAX_SITES
+from supplyroute.contracts.planning.delays import Delay
 from supplyroute.contracts.planning.instance import PartInstance
 from supplyroute.contracts.planning.plausibility import allocation_figures
 from supplyroute.contracts.planning.sites import DatedQuantity, Site
@@ -63,6 +64,9 @@ class ShippingRoute(Input):
     notice_days: Days = Field(0, description="Calendar days between booking a load and its departure.")
     days: Weekdays | None = Field(None, description="Days of the week on which it leaves.")
     dates: Dates | None = Field(None, description="Dates on which it leaves, as well as any `days`.")
+    delay: Delay | None = Field(
+        None, description="How late it delivers. A departure's loads travel together."
+    )
 
     def model_post_init(self, context: object) -> None:
         if self.pool is None:

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from supplyroute.contracts.planning.delays import if_ever_off
 from supplyroute.contracts.planning.tracking import expected_arrival
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.demand import Demand
+from supplyroute.solver.network.delays.passage import Wait
 from supplyroute.solver.network.network import NONE, ROUNDING, Lane, Network, SharedLimit
 from supplyroute.solver.network.sites import sites_and_containers
 
@@ -122,4 +124,5 @@ def _shipping_lanes(
             quota=quota_index.get(region_of[route.site], NONE),
             pool=pool_index.get(route.pool_name, NONE),
             space=route.capacity_per_load,
+            transit=Wait.of(route.lead_days, route.delay) if if_ever_off(route.delay) else None,
         )

@@ -11,6 +11,8 @@ import numpy as np
 from supplyroute.contracts.planning.results import Cost
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.demand import total_before
+from supplyroute.solver.network.delays.passage import Landing
+from supplyroute.solver.network.delays.underway import Underway
 from supplyroute.solver.network.network import NONE, ROUNDING, Network
 from supplyroute.solver.network.plan import Departure, Plan
 
@@ -23,13 +25,15 @@ class Violation:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Arrays are indexed [site, day]."""
+    """Arrays are indexed [site, day]. Where there are delays, they are expectations."""
 
     cost: Cost  # its total includes `storage`
     storage: float
     arrivals: Floats
     departures: Floats
     supply: Floats  # at the start of the day
+    moved: Floats  # the plan's effect on that
+    underway: Underway
     shortage: Floats  # expected units
     shortage_cost: Floats
     violations: list[Violation]
@@ -37,11 +41,13 @@ class Evaluation:
 
 
 def evaluate(network: Network, plan: Plan) -> Evaluation:
-    received, sent = _flows(network, plan)
+    landings = list(landings_of(network, plan))
+    received, sent = _flows(network, plan, landings)
     moved = total_before(received - sent)
     supply = network.supply + moved
 
-    shortage, shortage_cost = network.demand.price(supply)
+    underway = network.underway.plus(landings)
+    shortage, shortage_cost = underway.price(supply)
     transport = transport_cost(network, plan)
     total_shortage_cost = float(shortage_cost.sum())
     floors = network.floors
@@ -64,6 +70,8 @@ def evaluate(network: Network, plan: Plan) -> Evaluation:
         arrivals=network.arrivals + received,
         departures=network.departures + sent,
         supply=supply,
+        moved=moved,
+        underway=underway,
         shortage=shortage,
         shortage_cost=shortage_cost,
         violations=violations,
@@ -110,26 +118,25 @@ def room_taken(network: Network, transfers: Mapping[Departure, int]) -> dict[tup
     return room
 
 
-def _flows(network: Network, plan: Plan) -> tuple[Floats, Floats]:
-    """What the plan adds to each day's arrivals and departures."""
-    received = np.zeros(network.supply.shape)
-    sent = np.zeros(network.supply.shape)
-
-    def receive(site: int, day: int, quantity: int) -> None:
-        if day < network.days:
-            received[site, day] += quantity
-
+def landings_of(network: Network, plan: Plan) -> Iterator[Landing]:
+    """What the plan brings to each site, and what it keeps from arriving."""
     for index, route in plan.reroutes.items():
         container = network.containers[index]
-        old = container.routes[0]
-        new = container.routes[route]
-        receive(old.site, old.arrive, -container.quantity)
-        receive(new.site, new.arrive, container.quantity)
-
+        yield container.routes[0].landing(-container.quantity)
+        yield container.routes[route].landing(container.quantity)
     for (index, day), quantity in plan.transfers.items():
-        lane = network.lanes[index]
-        sent[lane.origin, day] += quantity
-        receive(lane.to, day + lane.lead, quantity)
+        yield network.lanes[index].landing(day, quantity)
+
+
+def _flows(network: Network, plan: Plan, landings: list[Landing]) -> tuple[Floats, Floats]:
+    """What the plan adds to each day's arrivals and departures."""
+    received = np.zeros(network.supply.shape)
+    for landing in landings:
+        landing.add_to_arrivals(received[landing.site])
+
+    sent = np.zeros(network.supply.shape)
+    for (index, day), quantity in plan.transfers.items():
+        sent[network.lanes[index].origin, day] += quantity
     return received, sent
 
 
@@ -161,7 +168,7 @@ def _overdrawn(network: Network, plan: Plan, sent: Floats, spare: Floats) -> Ite
             yield Violation(
                 departure,
                 f"{sender} sends {sent[at]:.0f} units on {network.date_of(departure.day)} "
-                f"and can spare {max(spare[at], 0):.0f}.",
+                f"and can spare {math.floor(max(spare[at], 0))}.",
             )
 
 

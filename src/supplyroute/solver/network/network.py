@@ -13,6 +13,8 @@ import numpy as np
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.demand import Demand, total_before
+from supplyroute.solver.network.delays.passage import Landing, Passage, Wait
+from supplyroute.solver.network.delays.underway import Underway
 from supplyroute.solver.network.floors import Floors
 from supplyroute.solver.network.plan import Plan
 
@@ -30,6 +32,10 @@ class Route(NamedTuple):
     arrive: int  # the day; its stock is usable the day after
     # Routes that share a fee have the same number. It is NONE for staying put, and lower if the fee is paid.
     fee: int
+    passage: Passage | None = None  # None if it is sure to arrive on that day
+
+    def landing(self, units: int) -> Landing:
+        return Landing(self.site, self.arrive, units, self.passage)
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,16 @@ class Lane:
     # On trucks that parts share, a lane's own vehicle is a pallet, and its fleet is charged for the trucks.
     fleet: int = NONE
     pallets_per_truck: int = 0
+    transit: Wait | None = None  # None if it is sure to take `lead` days
+
+    @property
+    def shortest_lead(self) -> int:
+        return self.transit.shortest if self.transit else self.lead
+
+    def landing(self, day: int, units: int) -> Landing:
+        """Of a load that leaves on that day. Each departure has its own luck."""
+        passage = Passage(repr((self.name, day)), "", Wait(day), self.transit) if self.transit else None
+        return Landing(self.to, day + self.lead, units, passage)
 
     @property
     def step(self) -> int:
@@ -122,7 +138,7 @@ class Network:
     sites: list[str]
     demand: Demand
     stock: Floats  # one column
-    arrivals: Floats
+    arrivals: Floats  # expected
     departures: Floats
     promised: Floats  # one column: committed departures, those after the horizon too
     containers: list[Routable]  # in order of bill
@@ -139,6 +155,21 @@ class Network:
     mixed_boxes: tuple[tuple[int, ...], ...] = ()
     fleets: tuple[Fleet, ...] = ()
     floors: Floors | None = None
+    uncertain: tuple[Landing, ...] = ()  # those of `arrivals` that have a passage
+
+    @cached_property
+    def has_delays(self) -> bool:
+        """Whether any plan has an arrival whose date is uncertain."""
+        routes = (route for container in self.containers for route in container.routes)
+        return bool(
+            self.uncertain
+            or any(lane.transit for lane in self.lanes)
+            or any(route.passage for route in routes)
+        )
+
+    @cached_property
+    def underway(self) -> Underway:
+        return Underway(self.demand).plus(self.uncertain)
 
     @property
     def is_shared(self) -> bool:
@@ -199,16 +230,19 @@ class Network:
 
     @cached_property
     def supply(self) -> Floats:
-        """At the start of each day, before any demand."""
+        """Expected at the start of each day, before any demand."""
         supply: Floats = self.stock + total_before(self.arrivals - self.departures)
         return supply
 
     @cached_property
     def spare(self) -> Floats:
-        """Expected opening stock less what is promised to other sites, in whole units. May be negative."""
+        """Expected opening stock less what is promised to other sites. May be negative.
+
+        It is in whole units, unless there are delays: then a plan can add a fraction to it.
+        """
         promised = self.promised - total_before(self.departures)
-        spare: Floats = np.floor(self.supply - self.demand.before - promised + ROUNDING)
-        return spare
+        spare: Floats = self.supply - self.demand.before - promised + ROUNDING
+        return spare if self.has_delays else np.floor(spare)
 
     @cached_property
     def useful_days(self) -> Flags:
@@ -216,7 +250,7 @@ class Network:
         useful = np.zeros((len(self.lanes), self.days), dtype=bool)
         for index, lane in enumerate(self.lanes):
             if lane.max_units > 0:
-                days_to_effect = 1 if self.may_want_less_supply else lane.lead + 1
+                days_to_effect = 1 if self.may_want_less_supply else lane.shortest_lead + 1
                 end = max(self.days - days_to_effect, 0)
                 useful[index, :end] = lane.runs[:end]
 
@@ -243,6 +277,8 @@ class Network:
         if container.is_pinned or self.may_want_less_supply:
             return True
         present = container.routes[0]
+        if route.passage or present.passage:  # even a slower one may be surer, or spread the risk
+            return (route.passage.soonest if route.passage else route.arrive) + 1 < self.days
         is_in_time = route.arrive + 1 < self.days
         return is_in_time and (route.site != present.site or route.arrive < present.arrive)
 

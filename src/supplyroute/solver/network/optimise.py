@@ -19,7 +19,7 @@ from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.branch_and_bound import BranchAndBound
 from supplyroute.solver.network.proof.late_proof import LateProof
 from supplyroute.solver.network.proof.price_bound import PriceBound
-from supplyroute.solver.network.proof.protocol import OneAfterAnother, Proof
+from supplyroute.solver.network.proof.protocol import NoProof, OneAfterAnother, Proof
 from supplyroute.solver.network.proof.single_relaxation import SingleRelaxation
 from supplyroute.solver.network.reach import plain_bound
 from supplyroute.solver.network.search.rounds import PlanSearch
@@ -135,6 +135,8 @@ def search_and_prove(
 
 
 def _proof_for(network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend) -> Proof:
+    if network.has_delays:
+        return NoProof()
     if network.demand.late:
         return LateProof(network, incumbent, search, backend)
 

@@ -30,7 +30,10 @@ _KNOWN: WeakKeyDictionary[Network, Reach] = WeakKeyDictionary()
 
 
 def plain_bound(network: Network) -> float:
-    """The pinned moves, and the shortage left if every site could have all that can reach it for free."""
+    """The pinned moves, and the shortage left if every site could have all that can reach it for free.
+
+    Shortage is convex in supply, so pricing the expected supply never overstates it.
+    """
     pinned_cost = transport_cost(network, network.pinned)
     if network.allowance is not None:
         return pinned_cost
@@ -46,7 +49,7 @@ def reach(network: Network) -> Reach:
 
 
 def _reach(network: Network) -> Reach:
-    containers = _container_reach(network)
+    containers = _expected_container_reach(network) if network.has_delays else _container_reach(network)
     can_send, can_have_received = _lane_reach(network)
 
     # After its last departure a site still has zero spare or more, so it is down by no more than it had then.
@@ -101,6 +104,27 @@ def _container_reach(network: Network) -> _ContainerReach:
     )
 
 
+def _expected_container_reach(network: Network) -> _ContainerReach:
+    """As `_container_reach`, where each route brings its expected units day by day."""
+    lost, gained, sooner = np.zeros((3, *network.supply.shape))
+    for container in network.containers:
+        present, *others = container.routes
+        useful = [route for route in others if network.is_useful(container, route)]
+        if not useful:
+            continue
+
+        brought = np.zeros((1 + len(useful), network.days))
+        for row, route in zip(brought, [present, *useful], strict=True):
+            route.landing(container.quantity).add_to_supply(row)
+        sites = np.array([route.site for route in [present, *useful]])
+        for site in set(sites.tolist()):
+            gained[site] += brought[sites == site].max(axis=0)
+        gained[present.site] -= brought[0]
+        lost[present.site] += brought[0]
+        sooner[present.site] += brought.max(axis=0) - brought[0]
+    return _ContainerReach(lost, gained, sooner)
+
+
 def _lane_reach(network: Network) -> tuple[Flags, Flags]:
     """[site, day]: whether a load can leave on the day, and whether one can have arrived before it."""
     can_send = np.zeros(network.supply.shape, dtype=bool)
@@ -108,6 +132,6 @@ def _lane_reach(network: Network) -> tuple[Flags, Flags]:
     for lane, is_useful in zip(network.lanes, network.useful_days, strict=True):
         can_send[lane.origin] |= is_useful
         if is_useful.any():
-            first_usable = is_useful.argmax() + lane.lead + 1
+            first_usable = is_useful.argmax() + lane.shortest_lead + 1
             can_have_received[lane.to, first_usable:] = True
     return can_send, can_have_received

@@ -9,6 +9,7 @@ from supplyroute.contracts.planning.instance import PartInstance
 from supplyroute.contracts.planning.tracking import TrackedContainer, expected_arrival
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.demand import Demand
+from supplyroute.solver.network.delays.journeys import passage_by, present_passage
 from supplyroute.solver.network.network import NONE, Network, Routable, Route
 
 
@@ -26,8 +27,9 @@ def sites_and_containers(instance: PartInstance) -> Network:
             flow[site_index[site], day] += quantity
 
     tracked = instance.tracking().containers
-    for container in tracked:
-        schedule(arrivals, container.site, container.arrive, container.quantity)
+    landings = [_staying_put(instance, each, site_index).landing(each.quantity) for each in tracked]
+    for landing in landings:
+        landing.add_to_arrivals(arrivals[landing.site])
 
     for transfer in filter(None, instance.committed()):
         schedule(arrivals, transfer.to, expected_arrival(transfer.arrive, instance.as_of), transfer.quantity)
@@ -45,6 +47,18 @@ def sites_and_containers(instance: PartInstance) -> Network:
         promised=promised,
         containers=list(_routable(instance, tracked, site_index)),
         fee=instance.fee,
+        uncertain=tuple(landing for landing in landings if landing.passage),
+    )
+
+
+def _staying_put(instance: PartInstance, container: TrackedContainer, site_index: dict[str, int]) -> Route:
+    return Route(
+        site=site_index[container.site],
+        mode=container.journey.mode or "",
+        cost=0.0,
+        arrive=(container.arrive - instance.as_of).days,
+        fee=NONE,
+        passage=present_passage(container, instance.as_of),
     )
 
 
@@ -64,9 +78,8 @@ def _routable(
             continue
         bill = bill_numbers.setdefault(_bill_name(container), len(bill_numbers))
         at_port = (booking.port_eta - instance.as_of).days
-        at_site = (container.arrive - instance.as_of).days
 
-        routes = [Route(site_index[container.site], booking.route.mode, cost=0.0, arrive=at_site, fee=NONE)]
+        routes = [_staying_put(instance, container, site_index)]
         for other in routes_of_port[booking.port.id]:
             is_diversion = other.site != container.site
             if other is booking.route or (is_diversion and not booking.may_divert):
@@ -76,9 +89,9 @@ def _routable(
             if (container.bol, other.site, other.mode) in paid_fees:
                 fee = NONE - 1 - fee  # still a number of its own, but below NONE
             extra_cost = max(other.cost - booking.route.cost, 0.0)
-            routes.append(
-                Route(site_index[other.site], other.mode, extra_cost, at_port + other.lead_days, fee)
-            )
+            arrive = at_port + other.lead_days
+            passage = passage_by(other, container, instance.as_of)
+            routes.append(Route(site_index[other.site], other.mode, extra_cost, arrive, fee, passage))
 
         yield Routable(container.id, container.bol, bill, container.quantity, booking.cutoff, tuple(routes))
 

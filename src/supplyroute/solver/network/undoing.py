@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplyroute.solver.arrays import Floats
+from supplyroute.solver.network.delays.passage import Landing
 from supplyroute.solver.network.evaluator import evaluate, room_taken
 from supplyroute.solver.network.floors import Floors
 from supplyroute.solver.network.network import NONE, Network
@@ -64,7 +65,8 @@ class Undoing:
         self.shortage_cost = now.shortage_cost
         self._shortage = now.shortage
         self._supply = now.supply
-        self._spare = network.spare + np.rint(now.supply - network.supply)
+        self._spare = network.spare + now.moved
+        self._underway = now.underway
         self._sent = now.departures - network.departures
         self._on_fee = Counter(
             network.containers[index].routes[number].fee for index, number in plan.reroutes.items()
@@ -101,7 +103,8 @@ class Undoing:
     def adopt(self, undone: Undone) -> None:
         """Goes on from the plan with those moves undone."""
         moves = [*self._with_mates(undone.moves), *undone.dependants]
-        sites, supply, sent = self._flows(moves)
+        sites, supply, sent, landings = self._flows(moves)
+        self._underway = self._underway.plus(landings)
         if self.network.floors:
             self._pallets += self._pallet_changes(self.network.floors, sites, supply)
         for departure, change in self._room_changes(moves).items():
@@ -121,7 +124,7 @@ class Undoing:
         dependants: list[Departure] = []
         while True:
             undone = [*self._with_mates(moves), *dependants]
-            sites, supply, sent = self._flows(undone)
+            sites, supply, sent, landings = self._flows(undone)
             overdrawn = self._sent[sites] + sent > np.maximum(self._spare[sites] + supply, 0)
             if not overdrawn.any():
                 break
@@ -131,7 +134,7 @@ class Undoing:
                 break
             dependants.append(load)
 
-        shortage, cost = self.network.demand.price(self._supply[sites] + supply, sites)
+        shortage, cost = self._underway.plus(landings).price(self._supply[sites] + supply, sites)
         shortage = shortage - self._shortage[sites]
         cost = cost - self.shortage_cost[sites]
         transport = self._transport(undone)
@@ -160,26 +163,30 @@ class Undoing:
                 return load
         return None
 
-    def _flows(self, moves: list[Move]) -> tuple[list[int], Floats, Floats]:
-        """The sites touched, and what is added to each one's supply and departures."""
-        legs = []  # the plan's are taken away, and the baseline's are added
+    def _flows(self, moves: list[Move]) -> tuple[list[int], Floats, Floats, list[Landing]]:
+        """The sites touched, what is added to each one's supply and departures, and the cause of that."""
+        landings = []  # the plan's are taken away, and the baseline's are added
+        leaving = []
         for move in moves:
             for plan, sign in ((self.plan, -1), (self.baseline, 1)):
                 choice = plan.choice(move)
-                if choice:
-                    legs.append((leg_of(self.network, move, choice), sign, isinstance(move, Departure)))
+                if choice and isinstance(move, Departure):
+                    lane = self.network.lanes[move.lane]
+                    leaving.append(Landing(lane.origin, move.day, -sign * choice))
+                    landings += [leaving[-1], lane.landing(move.day, sign * choice)]
+                elif choice and not isinstance(move, Departure):
+                    container = self.network.containers[move]
+                    units = sign * container.quantity
+                    landings += [container.routes[0].landing(-units), container.routes[choice].landing(units)]
 
-        ends = [site for leg, _, _ in legs for site in (leg.origin, leg.to)]
-        sites = list(dict.fromkeys(ends))
+        sites = list(dict.fromkeys(landing.site for landing in landings))
         supply = np.zeros((len(sites), self.network.days))
+        for landing in landings:
+            landing.add_to_supply(supply[sites.index(landing.site)])
         sent = np.zeros((len(sites), self.network.days))
-        for leg, sign, is_load in legs:
-            origin = sites.index(leg.origin)
-            supply[origin, leg.leaves + 1 :] -= sign * leg.units
-            supply[sites.index(leg.to), leg.arrives + 1 :] += sign * leg.units
-            if is_load:
-                sent[origin, leg.leaves] += sign * leg.units
-        return sites, supply, sent
+        for site, day, units, _ in leaving:
+            sent[sites.index(site), day] -= units
+        return sites, supply, sent, landings
 
     def _transport(self, moves: list[Move]) -> float:
         added = sum(self._fare(move, self.baseline) - self._fare(move, self.plan) for move in moves)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from supplyroute.solver.demand import Demand
+from supplyroute.solver.network.delays.passage import Landing
 from supplyroute.solver.network.network import NONE, Lane, Network, Routable, SharedLimit
 from supplyroute.solver.network.plan import Departure, Plan
 
@@ -39,6 +40,7 @@ class Union:
         containers: list[Routable] = []
         lanes: list[Lane] = []
         quotas: list[SharedLimit] = []
+        uncertain: list[Landing] = []
         fee_count = 0
         for network in networks:
             offsets = Offsets(len(sites), len(containers), len(lanes), len(quotas), fee_count)
@@ -47,6 +49,7 @@ class Union:
             containers += [_renumbered_container(container, offsets) for container in network.containers]
             lanes += [self._renumbered_lane(lane, offsets) for lane in network.lanes]
             quotas += [replace(quota, by_day=self._padded(quota.by_day, "edge")) for quota in network.quotas]
+            uncertain += [each._replace(site=offsets.site + each.site) for each in network.uncertain]
             fee_count += network.fee_count
 
         self.network = Network(
@@ -61,6 +64,7 @@ class Union:
             lanes=tuple(lanes),
             quotas=tuple(quotas),
             pools=longest.pools,
+            uncertain=tuple(uncertain),
         )
 
     def join(self, plans: Sequence[Plan]) -> Plan:

@@ -11,13 +11,13 @@ import numpy as np
 from supplyroute.contracts.routing.reasons import Cure
 from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.network.decisions import moves_of
-from supplyroute.solver.network.evaluator import Evaluation
+from supplyroute.solver.network.evaluator import Evaluation, landings_of
 from supplyroute.solver.network.network import NONE, Lane, Network
 from supplyroute.solver.network.plan import Departure, Plan
 
 # Of each kind of move. If there are more, those that arrive nearest to the shortage are tried.
 MAX_TRIED = 120
-MAX_TRIED_ON_A_LARGE_PART = 20
+MAX_TRIED_ON_A_LARGE_PART = 20  # and on any with delays
 LARGE_PART_SITE_DAYS = 2000
 # A cure removes at least this share of the most that any one move can.
 MIN_SHARE_REMOVED = 0.5
@@ -49,10 +49,11 @@ class Cures:
         self._now = now
 
         sent = now.departures - network.departures
-        self._left_over = network.spare + np.rint(now.supply - network.supply) - sent
+        self._left_over = network.spare + now.moved - sent
         self._can_lose = _least_at_later_departures(self._left_over, sent)
+        self._sigma = now.underway.sigma()
 
-        is_large = sent.size > LARGE_PART_SITE_DAYS
+        is_large = sent.size > LARGE_PART_SITE_DAYS or network.has_delays
         self._max_tried = MAX_TRIED_ON_A_LARGE_PART if is_large else MAX_TRIED
 
     def best(self, site: int, days: Ints) -> Cure | None:
@@ -69,7 +70,22 @@ class Cures:
         choice = int(np.where(removes_enough, net_saving, -np.inf).argmax())
         trial = trials[choice]
         decision = moves_of(self._network, trial.as_plan())[0]
-        return Cure(decision=decision, cost=trial.cost, saves=saves[choice])
+        exact_saving = self._saving(trial) if self._network.has_delays else saves[choice]
+        return Cure(decision=decision, cost=trial.cost, saves=exact_saving)
+
+    def _saving(self, trial: _Trial) -> float:
+        """In shortage cost. Unlike `_effects`, it counts what a reroute does to the spread of arrivals."""
+        now = self._now
+        landings = list(landings_of(self._network, trial.as_plan()))
+        sites = sorted({trial.source, *(landing.site for landing in landings)})
+        supply = now.supply[sites]
+        for landing in landings:
+            landing.add_to_supply(supply[sites.index(landing.site)])
+        if trial.container == NONE:
+            supply[sites.index(trial.source), trial.leaves + 1 :] -= trial.units
+
+        _, cost = now.underway.plus(landings).price(supply, sites)
+        return float((now.shortage_cost[sites] - cost).sum())
 
     def _trials(self, site: int, days: Ints) -> list[_Trial]:
         first = int(days[0])
@@ -107,7 +123,7 @@ class Cures:
     def _change(self, sites: Ints, extra_supply: Floats) -> tuple[Floats, Floats]:
         """In shortage and in its cost."""
         now = self._now
-        shortage, cost = self._network.demand.price(now.supply[sites] + extra_supply, sites)
+        shortage, cost = now.underway.price(now.supply[sites] + extra_supply, sites)
         return shortage - now.shortage[sites], cost - now.shortage_cost[sites]
 
     @cached_property
@@ -137,8 +153,8 @@ class Cures:
 
     def _transfers(self, site: int, days: Ints) -> Iterator[_Trial]:
         network = self._network
-        # The deepest expected deficit, and one standard deviation of demand on top.
-        need = (network.demand.mean - self._now.supply + network.demand.sigma)[site, days].max()
+        # The deepest expected deficit, and one standard deviation on top.
+        need = (network.demand.mean[site] - self._now.supply[site] + self._sigma[site])[days].max()
 
         for index, lane in enumerate(network.lanes):
             if lane.to != site:

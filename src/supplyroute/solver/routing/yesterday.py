@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.solver.network.decisions import plan_of
@@ -58,7 +56,7 @@ def _smaller_load(network: Network, plan: Plan, now: Evaluation, load: Departure
     lane = network.lanes[load.lane]
     cell = (lane.origin, load.day)
     planned = plan.choice(load)
-    spare = network.spare[cell] + np.rint(now.supply[cell] - network.supply[cell])
+    spare = network.spare[cell] + now.moved[cell]
     other_loads = now.departures[cell] - network.departures[cell] - planned
     units = min(planned - 1, lane.max_units, spare - other_loads)
     return max(int(units), 0) // lane.step * lane.step

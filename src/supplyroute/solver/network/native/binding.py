@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from supplyroute.solver.arrays import Floats
+from supplyroute.solver.network.delays.scenarios import Scenarios
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.native.layout import NetworkLayout
 from supplyroute.solver.network.native.structs import CNetwork, check_mirrors
@@ -33,6 +34,7 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "annealer_tune": (None, [_HANDLE]),
     "annealer_best_count": (c_int32, [_HANDLE]),
     "annealer_best": (None, [_HANDLE, _INTS, _INTS, _DOUBLES]),
+    "annealer_scenarios": (c_int32, []),
     "pricer_new": (_HANDLE, [POINTER(CNetwork), _DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES]),
     "pricer_free": (None, [_HANDLE]),
     "pricer_run": (c_double, [_HANDLE, c_int32, c_double, c_double]),
@@ -51,6 +53,7 @@ def load_library(path: Path) -> ctypes.CDLL:
 
 
 _library = load_library(LIBRARY_PATH)
+SCENARIOS: int = _library.annealer_scenarios()
 BANDS: int = _library.pricer_bands()
 
 
@@ -59,7 +62,8 @@ class Annealer:
 
     def __init__(self, network: Network, seed: int) -> None:
         self._network = network
-        self._layout = NetworkLayout(network)
+        scenarios = Scenarios(SCENARIOS, network.days, seed) if network.has_delays else None
+        self._layout = NetworkLayout(network, scenarios)
         self._route_index = {choice: index for index, choice in enumerate(self._layout.route_choices)}
 
         self._handle = _library.annealer_new(ctypes.byref(self._layout.struct), seed)

@@ -18,6 +18,7 @@ typedef struct {
         int32_t: "int32_t",                \
         Groups: "Groups",                  \
         const double *: "double *",        \
+        const float *: "float *",          \
         const int32_t *: "int32_t *",      \
         const uint8_t *: "uint8_t *",      \
         const Cell *: "Cell *",            \
@@ -101,7 +102,7 @@ static const Field FIELDS[] = {
     FIELD(Network, first_fleet),
     FIELD(Network, floor_count),
     FIELD(Network, is_shared),
-    FIELD(Network, padding),
+    FIELD(Network, has_delays),
     FIELD(Network, step_count),
     FIELD(Network, fee),
     FIELD(Network, cells),
@@ -122,10 +123,19 @@ static const Field FIELDS[] = {
     FIELD(Network, routes_into),
     FIELD(Network, orders),
     FIELD(Network, steps),
+    FIELD(Network, passage_of_route),
+    FIELD(Network, passage_of_departure),
+    FIELD(Network, usable_chances),
+    FIELD(Network, usable_days),
+    FIELD(Network, surprises),
 
     {NULL, NULL, 0, 0},
 };
 
 EXPORT const Field *annealer_fields(void) {
     return FIELDS;
+}
+
+EXPORT int32_t annealer_scenarios(void) {
+    return SCENARIOS;
 }

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from supplyroute.solver.arrays import Floats
+from supplyroute.solver.network.delays.scenarios import Scenarios
 from supplyroute.solver.network.evaluator import Evaluation, evaluate, limits_used, room_taken
+from supplyroute.solver.network.native.delay_layout import DelayLayout
 from supplyroute.solver.network.native.structs import (
     CCell,
     CContainer,
@@ -29,7 +31,8 @@ Records = NDArray[Any]  # an array of one of the structs
 class NetworkLayout:
     """Holds only the choices that can lower the cost, on top of the pins. It keeps the arrays alive."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, scenarios: Scenarios | None = None) -> None:
+        """Without `scenarios`, every arrival is laid out as certain."""
         self._arrays: list[NDArray[Any]] = []
         self.runs = _open_departures(network)
         self.route_choices = _open_routes(network)
@@ -42,6 +45,9 @@ class NetworkLayout:
         floors = network.floors
         pool_count = len(network.pools) + len(network.fleets)
         unlimited = [np.full(network.days, np.inf)] * len(network.fleets)
+        delays = DelayLayout()
+        if scenarios:
+            delays.fill(network, self.route_choices, self.runs, pinned.underway, scenarios)
 
         self.struct = CNetwork(
             sites=site_count,
@@ -54,6 +60,7 @@ class NetworkLayout:
             first_fleet=len(network.pools),
             floor_count=len(floors.names) if floors else 0,
             is_shared=network.is_shared,
+            has_delays=scenarios is not None,
             step_count=late.max_days_late if late else 0,
             fee=network.fee,
             cells=self._pointer(CCell, _cells(network, pinned)),
@@ -76,6 +83,11 @@ class NetworkLayout:
             routes_into=self._groups(_landing_cells(network, routes), site_count * network.days),
             orders=self._pointer(COrders, _orders(network, pinned.supply)),
             steps=self._pointer(ctypes.c_double, late.steps if late else []),
+            passage_of_route=self._pointer(ctypes.c_int32, delays.passage_of_route),
+            passage_of_departure=self._pointer(ctypes.c_int32, delays.passage_of_departure),
+            usable_chances=self._pointer(ctypes.c_double, delays.usable_chances),
+            usable_days=self._pointer(ctypes.c_float, delays.usable_days),
+            surprises=self._pointer(ctypes.c_float, delays.surprises),
         )
 
     def _pointer(self, kind: Any, values: ArrayLike) -> Any:
@@ -127,7 +139,7 @@ def _cells(network: Network, pinned: Evaluation) -> Records:
         excess=demand.mean - pinned.supply,
         sigma=np.maximum(demand.sigma, MIN_SIGMA),
         rate=demand.rate,
-        spare=network.spare + np.rint(pinned.supply - network.supply),
+        spare=network.spare + pinned.moved,
         pinned=pinned.departures - network.departures,
     )
 

@@ -13,9 +13,12 @@
 /* In place of any index. */
 enum { NONE = -1 };
 
+/* Samples of when things arrive, where there are delays. */
+enum { SCENARIOS = 64 };
+
 /* One site on one day, if only the pinned moves are made. */
 typedef struct {
-    double excess; /* mean cumulative demand less supply */
+    double excess; /* mean cumulative demand less expected supply */
     double sigma;  /* never zero */
     double rate;   /* money per unit short */
     double spare;  /* the most that may leave that day; may be negative */
@@ -96,7 +99,7 @@ typedef struct {
     int32_t first_fleet; /* the pools from this one on are fleets: no limit, and a price for each truck */
     int32_t floor_count;
     int32_t is_shared; /* as `Network.is_shared` */
-    int32_t padding;
+    int32_t has_delays;
     int32_t step_count; /* of late costs; 0 for the linear cost */
     double fee;
     const Cell *cells; /* [site][day]; an index into it is called a cell */
@@ -117,6 +120,13 @@ typedef struct {
     Groups routes_into;      /* by the cell in which they become usable */
     const Orders *orders;    /* [site][day] */
     const double *steps;     /* [site][days late - 1] */
+
+    /* These are empty unless it has delays. A passage is one way of arriving on an uncertain date. */
+    const int32_t *passage_of_route;     /* or NONE */
+    const int32_t *passage_of_departure; /* or NONE */
+    const double *usable_chances;        /* [passage][day]: that it has arrived before the day */
+    const float *usable_days;            /* [passage][scenario] */
+    const float *surprises;              /* [cell][scenario]: supply less its expectation, with the pins */
 } Network;
 
 static inline int cell_at(const Network *net, int site, int day) {

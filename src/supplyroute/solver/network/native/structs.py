@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Iterator, Sequence
-from ctypes import POINTER, Structure, c_char_p, c_double, c_int32, c_size_t, c_uint8
+from ctypes import POINTER, Structure, c_char_p, c_double, c_float, c_int32, c_size_t, c_uint8
 from itertools import count, zip_longest
 from typing import Any, NamedTuple
 
@@ -99,7 +99,7 @@ class CNetwork(Structure):
         ("first_fleet", c_int32),
         ("floor_count", c_int32),
         ("is_shared", c_int32),
-        ("padding", c_int32),
+        ("has_delays", c_int32),
         ("step_count", c_int32),
         ("fee", c_double),
         ("cells", POINTER(CCell)),
@@ -120,6 +120,11 @@ class CNetwork(Structure):
         ("routes_into", CGroups),
         ("orders", POINTER(COrders)),
         ("steps", POINTER(c_double)),
+        ("passage_of_route", POINTER(c_int32)),
+        ("passage_of_departure", POINTER(c_int32)),
+        ("usable_chances", POINTER(c_double)),
+        ("usable_days", POINTER(c_float)),
+        ("surprises", POINTER(c_float)),
     )
 
 
@@ -135,7 +140,7 @@ MIRRORS: tuple[type[Structure], ...] = (
     CNetwork,
 )
 
-_SCALARS = {c_double: "double", c_int32: "int32_t", c_uint8: "uint8_t"}
+_SCALARS = {c_double: "double", c_float: "float", c_int32: "int32_t", c_uint8: "uint8_t"}
 _ADVICE = "Rebuild it (`make setup` in a checkout), or bring network.h, fields.c and structs.py into line."
 
 

@@ -9,21 +9,14 @@ import numpy as np
 
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.incumbent import TIE
+from supplyroute.solver.network.delays.passage import Landing
+from supplyroute.solver.network.delays.underway import Underway
 from supplyroute.solver.network.evaluator import evaluate, limits_used
 from supplyroute.solver.network.network import NONE, ROUNDING, Network, Route
 from supplyroute.solver.network.plan import Departure, Plan
 
 Reroutes = Mapping[int, int]  # container -> its new route
 Loads = Mapping[Departure, int]  # -> its new units
-
-
-class _Flow(NamedTuple):
-    """A change in the units that reach a site on a day, and in those that leave it."""
-
-    site: int
-    day: int
-    arriving: int
-    leaving: int
 
 
 class _PricedChange(NamedTuple):
@@ -34,6 +27,7 @@ class _PricedChange(NamedTuple):
     moved: Floats
     sent: Floats
     shortage_cost: Floats
+    underway: Underway
 
 
 class FreeChanges:
@@ -49,7 +43,8 @@ class FreeChanges:
         self._budget = TIE
 
         now = evaluate(network, plan)
-        self._moved = np.rint(now.supply - network.supply)
+        self._moved = now.moved
+        self._underway = now.underway
         self._sent = now.departures - network.departures
         self._shortage_cost = now.shortage_cost.sum(axis=1)  # by site
         self._quota_used, self._space_used = limits_used(network, plan)
@@ -68,18 +63,18 @@ class FreeChanges:
             return False
 
         transport = 0.0
-        flows = []
+        landings = []
         fee_changes: Counter[int] = Counter()
         for index, number in changes.items():
             container = self.network.containers[index]
             for route, sign in ((self.route(index), -1), (container.routes[number], 1)):
                 transport += sign * route.cost
                 fee_changes[route.fee] += sign
-                flows.append(_Flow(route.site, route.arrive, sign * container.quantity, 0))
+                landings.append(route.landing(sign * container.quantity))
         for fee, change in fee_changes.items():
             transport += self.network.fee_added(fee, self._on_fee[fee], change)
 
-        if transport > TIE or not self._take_if_free(self._priced(transport, flows)):
+        if transport > TIE or not self._take_if_free(self._priced(transport, landings, [])):
             return False
         self.reroutes.update(changes)
         self._on_fee.update(fee_changes)
@@ -139,30 +134,33 @@ class FreeChanges:
     def _priced_loads(self, changes: Loads) -> _PricedChange:
         self.tried += 1
         transport = 0.0
-        flows = []
+        landings = []
+        leaving = []
         for departure, units in changes.items():
             lane = self.network.lanes[departure.lane]
             old = self.transfers.get(departure, 0)
             transport += lane.cost * (lane.vehicles(units) - lane.vehicles(old))
-            flows.append(_Flow(lane.origin, departure.day, 0, units - old))
-            flows.append(_Flow(lane.to, departure.day + lane.lead, units - old, 0))
-        return self._priced(transport, flows)
+            leaving.append(Landing(lane.origin, departure.day, old - units))
+            landings += [leaving[-1], lane.landing(departure.day, units - old)]
+        return self._priced(transport, landings, leaving)
 
-    def _priced(self, transport: float, flows: list[_Flow]) -> _PricedChange:
+    def _priced(self, transport: float, landings: list[Landing], leaving: list[Landing]) -> _PricedChange:
+        """`leaving` are those of the landings that stand for a load's departure."""
         network = self.network
-        sites = sorted({flow.site for flow in flows})
+        sites = sorted({landing.site for landing in landings})
         moved = self._moved[sites]
         sent = self._sent[sites]
-        for site, day, arriving, leaving in flows:
-            row = sites.index(site)
-            moved[row, day + 1 :] += arriving - leaving
-            if leaving:
-                sent[row, day] += leaving
+        for landing in landings:
+            landing.add_to_supply(moved[sites.index(landing.site)])
+        for site, day, units, _ in leaving:
+            sent[sites.index(site), day] -= units
 
-        _, cost_by_day = network.demand.price(network.supply[sites] + moved, sites)
+        underway = self._underway.plus(landings)
+        _, cost_by_day = underway.price(network.supply[sites] + moved, sites)
         shortage_cost = cost_by_day.sum(axis=1)
         added_shortage = float((shortage_cost - self._shortage_cost[sites]).sum())
-        return _PricedChange(self._added_cost(transport, added_shortage), sites, moved, sent, shortage_cost)
+        added_cost = self._added_cost(transport, added_shortage)
+        return _PricedChange(added_cost, sites, moved, sent, shortage_cost, underway)
 
     def _added_cost(self, transport: float, shortage: float) -> float:
         allowance = self.network.allowance
@@ -184,6 +182,7 @@ class FreeChanges:
         self._moved[sites] = change.moved
         self._sent[sites] = change.sent
         self._shortage_cost[sites] = change.shortage_cost
+        self._underway = change.underway
         self._budget = min(self._budget - change.added_cost, TIE)
         self.taken += 1
         self.changed_at[sites] = self.taken

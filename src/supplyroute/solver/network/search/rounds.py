@@ -69,6 +69,8 @@ class PlanSearch:
 
     def improve(self, moves: int, relaxed: Plan | None) -> None:
         """Spends about `moves` on a relaxed solution, on reheats, and now and then on a long anneal."""
+        if self._network.has_delays:  # fresh scenarios, or it would go on fitting the quirks of the first
+            self._annealer = Annealer(self._network, self._random.getrandbits(32))
         if relaxed is not None:
             # Gently, so that its outline survives.
             self._anneal(relaxed, min(moves // 3, SETTLING_MOVES_PER_CELL * self._cell_count), WARM)

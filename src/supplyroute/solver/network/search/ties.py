@@ -44,7 +44,11 @@ def _sweep_reroutes(trial: FreeChanges, has_changed: Flags) -> None:
 
         earlier = bundles[max(place - STAND_INS, 0) : place]
         later = bundles[place + 1 : place + 1 + STAND_INS]
-        for changes in _simpler_routes(trial, bundle, earlier + later):
+        stand_ins = earlier + later
+        if trial.network.has_delays:  # another vessel has other risks, and is slow to price
+            cutoff = trial.network.containers[bundle[0]].cutoff
+            stand_ins = [each for each in stand_ins if trial.network.containers[each[0]].cutoff == cutoff]
+        for changes in _simpler_routes(trial, bundle, stand_ins):
             if trial.try_reroutes(changes):
                 break
 

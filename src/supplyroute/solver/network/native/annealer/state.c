@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "delays.h"
 #include "floors.h"
 #include "late.h"
 #include "loss.h"
@@ -14,6 +15,11 @@ static inline double linear_cost(const State *state, int cell) {
     const Cell *given = &state->net->cells[cell];
     double z = (given->excess - state->moved[cell]) * state->per_sigma[cell];
     return given->rate * given->sigma * standard_loss(z);
+}
+
+static inline double cost_with_delays(const State *state, int cell) {
+    const Cell *given = &state->net->cells[cell];
+    return given->rate > 0 ? given->rate * sampled_shortage(state, cell, given->excess - state->moved[cell]) : 0;
 }
 
 static void price_late_site(State *state, int site) {
@@ -33,6 +39,15 @@ double trial_cost(State *state) {
         if (has_late_orders(state)) {
             price_late_site(state, site);
             for (int cell = first; cell < end; cell++) {
+                change += state->cell_cost[cell] - state->kept_cell_cost[cell];
+            }
+            continue;
+        }
+
+        if (net->has_delays) {
+            for (int cell = first; cell < end; cell++) {
+                bool is_same = fabs(state->moved[cell] - state->kept_moved[cell]) < 1e-9;
+                state->cell_cost[cell] = is_same ? state->kept_cell_cost[cell] : cost_with_delays(state, cell);
                 change += state->cell_cost[cell] - state->kept_cell_cost[cell];
             }
             continue;
@@ -109,7 +124,7 @@ static void init_site(State *state, int site) {
         state->sent[cell] = net->cells[cell].pinned;
         state->has_pinned_loads |= state->sent[cell] > 0;
         state->per_sigma[cell] = 1 / net->cells[cell].sigma;
-        state->cell_cost[cell] = linear_cost(state, cell);
+        state->cell_cost[cell] = net->has_delays ? cost_with_delays(state, cell) : linear_cost(state, cell);
     }
     if (has_late_orders(state)) {
         price_late_site(state, site);
@@ -134,7 +149,7 @@ static void init_container(State *state, int container) {
 
 bool state_init(State *state, const Network *net) {
     *state = (State){.net = net, .allowance = INFINITY, .penalty = 1};
-    if (!allocate(state)) {
+    if (!allocate(state) || (net->has_delays && !init_delays(state))) {
         return false;
     }
     for (int site = 0; site < net->sites; site++) {
@@ -164,6 +179,8 @@ void state_free(State *state) {
     rosters_free(&state->in_use);
     free(state->moved);
     free(state->touched);
+    free(state->missing);
+    free(state->mean_missing);
     rosters_free(&state->inbound);
     rosters_free(&state->outbound);
     rosters_free(&state->landing);
@@ -171,13 +188,16 @@ void state_free(State *state) {
 
 /* ---- Changing the plan ---- */
 
-static void add_supply(State *state, int site, int from_day, double units) {
-    int days = state->net->days;
-    if (from_day >= days) {
-        return;
-    }
+static inline int passage_of_route(const Network *net, int route) {
+    return net->has_delays ? net->passage_of_route[route] : NONE;
+}
 
-    if (state->touched_from[site] == days) {
+static inline int passage_of_departure(const Network *net, int departure) {
+    return net->has_delays ? net->passage_of_departure[departure] : NONE;
+}
+
+static inline void touch(State *state, int site, int from_day, double units) {
+    if (state->touched_from[site] == state->net->days) {
         state->touched[state->touched_count++] = site;
     }
     if (has_late_orders(state)) {
@@ -191,10 +211,29 @@ static void add_supply(State *state, int site, int from_day, double units) {
     if (units < 0 && day_before < state->unsettled_from[site]) {
         state->unsettled_from[site] = day_before;
     }
+}
+
+/* On a passage, each day gets the units that are expected by then, and `from_day` is not used. */
+static void add_supply(State *state, int site, int from_day, int passage, double units) {
+    int days = state->net->days;
+    if (passage != NONE) {
+        from_day = first_usable_day(state->net, passage);
+    }
+    if (from_day >= days) {
+        return;
+    }
+    touch(state, site, from_day, units);
 
     double *moved = state->moved + site * days;
+    if (passage == NONE) {
+        for (int day = from_day; day < days; day++) {
+            moved[day] += units;
+        }
+        return;
+    }
+    const double *chances = state->net->usable_chances + passage * days;
     for (int day = from_day; day < days; day++) {
-        moved[day] += units;
+        moved[day] += units * chances[day];
     }
 }
 
@@ -237,6 +276,9 @@ static void book_load(State *state, int departure, double load) {
     if (lane->pool != NONE) {
         book_space(state, lane, lane->pool * net->days + day, old, load);
     }
+    if (net->has_delays) {
+        book_passage(state, lane->to, net->passage_of_departure[departure], added);
+    }
     state->load[departure] = load;
 }
 
@@ -262,6 +304,11 @@ static void book_route(State *state, int route) {
         roster_leave(&state->landing, old->site, new->container);
         roster_enter(&state->landing, new->site, new->container);
     }
+    if (net->has_delays) {
+        double quantity = net->containers[new->container].quantity;
+        book_passage(state, old->site, net->passage_of_route[state->route[new->container]], -quantity);
+        book_passage(state, new->site, net->passage_of_route[route], quantity);
+    }
     state->route[new->container] = route;
 }
 
@@ -284,8 +331,8 @@ void set_load(State *state, int departure, double load) {
     const Lane *lane = lane_of(state->net, departure);
     int day = day_of(state->net, departure);
     state->transport += lane->cost * (vehicles(lane, load) - vehicles(lane, old));
-    add_supply(state, lane->origin, day + 1, old - load);
-    add_supply(state, lane->to, day + lane->lead + 1, load - old);
+    add_supply(state, lane->origin, day + 1, NONE, old - load);
+    add_supply(state, lane->to, day + lane->lead + 1, passage_of_departure(state->net, departure), load - old);
 
     if (!is_in_fleet(state->net, lane)) {
         book_load(state, departure, load);
@@ -308,8 +355,8 @@ static void set_own_route(State *state, int route) {
     const Route *old = &net->routes[old_route];
     double quantity = net->containers[new->container].quantity;
     state->transport += new->cost - old->cost;
-    add_supply(state, old->site, old->usable, -quantity);
-    add_supply(state, new->site, new->usable, quantity);
+    add_supply(state, old->site, old->usable, passage_of_route(net, old_route), -quantity);
+    add_supply(state, new->site, new->usable, passage_of_route(net, route), quantity);
     book_route(state, route);
 }
 
@@ -483,8 +530,9 @@ double marginal_value(const State *state, int site, int from_day, double extra) 
     for (int cell = cell_at(net, site, from_day); cell < end; cell++) {
         const Cell *given = &net->cells[cell];
         if (given->rate > 0) {
-            double z = (given->excess - state->moved[cell] - extra) * state->per_sigma[cell];
-            value += given->rate * standard_loss_slope(z);
+            double excess = given->excess - state->moved[cell] - extra;
+            value += given->rate * (net->has_delays ? sampled_chance_of_shortage(state, cell, excess)
+                                                    : standard_loss_slope(excess * state->per_sigma[cell]));
         }
     }
     return has_floors(state) ? value - marginal_overflow(state, site, from_day, extra) : value;

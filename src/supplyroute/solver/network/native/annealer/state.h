@@ -50,6 +50,9 @@ typedef struct {
     double *cell_cost;
     double *kept_cell_cost;
     double *per_sigma; /* 1 / sigma, which saves a division in the inner loop */
+    /* With delays: a scenario's supply is the expected supply, plus mean_missing, less missing. */
+    float *missing; /* [cell][scenario] */
+    double *mean_missing;
 
     /* Money. Transport leaves out what the pins cost, and shortage includes overflowing floors. */
     double transport;

@@ -1,0 +1,1 @@
+"""Arrivals whose dates are uncertain, and the shortage that they lead to."""
