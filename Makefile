@@ -53,6 +53,7 @@ bench: setup
 	$(BIN)/python -m benchmarks.joint
 	$(BIN)/python -m benchmarks.warehouse
 	$(BIN)/python -m benchmarks.farm
+	$(BIN)/python -m benchmarks.morning --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.sheets
 	$(BIN)/python -m benchmarks.service_parts
 

@@ -1,11 +1,10 @@
 """The service's latency, overhead and throughput.
 
-Usage: python -m benchmarks.farm [latency] [overhead] [evaluation] [throughput] [batch]
+Usage: python -m benchmarks.farm [latency] [overhead] [evaluation] [throughput]
 """
 
 import asyncio
 import json
-import statistics
 import sys
 import time
 from datetime import datetime
@@ -92,23 +91,7 @@ def throughput() -> None:
     print(f"One worker {seconds[1]:.1f} s, two {seconds[2]:.1f} s: {seconds[1] / seconds[2]:.2f} times")
 
 
-def batch() -> None:
-    totals = {}
-    for limit in (30, 1):
-        with service(2) as client:
-            warm_up(client, 2)
-            seconds, ended = run_batch(client, [part(seed, time_limit_seconds=limit) for seed in range(100)])
-        heads = [item["job"]["headline"] for item in ended["items"]]
-        totals[limit] = sum(head["cost"]["total"] for head in heads)
-        print(
-            f"100 parts, limit {limit} s: {seconds:.0f} s, "
-            f"{sum(head['stop_reason'] == 'gap_reached' for head in heads)} proved, "
-            f"median solve {statistics.median(head['seconds'] for head in heads):.1f} s, "
-            f"cost {totals[limit] / totals[30]:.4f} of that at 30 s"
-        )
-
-
 if __name__ == "__main__":
-    measures = {measure.__name__: measure for measure in (latency, overhead, evaluation, throughput, batch)}
+    measures = {measure.__name__: measure for measure in (latency, overhead, evaluation, throughput)}
     for chosen in sys.argv[1:] or measures:
         measures[chosen]()

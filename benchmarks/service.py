@@ -5,16 +5,17 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import httpx
 
 
 @contextmanager
-def service(workers: int) -> Iterator[httpx.Client]:
+def service(workers: int, python: Path | str = sys.executable) -> Iterator[httpx.Client]:
     with tempfile.TemporaryDirectory() as data_dir:
         options = ["--port", "0", "--data-dir", data_dir, "--workers", str(workers)]
-        command = [sys.executable, "-m", "supplyroute", "serve", *options]
+        command = [python, "-m", "supplyroute", "serve", *options]
         with subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
         ) as process:
