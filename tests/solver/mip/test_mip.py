@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.solver.mip import choice
 from supplyroute.solver.mip.backend import Request, Status
 from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.mip.model import Model
@@ -82,6 +83,7 @@ def test_an_error_in_a_callback_reaches_the_caller(backend):
 def test_an_unusable_gurobi_licence_is_an_error_only_if_gurobi_is_asked_for(tmp_path, monkeypatch):
     (tmp_path / "gurobi.lic").write_text("not a licence\n")
     monkeypatch.setenv("GRB_LICENSE_FILE", str(tmp_path / "gurobi.lic"))
+    monkeypatch.setattr(choice, "_licence", choice._Licence())
     assert choose_backend("auto").name == "highs"
     with pytest.raises(ProblemError, match="no usable licence"):
         choose_backend("gurobi")
