@@ -21,6 +21,7 @@ $(BIOME): package-lock.json
 
 setup: $(UV)
 	@$(UV) sync --quiet --frozen --python $(VENV_PYTHON) $(if $(wildcard $(ANNEALER)),,--reinstall-package supplyroute)
+	@$(BIN)/python -m compileall -q src  # as installing would, or each start may compile it again
 
 demo: setup
 	$(BIN)/supplyroute demo
