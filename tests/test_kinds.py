@@ -12,7 +12,8 @@ from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.kinds import KINDS, POSTED_KINDS, SHOWN_KINDS
 from supplyroute.examples import example
 from supplyroute.report.kinds import REPORTS
-from supplyroute.sheets.kinds import SHEET_USES
+from supplyroute.sheets.kinds import SHEET_KINDS, SHEET_USES
+from supplyroute.sheets.template_kinds import TEMPLATE_KINDS
 from supplyroute.solver.kinds import SOLVERS, check
 from tests.processes import run
 
@@ -36,6 +37,10 @@ def test_a_kind_has_a_command_a_sound_example_and_a_result_that_shows_itself(kin
     assert kind.command_name in typer.main.get_command(app).commands
     assert issubclass(kind.result, Result)
     check(kind.read(json.dumps(example(kind.name)).encode()))
+
+
+def test_a_kind_that_is_read_from_sheets_has_a_template():
+    assert set(TEMPLATE_KINDS) == {kind.name for kind in SHEET_KINDS}
 
 
 def test_the_command_prints_the_example_of_a_question():

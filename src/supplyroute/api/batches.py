@@ -20,7 +20,7 @@ from supplyroute.contracts.service.batches import (
 )
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.examples import example
-from supplyroute.sheets.workbook.template import TemplateKind
+from supplyroute.sheets.template_kinds import TemplateKind
 from supplyroute.store.batches import Batches
 from supplyroute.store.submissions import Submissions
 

@@ -8,8 +8,9 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.sheets.cells import File
+from supplyroute.sheets.formats.archive import is_packed
 from supplyroute.sheets.formats.file_names import is_clutter
-from supplyroute.sheets.workbook.opening import File, is_packed
 
 GZIP_OR_ZLIB = zlib.MAX_WBITS | 32
 MAX_FILES = 100

@@ -12,7 +12,8 @@ from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.kinds import KINDS
 from supplyroute.sheets.formats.saving import XLSX_TYPE, Page, csv_bytes, xlsx_bytes
 from supplyroute.sheets.kinds import result_pages
-from supplyroute.sheets.workbook.template import TemplateKind, template
+from supplyroute.sheets.template_kinds import TemplateKind
+from supplyroute.sheets.workbook.template import template
 from supplyroute.store.batches import Batches
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger

@@ -13,10 +13,12 @@ from supplyroute.cli.commands.flags import Workers
 from supplyroute.cli.commands.kinds import add_missing_commands
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import POSTED_KINDS
-from supplyroute.contracts.service.settings import Settings, read_settings
 from supplyroute.examples import PLAN, example_text
 from supplyroute.library.solving import CORES
 from supplyroute.report.terminal import print_problem
+
+if TYPE_CHECKING:
+    from supplyroute.contracts.service.settings import Settings
 
 DATA_DIR = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "supplyroute"
 
@@ -108,8 +110,9 @@ def worker(
     raise typer.Exit(run_worker(_service_settings(), workers, alive_file))
 
 
-def _service_settings(allow_no_keys: bool = False) -> Settings:
+def _service_settings(allow_no_keys: bool = False) -> "Settings":
     from supplyroute.cli.serve.logs import start_logging
+    from supplyroute.contracts.service.settings import read_settings
 
     start_logging(settings := read_settings())
     return settings.model_copy(update={"allow_no_keys": allow_no_keys or settings.allow_no_keys})

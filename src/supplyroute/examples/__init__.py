@@ -24,3 +24,7 @@ def example(name: str) -> Any:
 def example_sheets(kind: str) -> list[tuple[str, bytes]]:
     """A fuller example, as CSV files."""
     return [(file.name, file.read_bytes()) for file in (files(__name__) / "sheets" / kind).iterdir()]
+
+
+def has_example_sheets(kind: str) -> bool:
+    return (files(__name__) / "sheets" / kind).is_dir()

@@ -8,16 +8,24 @@ from pathlib import Path
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import DraftBatch
-from supplyroute.contracts.service.settings import read_settings
+from supplyroute.sheets.cells import File
 from supplyroute.sheets.formats.file_names import has_other_ending, is_clutter, may_be_sheets
-from supplyroute.sheets.uploads import read_upload
-from supplyroute.sheets.workbook.opening import File
+from supplyroute.sheets.uploads import are_sheets, read_json_file, read_upload
 
 STANDARD_INPUT = Path("-")
 
 
 def read_drafts(path: Path, kind: Kind | None, settings: Mapping[str, str]) -> DraftBatch:
-    return read_upload(read_files(path), read_settings().max_body_bytes, kind, settings)
+    files = read_files(path)
+    if are_sheets(files):
+        return read_upload(files, max_sheet_bytes(), kind, settings)
+    return read_json_file(files[0], kind, settings)
+
+
+def max_sheet_bytes() -> int:
+    from supplyroute.contracts.service.settings import read_settings  # slow to import
+
+    return read_settings().max_body_bytes
 
 
 def read_files(path: Path) -> list[File]:

@@ -25,6 +25,12 @@ _spare: list[SolveProcess] = []
 os.register_at_fork(after_in_child=_spare.clear)
 
 
+def start_ahead(kind: Kind) -> None:
+    """For the command, before it reads its files. A user's own program is never forked."""
+    if not _spare:
+        _spare.append(SolveProcess(fork_for=kind.name))
+
+
 @atexit.register
 def _close_spare() -> None:
     while _spare:

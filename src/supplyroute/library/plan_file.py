@@ -10,13 +10,11 @@ from supplyroute.contracts.base.cross_checks import Row, names
 from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.problems import Fault, ProblemError, invalid_input, problem
 from supplyroute.contracts.service.batches import label_of
-from supplyroute.contracts.service.settings import read_settings
-from supplyroute.library.files import naming, read_one_file
+from supplyroute.library.files import max_sheet_bytes, naming, read_one_file
+from supplyroute.sheets.cells import File
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.values import folded_name
 from supplyroute.sheets.uploads import are_sheets
-from supplyroute.sheets.workbook.opening import File
-from supplyroute.sheets.workbook.plans import read_decisions
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,9 @@ def plan_in(file: File) -> PlanFile:
         detail = "The file is empty. For a plan with no moves, keep the header row, or write [] in JSON."
         raise ProblemError(problem("unreadable-file", 400, detail))
     if are_sheets([file]):
-        sheet = read_decisions(file, read_settings().max_body_bytes)
+        from supplyroute.sheets.workbook.plans import read_decisions  # slow to import
+
+        sheet = read_decisions(file, max_sheet_bytes())
         return PlanFile(sheet.rows, is_joint=sheet.is_joint)
 
     document, faults = read_json(content)

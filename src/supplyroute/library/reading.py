@@ -14,14 +14,12 @@ from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import KINDS, POSTED_KINDS, Kind, kind_of_input
 from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal
 from supplyroute.contracts.service.reading_warnings import ReadInput, beside
-from supplyroute.contracts.service.settings import read_settings
 from supplyroute.library.documents import as_document, period_as_date, plain_table, set_options
 from supplyroute.library.errors import InvalidInput, ReadingWarning, public_errors
-from supplyroute.library.files import naming, read_drafts
-from supplyroute.sheets.recognising import read_sheets
+from supplyroute.library.files import max_sheet_bytes, naming, read_drafts
+from supplyroute.sheets.cells import File
 from supplyroute.sheets.together import json_drafts
 from supplyroute.sheets.uploads import accepted, checked, only_draft
-from supplyroute.sheets.workbook.opening import File
 
 
 class PandasTable(Protocol):
@@ -193,6 +191,8 @@ def _is_settings_dict(name: Any, value: Any) -> bool:
 
 
 def _read_tables(source: Any, kind: Kind | None, given: Mapping[str, str]) -> DraftBatch:
+    from supplyroute.sheets.recognising import read_sheets  # slow to import
+
     sheets = {"table": source} if _is_table(source) else source
     settings = {"decimal_mark": "point"}
     files = []
@@ -201,7 +201,7 @@ def _read_tables(source: Any, kind: Kind | None, given: Mapping[str, str]) -> Dr
             settings |= _as_cells(sheet)
         else:
             files.append(table_file(name, sheet))
-    return read_sheets(files, read_settings().max_body_bytes, kind, settings | dict(given))
+    return read_sheets(files, max_sheet_bytes(), kind, settings | dict(given))
 
 
 def _as_cells(settings: Mapping[str, Any]) -> dict[str, str]:

@@ -9,11 +9,12 @@ from rich.text import Text
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.kinds import kind_of_result
 from supplyroute.report.tables import heading, table
-from supplyroute.sheets.kinds import result_pages
 
 
 def general_sections(result: Output) -> Iterator[RenderableType]:
     """The tables of its export."""
+    from supplyroute.sheets.kinds import result_pages  # slow to import
+
     kind = kind_of_result(result)
     yield Text(kind.summary, style="bold underline")
     for page in result_pages(kind, [result.model_dump(mode="json")]):

@@ -35,6 +35,7 @@ class Formatted:
         return str(self.number)
 
 
+File = tuple[str, bytes]  # its name and its content
 Value = str | int | float | bool | date | Padded | Formatted | Flawed | None
 
 

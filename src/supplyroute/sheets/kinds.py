@@ -10,7 +10,7 @@ from supplyroute.sheets.export.pages import Row
 from supplyroute.sheets.formats.saving import Page
 from supplyroute.sheets.forms import backtest, forecast_fit, service_parts, shortage_fit, stock_targets
 from supplyroute.sheets.forms.form import Form
-from supplyroute.sheets.workbook.reading import PLANNING_KINDS
+from supplyroute.sheets.template_kinds import PLANNING_KINDS
 
 
 @dataclass(frozen=True)

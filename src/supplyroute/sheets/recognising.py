@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from supplyroute.contracts.kinds import ROUTING, Kind
 from supplyroute.contracts.service.batches import DraftBatch
-from supplyroute.sheets.cells import Sheet, shown
+from supplyroute.sheets.cells import File, Sheet, shown
 from supplyroute.sheets.formats.csv_reading import TITLE_ROWS
 from supplyroute.sheets.forms import backtest
 from supplyroute.sheets.forms.form import Form
@@ -20,7 +20,7 @@ from supplyroute.sheets.workbook.layouts import (
     SETTINGS,
     sheet_key,
 )
-from supplyroute.sheets.workbook.opening import File, open_sheets, setting_in
+from supplyroute.sheets.workbook.opening import open_sheets, setting_in
 from supplyroute.sheets.workbook.reading import read_planning
 
 EVERY_TABLE = (*BY_SHEET_KEY.values(), *(layout for form in FORMS.values() for layout in form.tables))

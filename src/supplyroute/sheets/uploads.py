@@ -7,12 +7,11 @@ from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.base.validation import MAX_FAULTS, JobInput, validate
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.batches import Draft, DraftBatch, Refusal, label_of
+from supplyroute.sheets.cells import File
+from supplyroute.sheets.formats.archive import is_packed
 from supplyroute.sheets.formats.file_names import may_be_sheets
-from supplyroute.sheets.kinds import SHEET_KINDS
-from supplyroute.sheets.recognising import read_sheets
 from supplyroute.sheets.tables.records import with_cells
 from supplyroute.sheets.together import json_drafts, with_left_out_cells
-from supplyroute.sheets.workbook.opening import File, is_packed
 
 
 def are_sheets(files: Sequence[File]) -> bool:
@@ -31,14 +30,24 @@ def read_upload(
 ) -> DraftBatch:
     """Without a `kind`, the input itself shows which."""
     if not are_sheets(files):
-        if given:
-            raise ProblemError(
-                problem("unsupported-media-type", 422, "--set is for sheets; edit the JSON instead.")
-            )
-        return json_drafts(*read_json(files[0][1]), kind)
+        return read_json_file(files[0], kind, given)
+
+    # The readers are slow to import, and a command that is given JSON needs none.
+    from supplyroute.sheets.kinds import SHEET_KINDS
+    from supplyroute.sheets.recognising import read_sheets
+
     if kind and kind not in SHEET_KINDS:
         raise ProblemError(problem("unsupported-media-type", 415, f"A {kind.name} job is posted as JSON."))
     return read_sheets(files, max_bytes, kind, given)
+
+
+def read_json_file(file: File, kind: Kind | None, given: Mapping[str, str] | None) -> DraftBatch:
+    if given:
+        raise ProblemError(
+            problem("unsupported-media-type", 422, "--set is for sheets; edit the JSON instead.")
+        )
+    _, content = file
+    return json_drafts(*read_json(content), kind)
 
 
 def only_draft(batch: DraftBatch, otherwise: str) -> Draft:

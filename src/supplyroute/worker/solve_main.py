@@ -6,7 +6,9 @@ import queue
 import sys
 import threading
 import traceback
+from collections.abc import Iterable
 from contextlib import suppress
+from importlib.util import LazyLoader, find_spec, module_from_spec
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -20,6 +22,8 @@ from supplyroute.worker import messages
 
 # A SOLVE message, and the event that cancels that solve alone.
 Order = tuple[bytes, threading.Event]
+# SciPy copies every name in NumPy, which imports these though nothing uses them.
+UNUSED_BY_SCIPY = ("f2py", "testing", "polynomial")
 
 
 def listen(parent: Connection, orders: queue.SimpleQueue[Order]) -> None:
@@ -45,6 +49,7 @@ def solve(parent: Connection, message: bytes, cancelled: threading.Event) -> Non
 
     try:
         request = messages.read_solve_message(message)
+        get_ready(request.kind)
         instance = KINDS[request.kind].read_stored(request.input)
         parent.send_bytes(messages.STARTED + str(instance.time_limit_seconds).encode())
 
@@ -68,15 +73,38 @@ def solve(parent: Connection, message: bytes, cancelled: threading.Event) -> Non
         parent.send_bytes(messages.PROBLEM + lines.encode(errors="replace"))
 
 
-def main() -> None:
-    """The one argument is the descriptor of the socket to the parent."""
+def _import_on_use(submodule: str) -> None:
+    import numpy
+
+    name = f"numpy.{submodule}"
+    if name not in sys.modules and (spec := find_spec(name)) and spec.loader:
+        spec.loader = LazyLoader(spec.loader)
+        module = sys.modules[name] = module_from_spec(spec)
+        spec.loader.exec_module(module)
+        setattr(numpy, submodule, module)
+
+
+def get_ready(kind: str) -> None:
+    """Imports its solver and builds its schemas, so that no job's time goes on that."""
+    SOLVERS[kind].solver()
+    KINDS[kind].input.model_rebuild()
+    KINDS[kind].result.model_rebuild()
+
+
+def serve(descriptor: int, kinds: Iterable[str]) -> None:
+    """Takes the socket to the parent, and the kinds of job to get ready for before any comes."""
     gc.set_threshold(100_000)  # a large part makes a million small objects, and no cycles
     with suppress(OSError):  # if the machine runs out of memory, this process is the one to kill
         Path("/proc/self/oom_score_adj").write_text("1000")
-    for method in SOLVERS.values():
-        method.solver()  # imported now, so that no job's time goes on it
+    gc.disable()
+    for name in UNUSED_BY_SCIPY:
+        _import_on_use(name)
+    for kind in kinds:
+        get_ready(kind)
+    gc.freeze()
+    gc.enable()
 
-    parent = Connection(int(sys.argv[1]))
+    parent = Connection(descriptor)
     orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
     threading.Thread(target=listen, args=(parent, orders), daemon=True).start()
     while True:
@@ -85,4 +113,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    serve(int(sys.argv[1]), SOLVERS)

@@ -13,12 +13,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
-import psutil
-
 from supplyroute.contracts.base.problems import Problem, ProblemError, problem
 from supplyroute.contracts.planning.results import StopReason
 from supplyroute.contracts.service.jobs import ChildJob
 from supplyroute.worker import messages
+from supplyroute.worker.forking import ONE_THREAD, Fork, can_fork
 
 TICK_SECONDS = 0.1
 # How long past its limit, or a cancel, a solve may run: with a plan in hand, and without one.
@@ -43,9 +42,10 @@ class SolveCrashed(ProblemError):
 class SolveProcess:
     """A warm child that takes one solve at a time. It is replaced whenever it dies or has to be killed."""
 
-    def __init__(self, max_bytes: float = math.inf) -> None:
+    def __init__(self, max_bytes: float = math.inf, *, fork_for: str | None = None) -> None:
+        """Given the kind of job to get ready for, the first child is a fork, if that is safe."""
         self._max_bytes = max_bytes
-        self._start()
+        self._start(fork_for)
 
     def solve(
         self, kind: str, text: str, outcomes: Mapping[str, str], watcher: Watcher
@@ -80,7 +80,7 @@ class SolveProcess:
         self._process.wait()
         self._child.close()
 
-    def _start(self) -> None:
+    def _start(self, fork_for: str | None = None) -> None:
         ours, theirs = socket.socketpair()
         # A child frozen in the middle of a message must not freeze its parent.
         timeval = struct.pack("ll", STALL_SECONDS, 0)
@@ -88,13 +88,8 @@ class SolveProcess:
         ours.setsockopt(socket.SOL_SOCKET, socket.SO_SNDTIMEO, timeval)
 
         with theirs:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "supplyroute.worker.solve_main", str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
-                start_new_session=True,  # Ctrl-C is for the parent to act on
+            self._process = (
+                Fork(theirs.fileno(), fork_for) if fork_for and can_fork() else _spawn(theirs.fileno())
             )
         self._child = Connection(ours.detach())
 
@@ -103,6 +98,10 @@ class SolveProcess:
         self._start()
 
     def _bytes_held(self) -> int:
+        if self._max_bytes == math.inf:  # the command has no cap, and need not import psutil
+            return 0
+        import psutil
+
         try:
             return psutil.Process(self._process.pid).memory_info().rss
         except psutil.Error:
@@ -153,6 +152,17 @@ class SolveProcess:
             raise SolveCrashed(problem("solver-out-of-memory", 500, detail))
 
 
+def _spawn(descriptor: int) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "supplyroute.worker.solve_main", str(descriptor)],
+        pass_fds=[descriptor],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        env=os.environ | ONE_THREAD,
+        start_new_session=True,  # Ctrl-C is for the parent to act on
+    )
+
+
 def _failure(content: str) -> ProblemError:
     text, _, traceback = content.partition("\n")
     error = ProblemError(Problem.model_validate_json(text))
@@ -171,7 +181,7 @@ def _cut_short(best: str | None, reason: StopReason, seconds: float) -> Solved |
     return Solved(json.dumps(result), reusable=False)
 
 
-def _cause_of_death(process: subprocess.Popen[bytes]) -> str:
+def _cause_of_death(process: subprocess.Popen[bytes] | Fork) -> str:
     try:
         code = process.wait(timeout=1)
     except subprocess.TimeoutExpired:

@@ -1,4 +1,4 @@
-"""The commands that write planning workbooks."""
+"""The commands that write planning workbooks. Each imports the writers when it runs, as they are slow to."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -11,12 +11,10 @@ from supplyroute.cli.run.inputs import NamedInput, name_of, print_refusals, read
 from supplyroute.library.files import naming
 from supplyroute.report.files import bad_output, write_file
 from supplyroute.report.terminal import print_json, printable
+from supplyroute.sheets.cells import File
 from supplyroute.sheets.formats.archive import pack
+from supplyroute.sheets.template_kinds import TemplateKind
 from supplyroute.sheets.uploads import checked
-from supplyroute.sheets.workbook.converting import as_json, as_sheets
-from supplyroute.sheets.workbook.layouts import BY_SHEET_KEY, sheet_key
-from supplyroute.sheets.workbook.opening import File
-from supplyroute.sheets.workbook.template import TemplateKind, template
 
 Force = Annotated[bool, typer.Option("--force", help="Replace what is there.")]
 SHEETS_HELP = "an .xlsx workbook, a .zip of CSV files, or a folder for them"
@@ -36,6 +34,8 @@ def convert(
     settings: Sets = None,
 ) -> None:
     """Turn JSON into sheets, or sheets into JSON, without loss."""
+    from supplyroute.sheets.workbook.converting import as_json, as_sheets
+
     _refuse_to_replace(target, force)
     with naming(source):
         batch = read_drafts(source, None, settings or ())
@@ -60,6 +60,8 @@ def write_template(
     force: Force = False,
 ) -> None:
     """Write a filled-in example of the sheets to start from."""
+    from supplyroute.sheets.workbook.template import template
+
     _refuse_to_replace(target, force)
     _save(target, lambda as_csv: template(kind, as_csv=as_csv))
 
@@ -70,6 +72,8 @@ def _refuse_to_replace(target: Path, force: bool) -> None:
 
 
 def _save(target: Path, files: Callable[[bool], list[File]]) -> None:
+    from supplyroute.sheets.workbook.layouts import BY_SHEET_KEY, sheet_key
+
     ending = "" if target.is_dir() else target.suffix.lower()
     if ending == ".xlsx":
         write_file(target, files(False)[0][1])

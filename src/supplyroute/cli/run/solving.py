@@ -19,6 +19,7 @@ from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import JOINT_ROUTING, Kind
 from supplyroute.contracts.service.batches import Refusal
 from supplyroute.contracts.service.reading_warnings import ReadInput
+from supplyroute.library.local import start_ahead
 from supplyroute.report.plan import warning_sections
 from supplyroute.report.terminal import (
     FAILED,
@@ -44,6 +45,8 @@ def solve_files(
         return _validate_files(kind, files, changes, as_json=output.as_json)
 
     check_output_paths(output, files)
+    if solving.url is None:
+        start_ahead(kind)
     jobs, status = _read_jobs(kind, files, changes)
     if not jobs:
         return status

@@ -1,4 +1,7 @@
-"""The base models and the field types that every contract is built from."""
+"""The base models and the field types that every contract is built from.
+
+A model's schema is built on its first use, since a command uses few of them.
+"""
 
 import re
 from datetime import date
@@ -17,7 +20,9 @@ YEARS = range(1900, 3000)
 class Input(BaseModel):
     """Something a user posts. A misspelt field is an error, never silently ignored."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, serialize_by_alias=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, serialize_by_alias=True, defer_build=True
+    )
 
     def model_dump(self, **options: Any) -> dict[str, Any]:
         """As Pydantic's. An inherited field is None, so that it follows an edit of its source."""
@@ -60,7 +65,7 @@ def _as_given(value: Any) -> Any:
 class Output(BaseModel):
     """Something a user reads."""
 
-    model_config = ConfigDict(frozen=True, serialize_by_alias=True, validate_by_name=True)
+    model_config = ConfigDict(frozen=True, serialize_by_alias=True, validate_by_name=True, defer_build=True)
 
     @property
     def is_complete(self) -> bool:

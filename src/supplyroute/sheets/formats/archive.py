@@ -6,6 +6,7 @@ from io import BytesIO
 
 from supplyroute.sheets.cells import Budget, malformed
 
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 MAX_MEMBERS = 2000
 # Only these can be unpacked a bounded amount at a time.
 BOUNDED_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
@@ -13,6 +14,11 @@ BOUNDED_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 def is_archive(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def is_packed(data: bytes) -> bool:
+    """Whether these bytes are a workbook or a zip, rather than text."""
+    return is_archive(data) or data.startswith(OLD_OFFICE)
 
 
 def unpack(name: str, data: bytes, budget: Budget) -> dict[str, bytes]:

@@ -8,7 +8,6 @@ from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.sheets.cells import Budget, Sheet, malformed
 from supplyroute.sheets.formats.workbook_cells import RawSheet
 
-OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 ODS = b"application/vnd.oasis.opendocument.spreadsheet"
 
 

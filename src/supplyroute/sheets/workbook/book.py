@@ -7,13 +7,14 @@ from difflib import get_close_matches
 
 from supplyroute.contracts.base.problems import Cell, Fault, InputWarning, invalid_input
 from supplyroute.contracts.base.validation import MAX_FAULTS
-from supplyroute.sheets.cells import Sheet
+from supplyroute.sheets.cells import File, Sheet
+from supplyroute.sheets.formats.archive import is_packed
 from supplyroute.sheets.tables.columns import Layout
 from supplyroute.sheets.tables.finding import find_table
 from supplyroute.sheets.tables.headings import MIN_LIKENESS, near_miss_message
 from supplyroute.sheets.tables.table import Table
 from supplyroute.sheets.workbook.layouts import ABOUT, SETTINGS, sheet_key
-from supplyroute.sheets.workbook.opening import File, is_packed, open_sheets
+from supplyroute.sheets.workbook.opening import open_sheets
 
 GIVEN_SETTINGS = "--set"
 

@@ -8,11 +8,11 @@ from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.joint.instance import JointRoutingInput
 from supplyroute.contracts.kinds import JOINT_ROUTING, PRIORITIZATION
 from supplyroute.contracts.service.batches import DraftBatch, Refusal
+from supplyroute.sheets.cells import File
 from supplyroute.sheets.formats.saving import Page, csv_bytes, xlsx_bytes
 from supplyroute.sheets.recognising import read_sheets
+from supplyroute.sheets.template_kinds import PLANNING_KINDS
 from supplyroute.sheets.uploads import accepted, checked
-from supplyroute.sheets.workbook.opening import File
-from supplyroute.sheets.workbook.reading import PLANNING_KINDS
 from supplyroute.sheets.workbook.writing import pages_of
 
 NO_LIMIT = 2**62

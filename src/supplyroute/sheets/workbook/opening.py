@@ -4,23 +4,16 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from supplyroute.sheets.cells import Budget, Sheet, malformed, shown
-from supplyroute.sheets.formats.archive import is_archive, unpack
+from supplyroute.sheets.cells import Budget, File, Sheet, malformed, shown
+from supplyroute.sheets.formats.archive import OLD_OFFICE, is_archive, is_packed, unpack
 from supplyroute.sheets.formats.csv_reading import read_csv
 from supplyroute.sheets.formats.file_names import ZIPPED_ENDINGS, has_other_ending, is_clutter, may_be_sheets
 from supplyroute.sheets.formats.html_reading import is_web_page, read_web_page
-from supplyroute.sheets.formats.workbooks import OLD_OFFICE, Workbook, old_workbook, zipped_workbook
+from supplyroute.sheets.formats.workbooks import Workbook, old_workbook, zipped_workbook
 from supplyroute.sheets.tables.columns import Layout, folded_heading
 from supplyroute.sheets.workbook.layouts import SETTINGS, by_sheet_key, sheet_key
 
-File = tuple[str, bytes]
-
 EXCEL_2003_XML = b"urn:schemas-microsoft-com:office:spreadsheet"
-
-
-def is_packed(data: bytes) -> bool:
-    """Whether these bytes are a workbook or a zip, rather than text."""
-    return is_archive(data) or data.startswith(OLD_OFFICE)
 
 
 def open_sheets(

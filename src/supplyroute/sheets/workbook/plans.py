@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from supplyroute.sheets.cells import File
 from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.records import Record, records_of
 from supplyroute.sheets.tables.values import Values
 from supplyroute.sheets.workbook.book import read_table, refuse
 from supplyroute.sheets.workbook.layouts import DECISIONS, LOAD_ID
-from supplyroute.sheets.workbook.opening import File
 
 
 class PlanSheet(NamedTuple):

@@ -10,6 +10,7 @@ from supplyroute.sheets.tables.columns import Layout
 from supplyroute.sheets.tables.finer_rows import add_into
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place
+from supplyroute.sheets.template_kinds import PLANNING_KINDS
 from supplyroute.sheets.together import gathered
 from supplyroute.sheets.workbook import layouts
 from supplyroute.sheets.workbook.book import Book, refuse
@@ -20,7 +21,6 @@ from supplyroute.sheets.workbook.series import SeriesReader
 from supplyroute.sheets.workbook.shared_rows import SharedRows
 from supplyroute.sheets.workbook.site_rows import SiteReader
 
-PLANNING_KINDS = (ROUTING, JOINT_ROUTING, ALLOCATION, PRIORITIZATION)
 FORECAST_LAYOUTS = (layouts.FORECASTS, layouts.WEEKLY_FORECASTS, layouts.DAILY_FORECASTS)
 ONE_ROW_FOR_EACH = {
     "containers": ("part", "container"),

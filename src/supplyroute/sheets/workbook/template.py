@@ -2,24 +2,23 @@
 
 from collections.abc import Iterable
 from functools import cache
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 from supplyroute.contracts.base.cross_checks import date_or_none
 from supplyroute.contracts.kinds import KINDS, ROUTING
 from supplyroute.contracts.service.batches import drafts_in
 from supplyroute.examples import example, example_sheets
-from supplyroute.sheets.cells import Sheet
+from supplyroute.sheets.cells import File, Sheet
 from supplyroute.sheets.formats.saving import Page
-from supplyroute.sheets.kinds import FORMS, SHEET_KINDS
+from supplyroute.sheets.kinds import FORMS
 from supplyroute.sheets.parsing.numbers import number_readings
 from supplyroute.sheets.recognising import read_sheets
 from supplyroute.sheets.tables.columns import NAMED_THINGS, Column, Layout
 from supplyroute.sheets.workbook import layouts
 from supplyroute.sheets.workbook.converting import NO_LIMIT, as_files
-from supplyroute.sheets.workbook.opening import File, open_sheets
+from supplyroute.sheets.workbook.opening import open_sheets
 from supplyroute.sheets.workbook.writing import pages_of
 
-TemplateKind = str if TYPE_CHECKING else Literal[tuple(kind.name for kind in SHEET_KINDS)]
 COMMON_SETTINGS = (*layouts.FILE_SETTINGS, *layouts.BATCH_SETTINGS)
 
 
