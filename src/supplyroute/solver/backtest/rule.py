@@ -46,7 +46,12 @@ class _Rule:
         self._max_price = thresholds.price_limit * network.demand.rate.max(axis=1)
 
         self._plan = Plan()
-        self._closing_stock = network.supply - network.demand.mean  # [site, day], under that plan
+        self._project(network.supply)
+
+    def _project(self, supply: Floats) -> None:
+        """Both are [site, day], under the plan so far. A list is quicker than an array in short slices."""
+        self._closing_stock = supply - self._network.demand.mean
+        self._above_kept: list[list[float]] = (self._closing_stock - self._kept).tolist()
 
     def plan(self) -> Plan:
         network = self._network
@@ -73,14 +78,13 @@ class _Rule:
             after = evaluate(self._network, plan)
             if not after.violations:
                 self._plan = plan
-                self._closing_stock = after.supply - self._network.demand.mean
+                self._project(after.supply)
                 return True
         return False
 
     def _surplus(self, site: int, first: int, last: int) -> float:
         """What a site can do without from one day on, through the lookahead or a week past `last`."""
-        ahead = self._closing_stock[site, first : max(self._lookahead, last + 7)]
-        return float((ahead - self._kept[site]).min(initial=np.inf))
+        return min(self._above_kept[site][first : max(self._lookahead, last + 7)], default=np.inf)
 
     def _reroutes(self, site: int, shortfall: Floats) -> Iterator[_Remedy]:
         network = self._network
@@ -117,7 +121,7 @@ class _Rule:
                 if departure in self._plan.transfers:
                     continue
                 helped = shortfall[depart + lane.lead + 1 :]
-                if units := self._load(lane, depart, helped.max()):
+                if units := self._load(lane, depart, helped):
                     cost = lane.cost * lane.vehicles(units)
                     yield _Remedy(cost, helped.clip(max=units).sum(), Plan(transfers={departure: units}))
                     break
@@ -130,13 +134,13 @@ class _Rule:
         late = days[len(in_time) :]
         return [*reversed(in_time[-TIMELY_DEPARTURES_TRIED:]), *late]
 
-    def _load(self, lane: Lane, depart: int, needed: float) -> int:
+    def _load(self, lane: Lane, depart: int, helped: Floats) -> int:
         """The need and the top-up, as far as the sender can spare them."""
-        if needed <= 0:
+        spare = min(self._surplus(lane.origin, depart, depart + lane.lead), lane.max_units)
+        if spare < lane.step or (needed := helped.max()) <= 0:
             return 0
         wanted = needed + self._top_up[lane.to]
         if lane.type == "truck":  # the top-up goes only in a truck that is hired anyway
             wanted = min(wanted, lane.size * np.ceil(needed / lane.size))
-        spare = min(self._surplus(lane.origin, depart, depart + lane.lead), lane.max_units)
         steps = min(np.ceil(wanted / lane.step), spare // lane.step)
         return lane.step * int(max(steps, 0))
