@@ -12,6 +12,8 @@ from playwright.sync_api import expect
 from tests.instances import day, endless, lane, part, quick, site, two_parts
 from tests.processes import SERVER, Server
 from tests.sheets.clean import as_csv, as_xlsx, with_cell
+from tests.solver.backtest.test_backtest import RULE
+from tests.solver.backtest.test_late_arrivals import came, harbour
 
 SCRIPT = "<script>alert(1)</script>"
 IMAGE = "<img src=x onerror=alert(1)>"
@@ -251,6 +253,20 @@ def test_fits_and_backtests_run_from_their_examples(page, region, words):
     button(page.get_by_role("region", name=region), "Load the example").click()
     expect(page.get_by_text(words)).to_be_visible(timeout=90_000)
     expect(page.locator("svg.chart[role=img]")).to_have_count(1)
+
+
+def test_a_backtest_shows_its_late_containers_its_padding_and_its_floor(page, api):
+    sweep = {name: [value] for name, value in RULE["thresholds"].items()} | {"padding_days": [2]}
+    late = harbour(actual_arrivals=[came(docked=6, arrived=13)], rule=sweep, shortage_costs=[1])
+    late["instance"]["part"]["id"] = "Late"
+    api.finish(api.submit(late, "backtest"))
+    page.get_by_role("link", name="Jobs").click()
+    page.get_by_role("link", name="Late", exact=True).first.click()
+    shows(page, "Floor", "30")
+    shows(page, "Late containers", "1 of 1")
+    expect(page.get_by_role("row", name="With perfect hindsight")).to_contain_text("30")
+    expect(page.get_by_role("rowheader", name="0, 0, 0, 28, 100, 2")).to_be_visible()
+    expect(page.locator("svg.chart[role=img] circle.own")).to_have_count(1)
 
 
 def test_stock_targets_have_their_five_charts_and_service_parts_their_curve(page):

@@ -16,4 +16,4 @@ def test_a_backtest_counts_its_replays_before_the_first_has_ended():
     backtest = two_sites() | {"rule": ONE_RULE, "shortage_costs": [1]}
     told = []
     supplyroute.solve_many(backtest, workers=1, on_progress=lambda done, known: told.append((done, known)))
-    assert told == [(0, 4), (1, 4), (2, 4), (3, 4), (4, 4)]
+    assert told == [(done, 5) for done in range(6)]

@@ -156,9 +156,9 @@ BACKTEST = Kind(
     "Replay a demand history, and compare policies",
     BacktestInput,
     BacktestResult,
-    model_version=3,
+    model_version=4,
 )
-REPLAY = Kind("replay", "Replay one policy", ReplayInput, Replay, model_version=3, can_be_posted=False)
+REPLAY = Kind("replay", "Replay one policy", ReplayInput, Replay, model_version=4, can_be_posted=False)
 KINDS = {
     kind.name: kind
     for kind in (

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 from rich.text import Text
 
-from supplyroute.contracts.history.backtest import Thresholds
-from supplyroute.contracts.history.backtest_result import BacktestResult
+from supplyroute.contracts.history.backtest_result import BacktestResult, Lateness
+from supplyroute.contracts.history.backtest_rule import Thresholds
 from supplyroute.contracts.history.forecast_fit import ForecastFitResult
 from supplyroute.contracts.history.shortage_fit import RateRange, ShortageFitResult
 from supplyroute.contracts.planning.results import Cost
@@ -84,6 +84,8 @@ def _range(rates: RateRange | None) -> str:
 def backtest_sections(result: BacktestResult) -> Iterator[RenderableType]:
     title = f"Part {result.part}, {result.replay_days} days from {result.as_of}"
     yield Text(printable(title), style="bold underline")
+    if result.lateness:
+        yield Text(_lateness(result.lateness))
     yield heading("Realised cost, with shortage at the part's own rate")
     best = result.best_rule
     rows = [
@@ -94,19 +96,27 @@ def backtest_sections(result: BacktestResult) -> Iterator[RenderableType]:
             for each in result.optimiser
         ),
     ]
+    if hindsight := result.hindsight:
+        rows.append(["With perfect hindsight", *_costs(hindsight.cost, hindsight.moves)])
+        rows.append(["Floor for any policy", "", "", "", figure(hindsight.lower_bound, ",.2f")])
     yield table(["", "Moves", "Transport", "Unit-days short", "Total"], rows)
     if days := result.shortage_half_life_days:
         yield Text(f"The optimiser had a shortage_half_life_days of {days:g}. Use its rates with that.")
+    is_padded = any(each.thresholds and each.thresholds.padding_days for each in result.rule)
     if result.at_equal_shortage:
         yield heading("Transport at equal shortage")
         rows = [
-            [_settings(each.thresholds) + " (best)" * (each.thresholds == best.thresholds)]
+            [
+                _settings(each.thresholds, is_padded=is_padded)
+                + " (best)" * (each.thresholds == best.thresholds)
+            ]
             + [figure(value, ",.0f") for value in (each.shortage_unit_days, each.rule_transport)]
             + [figure(each.optimiser_transport, ",.0f"), figure(each.saving, ".0%")]
             for each in result.at_equal_shortage
         ]
         yield table(["Rule*", "Unit-days short", "Transport", "Optimiser's", "Saving"], rows, numbers_from=1)
-        yield Text("* Days of trigger, top-up, keep and lookahead, and the price limit.")
+        last = "the price limit, and days of padding" if is_padded else "and the price limit"
+        yield Text(f"* Days of trigger, top-up, keep and lookahead, {last}.")
     if result.saving is not None:
         more_or_less = "less" if result.saving >= 0 else "more"
         yield heading(
@@ -119,5 +129,10 @@ def _costs(cost: Cost, moves: int) -> list[str]:
     return [f"{moves:,}", money(cost.transport), f"{cost.shortage_unit_days:,.0f}", money(cost.total)]
 
 
-def _settings(thresholds: Thresholds) -> str:
-    return ", ".join(f"{value:g}" for _, value in thresholds)
+def _settings(thresholds: Thresholds, *, is_padded: bool) -> str:
+    return ", ".join(f"{value:g}" for name, value in thresholds if is_padded or name != "padding_days")
+
+
+def _lateness(lateness: Lateness) -> str:
+    how_late = f", by {lateness.mean_days_late:.1f} days on average" if lateness.mean_days_late else ""
+    return f"Containers late on their booked routes: {lateness.late:,} of {lateness.containers:,}{how_late}."

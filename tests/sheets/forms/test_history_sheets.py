@@ -11,6 +11,7 @@ from supplyroute.contracts.kinds import BACKTEST, FORECAST_FIT, KINDS, SHORTAGE_
 from supplyroute.examples import example, example_sheets
 from supplyroute.sheets.uploads import accepted, checked, read_upload
 from supplyroute.sheets.workbook.template import template
+from supplyroute.solver.backtest.world import all_voyages
 from tests.instances import day, read
 from tests.processes import run
 from tests.sheets.clean import LIMIT, as_csv, as_xlsx
@@ -109,3 +110,24 @@ def test_from_the_template_to_a_table_a_workbook_and_a_chart(tmp_path, name, wor
     first = openpyxl.load_workbook(tmp_path / "out.xlsx").worksheets[0]
     assert (first.title, first.max_row > 1) == (sheet, True)
     assert "<svg" in (tmp_path / "out.svg").read_text()
+
+
+def with_arrivals(rows):
+    boxes = (
+        b"container,bol,quantity,port,port_eta,site,mode\nMSKU1234565,B1,800,Oakland,2026-09-14,Reno,rail\n"
+    )
+    arrivals = b"Container no,Docked,Arrived\n" + rows
+    return [*example_sheets("backtest"), ("containers.csv", boxes), ("actual_arrivals.csv", arrivals)]
+
+
+def test_a_backtest_takes_actual_arrivals_under_any_spelling_of_the_container():
+    job = only_input(with_arrivals(b"MSKU 123456-5,2026-09-17,2026-09-30\n"))
+    [voyage] = [each for each in all_voyages(job) if each.row.id == "MSKU1234565"]
+    assert (str(voyage.docks), str(voyage.arrives)) == ("2026-09-17", "2026-09-30")
+
+
+def test_a_fault_in_actual_arrivals_is_at_its_cell():
+    with pytest.raises(ProblemError) as refused:
+        only_input(with_arrivals(b"MSKU1234565,2026-09-17,2026-09-16\n"))
+    [fault] = refused.value.problem.errors
+    assert (fault.cell.sheet, fault.cell.row, fault.cell.column) == ("actual_arrivals.csv", 2, "C")

@@ -139,6 +139,8 @@ export function showBacktest({ root }, job) {
     optimiser,
     at_equal_shortage: compared,
     saving,
+    hindsight,
+    lateness,
   } = job.result;
   const point = ({ cost }) => [cost.transport, cost.shortage_unit_days];
   const spent = [best, ...optimiser].map(({ cost }) => cost.transport);
@@ -149,6 +151,7 @@ export function showBacktest({ root }, job) {
       style: "dots",
       data: rule.map(point).filter(([transport]) => transport <= 1.5 * Math.max(...spent)),
     },
+    ...(hindsight ? [{ name: "Perfect hindsight", style: "own", data: [point(hindsight)] }] : []),
   ];
   const costs = (name, { cost, moves }) =>
     row(name, [moves, cost.transport, cost.shortage_unit_days, cost.total].map(amount));
@@ -156,9 +159,13 @@ export function showBacktest({ root }, job) {
     costs("Do nothing", { cost: nothing, moves: 0 }),
     costs(`Best of ${count(rule.length, "rule")}`, best),
     optimiser.map((each) => costs(`Optimiser at ${rate(each.shortage_cost)}`, each)),
+    hindsight && costs("With perfect hindsight", hindsight),
   ];
+  const isPadded = rule.some(({ thresholds }) => thresholds.padding_days);
+  const settings = ({ padding_days: padding, ...others }) =>
+    [...Object.values(others), ...(isPadded ? [padding] : [])].join(", ");
   const equal = (each) =>
-    row(Object.values(each.thresholds).join(", "), [
+    row(settings(each.thresholds), [
       ...[each.shortage_unit_days, each.rule_transport, each.optimiser_transport].map(amount),
       percent(each.saving),
     ]);
@@ -166,6 +173,13 @@ export function showBacktest({ root }, job) {
     figure("Saving", percent(saving), "of transport, at the best rule's shortage"),
     figure("Best rule", amount(best.cost.total), "transport and shortage"),
     figure("Do nothing", amount(nothing.total), "shortage"),
+    hindsight && figure("Floor", amount(hindsight.lower_bound), "no policy can cost less"),
+    lateness &&
+      figure(
+        "Late containers",
+        `${amount(lateness.late)} of ${amount(lateness.containers)}`,
+        lateness.late > 0 && `by ${lateness.mean_days_late.toFixed(1)} days on average`,
+      ),
   ];
   const plots = h(
     "div.plots",
@@ -175,7 +189,7 @@ export function showBacktest({ root }, job) {
     table(["Policy", "#Moves", "#Transport", "#Unit-days short", "#Total"], policies),
   );
   const headings = [
-    "Trigger, top-up, keep, lookahead, price limit",
+    `Trigger, top-up, keep, lookahead, price limit${isPadded ? ", padding" : ""}`,
     "#Unit-days short",
     "#Rule",
     "#Optimiser",

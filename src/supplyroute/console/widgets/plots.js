@@ -4,8 +4,10 @@ import { h, svg } from "../dom.js";
 import { compact } from "../format.js";
 import { gridLines, points, scale } from "./charts.js";
 
+const RADII = { dots: 2.2, own: 3.5 };
+
 /**
- * `series` are {name, style, data: [x, y][]}; a y of null breaks the line, and the style "dots" has no line.
+ * `series` are {name, style, data: [x, y][]}; a y of null breaks the line, and a style in RADII has no line.
  * `xTicks` are [x, text] pairs.
  */
 export function lineChart(title, series, xTicks, { width = 420, yText } = {}) {
@@ -21,14 +23,14 @@ export function lineChart(title, series, xTicks, { width = 420, yText } = {}) {
     top,
   );
   const draw = ({ style, data }) =>
-    style === "dots"
-      ? data.map(([at, value]) => svg("circle.dots", { cx: x(at), cy: y(value), r: 2.2 }))
+    style in RADII
+      ? data.map(([at, value]) => svg(`circle.${style}`, { cx: x(at), cy: y(value), r: RADII[style] }))
       : unbroken(data).map((run) =>
           svg(`polyline.${style}`, { points: points(run.map(([at, value]) => [x(at), y(value)])) }),
         );
   const sample = (style) =>
-    style === "dots"
-      ? svg("circle.dots", { cx: 11, cy: 5, r: 2.2 })
+    style in RADII
+      ? svg(`circle.${style}`, { cx: 11, cy: 5, r: RADII[style] })
       : svg(`polyline.${style}`, { points: "0,5 22,5" });
   const key = ({ name, style }) =>
     h("span", svg("svg.chart.key", { viewBox: "0 0 22 10", "aria-hidden": "true" }, sample(style)), name);

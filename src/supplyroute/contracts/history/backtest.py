@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from itertools import product
 from math import prod
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from supplyroute.contracts.base.cross_checks import (
     Names,
@@ -17,10 +16,27 @@ from supplyroute.contracts.base.cross_checks import (
     unknown,
     unknown_keys,
 )
-from supplyroute.contracts.base.fields import Amount, Date, Days, FromWholeFloat, Input, Name, Size, Unordered
+from supplyroute.contracts.base.fields import (
+    Amount,
+    Count,
+    Date,
+    Days,
+    FromWholeFloat,
+    Input,
+    Name,
+    Size,
+    Unordered,
+)
 from supplyroute.contracts.base.plausibility import IMPLAUSIBLE, questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
-from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS, MAX_HISTORY_ROWS, too_long
+from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS, MAX_CONTAINERS, MAX_HISTORY_ROWS, too_long
+from supplyroute.contracts.history.backtest_arrivals import (
+    ActualArrival,
+    arrival_faults,
+    arrival_warnings,
+    has_delays,
+)
+from supplyroute.contracts.history.backtest_rule import Cover, DayCount, RuleSweep, Thresholds
 from supplyroute.contracts.history.coming_periods import OPT_OUT, first_coming_day
 from supplyroute.contracts.history.plausibility import backtest_figures
 from supplyroute.contracts.planning.sites import dates_from
@@ -36,10 +52,6 @@ from supplyroute.contracts.routing.reviews import (
 
 MAX_RULES = 500
 USUAL_HALF_LIFE_DAYS = 10.0
-DayCount = Annotated[int, Field(strict=True, ge=1, le=LONGEST_HORIZON_DAYS), FromWholeFloat]
-Cover = Annotated[float, Field(strict=True, ge=0, le=LONGEST_HORIZON_DAYS)]
-Trigger = Annotated[float, Field(strict=True, ge=-LONGEST_HORIZON_DAYS, le=LONGEST_HORIZON_DAYS)]
-InOrder = AfterValidator(lambda values: sorted(set(values)))
 # These speak of one plan's horizon, which moves in a replay.
 PASSING_WARNINGS = ("forecast_missing", "container_beyond_horizon", IMPLAUSIBLE)
 
@@ -61,42 +73,6 @@ class Replenishment(Input):
     safety_days: Cover = Field(7.0, description="Days of forecast to hold, beyond the time between orders.")
 
 
-class Thresholds(Input):
-    """One setting of the days-of-supply rule."""
-
-    trigger_days: Trigger = Field(description="It acts when projected days of supply fall below this.")
-    top_up_days: Cover = Field(description="A transfer is sized to leave this many days above the trigger.")
-    keep_days: Cover = Field(description="A sender keeps this many days above the trigger, and above zero.")
-    lookahead_days: DayCount = Field(description="How far ahead it looks.")
-    price_limit: Amount = Field(
-        description="The most it pays per unit-day below the trigger, as a multiple of the shortage cost."
-    )
-
-
-class RuleSweep(Input):
-    """Values for the rule's thresholds. Every combination is replayed."""
-
-    trigger_days: Annotated[list[Trigger], Field(min_length=1), InOrder] = Field(
-        [-1.0, 0.0, 1.0, 2.0, 4.0], description="Days of supply that set it off; below 0 is backlog."
-    )
-    top_up_days: Annotated[list[Cover], Field(min_length=1), InOrder] = Field(
-        [1.0, 4.0], description="Days above the trigger that a transfer is sized for."
-    )
-    keep_days: Annotated[list[Cover], Field(min_length=1), InOrder] = Field(
-        [0.0, 2.0], description="Days above the trigger that a sender keeps."
-    )
-    lookahead_days: Annotated[list[DayCount], Field(min_length=1), InOrder] = Field(
-        [14, 28], description="Days that it looks ahead."
-    )
-    price_limit: Annotated[list[Amount], Field(min_length=1), InOrder] = Field(
-        [0.25, 1.0, 100.0], description="Multiples of the shortage cost that it pays per unit-day at most."
-    )
-
-    def combinations(self) -> list[Thresholds]:
-        swept = dict(self)
-        return [Thresholds(**dict(zip(swept, values, strict=True))) for values in product(*swept.values())]
-
-
 class History(AboutPart):
     instance: RoutingInstance = Field(
         description="The part on the first day, with the whole replay's containers. Forecasts are optional."
@@ -104,6 +80,10 @@ class History(AboutPart):
     actual_demand: dict[Name, dict[Date, Amount]] = Field(
         description="Units by site and date, firm orders apart. Dates before `as_of` serve to forecast."
     )
+    actual_arrivals: Annotated[list[ActualArrival], Unordered] = Field(
+        [], description="When containers really came. Other dates are sampled from the instance's delays."
+    )
+    delay_seed: Count = Field(0, description="Seeds that sampling. Every policy meets the same delays.")
     replay_days: DayCount | None = Field(
         None, description="Days to replay; by default to the end of the demand."
     )
@@ -124,7 +104,7 @@ class History(AboutPart):
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
         yield from super().size_faults(document)
-        yield from too_long(document, past_forecasts=MAX_HISTORY_ROWS)
+        yield from too_long(document, past_forecasts=MAX_HISTORY_ROWS, actual_arrivals=MAX_CONTAINERS)
 
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:
@@ -135,6 +115,7 @@ class History(AboutPart):
 
         sites = names(part.rows("sites"))
         yield from _demand_faults(document, sites)
+        yield from arrival_faults(document)
 
         forecasts = document.rows("past_forecasts")
         yield from unknown(forecasts, "site", sites, "site")
@@ -147,6 +128,7 @@ class History(AboutPart):
             yield document.fault("replenishment", f"needs a port with a route to {min(sites - served)}")
 
     def _own_warnings(self) -> Iterator[InputWarning]:
+        yield from arrival_warnings(self)
         for port in self.instance.ports:
             if port.cutoff_days > self.ocean_days:
                 message = f"Containers for {port.id} become known after its cutoff, so none can be rerouted."
@@ -186,6 +168,13 @@ class History(AboutPart):
         real_days = (last - self.instance.as_of).days + 1
         return dates_from(self.instance.as_of, min(self.replay_days or real_days, real_days))
 
+    def demand_on(self, day: date) -> dict[str, float]:
+        return {site: series.get(day, 0.0) for site, series in self.actual_demand.items()}
+
+    @property
+    def can_be_late(self) -> bool:
+        return bool(self.actual_arrivals) or has_delays(self.instance)
+
     @property
     def half_life_days(self) -> float:
         own = self.instance.shortage_half_life_days
@@ -203,12 +192,15 @@ class BacktestInput(History):
         [], description="The optimiser's rates; by default 1/16 to 16 times the part's own."
     )
     rule: RuleSweep = Field(RuleSweep(), description="The days-of-supply rule that stands in for an analyst.")
+    hindsight_work_limit: Count = Field(
+        5, description="Turns for the solve that knows the whole history. More can raise its floor."
+    )
 
     @classmethod
     def size_faults(cls, document: Row) -> Iterator[Fault]:
         yield from super().size_faults(document)
         sweep = document.child("rule")
-        count = prod(len(sweep.items(name) or usual) for name, usual in RuleSweep())
+        count = prod(len(sweep.items(name) or usual) or 1 for name, usual in RuleSweep())
         if count > MAX_RULES:
             yield document.fault("rule", f"has {count} combinations; the limit is {MAX_RULES}")
 
@@ -217,10 +209,11 @@ class BacktestInput(History):
 
 
 class ReplayInput(History):
-    """With neither thresholds nor a rate, nothing is done."""
+    """One of these fields gives the policy. With none, nothing is done."""
 
     thresholds: Thresholds | None = None
     shortage_cost: Rate | None = None
+    hindsight_work_limit: Count | None = None
 
     @property
     def time_limit_seconds(self) -> float:

@@ -74,6 +74,8 @@ def backtest_figures(job: "History") -> Iterator[Figure]:
         yield from scale.cover(path, "The container_quantity", orders.container_quantity, None)
     yield from date_figures(job.past_forecasts, "past_forecasts", "date")
     yield from date_figures(job.past_forecasts, "past_forecasts", "made_on")
+    yield from date_figures(job.actual_arrivals, "actual_arrivals", "docked")
+    yield from date_figures(job.actual_arrivals, "actual_arrivals", "arrived")
     past: dict[str, dict[int, PastForecast]] = defaultdict(dict)
     for index, row in enumerate(job.past_forecasts):
         past[row.site][index] = row

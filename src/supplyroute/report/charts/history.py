@@ -70,10 +70,19 @@ def backtest_figures(result: BacktestResult) -> Iterator[Figure]:
             axes.plot(*zip(*efficient([nothing, *points]), strict=True), color=colour, label=name)
         axes.plot(*nothing, "s", color="black", label="Do nothing")
         axes.plot(*best, "o", color="black", fillstyle="none", markersize=11, label="Best rule")
+        if hindsight := result.hindsight:
+            floor = hindsight.lower_bound or 0.0
+            axes.fill_between(
+                [0, floor], [floor, 0], color=GREY, alpha=0.2, linewidth=0, label="Below the floor"
+            )
+            axes.plot(*point(hindsight.cost), "*", color="black", markersize=9, label="Perfect hindsight")
         axes.set(xlabel="Realised transport cost", ylabel="Realised shortage cost")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(THOUSANDS)
-    whole.set_title(f"{result.replay_days} days from {result.as_of}")
+    late = (
+        f", {result.lateness.late:,} of {result.lateness.containers:,} boxes late" if result.lateness else ""
+    )
+    whole.set_title(f"{result.replay_days} days from {result.as_of}{late}")
     whole.legend()
     reach = 1.5 * sum(best) or 1.0
     near.set(title="Near the best rule", xlim=(0, reach), ylim=(-reach / 50, reach))

@@ -45,15 +45,20 @@ def backtest_pages(results: Sequence[Row]) -> list[Page]:
         replays += with_warnings(result, [part | {"policy": "nothing"} | result["do_nothing"]])
         for each in (*result["optimiser"], *result["rule"]):
             replays.append(part | _policy(each) | each["cost"] | {"moves": each["moves"]})
+        if hindsight := result.get("hindsight"):
+            figures = {key: hindsight[key] for key in ("moves", "lower_bound")}
+            replays.append(part | _policy(hindsight) | hindsight["cost"] | figures)
         for each in result["at_equal_shortage"]:
             figures = flat(each) | {"saving": None, "saving_share": each["saving"]}
             compared.append(part | each["thresholds"] | figures)
         for each in (*result["optimiser"], result["best_rule"]):
             enacted += [part | _policy(each) | flat(move) for move in each["enacted"]]
+    lateness = [{"part": each["part"]} | each["lateness"] for each in results if each.get("lateness")]
     return [
         page_of("replays", replays),
         page_of("at_equal_shortage", compared),
         page_of("enacted", enacted),
+        *([page_of("lateness", lateness)] if lateness else []),
         notes_page(results),
     ]
 

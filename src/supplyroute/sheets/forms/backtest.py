@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from supplyroute.contracts.history.backtest import BacktestInput, PastForecast
+from supplyroute.contracts.history.backtest_arrivals import ActualArrival
 from supplyroute.contracts.kinds import BACKTEST, ROUTING
 from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.sheets.forms.form import Form, optional_columns, table
@@ -25,6 +26,12 @@ PAST_FORECASTS = table(
     (layouts.PART, *columns_of(PastForecast)),
     "site made_on date forecast",
 )
+ACTUAL_ARRIVALS = table(
+    "actual_arrivals",
+    "When containers really docked and arrived.",
+    (layouts.PART, *columns_of(ActualArrival)),
+    "container",
+)
 
 
 def _read(reader: BookReader) -> DraftBatch:
@@ -36,8 +43,9 @@ def _read(reader: BookReader) -> DraftBatch:
     SeriesReader(actuals, reader.values, parts, reader.settings).read()
 
     documents = {part: _backtest_of(part, reader.settings, actuals) for part in parts.drafts}
-    for part, row in parts.owned(reader.records(PAST_FORECASTS)):
-        documents[part].setdefault("past_forecasts", []).append(row.nested(PAST_FORECASTS.columns))
+    for layout in (PAST_FORECASTS, ACTUAL_ARRIVALS):
+        for part, row in parts.owned(reader.records(layout)):
+            documents[part].setdefault(layout.name, []).append(row.nested(layout.columns))
     refuse(parts.faults)
 
     drafts = [Draft(document, part.faults) for part, document in documents.items()]
@@ -63,6 +71,7 @@ FORM = Form(
         PARTS,
         ACTUAL_DEMAND,
         PAST_FORECASTS,
+        ACTUAL_ARRIVALS,
         *(each for each in layouts.ROUTING_LAYOUTS if each is not layouts.PARTS),
     ),
     settings=(*TERMS, *layouts.SHARED_PART_COLUMNS),

@@ -10,6 +10,8 @@ from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.results import Cost, StopReason
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.result import Decision
+from supplyroute.solver.backtest.etas import believing_etas, padded
+from supplyroute.solver.backtest.hindsight import solve_with_hindsight
 from supplyroute.solver.backtest.rule import rule_plan
 from supplyroute.solver.backtest.world import World
 from supplyroute.solver.control import Control
@@ -49,14 +51,16 @@ class _Planner:
         return calendar.works_on(day) or not calendar.working_days
 
     def due(self, today: RoutingInstance) -> list[Decision]:
-        network = controlled(today, routing_network(today))
-        plan = self._plan(today, network)
+        rule = self._job.thresholds
+        told = believing_etas(today) if rule else today
+        network = controlled(told, routing_network(told))
+        if rule:
+            plan = rule_plan(padded(today, network, rule.padding_days), rule)
+        else:
+            plan = self._optimised(today, network)
         return decisions(today, network, _due_part(today, network, plan))
 
-    def _plan(self, today: RoutingInstance, network: Network) -> Plan:
-        if self._job.thresholds:
-            return rule_plan(network, self._job.thresholds)
-
+    def _optimised(self, today: RoutingInstance, network: Network) -> Plan:
         thresholds = thresholds_of(today, network, self._yesterday)
         solved = bare_plan(network, self._options, self._control, self._yesterday, thresholds)
         self._yesterday = solved.moves
@@ -67,6 +71,9 @@ class _Planner:
 
 def solve_replay(job: ReplayInput, control: Control) -> Replay:
     """Shortage is priced at the part's own rates, whichever rate the optimiser planned with."""
+    if job.hindsight_work_limit is not None:
+        return solve_with_hindsight(job, job.hindsight_work_limit, control)
+
     policy = _policy(job)
     world = World(job)
     planner = _Planner(job, control)
@@ -80,8 +87,7 @@ def solve_replay(job: ReplayInput, control: Control) -> Replay:
             due = planner.due(world.view(planner.instance))
             world.enact(due)
             enacted += due
-        demand = {site: series.get(day, 0.0) for site, series in job.actual_demand.items()}
-        shortages += world.pass_day(demand).items()
+        shortages += world.pass_day(job.demand_on(day)).items()
 
     rates = {site.id: site.shortage_cost or 0.0 for site in job.instance.sites}
     transport = math.fsum(move.cost for move in enacted)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplyroute.contracts.history.backtest import Thresholds
+from supplyroute.contracts.history.backtest_rule import Thresholds
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import ROUNDING, Lane, Network

@@ -1,16 +1,17 @@
 """Replays every policy as a child job, and compares transport cost at equal shortage."""
 
 from collections.abc import Iterator
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 
 from supplyroute.contracts.base.problems import InputWarning, Problem, ProblemError, problem
 from supplyroute.contracts.history.backtest import BacktestInput, History, ReplayInput
-from supplyroute.contracts.history.backtest_result import BacktestResult, EqualShortage, Replay
+from supplyroute.contracts.history.backtest_result import BacktestResult, EqualShortage, Lateness, Replay
 from supplyroute.contracts.kinds import REPLAY
 from supplyroute.solver.backtest.checks import check_demand
-from supplyroute.solver.backtest.world import days_in_sight
+from supplyroute.solver.backtest.world import all_voyages, days_in_sight
 from supplyroute.solver.control import Control
 from supplyroute.solver.routing.rates import least_proved
 from supplyroute.solver.tradeoff import Outcome, efficient
@@ -43,6 +44,8 @@ def solve_backtest(job: BacktestInput, control: Control) -> BacktestResult:
         shortage_half_life_days=job.half_life_days,
         stop_reason=least_proved(each.stop_reason for each in replays),
         seconds=sum(each.seconds for each in replays),
+        lateness=_lateness(job) if job.can_be_late else None,
+        hindsight=next((each for each in complete if each.policy == "hindsight"), None),
         do_nothing=nothing[0].cost,
         best_rule=best,
         saving=at_best.saving if at_best else None,
@@ -56,11 +59,20 @@ def solve_backtest(job: BacktestInput, control: Control) -> BacktestResult:
 def _replay_inputs(job: BacktestInput) -> list[ReplayInput]:
     """The longest replays go first, so that workers end together."""
     policies: list[dict[str, Any]] = [{"shortage_cost": rate} for rate in reversed(job.rates())]
-    policies += [{"thresholds": thresholds} for thresholds in job.rule.combinations()]
+    policies.append({"hindsight_work_limit": job.hindsight_work_limit})
+    policies += [{"thresholds": each} for each in job.rule.combinations(can_be_late=job.can_be_late)]
     policies.append({})  # doing nothing
 
     history = {name: getattr(job, name) for name in History.model_fields}
     return [ReplayInput.model_construct(**history, **policy) for policy in policies]
+
+
+def _lateness(job: BacktestInput) -> Lateness:
+    last_day = job.dates()[-1]
+    due = [voyage for voyage in all_voyages(job) if voyage.due <= last_day]
+    days_late = [(voyage.arrives - voyage.due).days for voyage in due if voyage.arrives > voyage.due]
+    mean = fmean(days_late) if days_late else None
+    return Lateness(containers=len(due), late=len(days_late), mean_days_late=mean)
 
 
 def _at_equal_shortage(

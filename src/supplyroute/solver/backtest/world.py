@@ -1,18 +1,19 @@
 """The stock, containers and trucks of a replay, and what a planner can see of them on each day."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from statistics import fmean
 
 from supplyroute.contracts.history.backtest import History
-from supplyroute.contracts.planning.tracking import expected_arrival
+from supplyroute.contracts.planning.tracking import Tracking, expected_arrival
 from supplyroute.contracts.planning.transport import Container, Transfer
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import EnactedMove
 from supplyroute.contracts.routing.result import Decision, Reroute
 from supplyroute.solver.backtest.forecasts import Forecaster
 from supplyroute.solver.backtest.purchasing import Purchasing, usual_routes
+from supplyroute.solver.backtest.voyages import Luck, Voyage
 from supplyroute.solver.network.network import ROUNDING
 
 
@@ -41,7 +42,10 @@ class World:
         self._stock = {site.id: site.on_hand - site.backlog for site in self._sites}
         self._forecasters = {site.id: Forecaster(history, site) for site in self._sites}
 
-        self._containers = _tracked(instance)
+        self._luck = Luck(history)
+        self.booked: list[Voyage] = []  # every container so far, on its first route
+        self._under_way: dict[str, Voyage] = {}
+        self._add(instance.containers)
         # Tracking shows reroutes at once. They are kept for the fees that they paid.
         self._reroutes: dict[str, EnactedMove] = {}
         self._transfers = [
@@ -51,7 +55,7 @@ class World:
 
         terms = history.replenishment
         self._purchasing = Purchasing(instance, terms, history.ocean_days) if terms else None
-        if self._purchasing and not self._known_containers():
+        if self._purchasing and not self._known_voyages():
             rates = self._daily_rates(self._purchasing.days_ahead)
             self._add(self._purchasing.under_way(rates))
         self._order()
@@ -69,25 +73,33 @@ class World:
                 "forecast": forecaster.forecast(self.today, days),
                 "weekly_forecast": None,
                 "firm_orders": [order for order in site.firm_orders if self._due(order.date) >= self.today],
-                "consumption": forecaster.seen if instance.options.replace_forecast else None,
+                "consumption": dict(forecaster.seen),
             }
             sites.append(site.model_copy(update=now))
 
+        containers = [voyage.tracked_on(self.today) for voyage in self._known_voyages()]
         this_morning = {
             "as_of": self.today,
             "horizon_days": days,
             "sites": sites,
-            "containers": self._known_containers(),
+            "containers": containers,
             "transfers": list(self._transfers),
-            "enacted": [move for name, move in self._reroutes.items() if name in self._containers],
+            "enacted": list(self._ledger(containers)),
         }
         return instance.model_copy(update=this_morning)
+
+    def _ledger(self, containers: list[Container]) -> Iterator[EnactedMove]:
+        """An overdue container's entry is left out: it would be taken to have come."""
+        for row in containers:
+            move = self._reroutes.get(str(row.id))
+            if move and row.site_eta and row.site_eta >= self.today:
+                yield move.model_copy(update={"arrive": row.site_eta})
 
     def enact(self, moves: Iterable[Decision]) -> None:
         for move in moves:
             if isinstance(move, Reroute):
-                route = {"site": move.to, "mode": move.mode, "site_eta": move.arrive}
-                self._containers[move.container] = self._containers[move.container].model_copy(update=route)
+                voyage = self._under_way[move.container]
+                self._under_way[move.container] = self._luck.rerouted(voyage, move.to, move.mode)
                 self._reroutes[move.container] = EnactedMove.model_validate(move.model_dump())
             else:
                 fields = move.model_dump(include={"origin", "to", "quantity", "depart", "arrive"})
@@ -122,9 +134,9 @@ class World:
         self._transfers = [transfer for transfer in self._transfers if transfer.arrive > self.today]
 
     def _deliver_containers(self) -> None:
-        arriving = [name for name, row in self._containers.items() if row.site_eta == self.today]
+        arriving = [name for name, voyage in self._under_way.items() if voyage.arrives <= self.today]
         for name in arriving:
-            container = self._containers.pop(name)
+            container = self._under_way.pop(name).row
             self._stock[str(container.site)] += container.quantity
 
     def _load_trucks(self) -> None:
@@ -138,8 +150,9 @@ class World:
 
     def _order(self) -> None:
         if self._purchasing and self._purchasing.orders_on(self.today):
-            moving = [row for row in self._transfers if row.depart < self.today] + self._known_containers()
-            position = math.fsum([*self._stock.values(), *(row.quantity for row in moving)])
+            trucked = [row.quantity for row in self._transfers if row.depart < self.today]
+            shipped = [voyage.row.quantity for voyage in self._known_voyages()]
+            position = math.fsum([*self._stock.values(), *trucked, *shipped])
             rates = self._daily_rates(self._purchasing.days_ahead)
             # Rounded, or the order of a policy's sums could tip an order one way or the other.
             self._add(self._purchasing.order(self.today, rates, round(position, 4)))
@@ -153,24 +166,26 @@ class World:
         }
 
     def _add(self, rows: Iterable[Container]) -> None:
-        self._containers |= {str(row.id): row for row in rows}
+        listed = list(rows)
+        by_id = {row.id: row for row in listed}
+        tracking = Tracking(listed, self._instance.ports, self.today, self._horizon)
+        for tracked in tracking.containers:
+            voyage = self._luck.voyage(by_id[tracked.id], tracked, self.today)
+            self._under_way[tracked.id] = voyage
+            self.booked.append(voyage)
 
-    def _known_containers(self) -> list[Container]:
+    def _known_voyages(self) -> list[Voyage]:
         """Those that have sailed."""
-        return [row for row in self._containers.values() if _lands(row) <= self.today + self._ocean]
+        return [each for each in self._under_way.values() if _lands(each.row) <= self.today + self._ocean]
 
     def _due(self, day: date) -> date:
         """A firm order that was overdue at the start is due on the first day."""
         return max(day, self._instance.as_of)
 
 
-def _tracked(instance: RoutingInstance) -> dict[str, Container]:
-    """Flaws in tracking are settled once, so that they are read the same way every day."""
-    rows = {row.id: row for row in instance.containers}
-    settled = {}
-    for tracked in instance.tracking().containers:
-        update: dict[str, object] = {"site_eta": tracked.arrive}
-        if booking := tracked.booking:
-            update |= {"port": booking.port.id, "port_eta": booking.port_eta}
-        settled[tracked.id] = rows[tracked.id].model_copy(update=update)
-    return settled
+def all_voyages(history: History) -> list[Voyage]:
+    """Those listed and those that will be ordered, which no policy can change."""
+    world = World(history)
+    for day in history.dates():
+        world.pass_day(history.demand_on(day))
+    return world.booked
