@@ -13,7 +13,7 @@ from supplyroute.cli.commands.flags import Workers
 from supplyroute.cli.commands.kinds import add_missing_commands
 from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import POSTED_KINDS
-from supplyroute.examples import PLAN, example_text
+from supplyroute.examples import DELAYS, PLAN, example_text
 from supplyroute.library.solving import CORES
 from supplyroute.report.terminal import print_problem
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 DATA_DIR = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "supplyroute"
 
-ExampleName = str if TYPE_CHECKING else Literal[(*(kind.name for kind in POSTED_KINDS), PLAN)]
+ExampleName = str if TYPE_CHECKING else Literal[(*(kind.name for kind in POSTED_KINDS), PLAN, DELAYS)]
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 picks a free one.")]
 AllowNoKeys = Annotated[
@@ -57,7 +57,9 @@ app.add_typer(sheets.commands)
 def example(
     kind: Annotated[
         ExampleName,  # type: ignore[valid-type]
-        typer.Argument(help="The kind of job; or `plan`, for one of the routing example."),
+        typer.Argument(
+            help="The kind of job; `plan`, for one of the routing example; or `delays`, for it with delays."
+        ),
     ] = "routing",
 ) -> None:
     """Print an example input to start from."""

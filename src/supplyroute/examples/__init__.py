@@ -5,6 +5,7 @@ from importlib.resources import files
 from typing import Any
 
 PLAN = "plan"  # no kind of job, but a plan for the routing example
+DELAYS = "delays"  # nor this, which is the routing example with late vessels and trains
 
 
 def example_text(name: str) -> str:
@@ -18,7 +19,23 @@ def example(name: str) -> Any:
         return {"instance": example("routing")}
     if name == "beat-plan":
         return {"instance": example("routing")} | example(PLAN)
+    if name == DELAYS:
+        return _with_delays(example("routing"))
     return json.loads((files(__name__) / f"{name}.json").read_bytes())
+
+
+def _with_delays(part: Any) -> Any:
+    [port] = part["ports"]
+    port["delay"] = {"late_share": 0.38, "mean_days_late": 5}
+    for route in port["routes"]:
+        if route["mode"] == "rail":
+            route["delay"] = {"days": {"-1": 0.1, "0": 0.6, "1": 0.2, "3": 0.1}}
+
+    vessels = {"2027-03-04": "Aurora 12E", "2027-03-08": "Boreas 7E", "2027-03-10": "Calypso 3E"}
+    for box in part["containers"]:
+        if box["port_eta"] in vessels:
+            box["vessel"] = vessels[box["port_eta"]]
+    return part
 
 
 def example_sheets(kind: str) -> list[tuple[str, bytes]]:

@@ -49,5 +49,15 @@ INLAND = Limit("means {} days on the way overland", "Check it against the route"
 VOYAGE = Limit("means {} days on the way", IN_DAYS, max=150)
 INTERVAL = Limit("is {} days, which is over a year", IN_DAYS, max=366)
 
+LATE_SHARE = Limit(
+    "has a late share of {}, so hardly any would be on time",
+    "Check that it is not the share on time",
+    max=0.9,
+)
+MEAN_DELAY = Limit(
+    "is {} days for a late one, on average", "It is the days late, not the days on the way", max=30
+)
+DAYS_LATE = Limit("gives a chance to {} days late", IN_DAYS, min=-30, max=180)
+
 DUE_DATE = Limit("is {} days from as_of", "Check its year", min=-270, max=270)
 STRAY_DATE = Limit("is {} days from the other dates", "Check its year", max=270)

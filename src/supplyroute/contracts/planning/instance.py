@@ -17,6 +17,7 @@ from supplyroute.contracts.base.size import (
     part_size_faults,
 )
 from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.planning.delay_warnings import unused_delay_warnings
 from supplyroute.contracts.planning.inbound import inbound_faults
 from supplyroute.contracts.planning.moves import PlannedMove, move_faults
 from supplyroute.contracts.planning.sites import Calendar, Site, dates_from, forecast_warnings, site_faults
@@ -111,8 +112,10 @@ class PartInstance(JobInput):
         return Tracking(self.containers, self.ports, self.as_of, self.horizon_days, calendars=calendars)
 
     def warnings(self) -> list[InputWarning]:
+        tracking = self.tracking()
         return [
             *forecast_warnings(self.planned_sites(), self.horizon()),
-            *self.tracking().warnings,
+            *tracking.warnings,
+            *unused_delay_warnings(self.ports, self.containers, tracking.containers, self.as_of),
             *transfer_warnings(self.committed(), self.as_of),
         ]

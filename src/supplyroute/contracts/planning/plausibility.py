@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from supplyroute.contracts.base import plausible_limits as limits
 from supplyroute.contracts.base.plausibility import Figure, Path, fields_of, in_words, peaks, stray_dates
+from supplyroute.contracts.planning.delays import Delay
 from supplyroute.contracts.planning.sites import Site
 from supplyroute.contracts.planning.transport import Leg
 
@@ -105,6 +106,7 @@ def allocation_figures(part: "AllocationInstance") -> Iterator[Figure]:
         owner = f"route {route.id}"
         costs[*path, "cost_per_load"] = route.cost_per_load
         yield from fields_of(route, path, owner, lead_days=limits.VOYAGE, notice_days=limits.NOTICE)
+        yield from _delay_figures(route.delay, path, owner)
         yield from scale.cover((*path, "units_per_load"), f"A load of {owner}", route.units_per_load, None)
         for day, distance in stray_dates(route.dates or (), part.as_of).items():
             yield Figure(limits.STRAY_DATE, (*path, "dates"), f"A departure of {owner}, {day},", distance)
@@ -153,14 +155,18 @@ def _part_figures(part: "PartInstance", scale: Scale) -> Iterator[Figure]:
             yield Figure(limits.SITE_RATE, ("sites", index, "shortage_cost"), subject, times)
     for index, port in enumerate(part.ports):
         yield from fields_of(port, ("ports", index), port.id, cutoff_days=limits.NOTICE)
+        yield from _delay_figures(port.delay, ("ports", index), port.id)
         for number, route in enumerate(port.routes):
+            path: Path = ("ports", index, "routes", number)
             owner = f"the route from {port.id} to {route.site}"
-            yield from fields_of(route, ("ports", index, "routes", number), owner, lead_days=limits.INLAND)
+            yield from fields_of(route, path, owner, lead_days=limits.INLAND)
+            yield from _delay_figures(route.delay, path, owner)
     for index, box in enumerate(part.containers):
         path = ("containers", index)
         owner = f"container {box.id}" if box.id else "a container"
         yield from scale.cover((*path, "quantity"), f"The quantity of {owner}", box.quantity, box.site)
         yield from scale.trip(box, path, owner, "port_eta", "site_eta")
+        yield from _delay_figures(box.delay, path, owner, may_be_known_late=True)
     for index, transfer in enumerate(part.transfers):
         path = ("transfers", index)
         owner = f"a transfer to {transfer.to}"
@@ -168,6 +174,29 @@ def _part_figures(part: "PartInstance", scale: Scale) -> Iterator[Figure]:
             (*path, "quantity"), f"The quantity of {owner}", transfer.quantity, transfer.to
         )
         yield from scale.trip(transfer, path, owner, "depart", "arrive")
+
+
+def _delay_figures(
+    delay: Delay | None, path: Path, owner: str, *, may_be_known_late: bool = False
+) -> Iterator[Figure]:
+    if delay is None:
+        return
+    subject = f"The delay of {owner}"
+    if delay.days is None:
+        share, mean = delay.late_share or 0, delay.mean_days_late or 0
+        share_path, mean_path = (*path, "delay", "late_share"), (*path, "delay", "mean_days_late")
+    else:
+        late = {days: chance for days, chance in delay.days.items() if days > 0}
+        share = sum(late.values())
+        mean = sum(days * chance for days, chance in late.items()) / (share or 1)
+        share_path = mean_path = (*path, "delay", "days")
+        for days in (days for days, chance in delay.days.items() if chance):
+            yield Figure(limits.DAYS_LATE, (*share_path, str(days)), subject, days)
+
+    if not may_be_known_late:
+        yield Figure(limits.LATE_SHARE, share_path, subject, share)
+    if share:
+        yield Figure(limits.MEAN_DELAY, mean_path, subject, mean)
 
 
 def _site_figures(site: Site, path: Path, scale: Scale) -> Iterator[Figure]:

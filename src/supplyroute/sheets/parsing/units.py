@@ -24,9 +24,9 @@ class Dimension(Enum):
 # By column name. The first that matches decides.
 DIMENSION_NAMES = {
     Dimension.PLAIN: r".*unit_days",
-    Dimension.FRACTION: r"cv|bias|service_level|.*(share|relative_gap|tolerance|targets?|_rate)",
+    Dimension.FRACTION: r"cv|bias|chance|service_level|.*(share|relative_gap|tolerance|targets?|_rate)",
     Dimension.MONEY: r".*(costs?|cost_per_\w+|fee|margin|absolute_gap|saving|gain)",
-    Dimension.DAYS: r".*_days|days_\w+|lead_days_sd",
+    Dimension.DAYS: r".*_days|days_\w+|.*_days_late|lead_days_sd",
     Dimension.PALLETS: r"max_pallets|pallets_per_truck",
     Dimension.SECONDS: r".*_seconds",
     Dimension.UNITS: (

@@ -12,8 +12,17 @@ from supplyroute.sheets.formats.archive import is_packed
 from supplyroute.sheets.tables.columns import Layout
 from supplyroute.sheets.tables.finding import find_table
 from supplyroute.sheets.tables.headings import MIN_LIKENESS, near_miss_message
-from supplyroute.sheets.tables.table import Table
-from supplyroute.sheets.workbook.layouts import ABOUT, SETTINGS, sheet_key
+from supplyroute.sheets.tables.table import Place, Table
+from supplyroute.sheets.workbook.delays.columns import (
+    CARRIER,
+    OF_PORT,
+    OF_ROUTE,
+    VESSEL,
+    claim_delays,
+    claim_name,
+    holds_delays,
+)
+from supplyroute.sheets.workbook.layouts import ABOUT, DELAYS, LEFT_OVER_COLUMNS, ROUTES, SETTINGS, sheet_key
 from supplyroute.sheets.workbook.opening import open_sheets
 
 GIVEN_SETTINGS = "--set"
@@ -57,16 +66,12 @@ def book_of(sheets: list[Sheet], by_key: Mapping[str, Layout], given: Mapping[st
             book.warnings.append(_other_file_warning(sheet.name))
         elif layout is None:
             strays.append(sheet)
-        elif earlier := book.get(layout):
-            message = f"holds {layout.name}, as {earlier.sheet.name} does; keep one"
-            faults.append(sheet_fault(sheet.name, message))
         else:
-            table = find_table(sheet, layout)
-            book.tables[layout.name] = table
-            book.warnings += table.warnings
-            faults += table.faults
+            faults += _add_table(book, find_table(sheet, layout))
+    _claim_left_over_columns(book)
 
-    absent = {key: layout for key, layout in by_key.items() if not book.get(layout)}
+    # `Delayed` and `Delays 2026` are more often logs than slips.
+    absent = {key: layout for key, layout in by_key.items() if not book.get(layout) and layout is not DELAYS}
     for sheet in strays:
         key = sheet_key(sheet.name)
         if meant := _layout_meant(key, absent):
@@ -77,6 +82,35 @@ def book_of(sheets: list[Sheet], by_key: Mapping[str, Layout], given: Mapping[st
 
     refuse(faults)
     return book
+
+
+def _add_table(book: Book, table: Table) -> list[Fault]:
+    name = table.sheet.name
+    layout = table.layout
+    if layout is DELAYS and not holds_delays(table):
+        message = (
+            f"{name} is not used. To give delays, it needs the columns `late_share` and `mean_days_late`, "
+            "or `days_late` and `chance`."
+        )
+        book.warnings.append(Place(table).warning("delay_incomplete", message))
+        return []
+    if earlier := book.get(layout):
+        return [sheet_fault(name, f"holds {layout.name}, as {earlier.sheet.name} does; keep one")]
+
+    book.tables[layout.name] = table
+    book.warnings += table.warnings
+    return table.faults
+
+
+def _claim_left_over_columns(book: Book) -> None:
+    for name, table in book.tables.items():
+        if name in LEFT_OVER_COLUMNS and table.rows:
+            book.warnings += claim_delays(table, (OF_ROUTE, OF_PORT) if name == ROUTES.name else ("",))
+
+    if containers := book.tables.get("containers"):
+        claim_name(containers, VESSEL)
+        if (delays := book.get(DELAYS)) and CARRIER.name in delays.index_of and delays.rows:
+            claim_name(containers, CARRIER)
 
 
 def _given_settings(given: Mapping[str, str]) -> Table:

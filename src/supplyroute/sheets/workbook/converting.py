@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from supplyroute.contracts.base.cross_checks import Row
 from supplyroute.contracts.base.problems import Problem, ProblemError, problem
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.joint.instance import JointRoutingInput
@@ -40,6 +41,8 @@ def as_sheets(batch: DraftBatch, *, as_csv: bool) -> list[File]:
     instances = [accepted(checked(batch.kind, draft)) for draft in batch.drafts]
     if batch.kind is JOINT_ROUTING:
         _refuse_what_has_no_sheet(instances[0])
+    for draft in batch.drafts:
+        _refuse_delays_of_nameless_containers(draft.document)
     files = as_files(pages_of(batch), as_csv=as_csv)
     try:
         back = read_sheets(files, NO_LIMIT)
@@ -64,6 +67,13 @@ def _refuse_what_has_no_sheet(job: JobInput) -> None:
     for name in ("pinned", "barred", "start", "booked"):
         if getattr(job, name):
             raise _lossy(f"no sheet holds the job's own `{name}`")
+
+
+def _refuse_delays_of_nameless_containers(document: dict[str, Any]) -> None:
+    for part in Row(document).rows("parts") or [Row(document)]:
+        for box in part.rows("containers"):
+            if box.has("delay") and not box.text("id"):
+                raise _lossy(f"{box.path} has a `delay`, and no id by which a row of delays could name it")
 
 
 def _first_fault(details: Problem) -> str:

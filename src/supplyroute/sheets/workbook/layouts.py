@@ -25,6 +25,16 @@ from supplyroute.contracts.warehouse.allocation import (
 from supplyroute.contracts.warehouse.prioritization import Capacity, PrioritizationOptions
 from supplyroute.sheets.formats.file_names import without_ending
 from supplyroute.sheets.tables.columns import Column, Layout, columns_of, folded_heading
+from supplyroute.sheets.workbook.delays.columns import (
+    CARRIER,
+    CHANCE,
+    DAYS_LATE,
+    DELAY_COLUMNS,
+    OF_PORT,
+    OF_ROUTE,
+    VESSEL,
+    delay_columns_of,
+)
 
 PART = Column("part", (), "text", description="The part number, or one of its aliases.")
 SITE = Column("site", (), "text", is_required=True, description="The site.")
@@ -152,8 +162,8 @@ FIRM_ORDERS = _layout(
 )
 
 # A row of routes holds one route and, beside it, what is true of its port.
-PORT_COLUMNS = tuple(columns_of(Port, {"id": "port"}))
-ROUTE_COLUMNS = tuple(columns_of(PortRoute))
+PORT_COLUMNS = tuple(columns_of(Port, {"id": "port", "delay": None}))
+ROUTE_COLUMNS = tuple(columns_of(PortRoute, {"delay": None}))
 ROUTE_IDENTITY = ("port", "site", "mode")
 ROUTES = _layout(
     "routes",
@@ -161,6 +171,38 @@ ROUTES = _layout(
     (SHARED, *PORT_COLUMNS, *ROUTE_COLUMNS),
     synonyms=("port_routes", "ports"),
 )
+DELAYS = _layout(
+    "delays",
+    "How late things run, against the dates that tracking shows today.",
+    (
+        SHARED,
+        Column("port", (), "text", description="Alone: how late vessels dock there."),
+        Column("site", (), "text", description="With port and mode: how late that route delivers, on top."),
+        Column("mode", (), "text", description="With port, and no site: the same for all its routes by it."),
+        Column("route", (), "text", description="Or a shipping route."),
+        Column("container", (), "text", description="Or one container: how late it docks."),
+        Column("vessel", (), "text", description="Or a vessel's containers.", synonyms=VESSEL.synonyms),
+        Column(
+            "carrier",
+            (),
+            "text",
+            description="Or a carrier's, at any port or one.",
+            synonyms=CARRIER.synonyms,
+        ),
+        *DELAY_COLUMNS,
+        DAYS_LATE,
+        CHANCE,
+    ),
+)
+# By sheet: those that are picked from the columns that its layout leaves over.
+LEFT_OVER_COLUMNS = {
+    ROUTES.name: (
+        *delay_columns_of(OF_PORT, "Of vessels at the port"),
+        *delay_columns_of(OF_ROUTE, "Of the route, on top"),
+    ),
+    "containers": (VESSEL, CARRIER, *delay_columns_of("", "In place of its port's")),
+    "shipping_routes": DELAY_COLUMNS,
+}
 CAPACITIES = _layout(
     "capacities", "What a vessel or flight can take.", columns_of(Capacity), synonyms=("capacity",)
 )
@@ -189,7 +231,7 @@ def _listing(
     *,
     path: tuple[str, ...] = (),
     identity: tuple[str, ...] = (),
-    names: Mapping[str, str] | None = None,
+    names: Mapping[str, str | None] | None = None,
     extra: tuple[Column, ...] = (),
     adds_up: bool = False,
 ) -> Listing:
@@ -206,13 +248,15 @@ _ROUTING = ("routing",)
 _ALLOCATION = ("allocation",)
 _BOTH = (*_ROUTING, *_ALLOCATION)
 _OTHER_TRANSFERS = Column("other_transfers", ("other_transfers",), "json", description="As in the ledger.")
+_SHIPPING_NAMES = {"id": "route", "delay": None}
+_CONTAINER_NAMES = {"id": "container", "vessel": None, "delay": None}
 LISTINGS = (
     _listing("lanes", TruckLane, _ROUTING, path=("truck_lanes",), identity=("from", "to", "mode")),
     _listing("milk_runs", MilkRun, _ROUTING, identity=("from", "to")),
-    _listing("shipping_routes", ShippingRoute, _ALLOCATION, identity=("route",), names={"id": "route"}),
+    _listing("shipping_routes", ShippingRoute, _ALLOCATION, identity=("route",), names=_SHIPPING_NAMES),
     _listing("transfer_lanes", TransferLane, _ALLOCATION, identity=("from", "to")),
     _listing("caps", AllocationCap, _ALLOCATION, path=("allocation_caps",), identity=("region",)),
-    _listing("containers", Container, _BOTH, names={"id": "container"}, adds_up=True),
+    _listing("containers", Container, _BOTH, names=_CONTAINER_NAMES, adds_up=True),
     _listing("transfers", Transfer, _BOTH, adds_up=True),
     _listing("receipts", DatedQuantity, _ALLOCATION, path=("warehouse", "receipts"), adds_up=True),
     _listing("pinned", PlannedMove, _ROUTING),
@@ -256,12 +300,12 @@ SETTING_NAMES = _layout(
 LAYOUTS = (
     *(SETTINGS, PARTS, SITES, INVENTORY, FORECASTS, WEEKLY_FORECASTS, DAILY_FORECASTS, ROUTES),
     *(listing.layout for listing in LISTINGS),
-    *(FIRM_ORDERS, CONSUMPTION, CAPACITIES, STORAGE),
+    *(DELAYS, FIRM_ORDERS, CONSUMPTION, CAPACITIES, STORAGE),
 )
 ROUTING_LAYOUTS = (
     *(PARTS, SITES, INVENTORY, FORECASTS, WEEKLY_FORECASTS, DAILY_FORECASTS, ROUTES),
     *(listing.layout for listing in LISTINGS if "routing" in listing.kinds),
-    *(FIRM_ORDERS, CONSUMPTION),
+    *(DELAYS, FIRM_ORDERS, CONSUMPTION),
 )
 _ARRIVE = Column("arrive", ("arrive",), "date")  # for the ledger
 LOAD_ID = Column("load_id", (), "any")  # marks the export of a joint plan

@@ -19,6 +19,7 @@ class PartDraft:
     faults: list[Fault]
     sites: dict[str, Record] = field(default_factory=dict)
     unknown_sites: set[str] = field(default_factory=set)  # each is a fault once
+    carriers: dict[str, str] = field(default_factory=dict)  # by container
 
     def site(self, record: Record, name: str | None) -> Record | None:
         """The site that a row names. If the part has no such site, that is a fault of the part."""
@@ -57,6 +58,12 @@ class Parts:
             if earlier is not draft:
                 column = "part" if name == row["part"] else "aliases"
                 self.faults.append(row.fault(column, f"{name} is already in row {earlier.row.home.row}"))
+
+    def numbered(self, number: str | None) -> PartDraft | None:
+        """The part of a row that has this number, or none at all. An unknown number is no fault here."""
+        if number is None:
+            return self.drafts[0] if len(self.drafts) == 1 else None
+        return self._by_name.get(number)
 
     def owned(self, records: Iterable[Record]) -> Iterator[tuple[PartDraft, Record]]:
         """Each row with its part, which takes on the row's faults. Rows of no known part are left out."""

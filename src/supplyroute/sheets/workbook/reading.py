@@ -7,7 +7,7 @@ from supplyroute.contracts.kinds import ALLOCATION, JOINT_ROUTING, KINDS, PRIORI
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.contracts.service.batches import Draft, DraftBatch
 from supplyroute.sheets.tables.columns import Layout
-from supplyroute.sheets.tables.finer_rows import add_into
+from supplyroute.sheets.tables.finer_rows import add_into, added_up
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.table import Place
 from supplyroute.sheets.template_kinds import PLANNING_KINDS
@@ -15,6 +15,10 @@ from supplyroute.sheets.together import gathered
 from supplyroute.sheets.workbook import layouts
 from supplyroute.sheets.workbook.book import Book, refuse
 from supplyroute.sheets.workbook.book_reader import BookReader
+from supplyroute.sheets.workbook.delays.cells import DELAY, gather_delays, gather_route_delays, with_delay
+from supplyroute.sheets.workbook.delays.columns import CARRIER, VESSEL
+from supplyroute.sheets.workbook.delays.sheet import DelaySheet
+from supplyroute.sheets.workbook.delays.vessels import agree_on_names
 from supplyroute.sheets.workbook.layouts import LISTINGS, PART_COLUMNS, Listing
 from supplyroute.sheets.workbook.parts import PartDraft, Parts
 from supplyroute.sheets.workbook.series import SeriesReader
@@ -161,27 +165,44 @@ class PlanningReader:
 
     def _read_transport(self, shared_rows: SharedRows) -> None:
         # Routes are read first, so that their spelling of a port is kept, and added after the containers.
+        conventions = self._reader.values.conventions
         routes = self._reader.records(layouts.ROUTES)
+        gather_route_delays(routes, conventions)
         for listing in LISTINGS:
             if self._part_kind not in listing.kinds:
                 continue
             if listing.identity:
                 shared_rows.add_listing(listing, self._reader.records(listing.layout))
+            elif listing.layout.name == "containers":
+                self._read_containers(listing.layout)
             else:
                 self._read_own(listing)
         shared_rows.add_ports(routes)
+        DelaySheet(self._reader.records(layouts.DELAYS), self._parts, conventions).apply()
 
     def _read_own(self, listing: Listing) -> None:
         """For a sheet in which every row is one part's."""
         layout = listing.layout
         records = self._reader.records(layout, one_for_each=ONE_ROW_FOR_EACH.get(layout.name, ()))
-        containers = _AliasedContainers()
         for part, record in self._parts.owned(records):
-            row = record.nested(layout.columns)
-            if layout.name == "containers" and containers.add_to_earlier(part, record.get("part"), row):
-                continue
             parent = part.document.child(listing.path[:-1])
-            parent.setdefault(listing.path[-1], []).append(row)
+            parent.setdefault(listing.path[-1], []).append(record.nested(layout.columns))
+
+    def _read_containers(self, layout: Layout) -> None:
+        conventions = self._reader.values.conventions
+        records = self._reader.records(layout)
+        agree_on_names(records, self._parts, conventions)
+        records = added_up(records, ONE_ROW_FOR_EACH[layout.name], conventions)
+        gather_delays(records)
+
+        containers = _AliasedContainers()
+        columns = (*layout.columns, VESSEL)
+        for part, record in self._parts.owned(records):
+            row = with_delay(record.nested(columns), record.get(DELAY))
+            if "id" in row and CARRIER.name in record:
+                part.carriers[row["id"]] = record[CARRIER.name]
+            if not containers.add_to_earlier(part, record.get("part"), row):
+                part.document.setdefault(layout.name, []).append(row)
 
 
 class _AliasedContainers:

@@ -5,6 +5,7 @@ from typing import Any
 
 from supplyroute.contracts.base.problems import Fault, suggestion
 from supplyroute.sheets.tables.records import Record
+from supplyroute.sheets.workbook.delays.cells import DELAY, PORT_DELAY, ROUTE_DELAY, gather_delays, with_delay
 from supplyroute.sheets.workbook.layouts import PORT_COLUMNS, ROUTE_COLUMNS, ROUTE_IDENTITY, Listing
 from supplyroute.sheets.workbook.parts import PartDraft, Parts
 
@@ -32,8 +33,11 @@ class SharedRows:
         self._regions = {site["region"] for _, site in every_site if "region" in site}
 
     def add_listing(self, listing: Listing, records: list[Record]) -> None:
+        gather_delays(records)
         common, own = self._split(records)
-        nested = {id(row): row.nested(listing.layout.columns) for row in records}  # once, for all parts
+
+        # Once, for all parts.
+        nested = {id(row): with_delay(row.nested(listing.layout.columns), row.get(DELAY)) for row in records}
         for part in self._parts.drafts:
             if rows := _rows_of(part, common, own[part], listing.identity):
                 part.document[listing.path[-1]] = [nested[id(row)] for row in rows]
@@ -46,18 +50,20 @@ class SharedRows:
 
         common, own = self._split(records)
         common = [row for row in common if "port" in row]
-        common_cutoffs = _cutoffs(common, self._parts.faults)
-        routes = {id(row): row.nested(ROUTE_COLUMNS) for row in records}
+        common_cutoffs = _first_giving("cutoff_days", common, self._parts.faults)
+        common_delays = _first_giving(PORT_DELAY, common, self._parts.faults)
+        routes = {id(row): with_delay(row.nested(ROUTE_COLUMNS), row.get(ROUTE_DELAY)) for row in records}
 
         for part in self._parts.drafts:
             own_rows = [row for row in own[part] if "port" in row]
-            cutoffs = common_cutoffs | _cutoffs(own_rows, part.faults)
+            cutoffs = common_cutoffs | _first_giving("cutoff_days", own_rows, part.faults)
+            delays = common_delays | _first_giving(PORT_DELAY, own_rows, part.faults)
             rows = _rows_of(part, common, own_rows, ROUTE_IDENTITY)
 
             # A container's port is needed even if none of its routes leads to this part's sites.
             container_ports = {container.get("port") for container in part.document.get("containers", ())}
             port_rows = rows + [row for row in common if row["port"] in container_ports]
-            ports = _ports(port_rows, cutoffs)
+            ports = _ports(port_rows, cutoffs, delays)
             for row in rows:
                 if route := routes[id(row)]:  # a row may have a port alone
                     ports[row["port"]]["routes"].append(route)
@@ -94,7 +100,9 @@ def identity_of(row: Mapping[str, Any], columns: tuple[str, ...]) -> tuple[Any, 
     return tuple(map(row.get, columns))
 
 
-def _ports(rows: list[Record], cutoffs: Mapping[str, Record]) -> dict[str, Record]:
+def _ports(
+    rows: list[Record], cutoffs: Mapping[str, Record], delays: Mapping[str, Record]
+) -> dict[str, Record]:
     """Each port that the rows name, with no routes yet."""
     ports: dict[str, Record] = {}
     for row in rows:
@@ -102,17 +110,22 @@ def _ports(rows: list[Record], cutoffs: Mapping[str, Record]) -> dict[str, Recor
         if name not in ports:
             ports[name] = cutoffs.get(name, row).nested(PORT_COLUMNS)
             ports[name]["routes"] = []
+            with_delay(ports[name], delays.get(name, row).get(PORT_DELAY))
     return ports
 
 
-def _cutoffs(rows: list[Record], faults: list[Fault]) -> dict[str, Record]:
-    """For each port, the first row that gives its cutoff."""
+def _first_giving(name: str, rows: list[Record], faults: list[Fault]) -> dict[str, Record]:
+    """For each port, the first row that gives its cutoff, or its delay."""
     first_rows: dict[str, Record] = {}
     for row in rows:
-        if "cutoff_days" not in row:
+        if name not in row:
             continue
         first = first_rows.setdefault(row["port"], row)
-        if first["cutoff_days"] != row["cutoff_days"]:
-            message = f"is {first['cutoff_days']} in row {first.home.row}; a port has one cutoff"
-            faults.append(row.fault("cutoff_days", message))
+        if first[name] == row[name]:
+            continue
+        if name == PORT_DELAY:
+            message = f"differs from the delay in row {first.home.row}; a port has one"
+            faults.append(row[name].fault("late_share", message))
+        else:
+            faults.append(row.fault(name, f"is {first[name]} in row {first.home.row}; a port has one cutoff"))
     return first_rows

@@ -55,7 +55,8 @@ def _about(tables: Iterable[Layout], settings: Iterable[Column] = ()) -> Page:
     rows: list[list[str | None]] = []
     for layout in tables:
         rows.append([layout.name, None, None, layout.description])
-        for column in (*COMMON_SETTINGS, *settings) if layout is layouts.SETTINGS else layout.columns:
+        columns = (*layout.columns, *layouts.LEFT_OVER_COLUMNS.get(layout.name, ()))
+        for column in (*COMMON_SETTINGS, *settings) if layout is layouts.SETTINGS else columns:
             meaning = column.description + " Several go in one cell, with semicolons." * column.is_list
             rows.append([None, column.name, "yes" if column.is_required else None, meaning.replace("`", "")])
     return Page(layouts.ABOUT, ["sheet", "column", "required", "meaning"], rows)

@@ -4,15 +4,19 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 from supplyroute.contracts.kinds import JOINT_ROUTING, PRIORITIZATION
+from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.contracts.service.batches import DraftBatch
 from supplyroute.sheets.formats.saving import Page, number_text
 from supplyroute.sheets.tables.columns import Column, Layout
 from supplyroute.sheets.tables.values import NO_ITEMS
 from supplyroute.sheets.workbook import layouts
+from supplyroute.sheets.workbook.delays.cells import delay_rows
+from supplyroute.sheets.workbook.delays.columns import LATE_SHARE, MEAN_DAYS_LATE, VESSEL
 from supplyroute.sheets.workbook.reading import part_kind
 from supplyroute.sheets.workbook.shared_rows import concerns, identity_of
 
@@ -32,6 +36,7 @@ USUAL_SHEETS = {
     "transfers",
     "shipping_routes",
     "receipts",
+    "delays",
 }
 MISREAD_IN_A_LIST = re.compile(rf"(?i)[;,|\n\[]|^{NO_ITEMS}$")
 
@@ -72,7 +77,9 @@ def pages_of(batch: DraftBatch) -> list[Page]:
     tables = [(layouts.ROUTES, _shared_once(documents, _routes, layouts.ROUTE_IDENTITY))]
     for listing in layouts.LISTINGS:
         if kind in listing.kinds:
-            tables.append((listing.layout, _listed(documents, listing)))
+            written = _with_vessels(listing)
+            tables.append((written.layout, _listed(documents, written)))
+    tables.append((layouts.DELAYS, _delays(documents)))
     tables.append((layouts.CAPACITIES, capacities))
     tables.append((layouts.STORAGE, storage))
     tables.append((layouts.FIRM_ORDERS, list(_firm_orders(documents))))
@@ -147,6 +154,45 @@ def _listed(documents: Sequence[Document], listing: layouts.Listing) -> list[Row
     if listing.identity:
         return _shared_once(documents, rows_of, listing.identity)
     return [_of_part(document, row) for document in documents for row in rows_of(document)]
+
+
+def _with_vessels(listing: layouts.Listing) -> layouts.Listing:
+    layout = listing.layout
+    if layout.name != "containers":
+        return listing
+    return replace(listing, layout=replace(layout, columns=(*layout.columns, VESSEL)))
+
+
+def _delays(documents: Sequence[Document]) -> list[Row]:
+    """A delay is shared if every part that has its port or its route has just that delay."""
+    by_subject: dict[tuple[tuple[str, str], ...], dict[str, Any]] = defaultdict(dict)
+    for document in documents:
+        for subject, delay in _delayed_things(document):
+            by_subject[tuple(subject.items())][document["part"]["id"]] = delay
+
+    rows = []
+    for names, by_part in by_subject.items():
+        subject = dict(names)
+        first, *others = by_part.values()
+        is_shared = "container" not in subject and all(delay == first for delay in others)
+        for part, delay in ({None: first} if is_shared else by_part).items():
+            owner = {"part": part} if part else {}
+            rows += [owner | subject | figures for figures in delay_rows(delay)]
+    return rows
+
+
+def _delayed_things(document: Document) -> Iterator[tuple[Row, Any]]:
+    """The cells that name each, and its delay or None."""
+    for port in document.get("ports", ()):
+        yield {"port": port["id"]}, port.get("delay")
+        for route in port["routes"]:
+            yield {"port": port["id"], "site": route["site"], "mode": route["mode"]}, route.get("delay")
+    for route in document.get("shipping_routes", ()):
+        yield {"route": route["id"]}, route.get("delay")
+
+    boxes = {container_key(box["id"]): box for box in document.get("containers", ()) if box.get("id")}
+    for box in boxes.values():
+        yield {"container": box["id"]}, box.get("delay")
 
 
 class _PartRows:
@@ -242,6 +288,8 @@ def _page(layout: Layout, rows: list[Row]) -> Page:
     used = {name for row in rows for name in row} | {"part", *layout.needed}
     if layout is layouts.SITES:
         used |= {"working_days", "holidays"}
+    if LATE_SHARE.name in used:
+        used.add(MEAN_DAYS_LATE.name)
     columns = [column for column in layout.columns if column.name in used or not rows]
 
     cells = [[_cell(row.get(column.name), column) for column in columns] for row in rows]

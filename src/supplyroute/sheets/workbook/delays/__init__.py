@@ -1,0 +1,1 @@
+"""Delays and vessels in a planning workbook."""
