@@ -104,7 +104,8 @@ class Brancher:
     unit of distance that a candidate has shown so far in one direction.
     """
 
-    def __init__(self, model: Matrices) -> None:
+    def __init__(self, model: Matrices, max_trials: int = MAX_TRIALS) -> None:
+        self._max_trials = max_trials
         shape = 2, model.column_count + len(model.role)  # [direction, index]
         self._total_gain_per_unit = np.zeros(shape)
         self._times_seen = np.zeros(shape)
@@ -127,7 +128,7 @@ class Brancher:
 
         tried = []
         best = None
-        for choice in _worth_a_trial(_scores(gains, gap), is_reliable):
+        for choice in _worth_a_trial(_scores(gains, gap), is_reliable)[: self._max_trials]:
             branches = splits.branches(choice)
             found = [trial(branch) for branch in branches]
             if None in found:
@@ -185,7 +186,7 @@ def _scores(gains: Floats, gap: float) -> Floats:
 
 def _worth_a_trial(scores: Floats, is_reliable: Flags) -> list[int]:
     shortlist = np.argsort(-scores, kind="stable")[:SHORTLIST].tolist()
-    return [choice for choice in shortlist if not is_reliable[choice]][:MAX_TRIALS]
+    return [choice for choice in shortlist if not is_reliable[choice]]
 
 
 def _is_decisive(gains: Floats, gap: float) -> bool:

@@ -17,7 +17,7 @@ from itertools import count
 import numpy as np
 
 from supplyroute.solver.arrays import Floats, Ints
-from supplyroute.solver.mip.branching import Branch, Brancher, Integrality
+from supplyroute.solver.mip.branching import MAX_TRIALS, Branch, Brancher, Integrality
 from supplyroute.solver.mip.fixing import ReducedCostFixing
 from supplyroute.solver.mip.model import Matrices
 from supplyroute.solver.mip.relaxation import (
@@ -65,7 +65,7 @@ class _Tightening:
 
 
 @dataclass(order=True)
-class _Node:
+class Node:
     bound: float
     number: int  # breaks ties, the oldest first
     inherited: _Tightening | None = field(compare=False, default=None)
@@ -74,6 +74,8 @@ class _Node:
 
 
 class Tree:
+    _max_trials = MAX_TRIALS
+
     def __init__(
         self,
         model: Matrices,
@@ -90,14 +92,14 @@ class Tree:
         self._separate = separate
 
         self._root_bounds = Bounds.of(model)
-        self._lp = LinearRelaxation(model, self._root_bounds)
+        self._lp = self._relaxation(self._root_bounds)
         self._prepare_to_branch()
         self._bound_before_cuts = -math.inf
 
         self._numbers = count(ROOT_NUMBER + 1)
-        self._dive = [_Node(-math.inf, ROOT_NUMBER)]  # a stack
+        self._dive = [Node(-math.inf, ROOT_NUMBER)]  # a stack
         self._nodes_left_in_dive = DIVE_LENGTH
-        self._waiting: list[_Node] = []  # a heap
+        self._waiting: list[Node] = []  # a heap
         self._least_set_aside = math.inf
 
         self._work_of_earlier_lps = 0
@@ -154,6 +156,9 @@ class Tree:
         self._branch(node, bounds, solution, candidates, cutoff)
         return None
 
+    def _relaxation(self, bounds: Bounds) -> LinearRelaxation:
+        return LinearRelaxation(self.model, bounds)
+
     def _set_aside(self, bound: float) -> None:
         """Notes that some solutions will not be looked at again, and that none costs less than this."""
         self._least_set_aside = min(self._least_set_aside, bound)
@@ -161,9 +166,9 @@ class Tree:
     def _prepare_to_branch(self) -> None:
         self._integrality = Integrality(self.model)
         self._fixing = ReducedCostFixing(self.model)
-        self._brancher = Brancher(self.model)
+        self._brancher = Brancher(self.model, self._max_trials)
 
-    def _cut_root(self, root: _Node, values: Floats, cutoff: float) -> bool:
+    def _cut_root(self, root: Node, values: Floats, cutoff: float) -> bool:
         """Puts the root back with more cuts, if the last round paid and there are any."""
         last_gain = root.bound - self._bound_before_cuts
         has_paid = last_gain > MIN_ROUND_SHARE * (cutoff - root.bound)
@@ -179,6 +184,10 @@ class Tree:
         self._nodes_left_in_dive = DIVE_LENGTH
         return True
 
+    @property
+    def _renews_its_lp(self) -> bool:
+        return self._first_lp_work < CHEAP_ROOT_WORK
+
     def _start_dive(self) -> None:
         """From the open node with the least bound."""
         for node in self._dive:
@@ -187,11 +196,11 @@ class Tree:
         self._dive = [first]
         self._nodes_left_in_dive = DIVE_LENGTH
 
-        if self._first_lp_work < CHEAP_ROOT_WORK and first.bound < self._cutoff():
+        if self._renews_its_lp and first.bound < self._cutoff():
             self._work_of_earlier_lps = self.work
-            self._lp = LinearRelaxation(self.model, self._bounds_of(first))
+            self._lp = self._relaxation(self._bounds_of(first))
 
-    def _bounds_of(self, node: _Node) -> Bounds:
+    def _bounds_of(self, node: Node) -> Bounds:
         path = []
         step = node.inherited
         while step:
@@ -204,7 +213,7 @@ class Tree:
             bounds.upper[step.index] = step.upper
         return node.branch.applied_to(bounds) if node.branch else bounds
 
-    def _solve(self, node: _Node, bounds: Bounds, cutoff: float) -> LpSolution | None:
+    def _solve(self, node: Node, bounds: Bounds, cutoff: float) -> LpSolution | None:
         """Raises the node's bound. Gives None if that reaches the cutoff."""
         if node.bound >= cutoff:
             return None
@@ -223,7 +232,7 @@ class Tree:
         return solution
 
     def _branch(
-        self, node: _Node, bounds: Bounds, solution: LpSolution, candidates: Ints, cutoff: float
+        self, node: Node, bounds: Bounds, solution: LpSolution, candidates: Ints, cutoff: float
     ) -> None:
         """Puts the node's children on the dive, but for any that a trial has shown to reach the cutoff."""
         tightened = self._fixing.tightened(bounds, solution, cutoff - solution.objective)
@@ -243,7 +252,7 @@ class Tree:
         gap = cutoff - node.bound
         for branch, gain in self._brancher.choose(candidates, solution.values, tightened, gap, trial):
             if gain is None or gain < gap:
-                child = _Node(
+                child = Node(
                     bound=node.bound + (gain or 0),
                     number=next(self._numbers),
                     inherited=inherited,
@@ -262,7 +271,7 @@ class Tree:
         return len(live_columns(self.model, bounds)) < MIN_LIVE_SHARE * len(self._lp.live)
 
 
-def _handed_down(node: _Node, bounds: Bounds, tightened: Bounds) -> _Tightening:
+def _handed_down(node: Node, bounds: Bounds, tightened: Bounds) -> _Tightening:
     """What a node's children inherit: its own branch, and what has been fixed at it."""
     own_branch = np.array([node.branch.index] if node.branch else [], dtype=int)
     changed = np.union1d(tightened.differences(bounds), own_branch)

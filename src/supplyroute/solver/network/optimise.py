@@ -17,9 +17,10 @@ from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.branch_and_bound import BranchAndBound
+from supplyroute.solver.network.proof.delays.branch_and_cut import BranchAndCut
 from supplyroute.solver.network.proof.late_proof import LateProof
 from supplyroute.solver.network.proof.price_bound import PriceBound
-from supplyroute.solver.network.proof.protocol import NoProof, OneAfterAnother, Proof
+from supplyroute.solver.network.proof.protocol import OneAfterAnother, Proof
 from supplyroute.solver.network.proof.single_relaxation import SingleRelaxation
 from supplyroute.solver.network.reach import plain_bound
 from supplyroute.solver.network.search.rounds import PlanSearch
@@ -135,12 +136,14 @@ def search_and_prove(
 
 
 def _proof_for(network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend) -> Proof:
-    if network.has_delays:
-        return NoProof()
     if network.demand.late:
         return LateProof(network, incumbent, search, backend)
 
     cells = np.count_nonzero(network.demand.rate)
+    if network.has_delays:
+        if cells <= MAX_CELLS_FOR_A_TREE:
+            return BranchAndCut(network, incumbent, search)
+        return SingleRelaxation(network, incumbent, backend)  # of expected supply, which never costs more
     if network.is_shared:
         prices = PriceBound(network, incumbent)
         if cells > MAX_SHARED_CELLS_FOR_A_TREE:

@@ -1,5 +1,6 @@
 """The MIP's rows on stock: its balance, its shortage, and the limit on what a site may send."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from scipy.sparse import csr_array
 
 from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.mip.model import Model, Role
+from supplyroute.solver.network.delays.passage import Passage
 from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.reach import reach
 from supplyroute.solver.tangents import Tangents
@@ -22,6 +24,10 @@ class Flows(NamedTuple):
     units: Floats
     is_integer: Flags  # the column
     empty: Ints  # the column for a truck's empty part, or NONE
+
+    @classmethod
+    def joined(cls, blocks: Sequence["Flows"]) -> "Flows":
+        return cls._make(np.concatenate(field) for field in zip(*blocks, strict=True))
 
     @property
     def is_truck(self) -> Flags:
@@ -51,6 +57,8 @@ class StockBalance:
         self._model = model
         self._network = network
         self._flows: list[Flows] = []
+        self._uncertain: list[Flows] = []
+        self._passages: list[Passage] = []  # of those, one after another
 
         self.min_moved, self.max_moved = reach(network)
         shape = network.supply.shape
@@ -58,9 +66,9 @@ class StockBalance:
         columns = model.columns(count, lower=self.min_moved.ravel(), upper=self.max_moved.ravel())
         self.moved = columns.reshape(shape)
 
-        self._balance = model.rows(count, lower=0, upper=0).reshape(shape)
-        model.add(self._balance, self.moved, -1)
-        model.add(self._balance[:, 1:], self.moved[:, :-1], 1)
+        self.balance = model.rows(count, lower=0, upper=0).reshape(shape)
+        model.add(self.balance, self.moved, -1)
+        model.add(self.balance[:, 1:], self.moved[:, :-1], 1)
 
     @property
     def max_spare(self) -> Floats:
@@ -80,23 +88,33 @@ class StockBalance:
         units: Floats | Ints,
         is_integer: Flags | bool,
         empty: Ints | int = NONE,
+        passages: Sequence[Passage | None] = (),
     ) -> None:
         """Enters them in the next day's balance. The arguments are those of `Flows`, and broadcast.
 
         The rounding cuts take these to be all that changes supply, and their columns never to be negative.
+        A flow with one of the `passages` has no certain day, and is kept for `passage_columns` to enter.
         """
         flows = Flows(*np.broadcast_arrays(site, day, column, units, is_integer, empty))
-        flows = flows.only(day + 1 < self._network.days)
-        self._model.add(self._balance[flows.site, flows.day + 1], flows.column, flows.units)
+        is_uncertain = np.zeros(len(flows.day), dtype=bool)
+        is_uncertain[: len(passages)] = [passage is not None for passage in passages]
+        self._uncertain.append(flows.only(is_uncertain))
+        self._passages += filter(None, passages)
+
+        flows = flows.only(~is_uncertain & (day + 1 < self._network.days))
+        self._model.add(self.balance[flows.site, flows.day + 1], flows.column, flows.units)
         self._flows.append(flows)
 
     @cached_property
     def flows_by_site(self) -> dict[int, Flows]:
         """For the sites that have cells."""
-        fields = zip(*self._flows, strict=True)
-        flows = Flows._make(np.concatenate(field) for field in fields)
-        sites = np.unique(self.cells[0]).tolist()
+        flows = Flows.joined(self._flows)
+        sites = np.flatnonzero((self._network.demand.rate > 0).any(axis=1)).tolist()
         return {site: flows.only(flows.site == site) for site in sites}
+
+    def uncertain_flows(self) -> tuple[Flows, list[Passage]]:
+        """And the passage of each."""
+        return Flows.joined(self._uncertain), self._passages
 
     def shortage_costs_money(self, tangents: Tangents, weight: float) -> None:
         """Adds `weight` times each cell's cost C to the objective. Call it after all columns are made.

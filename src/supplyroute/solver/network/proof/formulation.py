@@ -3,11 +3,12 @@
 docs/internals/mip.md writes it out in full.
 """
 
-from supplyroute.solver.arrays import Floats
+from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.mip.model import Model
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.balance import StockBalance
+from supplyroute.solver.network.proof.delays.passage_columns import passage_columns
 from supplyroute.solver.network.proof.floor_rows import overflow_costs_money
 from supplyroute.solver.network.proof.hints import RunningTotals
 from supplyroute.solver.network.proof.load_columns import LoadColumns
@@ -34,6 +35,7 @@ class Formulation:
         self.stock = StockBalance(self.model, network)
         self._reroutes = RerouteColumns(self.model, network, self.stock)
         self._loads = LoadColumns(self.model, network, self.stock, whole_units=whole_units)
+        self.inbound = passage_columns(self.model, network, self.stock) if network.has_delays else []
         if network.floors:
             overflow_costs_money(self.model, network, network.floors, self.stock)
 
@@ -58,6 +60,10 @@ class Formulation:
         self.model.offset -= weight * allowance
         self.stock.shortage_costs_money(tangents, weight)
         self.stock.shortage_stays_within(allowance)
+
+    @property
+    def load_columns(self) -> Ints:
+        return self._loads.columns
 
     def plan(self, values: Floats) -> Plan:
         """The plan nearest to a solution. Rounding may leave it breaking a rule."""

@@ -47,11 +47,18 @@ class LoadColumns:
 
         arrival = self._days + self._lane_field("lead")
         stock.add_flows(origin, self._days, self._loads, -self._units, is_integer, self._empty)
-        stock.add_flows(self._lane_field("to"), arrival, self._loads, self._units, is_integer, self._empty)
+        departures = zip(self._lanes.tolist(), self._days.tolist(), strict=True) if network.has_delays else ()
+        passages = [network.lanes[lane].landing(day, 0).passage for lane, day in departures]
+        to = self._lane_field("to")
+        stock.add_flows(to, arrival, self._loads, self._units, is_integer, self._empty, passages)
         stock.site_cannot_send_what_it_does_not_hold(origin, self._days, self._loads, self._units)
         self._regions_stay_within_their_caps()
         self._loads_fit_their_pools()
         self._hired = self._shared_loads_fit_their_trucks()
+
+    @property
+    def columns(self) -> Ints:
+        return self._loads
 
     def chosen(self, values: Floats) -> dict[Departure, int]:
         """A solution's units by departure, rounded to what each lane can carry."""

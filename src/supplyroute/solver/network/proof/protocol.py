@@ -47,14 +47,3 @@ class OneAfterAnother:
 
     def relaxed_plan(self) -> Plan | None:
         return self._current.relaxed_plan()
-
-
-class NoProof:
-    can_go_on = False
-    is_at_root = False
-
-    def advance(self, work: int) -> int:
-        return 0
-
-    def relaxed_plan(self) -> Plan | None:
-        return None

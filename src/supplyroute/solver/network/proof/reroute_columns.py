@@ -8,6 +8,7 @@ import numpy as np
 
 from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.mip.model import Model, Role
+from supplyroute.solver.network.delays.passage import Passage
 from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.proof.balance import StockBalance
 from supplyroute.solver.network.proof.hints import RunningTotals
@@ -49,8 +50,9 @@ class RerouteColumns:
         self._mixed_box_goes_one_way(model, network)
 
         quantity = choices["quantity"]
-        stock.add_flows(choices["old_site"], choices["old_day"], self._counts, -quantity, is_integer=True)
-        stock.add_flows(choices["site"], choices["day"], self._counts, quantity, is_integer=True)
+        old, new = self._passages(network) if network.has_delays else ([], [])
+        stock.add_flows(choices["old_site"], choices["old_day"], self._counts, -quantity, True, passages=old)
+        stock.add_flows(choices["site"], choices["day"], self._counts, quantity, True, passages=new)
 
         self._fees = self._new_route_on_a_bill_pays_a_fee(model, network.fee) if network.fee else None
 
@@ -88,6 +90,12 @@ class RerouteColumns:
             is_expedite = comes & (choices["cost"] > 0)
             totals.count(("expedites", site), choices["day"][is_expedite], counts[is_expedite])
             totals.count("expedites", 0, counts[is_expedite])
+
+    def _passages(self, network: Network) -> tuple[list[Passage | None], list[Passage | None]]:
+        """By choice: that of the present route, and that of the new one."""
+        routes = [network.containers[self._groups[group][0]].routes for group in self._choices["group"]]
+        new = [own[number].passage for own, number in zip(routes, self._choices["route"], strict=True)]
+        return [own[0].passage for own in routes], new
 
     def _container_takes_one_route(self, model: Model) -> None:
         """The counts of a group's choices add up to no more than its members. The rest stay put."""
