@@ -57,6 +57,7 @@ bench: setup
 	$(BIN)/python -m benchmarks.morning --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.sheets
 	$(BIN)/python -m benchmarks.service_parts
+	$(BIN)/python -m benchmarks.delay_fit
 
 hooks: setup $(BIOME)
 	$(BIN)/pre-commit install

@@ -4,6 +4,8 @@ from .contracts.base.problems import ProblemError as ProblemError
 from .contracts.base.result import Result as Result
 from .contracts.history.backtest import BacktestInput as BacktestInput
 from .contracts.history.backtest_result import BacktestResult as BacktestResult
+from .contracts.history.delay_fit import DelayFitInput as DelayFitInput
+from .contracts.history.delay_fit_result import DelayFitResult as DelayFitResult
 from .contracts.history.forecast_fit import ForecastFitInput as ForecastFitInput
 from .contracts.history.forecast_fit import ForecastFitResult as ForecastFitResult
 from .contracts.history.shortage_fit import ShortageFitInput as ShortageFitInput

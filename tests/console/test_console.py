@@ -246,7 +246,12 @@ def test_the_ranking_has_its_capacity_line(page, api):
 
 @pytest.mark.parametrize(
     ("region", "words"),
-    [("Forecast error", '"forecast_error"'), ("Shortage cost", "3.95"), ("Backtests", "Best of 12 rules")],
+    [
+        ("Forecast error", '"forecast_error"'),
+        ("Delays", '"delay"'),
+        ("Shortage cost", "3.95"),
+        ("Backtests", "Best of 12 rules"),
+    ],
 )
 def test_fits_and_backtests_run_from_their_examples(page, region, words):
     page.get_by_role("link", name="History").click()

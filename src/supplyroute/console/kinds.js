@@ -1,6 +1,7 @@
 // The kinds of job. The rest of the console knows them only through this table.
 
 import { showAllocation } from "./views/allocation.js";
+import { showDelayFit } from "./views/delays.js";
 import { showFrontier } from "./views/frontier.js";
 import { showGeneral } from "./views/general.js";
 import { showBacktest, showForecastFit, showShortageFit } from "./views/history.js";
@@ -51,6 +52,11 @@ export const KINDS = {
     view: showForecastFit,
     hasTemplate: true,
     card: { page: "History", title: "Forecast error", question: "How far off are your forecasts?" },
+  },
+  "fit-delays": {
+    view: showDelayFit,
+    hasTemplate: true,
+    card: { page: "History", title: "Delays", question: "How late do your vessels and trains run?" },
   },
   "fit-shortage-cost": {
     view: showShortageFit,

@@ -11,6 +11,8 @@ from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.validation import JobInput, validate
 from supplyroute.contracts.history.backtest import BacktestInput, ReplayInput
 from supplyroute.contracts.history.backtest_result import BacktestResult, Replay
+from supplyroute.contracts.history.delay_fit import DelayFitInput
+from supplyroute.contracts.history.delay_fit_result import DelayFitResult
 from supplyroute.contracts.history.forecast_fit import ForecastFitInput, ForecastFitResult
 from supplyroute.contracts.history.shortage_fit import (
     RateRange,
@@ -136,6 +138,13 @@ FORECAST_FIT = Kind(
     ForecastFitResult,
     model_version=2,
 )
+DELAY_FIT = Kind(
+    "fit-delays",
+    "Fit the delays of vessels and routes to history",
+    DelayFitInput,
+    DelayFitResult,
+    model_version=1,
+)
 SHORTAGE_FIT = Kind(
     "fit-shortage-cost",
     "Fit one shortage cost to all the past spending given",
@@ -174,6 +183,7 @@ KINDS = {
         STOCK_TARGET,
         SERVICE_PARTS,
         FORECAST_FIT,
+        DELAY_FIT,
         SHORTAGE_FIT,
         RATE_RANGE,
         BACKTEST,

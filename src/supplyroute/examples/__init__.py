@@ -1,5 +1,6 @@
 """Example inputs that ship with the package: a JSON file for each kind of job, and for some, sheets."""
 
+import csv
 import json
 from importlib.resources import files
 from typing import Any
@@ -19,9 +20,16 @@ def example(name: str) -> Any:
         return {"instance": example("routing")}
     if name == "beat-plan":
         return {"instance": example("routing")} | example(PLAN)
+    if name == "fit-delays":
+        return {"as_of": "2027-03-01", "history": _rows_of(name, "history.csv")}
     if name == DELAYS:
         return _with_delays(example("routing"))
     return json.loads((files(__name__) / f"{name}.json").read_bytes())
+
+
+def _rows_of(kind: str, file: str) -> list[dict[str, str]]:
+    lines = dict(example_sheets(kind))[file].decode().splitlines()
+    return [{name: text for name, text in row.items() if text} for row in csv.DictReader(lines)]
 
 
 def _with_delays(part: Any) -> Any:

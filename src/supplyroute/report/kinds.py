@@ -9,7 +9,7 @@ from rich.console import RenderableType
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.kinds import kind_of_result
-from supplyroute.report import history, joint, routing, stock, warehouse
+from supplyroute.report import delays, history, joint, routing, stock, warehouse
 from supplyroute.report.general import general_sections
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ REPORTS = {
     "stock-target": Report(stock.stock_target_sections, "stock:stock_target_figures"),
     "service-parts": Report(stock.service_parts_sections, "stock:service_parts_figures"),
     "fit-forecast-error": Report(history.forecast_fit_sections, "history:forecast_fit_figures"),
+    "fit-delays": Report(delays.delay_fit_sections, "history:delay_fit_figures"),
     "fit-shortage-cost": Report(history.shortage_fit_sections, "history:shortage_fit_figures"),
     "backtest": Report(history.backtest_sections, "history:backtest_figures"),
 }

@@ -8,7 +8,14 @@ from supplyroute.sheets.export import history, loads, plans, stock
 from supplyroute.sheets.export.general import general_pages
 from supplyroute.sheets.export.pages import Row
 from supplyroute.sheets.formats.saving import Page
-from supplyroute.sheets.forms import backtest, forecast_fit, service_parts, shortage_fit, stock_targets
+from supplyroute.sheets.forms import (
+    backtest,
+    delay_fit,
+    forecast_fit,
+    service_parts,
+    shortage_fit,
+    stock_targets,
+)
 from supplyroute.sheets.forms.form import Form
 from supplyroute.sheets.template_kinds import PLANNING_KINDS
 
@@ -19,8 +26,8 @@ class SheetUse:
     form: Form | None = None  # None if it is read from the planning workbook, or from JSON alone
 
 
-# Sheets that do not name their kind are tried against the forms in this order. The headings that mark service
-# parts are the commonest words, so it comes last.
+# Sheets that do not name their kind are tried against the forms in this order. The headings that mark the
+# last two are the commonest words.
 SHEET_USES = {
     "routing": SheetUse(plans.plan_pages),
     "beat-plan": SheetUse(plans.plan_pages),
@@ -35,6 +42,7 @@ SHEET_USES = {
     "fit-shortage-cost": SheetUse(history.shortage_fit_pages, shortage_fit.FORM),
     "backtest": SheetUse(history.backtest_pages, backtest.FORM),
     "service-parts": SheetUse(stock.service_parts_pages, service_parts.FORM),
+    "fit-delays": SheetUse(history.delay_fit_pages, delay_fit.FORM),
 }
 FORMS = {name: use.form for name, use in SHEET_USES.items() if use.form}
 SHEET_KINDS = (*PLANNING_KINDS, *(KINDS[name] for name in FORMS))

@@ -44,6 +44,7 @@ SOLVERS = {
     "stock-target": Method("stock_targets.solve:solve_stock_target", "stock_targets.solve:Hub"),
     "service-parts": Method("service_parts.solve:solve_service_parts", "service_parts.demand:store_demands"),
     "fit-forecast-error": Method("calibration.forecast_error:solve_forecast_fit"),
+    "fit-delays": Method("delay_fit.solve:solve_delay_fit"),
     "fit-shortage-cost": Method(
         "calibration.shortage_cost:solve_shortage_fit", "calibration.checks:check_cases"
     ),

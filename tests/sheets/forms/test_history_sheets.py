@@ -17,7 +17,7 @@ from tests.processes import run
 from tests.sheets.clean import LIMIT, as_csv, as_xlsx
 from tests.solver.calibration.test_shortage_fit import case
 
-NAMES = ("fit-forecast-error", "fit-shortage-cost", "backtest")
+NAMES = ("fit-forecast-error", "fit-delays", "fit-shortage-cost", "backtest")
 
 
 def only_input(files, kind=None, **given):
@@ -95,6 +95,7 @@ def test_days_of_planning_sheets_and_a_table_of_figures_make_one_fit(tmp_path):
     ("name", "words", "sheet"),
     [
         ("fit-forecast-error", '"forecast_error": {"cv": [0.2', "fits"),
+        ("fit-delays", '"delay": {"', "delays"),
         ("fit-shortage-cost", "By regression", "fit"),
         ("backtest", "Transport at equal shortage", "replays"),
     ],

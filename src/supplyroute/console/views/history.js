@@ -17,9 +17,9 @@ function rateRange(rates) {
   return `${rate(rates.lowest)} to ${rate(rates.highest, "any")}`;
 }
 
-const row = (name, figures) => h("tr", h("th", { scope: "row" }, name), numbers(figures));
+export const row = (name, figures) => h("tr", h("th", { scope: "row" }, name), numbers(figures));
 
-function show(root, job, subtitle, figures, ...body) {
+export function show(root, job, subtitle, figures, ...body) {
   const { label, result } = job;
   fill(
     root,

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from supplyroute.contracts.history.backtest_result import BacktestResult
+from supplyroute.contracts.history.delay_fit_result import DelayFitResult
 from supplyroute.contracts.history.forecast_fit import ForecastFitResult
 from supplyroute.contracts.history.shortage_fit import ShortageFitResult
 from supplyroute.contracts.planning.results import Cost
@@ -16,6 +17,7 @@ from supplyroute.report.terminal import printable
 from supplyroute.solver.tradeoff import Outcome, efficient
 
 MAX_NAMED = 10
+DELAYS_ON_A_PAGE = 12
 PANELS = {
     "cv": "cv",
     "bias": "bias",
@@ -42,6 +44,24 @@ def forecast_fit_figures(result: ForecastFitResult) -> Iterator[Figure]:
     if 0 < len(fits) <= MAX_NAMED:
         figure.legend(lines, [printable(fit.name) for fit in fits], loc="outside right upper")
     yield figure
+
+
+def delay_fit_figures(result: DelayFitResult) -> Iterator[Figure]:
+    for start in range(0, len(result.fits), DELAYS_ON_A_PAGE):
+        fits = result.fits[start : start + DELAYS_ON_A_PAGE]
+        columns = min(len(fits), 3)
+        rows = -(-len(fits) // columns)
+        figure = titled("The chance of being more than so many days late", 10, 1 + 2.2 * rows)
+        for number, fit in enumerate(fits, 1):
+            axes = figure.add_subplot(rows, columns, number, title=printable(fit.name), ylim=(-0.03, 1.03))
+            days = [each.days for each in fit.later_than]
+            observed = np.array([each.observed for each in fit.later_than], dtype=float)
+            axes.plot(days, observed, "o", color=GREY, markersize=3, label="Observed")
+            axes.plot(days, [each.fitted for each in fit.later_than], color=BLUE, label="Fitted")
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+            axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        yield figure
 
 
 def shortage_fit_figures(result: ShortageFitResult) -> Iterator[Figure]:

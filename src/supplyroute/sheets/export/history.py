@@ -1,10 +1,12 @@
 """Fits and backtests as tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from supplyroute.sheets.export.pages import Row, flat, notes_page, page_of, with_warnings
 from supplyroute.sheets.formats.saving import Page
+from supplyroute.sheets.workbook.delays.cells import delay_rows
+from supplyroute.sheets.workbook.layouts import DELAYS
 
 
 def forecast_fit_pages(results: Sequence[Row]) -> list[Page]:
@@ -26,6 +28,26 @@ def _fit_row(fit: Row) -> Row:
 
 def _in_one_cell(value: float | list[float]) -> float | str:
     return "; ".join(f"{each:.4f}" for each in value) if isinstance(value, list) else value
+
+
+def delay_fit_pages(results: Sequence[Row]) -> list[Page]:
+    """The first is the sheet `delays` of a planning workbook."""
+    delays = [row for result in results for row in with_warnings(result, list(_delay_rows(result)))]
+    fits = [flat(fit) for result in results for fit in result["fits"]]
+    tests = [test for result in results for test in result["tests"]]
+    order = [*(column.name for column in DELAYS.columns), "warnings"]
+    return [
+        page_of(DELAYS.name, delays, order, always_shown=()),
+        page_of("fits", fits),
+        page_of("tests", tests, dates={"split"}),
+        notes_page(results),
+    ]
+
+
+def _delay_rows(result: Row) -> Iterator[Row]:
+    for fit in result["fits"]:
+        names = {key: fit[key] for key in ("port", "site", "mode", "route", "carrier")}
+        yield from (names | figures for figures in delay_rows(fit["delay"]))
 
 
 def shortage_fit_pages(results: Sequence[Row]) -> list[Page]:

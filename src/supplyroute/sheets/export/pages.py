@@ -27,6 +27,7 @@ UNROUNDED = (
     "demand_per_day",
     "bias",
     "cv",
+    "chance",
     "_share",
     "inside_80",
     "inside_95",

@@ -20,6 +20,7 @@ from supplyroute.sheets.tables.table import Place
 
 NO_ITEMS = "none"
 TRACKING_SHEETS = ("containers", "transfers")
+TRACKED_DATES = ("_eta", "docked", "arrived")
 FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SHORTENED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
@@ -64,7 +65,7 @@ class Values:
             case "number" | "whole":
                 return self.figures.read(value, column, place)
             case "date":
-                if column.name.endswith("_eta") and is_remark(value):
+                if column.name.endswith(TRACKED_DATES) and is_remark(value):
                     raise NoValue("should be a date")
                 return self.day(value, place).isoformat()
             case "text":

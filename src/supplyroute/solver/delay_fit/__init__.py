@@ -1,0 +1,1 @@
+"""Fits delays to a history of promised and actual dates."""
