@@ -51,8 +51,8 @@ class PlanSearch:
         self._long_anneal = FIRST_LONG_ANNEAL * self._shortest_anneal
         self._moves_saved_up = 0  # towards it
 
-    def open(self) -> None:
-        """Ever longer anneals, until they gain little."""
+    def open(self, max_moves: int = MAX_OPENING_MOVES) -> None:
+        """Ever longer anneals, until they gain little or would take more than `max_moves`."""
         incumbent = self._incumbent
         moves = self._shortest_anneal
         fruitless = 0
@@ -64,7 +64,7 @@ class PlanSearch:
             fruitless = 0 if incumbent.total < to_beat else fruitless + 1
 
             moves *= 2
-            if moves > MAX_OPENING_MOVES:
+            if moves > max_moves:
                 break
 
     def improve(self, moves: int, relaxed: Plan | None) -> None:

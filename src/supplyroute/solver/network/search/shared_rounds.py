@@ -28,7 +28,8 @@ class SharedSearch(PlanSearch):
         self._long_anneal = GROWTH * OPENING_MOVES_PER_CELL * self._cell_count
         self._seconds_per_move = 0.0
 
-    def open(self) -> None:
+    def open(self, max_moves: int = 0) -> None:
+        """Two anneals, whose lengths go by its size alone."""
         self._timed_anneal(FIRST_MOVES_PER_CELL * self._cell_count, HOT / 2)
         self._timed_anneal(OPENING_MOVES_PER_CELL * self._cell_count, HOT)
 

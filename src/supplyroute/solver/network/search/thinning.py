@@ -1,20 +1,15 @@
 """Holds a plan to its thresholds, and mends what is left of it with a few short searches."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
-import numpy as np
-
-from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.solver.control import Control
-from supplyroute.solver.incumbent import TIE, Incumbent
+from supplyroute.solver.incumbent import TIE
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.network import Network, Routable
+from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Move, Plan
-from supplyroute.solver.network.search.rounds import PlanSearch
+from supplyroute.solver.network.search.narrowing import choices, if_valid, searched
 from supplyroute.solver.network.search.thresholds import SavingThresholds, without_idle_swaps
-from supplyroute.solver.network.search.ties import break_ties
 
 MAX_ROUNDS = 3
 TIME_SHARE = 0.15  # of the time limit, kept back from the solve
@@ -31,19 +26,19 @@ class Thinning:
         # The other half of the reserve is for writing the result.
         seconds = options.time_limit_seconds - self.reserved_seconds / 2
         self._options = options.model_copy(update={"time_limit_seconds": seconds})
-        self._control = replace(control, publish=None)
+        self._control = control
 
     def thinned(self, network: Network, plan: Plan, *, is_final: bool) -> Plan:
         """The plan less the moves that save too little. Only a final one is mended, which takes time."""
         if not self.thresholds:
-            return _if_valid(network, without_idle_swaps(network, plan), plan)
+            return if_valid(network, without_idle_swaps(network, plan), plan)
 
         thin = self.thresholds.applied(network, plan)
         if is_final and network.allowance is None:
             thin = self._mended(network, plan, thin)
             thin = self._unless_yesterdays_will_do(network, thin)
 
-        thin = _if_valid(network, thin, plan)
+        thin = if_valid(network, thin, plan)
         self.saving_forgone = max(_price(network, thin) - _price(network, plan), 0.0)
         return thin
 
@@ -61,7 +56,7 @@ class Thinning:
 
             # One search may only resize the moves that are left. The other may add any that has not gone.
             kept = self.thresholds.kept(network, thin)
-            unused = _choices(network) - set(thin.moves())
+            unused = choices(network) - set(thin.moves())
             resized = self._searched(network, thin, held=kept, closed=unused)
             full = self._searched(network, thin, held=kept, closed=dropped)
 
@@ -78,8 +73,8 @@ class Thinning:
         if not thresholds.min_change_saving or thresholds.kept(network, plan) == yesterday or self._is_over:
             return plan
 
-        searched = self._searched(network, yesterday, held=yesterday, closed=())
-        added_to = thresholds.applied(network, searched)
+        with_more = self._searched(network, yesterday, held=yesterday, closed=())
+        added_to = thresholds.applied(network, with_more)
         gain = _price(network, added_to) - _price(network, plan)
         return added_to if gain < thresholds.min_change_saving else plan
 
@@ -88,45 +83,7 @@ class Thinning:
         return self._control.cancelled.is_set() or self._control.seconds >= self._options.time_limit_seconds
 
     def _searched(self, network: Network, start: Plan, held: Plan, closed: Collection[Move]) -> Plan:
-        """A plan no dearer than `start`, with the moves of `held` as they are and none of `closed`."""
-        narrow = _narrowed(network, held, closed)
-        first = start.including(narrow.pinned)
-        incumbent = Incumbent(
-            first,
-            price=lambda plan: _price(narrow, plan),
-            report=lambda _: Output(),  # never called: nothing is published
-            options=self._options,
-            control=self._control,
-        )
-        PlanSearch(narrow, incumbent).open()
-
-        found = _if_valid(narrow, break_ties(narrow, incumbent.plan), incumbent.plan)
-        return found.including(held)  # which gives the pinned routes their own numbers back
-
-
-def _narrowed(network: Network, held: Plan, closed: Collection[Move]) -> Network:
-    """The network with `held` pinned, and `closed` taken out."""
-    is_open = np.ones((len(network.lanes), network.days), dtype=bool)
-    for move in closed:
-        if isinstance(move, Departure) and not held.choice(move):
-            is_open[move] = False
-    lanes = tuple(
-        replace(lane, runs=lane.runs & days) for lane, days in zip(network.lanes, is_open, strict=True)
-    )
-
-    def narrowed(index: int, container: Routable) -> Routable:
-        if held.choice(index):
-            return container.pinned_to(held.choice(index))
-        return replace(container, routes=container.routes[:1]) if index in closed else container
-
-    containers = [narrowed(index, container) for index, container in enumerate(network.containers)]
-    pinned = Plan(dict.fromkeys(held.reroutes, 1), held.transfers)  # a pinned container has only route 1
-    return replace(network, containers=containers, lanes=lanes, pinned=pinned)
-
-
-def _choices(network: Network) -> set[Move]:
-    departures = (Departure(lane, day) for lane, day in np.argwhere(network.useful_days).tolist())
-    return {*range(len(network.containers)), *departures}
+        return searched(network, start, self._options, self._control, held=held, closed=closed)
 
 
 def _same_lanes(network: Network, moves: Collection[Move]) -> set[Move]:
@@ -136,8 +93,3 @@ def _same_lanes(network: Network, moves: Collection[Move]) -> set[Move]:
 
 def _price(network: Network, plan: Plan) -> float:
     return evaluate(network, plan).price
-
-
-def _if_valid(network: Network, plan: Plan, otherwise: Plan) -> Plan:
-    """Changes are checked piecemeal; the evaluator has the last word."""
-    return plan if plan is otherwise or _price(network, plan) < np.inf else otherwise
