@@ -75,8 +75,8 @@ class Demand:
             return shortage, self.late.cost(supply, sites)
         return shortage, shortage * self.rate[sites]
 
-    def discounted(self, half_life_days: float) -> "Demand":
-        days = np.arange(self.rate.shape[1])
+    def discounted(self, half_life_days: float, after_days: float = 0) -> "Demand":
+        days = (np.arange(self.rate.shape[1]) - after_days).clip(min=0)
         weights = 0.5 ** (days / max(half_life_days, MIN_HALF_LIFE_DAYS))
         return replace(self, rate=self.rate * weights.clip(min=MIN_WEIGHT))
 

@@ -56,7 +56,7 @@ class Incumbent(Generic[PlanT]):
         self.progress: list[ProgressPoint] = []
 
         self.reserved_seconds = 0.0  # for what the last report does and earlier ones do not
-        self._next_report_at = SECONDS_TO_FIRST_REPORT
+        self.next_report_at = SECONDS_TO_FIRST_REPORT
         self._report_seconds = 0.0  # that the latest one took
         self._has_news = False
         self._note_progress()
@@ -124,14 +124,14 @@ class Incumbent(Generic[PlanT]):
     def publish(self, *, now: bool = False) -> None:
         """Shows pollers anything new, without spending more than a twentieth of the solve on it."""
         began = self.control.seconds
-        is_due = now or began >= self._next_report_at
+        is_due = now or began >= self.next_report_at
         if not (self.control.publish and self._has_news and is_due):
             return
 
         self.control.publish(self._report(self))
         self._has_news = False
         self._report_seconds = self.control.seconds - began
-        self._next_report_at = began + max(SECONDS_BETWEEN_REPORTS, 20 * self._report_seconds)
+        self.next_report_at = began + max(SECONDS_BETWEEN_REPORTS, 20 * self._report_seconds)
 
     def standing(self, total: float, solver: BackendName, stop_reason: StopReason | None) -> Standing:
         """The result's account of the solve. `total` is the plan's cost after ties are broken."""

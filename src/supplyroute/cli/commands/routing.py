@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -92,6 +92,10 @@ def route(
     min_change_saving: Annotated[
         float | None, typer.Option(help="Keep to that plan, except for changes that save this much money.")
     ] = None,
+    replan: Annotated[
+        Literal["daily"] | None,
+        typer.Option(help="Choose today's moves knowing that you plan again tomorrow."),
+    ] = None,
 ) -> None:
     """Route parts, here or on a service."""
     changes = _changes(
@@ -101,6 +105,7 @@ def route(
         max_shortage_unit_days=max_shortage,
         min_saving=min_saving,
         min_change_saving=min_change_saving,
+        replan=replan,
     )
     changes = replace(changes, start=read_plan(start) if start else None)
     raise typer.Exit(solve_files(ROUTING, files, changes, solving, output))

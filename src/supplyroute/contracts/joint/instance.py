@@ -153,12 +153,13 @@ class JointRoutingInput(JobInput):
 
     def own_warnings(self, boxes: Boxes) -> list[InputWarning]:
         """Those that are no one planned part's."""
-        return [*map(_left_out_warning, self.left_out), *boxes.warnings(), *self._unused_thresholds()]
+        return [*map(_left_out_warning, self.left_out), *boxes.warnings(), *self._unused_options()]
 
-    def _unused_thresholds(self) -> Iterator[InputWarning]:
+    def _unused_options(self) -> Iterator[InputWarning]:
         for index, part in self.planned().items():
-            if part.options.min_saving or part.options.min_change_saving:
-                message = "`min_saving` and `min_change_saving` are not used when parts are planned together."
+            if part.options.min_saving or part.options.min_change_saving or part.options.replan:
+                unused = "`replan` is" if part.options.replan else "`min_saving` and `min_change_saving` are"
+                message = f"{unused} not used when parts are planned together."
                 yield InputWarning(code="option_not_used", path=f"parts[{index}].options", message=message)
                 return
 

@@ -44,6 +44,9 @@ class RoutingOptions(SolveOptions):
     replace_forecast: bool = Field(
         False, strict=True, description="Where it is further, plan those seven days on consumption."
     )
+    replan: Literal["daily"] | None = Field(
+        None, description="`daily` chooses today's moves knowing that you will plan again tomorrow."
+    )
 
 
 class RoutingInstance(PartInstance):
@@ -148,7 +151,17 @@ class RoutingInstance(PartInstance):
 
         if document.text("shortage_model") == "late_orders":
             yield from _late_order_faults(document)
+        if document.child("options").has("replan"):
+            yield from _replan_faults(document)
         yield from _packing_faults(document)
+
+
+def _replan_faults(document: Row) -> Iterator[Fault]:
+    options = document.child("options")
+    if options.has("max_shortage_unit_days"):
+        yield options.fault("replan", "cannot go with `max_shortage_unit_days`, which is for a fixed plan")
+    if document.text("shortage_model") == "late_orders":
+        yield options.fault("replan", "is for the linear `shortage_model` alone")
 
 
 def _late_order_faults(document: Row) -> Iterator[Fault]:

@@ -23,6 +23,11 @@ class Move(Output):
 
 class Explained(Output):
     reason: Reason | None = Field(None, description="Why it is in the plan; null where none is worked out.")
+    timing: Literal["now", "expected"] | None = Field(
+        None,
+        exclude_if=lambda timing: timing is None,
+        description="With `options.replan`: whether to act on it now, or leave it to a later day's plan.",
+    )
 
 
 class Reroute(Explained, Deadline, Move):
@@ -67,11 +72,14 @@ class RoutingResult(PlanResult):
     ledger_entries: list[AppliedEntry] = Field(description="Enacted moves that the plan comes on top of.")
 
     def due(self) -> list[Decision]:
-        """The decisions to act on today, the plan's first day, with the rest of any swap they are in."""
+        """The decisions to act on today, the plan's first day, with the rest of any swap they are in.
+
+        With `options.replan` the rest of a swap is left to the plan of the day on which it is due.
+        """
         ids: list[str] = []
         for move in self.decisions:
             if move.days_to_act == 0:
-                swap = move.reason.swap if move.reason else None
+                swap = move.reason.swap if move.reason and not move.timing else None
                 ids += swap.decision_ids if swap else [move.id]
 
         by_id = {move.id: move for move in self.decisions}

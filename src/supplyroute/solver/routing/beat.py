@@ -21,7 +21,7 @@ def solve_beat_plan(given: GivenPlan, control: Control) -> BeatPlanResult:
         return BeatPlanResult(given=given_cost, transport_saving=saving, **fields)
 
     target = {"max_shortage_unit_days": given_cost.shortage_unit_days}
-    options = given.instance.options.model_copy(update=target)
+    options = given.instance.options.model_copy(update={**target, "replan": None})
     instance = given.instance.model_copy(update={"options": options, "start": given.decisions})
 
     if publish := control.publish:

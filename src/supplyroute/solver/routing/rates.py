@@ -64,5 +64,5 @@ def at_rate(instance: RoutingInstance, rate: float) -> RoutingInstance:
         }
         sites.append(site.model_copy(update=costs))
 
-    options = instance.options.model_copy(update={"max_shortage_unit_days": None})
+    options = instance.options.model_copy(update={"max_shortage_unit_days": None, "replan": None})
     return instance.model_copy(update={"shortage_cost": float(rate), "sites": sites, "options": options})

@@ -30,7 +30,13 @@ class _ShortDay(IntEnum):
 
 
 def remaining_shortages(
-    network: Network, plan: Plan, max_gain: Floats, *, has_target: bool, min_saving: float = 0.0
+    network: Network,
+    plan: Plan,
+    max_gain: Floats,
+    *,
+    has_target: bool,
+    min_saving: float = 0.0,
+    replans: bool = False,
 ) -> list[RemainingShortage]:
     """The dearest first. `max_gain` is the most by which any plan can raise supply, by site and day."""
     now = evaluate(network, plan)
@@ -57,7 +63,7 @@ def remaining_shortages(
         cure = None if kind == _ShortDay.OUT_OF_REACH else cures.best(site, days)
         if cure and cure.saves > cure.cost + TIE:
             cause = "cure_not_taken"
-            message = _why_not_taken(cure, min_saving, has_target=has_target)
+            message = _why_not_taken(cure, min_saving, has_target=has_target, replans=replans)
         else:
             cause, message = _cause(kind, cure, network_deficit[days].max())
         fields = dict(spell, cause=cause, message=message, cure=cure)
@@ -74,12 +80,14 @@ def _spells(network: Network, kinds: Ints) -> Iterator[tuple[int, Ints, _ShortDa
                 yield site, np.array(list(days)), _ShortDay(kind)
 
 
-def _why_not_taken(cure: Cure, min_saving: float, *, has_target: bool) -> str:
+def _why_not_taken(cure: Cure, min_saving: float, *, has_target: bool, replans: bool) -> str:
     """For a cure that would pay."""
     if has_target:
         why = "only the target for shortage counts"
     elif cure.saves - cure.cost < min_saving:
         why = f"it gains less than the {min_saving:,.2f} asked of a move"
+    elif replans:
+        why = "a later day's plan, knowing more, is expected to do better"
     else:
         why = "the solve stopped short of the best plan"
     return f"One more move, {_terms(cure)}. It is left out because {why}."

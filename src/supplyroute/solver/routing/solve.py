@@ -18,6 +18,7 @@ from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.decisions import decisions
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.reasons import reasons
+from supplyroute.solver.routing.replan import plan_for_today, with_timing
 from supplyroute.solver.routing.shortages import remaining_shortages
 from supplyroute.solver.routing.yesterday import thresholds_of
 
@@ -40,11 +41,18 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
         why = reasons(instance, network, plan, thresholds.kept(network, plan))
         moves = decisions(instance, network, plan)
         explained = [move.model_copy(update={"reason": why[move.id]}) for move in moves]
+        if instance.options.replan:
+            explained = list(map(with_timing, explained))
 
         _, max_gain = reach(network)
         min_saving = max(thresholds.min_saving, thresholds.min_change_saving)
         shortages = remaining_shortages(
-            network, plan, max_gain, has_target=service is not None, min_saving=min_saving
+            network,
+            plan,
+            max_gain,
+            has_target=service is not None,
+            min_saving=min_saving,
+            replans=bool(instance.options.replan),
         )
         return RoutingResult(
             objective="transport" if service else "total",
@@ -57,6 +65,8 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
             **standing,
         )
 
+    if instance.options.replan:
+        return plan_for_today(instance, network, control, present, start, thinning)
     target = instance.options.max_shortage_unit_days
     if target is None:
         return optimise(network, instance.options, control, present, start, thinning=thinning)

@@ -24,7 +24,7 @@ def thresholds_of(
     sent = {_departure(load) for load in loads}
     still_open = [move for move in start if _departure(move) not in sent]
 
-    yesterday = _cut_to_fit(network, plan_of(network, still_open).including(network.pinned))
+    yesterday = cut_to_fit(network, plan_of(network, still_open).including(network.pinned))
     return SavingThresholds(options.min_saving, options.min_change_saving, yesterday)
 
 
@@ -32,7 +32,7 @@ def _departure(move: PlannedMove) -> tuple[object, ...]:
     return move.type, move.origin, move.to, move.mode, move.depart
 
 
-def _cut_to_fit(network: Network, plan: Plan) -> Plan:
+def cut_to_fit(network: Network, plan: Plan) -> Plan:
     """Each load is cut to what its lane takes and its site can now spare, the earliest first."""
     while True:
         now = evaluate(network, plan)
