@@ -130,6 +130,6 @@ def test_every_figure_but_a_plain_count_has_a_dimension():
     columns = {column for layout in EVERY_TABLE for column in layout.columns if column.is_numeric}
     plain = {column.name for column in columns if column.dimension is Dimension.PLAIN}
     assert {name for name in plain if not name.endswith(("_factor", "_limit"))} == {
-        *("seed", "max_shortage_unit_days", "capacity_per_load", "loads", "period", "lag"),
+        *("seed", "delay_seed", "max_shortage_unit_days", "capacity_per_load", "loads", "period", "lag"),
         *("shortage_reduction", "forecast_weeks", "variance_to_mean"),
     }
