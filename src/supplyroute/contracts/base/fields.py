@@ -73,6 +73,11 @@ class Output(BaseModel):
         return True
 
 
+def is_none(value: Any) -> bool:
+    """As a field's `exclude_if`, it keeps what does not apply out of the JSON."""
+    return value is None
+
+
 class Unordered:
     """Marks a list whose order has no meaning, so that the hash ignores it."""
 

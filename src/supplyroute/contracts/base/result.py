@@ -31,7 +31,7 @@ class Presentable:
         return next(iter(self.tables().values()))
 
     def plot(self) -> "Figure":
-        """The first of `plots`. A plan has only one: each site's stock, with the plan and without."""
+        """The first of `plots`. For a plan, it is each site's stock, with the plan and without."""
         return self._presentation().first_figure()
 
     def plots(self) -> "list[Figure]":

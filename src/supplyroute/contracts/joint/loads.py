@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field, model_validator
 
 from supplyroute.contracts.base.cross_checks import Row, duplicates, unknown
-from supplyroute.contracts.base.fields import Count, Date, Input, Name, Output, Unordered
+from supplyroute.contracts.base.fields import Count, Date, Input, Name, Output, Unordered, is_none
 from supplyroute.contracts.base.problems import Fault
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.contracts.planning.moves import PlannedMove, RoutingMoveType, move_faults
@@ -38,6 +38,9 @@ class LoadReason(Output):
     message: str = Field(description="In words.")
     cost_if_left_out: float | None = Field(
         description="Money by which the total would rise; null if other loads need this one."
+    )
+    cost_if_left_out_on_time: float | None = Field(
+        None, exclude_if=is_none, description="The same if everything were on time. Only with delays."
     )
     storage_saving: float = Field(description="Money of overflow that it removes; negative if it adds some.")
     needed_by: list[str] = Field(description="The loads that would lack some of their stock without it.")

@@ -5,9 +5,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.fields import Output, is_none
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.base.result import Result
+from supplyroute.contracts.planning.risks import SiteRisk
 
 BackendName = Literal["highs", "gurobi"]
 StopReason = Literal["gap_reached", "time_limit", "work_limit", "cancelled", "target_unattainable"]
@@ -34,13 +35,19 @@ class Balance(Output):
     """A site's expected stock on one day. Negative stock is backlog."""
 
     opening: float = Field(description="Units at the start of the day.")
-    arrivals: float = Field(description="Units that arrive; they are usable the next day.")
+    arrivals: float = Field(description="Expected units that arrive; they are usable the next day.")
+    tracked_arrivals: float | None = Field(
+        None, exclude_if=is_none, description="Units that arrive if all is on time. Only with delays."
+    )
     departures: float = Field(description="Units sent to other sites.")
     closing: float = Field(description="Opening plus arrivals, less departures and demand, in units.")
     days_of_supply: float | None = Field(
         description="Closing stock over the day's forecast; null if that is zero."
     )
     expected_shortage: float = Field(description="Expected units short; zero on days the site does not work.")
+    chance_short: float | None = Field(
+        None, exclude_if=is_none, description="The chance of being short on this day; zero on days off."
+    )
 
 
 class ProjectionRow(Output):
@@ -49,7 +56,13 @@ class ProjectionRow(Output):
     site: str = Field(description="The site.")
     date: datetime.date = Field(description="The day.")
     demand: float = Field(description="Expected units of demand that day, with bias and firm orders.")
-    closing_sd: float = Field(description="The standard deviation of closing stock, in units.")
+    closing_sd: float = Field(
+        description="The standard deviation of the plan's closing stock, over demand and arrivals, in units."
+    )
+    closing_p10: float | None = Field(
+        None, exclude_if=is_none, description="Its 10th percentile, where delays keep it from being normal."
+    )
+    closing_p90: float | None = Field(None, exclude_if=is_none, description="Its 90th percentile, likewise.")
     plan: Balance = Field(description="Stock if the plan is followed.")
     do_nothing: Balance = Field(description="Stock if nothing is changed.")
 
@@ -92,4 +105,5 @@ class PlanResult(Result):
     seconds: float = Field(description="Seconds from the validated instance to this result.")
     progress: list[ProgressPoint] = Field(description="How the plan and the bound improved.")
     projection: list[ProjectionRow] = Field(description="Stock by site, in order of name, and day.")
+    risks: list[SiteRisk] = Field([], description="Each site's risk of running out, in order of name.")
     warnings: list[InputWarning] = Field(description="Flaws in the input that were worked around.")

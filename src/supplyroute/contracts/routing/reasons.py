@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.fields import Output, is_none
 from supplyroute.contracts.planning.moves import PlannedMove
 
 
@@ -29,6 +29,9 @@ class Swap(Output):
     cost_if_left_out: float | None = Field(
         description="Money by which the total would rise without them all; null if other moves need them."
     )
+    cost_if_left_out_on_time: float | None = Field(
+        None, exclude_if=is_none, description="The same if everything were on time. Only with delays."
+    )
     message: str = Field(description="In words.")
 
 
@@ -40,6 +43,9 @@ class Reason(Output):
     adds: list[Spell] = Field(description="The shortage it adds where the stock comes from.")
     cost_if_left_out: float | None = Field(
         description="Money by which the total would rise; null if other moves need this one."
+    )
+    cost_if_left_out_on_time: float | None = Field(
+        None, exclude_if=is_none, description="The same if everything were on time. Only with delays."
     )
     needed_by: list[str] = Field(description="The decisions that could not leave without its stock.")
     swap: Swap | None = Field(
@@ -58,6 +64,11 @@ class Cure(Output):
 class RemainingShortage(Spell):
     """A shortage that the plan leaves."""
 
-    cause: Literal["too_late", "network_short", "too_dear", "cure_not_taken"] = Field(description="Why.")
+    cause: Literal["too_late", "network_short", "too_dear", "cure_not_taken", "late_arrivals"] = Field(
+        description="Why."
+    )
+    unit_days_on_time: float | None = Field(
+        None, exclude_if=is_none, description="`unit_days` if everything were on time. Only with delays."
+    )
     message: str = Field(description="The same in words.")
     cure: Cure | None = Field(description="The single further move that comes nearest to paying.")

@@ -14,6 +14,7 @@ from supplyroute.contracts.base.size import MAX_ROWS
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.planning.moves import PlannedMove, move_faults
 from supplyroute.contracts.planning.results import Cost, ProjectionRow, StopReason
+from supplyroute.contracts.planning.risks import SiteRisk
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import AppliedEntry, LedgerLookup
 from supplyroute.contracts.routing.result import Decision, RoutingResult
@@ -123,6 +124,7 @@ class PlanEvaluation(Result):
         description="In the order given, with cost and deadline; null for one that could not be priced."
     )
     projection: list[ProjectionRow] = Field(description="Stock by site, in order of name, and day.")
+    risks: list[SiteRisk] = Field([], description="Each site's risk of running out, in order of name.")
     ledger_entries: list[AppliedEntry] = Field(description="Enacted moves that the plan comes on top of.")
     warnings: list[InputWarning] = Field(description="Flaws in the input that were worked around.")
 

@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.fields import Output, is_none
 from supplyroute.contracts.planning.results import Deadline, PlanResult
+from supplyroute.contracts.routing.reasons import Reason
 from supplyroute.contracts.routing.result import Move, Reroute
 
 
@@ -26,6 +27,10 @@ class _Booking(Output):
 
 class Shipment(Deadline, _Booking):
     """Loads to book from the warehouse. They are due the route's notice period before they leave."""
+
+    reason: Reason | None = Field(
+        None, exclude_if=is_none, description="Only if it pays mostly because something may be late."
+    )
 
 
 class UnitTransfer(Deadline, Move):

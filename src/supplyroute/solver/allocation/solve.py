@@ -4,6 +4,7 @@ from datetime import timedelta
 from functools import partial
 
 from supplyroute.contracts.routing.ledger import decision_id
+from supplyroute.contracts.routing.reasons import Reason
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import (
     AllocationResult,
@@ -17,8 +18,12 @@ from supplyroute.solver.incumbent import Standing
 from supplyroute.solver.network.decisions import deadline, haul, plan_of, reroutes
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.optimise import optimise
-from supplyroute.solver.network.plan import Plan
+from supplyroute.solver.network.plan import Departure, Move, Plan
 from supplyroute.solver.network.projection import outlook
+from supplyroute.solver.network.risk.deliveries import Manifest
+from supplyroute.solver.network.risk.hedges import Hedges
+from supplyroute.solver.network.undoing import Undoing
+from supplyroute.solver.routing.reasons import in_words, reason
 
 
 def solve_allocation(instance: AllocationInstance, control: Control) -> AllocationResult:
@@ -32,6 +37,9 @@ def allocation_result(
     instance: AllocationInstance, network: Network, plan: Plan, standing: Standing
 ) -> AllocationResult:
     """The warehouse's shipments, and apart from them the moves that the regions are assumed to make."""
+    is_final = standing["stop_reason"] is not None
+    reasons = _hedges(instance, network, plan) if is_final and network.has_delays else {}
+
     routes = {route.id: route for route in instance.shipping_routes}
     shipments = []
     assumed: list[AssumedMove] = list(reroutes(instance, network, plan))
@@ -46,7 +54,7 @@ def allocation_result(
         route = routes[lane.name]
         shipments.append(
             Shipment(
-                id=decision_id(instance.part.id, "shipment", route.id, depart),
+                id=_id(instance, network, departure),
                 route=route.id,
                 site=route.site,
                 mode=route.mode,
@@ -56,6 +64,7 @@ def allocation_result(
                 loads=lane.vehicles(quantity),
                 quantity=quantity,
                 cost=terms["cost"],
+                reason=reasons.get(departure),
                 **deadline(instance, depart - timedelta(days=route.notice_days)),
             )
         )
@@ -63,6 +72,28 @@ def allocation_result(
     return AllocationResult(
         shipments=sorted(shipments, key=lambda shipment: shipment.days_to_act),
         assumed_moves=sorted(assumed, key=lambda move: move.days_to_act),
-        **outlook(instance, network, plan),
+        **outlook(instance, network, plan, in_detail=is_final),
         **standing,
     )
+
+
+def _id(instance: AllocationInstance, network: Network, departure: Departure) -> str:
+    lane = network.lanes[departure.lane]
+    if lane.type == "shipment":
+        return decision_id(instance.part.id, "shipment", lane.name, network.date_of(departure.day))
+    return haul(instance, network, departure, 0)["id"]
+
+
+def _hedges(instance: AllocationInstance, network: Network, plan: Plan) -> dict[Departure, Reason]:
+    """The reasons for the shipments that pay mostly because something may be late."""
+    undoing = Undoing(network, plan)
+    hedges = Hedges(undoing, Manifest(instance, network).deliveries)
+    ids: dict[Move, str] = {departure: _id(instance, network, departure) for departure in plan.transfers}
+
+    reasons = {}
+    for departure in sorted(plan.transfers, key=network.last_day_for):
+        if network.lanes[departure.lane].type == "shipment":
+            undone = undoing.undo([departure])
+            if hedges.why(undone):
+                reasons[departure] = reason(network, undone, hedges, in_words(network, undone, hedges), ids)
+    return reasons

@@ -3,7 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
+
+import numpy as np
 
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.joint.boxes import Boxes
@@ -19,20 +22,23 @@ from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.projection import PlanOutlook, outlook
 
 MIN_OVERFLOW_TOLD = 0.05  # pallets
+# Those with the dearest shortage get the details of their risk, which take some hundredths of a second each.
+MAX_PARTS_IN_DETAIL = 25
 
 
 class Account:
     """Every figure comes from the one evaluator. Only a plan that `is_valid` gets reasons."""
 
-    def __init__(self, family: Family, plan: Plan, *, is_valid: bool = True) -> None:
+    def __init__(self, family: Family, plan: Plan, *, is_valid: bool = True, in_detail: bool = True) -> None:
         self._family = family
         self._planned = evaluate(family.network, plan)
         self._idle = evaluate(family.network, Plan())
         self.own_plans = family.split(plan)
+        self._parts_in_detail = self._dearest_parts() if in_detail else set()
 
         consignments = consignments_of(family, plan)
-        reasons = Reasons(family, plan, consignments) if is_valid else None
-        self._loads = [self._load(each, reasons) for each in consignments]
+        reasons = Reasons(family, plan, consignments, in_detail=in_detail) if is_valid else None
+        self._loads = [self._load(each, reasons) for each in sorted(consignments, key=_act_by)]
 
         self.decisions: dict[int, list[Decision]] = defaultdict(list)  # by a part's number
         for load in consignments:
@@ -54,13 +60,23 @@ class Account:
 
     def part_outlook(self, number: int) -> PlanOutlook:
         """A part's own figures, with its share of the loads as its transport cost."""
-        figures = outlook(self._family.parts[number], self._family.own[number], self.own_plans[number])
+        family = self._family
+        in_detail = number in self._parts_in_detail
+        figures = outlook(
+            family.parts[number], family.own[number], self.own_plans[number], in_detail=in_detail
+        )
         transport = math.fsum(decision.cost for decision in self.decisions[number])
         alone = figures["cost"]
         figures["cost"] = alone.model_copy(
             update={"transport": transport, "total": transport + alone.shortage}
         )
         return figures
+
+    def _dearest_parts(self) -> set[int]:
+        """By the cost of their shortage."""
+        first_sites = [offsets.site for offsets in self._family.union.offsets]
+        costs = np.add.reduceat(self._planned.shortage_cost.sum(axis=1), first_sites)
+        return set(np.argsort(-costs, kind="stable")[:MAX_PARTS_IN_DETAIL].tolist())
 
     def _load(self, load: Consignment, reasons: Reasons | None) -> Load:
         first = load.shares[0].decision
@@ -127,6 +143,10 @@ class Account:
             ]
             uses.append(FloorUse(site=site, max_pallets=capacity, cost=costs[floor].sum(), days=days))
         return uses
+
+
+def _act_by(load: Consignment) -> date:
+    return min(share.decision.act_by for share in load.shares)
 
 
 def joint_cost(evaluation: Evaluation) -> JointCost:

@@ -9,6 +9,8 @@ from supplyroute.contracts.routing.reasons import Reason, Spell, Swap
 from supplyroute.solver.joint.consignments import Consignment, Share
 from supplyroute.solver.joint.family import Family
 from supplyroute.solver.network.plan import Departure, Move, Plan
+from supplyroute.solver.network.risk.deliveries import Delivery, Manifest
+from supplyroute.solver.network.risk.hedges import Hedges
 from supplyroute.solver.network.swaps import find_swaps
 from supplyroute.solver.network.undoing import Undoing, Undone
 from supplyroute.solver.routing.reasons import cost_if_left_out, effect_in_words, spells
@@ -30,9 +32,11 @@ NO_EFFECT = PartEffect(None, [], [], None)
 class Reasons:
     """The plan must be valid."""
 
-    def __init__(self, family: Family, plan: Plan, loads: list[Consignment]) -> None:
+    def __init__(self, family: Family, plan: Plan, loads: list[Consignment], *, in_detail: bool) -> None:
         self._family = family
         self._undoing = Undoing(family.network, plan)
+        self._manifests = list(map(Manifest, family.parts, family.own))
+        self._hedges = Hedges(self._undoing, self._deliveries, in_detail=in_detail)
         self._load_of = {move: load for load in loads for move in load.moves}
         self._share_of = {share.move: share for load in loads for share in load.shares}
         self._undone_by_part: dict[str, dict[int, Undone]] = {}  # by load
@@ -41,12 +45,14 @@ class Reasons:
     def of_load(self, load: Consignment) -> LoadReason:
         undone = self._undoing.undo(load.moves)
         swap = self._swaps.get(load.id)
-        message = self._in_words(undone, "it")
         if swap:
             message = f"One of {len(swap.decision_ids)} loads that make a swap. {swap.message}"
+        else:
+            message = self._hedges.explain(undone, self._in_words(undone, "it"))
         return LoadReason(
             message=f"Pinned. {message}" if self.is_pinned(load) else message,
             cost_if_left_out=cost_if_left_out(undone),
+            cost_if_left_out_on_time=self._hedges.worth_on_time(undone),
             storage_saving=undone.storage,
             needed_by=self._dependent_loads(undone),
             swap=swap,
@@ -75,11 +81,17 @@ class Reasons:
             removes=effect.removes,
             adds=effect.adds,
             cost_if_left_out=cost_if_left_out(alone),
+            cost_if_left_out_on_time=self._hedges.worth_on_time(alone),
             needed_by=[each.decision.id for each in needing if each.part == share.part],
         )
 
     def is_pinned(self, load: Consignment) -> bool:
         return any(map(self._family.network.pinned.choice, load.moves))
+
+    def _deliveries(self, site: int, plan: Plan) -> dict[str, Delivery]:
+        union = self._family.union
+        part = union.owner_of_site(site)
+        return self._manifests[part].deliveries(site - union.offsets[part].site, union.split(plan)[part])
 
     def _find_swaps(self, loads: list[Consignment]) -> dict[str, Swap]:
         """Among boxes and loads of one part. A part's pallets on a shared truck are no step alone."""
@@ -96,7 +108,8 @@ class Reasons:
                     id=load_id("swap", *members),
                     decision_ids=members,
                     cost_if_left_out=cost_if_left_out(undone),
-                    message=self._in_words(undone, "the swap"),
+                    cost_if_left_out_on_time=self._hedges.worth_on_time(undone),
+                    message=self._hedges.explain(undone, self._in_words(undone, "the swap")),
                 )
                 swaps |= dict.fromkeys(members, swap)
         return swaps

@@ -37,7 +37,7 @@ def solve_together(job: JointRoutingInput, boxes: Boxes, control: Control) -> Jo
         starts.append(apart)  # so that planning together never costs more
 
     def present(plan: Plan, standing: Standing) -> JointRoutingResult:
-        account = Account(family, plan)
+        account = Account(family, plan, in_detail=standing["stop_reason"] is not None)
         plans = in_input_order(family, list(_part_results(family, plan, account, standing)))
         outcome = account.outcome()
         return JointRoutingResult(

@@ -16,7 +16,7 @@ from supplyroute.solver.demand import Demand, total_before
 from supplyroute.solver.network.delays.passage import Landing, Passage, Wait
 from supplyroute.solver.network.delays.underway import Underway
 from supplyroute.solver.network.floors import Floors
-from supplyroute.solver.network.plan import Plan
+from supplyroute.solver.network.plan import Departure, Move, Plan
 
 # Sums of fractions may fall a hair short of the whole number they stand for.
 ROUNDING = 5e-7
@@ -198,6 +198,10 @@ class Network:
 
     def date_of(self, day: int) -> date:
         return self.as_of + timedelta(days=day)
+
+    def last_day_for(self, move: Move) -> int:
+        """Its departure, or its container's cutoff."""
+        return move.day if isinstance(move, Departure) else self.day(self.containers[move].cutoff)
 
     @cached_property
     def site_index(self) -> dict[str, int]:

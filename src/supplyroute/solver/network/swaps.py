@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from supplyroute.solver.incumbent import TIE
-from supplyroute.solver.network.plan import Departure, Move
+from supplyroute.solver.network.plan import Move
 from supplyroute.solver.network.undoing import StockLeg, Undoing, Undone, leg_of
 
 MAX_MOVES = 5  # in one swap
@@ -39,7 +39,7 @@ class _SwapFinder:
 
     def swaps(self) -> Iterator[Undone]:
         """The best first. One that has lost a move to a better swap is grown again from its seed."""
-        seeds = sorted(self._legs, key=self._last_day)
+        seeds = sorted(self._legs, key=self._undoing.network.last_day_for)
         queue: list[tuple[tuple[int, int, float], int, Undone]] = []
 
         def enqueue(seed_number: int) -> None:
@@ -60,12 +60,8 @@ class _SwapFinder:
 
     def _rank(self, swap: Undone) -> tuple[int, int, float]:
         """Small swaps whose moves are due together tie a planner's hands least."""
-        days = list(map(self._last_day, swap.moves))
+        days = list(map(self._undoing.network.last_day_for, swap.moves))
         return len(days), max(days) - min(days), swap.total
-
-    def _last_day(self, move: Move) -> int:
-        network = self._undoing.network
-        return move.day if isinstance(move, Departure) else network.day(network.containers[move].cutoff)
 
     def _grow(self, seed: Move) -> Undone | None:
         """Follows the stock on from the seed, by whichever move best makes up for it, until it is back."""

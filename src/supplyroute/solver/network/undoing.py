@@ -88,6 +88,14 @@ class Undoing:
             self._known[key] = self._undo(list(moves))
         return self._known[key]
 
+    def all_of(self, undone: Undone) -> list[Move]:
+        """Its moves, the rest of their boxes, and their dependants."""
+        return [*self._with_mates(undone.moves), *undone.dependants]
+
+    def landings(self, undone: Undone) -> list[Landing]:
+        """All that undoing them changes in the sites' supply."""
+        return self._flows(self.all_of(undone))[-1]
+
     def aim_at(self, baseline: Plan) -> None:
         """From now on, to undo a move is to do as this plan does."""
         self.baseline = baseline
@@ -102,7 +110,7 @@ class Undoing:
 
     def adopt(self, undone: Undone) -> None:
         """Goes on from the plan with those moves undone."""
-        moves = [*self._with_mates(undone.moves), *undone.dependants]
+        moves = self.all_of(undone)
         sites, supply, sent, landings = self._flows(moves)
         self._underway = self._underway.plus(landings)
         if self.network.floors:

@@ -11,19 +11,19 @@ import numpy as np
 from supplyroute.contracts.routing.reasons import Cure
 from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.network.decisions import moves_of
-from supplyroute.solver.network.evaluator import Evaluation, landings_of
-from supplyroute.solver.network.network import NONE, Lane, Network
+from supplyroute.solver.network.evaluator import Evaluation
+from supplyroute.solver.network.network import NONE, Lane, Network, Routable, Route
 from supplyroute.solver.network.plan import Departure, Plan
 
 # Of each kind of move. If there are more, those that arrive nearest to the shortage are tried.
 MAX_TRIED = 120
-MAX_TRIED_ON_A_LARGE_PART = 20  # and on any with delays
+MAX_TRIED_ON_A_LARGE_PART = 20
 LARGE_PART_SITE_DAYS = 2000
 # A cure removes at least this share of the most that any one move can.
 MIN_SHARE_REMOVED = 0.5
 
 
-class _Trial(NamedTuple):
+class Trial(NamedTuple):
     """One more move, which brings `units` from `source` to the site that is short."""
 
     arrive: int
@@ -53,7 +53,7 @@ class Cures:
         self._can_lose = _least_at_later_departures(self._left_over, sent)
         self._sigma = now.underway.sigma()
 
-        is_large = sent.size > LARGE_PART_SITE_DAYS or network.has_delays
+        is_large = sent.size > LARGE_PART_SITE_DAYS
         self._max_tried = MAX_TRIED_ON_A_LARGE_PART if is_large else MAX_TRIED
 
     def best(self, site: int, days: Ints) -> Cure | None:
@@ -70,37 +70,32 @@ class Cures:
         choice = int(np.where(removes_enough, net_saving, -np.inf).argmax())
         trial = trials[choice]
         decision = moves_of(self._network, trial.as_plan())[0]
-        exact_saving = self._saving(trial) if self._network.has_delays else saves[choice]
-        return Cure(decision=decision, cost=trial.cost, saves=exact_saving)
+        return Cure(decision=decision, cost=trial.cost, saves=saves[choice])
 
-    def _saving(self, trial: _Trial) -> float:
-        """In shortage cost. Unlike `_effects`, it counts what a reroute does to the spread of arrivals."""
-        now = self._now
-        landings = list(landings_of(self._network, trial.as_plan()))
-        sites = sorted({trial.source, *(landing.site for landing in landings)})
-        supply = now.supply[sites]
-        for landing in landings:
-            landing.add_to_supply(supply[sites.index(landing.site)])
-        if trial.container == NONE:
-            supply[sites.index(trial.source), trial.leaves + 1 :] -= trial.units
-
-        _, cost = now.underway.plus(landings).price(supply, sites)
-        return float((now.shortage_cost[sites] - cost).sum())
-
-    def _trials(self, site: int, days: Ints) -> list[_Trial]:
+    def _trials(self, site: int, days: Ints) -> list[Trial]:
         first = int(days[0])
         last = int(days[-1])
 
-        def days_from_shortage(trial: _Trial) -> int:
+        def days_from_shortage(trial: Trial) -> int:
             return abs(trial.arrive + 1 - first)  # stock can be used from the day after it arrives
 
-        reroutes = (trial for trial in self._reroutes[site] if trial.arrive < last)
+        reroutes = (trial for trial in self._reroutes[site] if self._soonest(trial) < last)
         return [
             *nsmallest(self._max_tried, self._transfers(site, days), key=days_from_shortage),
             *nsmallest(self._max_tried, reroutes, key=days_from_shortage),
         ]
 
-    def _effects(self, trials: list[_Trial], site: int, days: Ints) -> tuple[Floats, Floats]:
+    def _soonest(self, trial: Trial) -> int:
+        """The first day on which a reroute may arrive."""
+        return trial.arrive
+
+    def _is_worth_trying(self, container: Routable, route: Route) -> bool:
+        home = container.routes[0]
+        if route.site == home.site:
+            return route.arrive < home.arrive
+        return bool(self._can_lose[home.site, min(home.arrive, self._network.days - 1)] >= container.quantity)
+
+    def _effects(self, trials: list[Trial], site: int, days: Ints) -> tuple[Floats, Floats]:
         """By trial: the unit-days it removes on those days, and the shortage cost it saves at both ends."""
         # Arrays are indexed [trial, day].
         horizon = np.arange(self._network.days)
@@ -127,7 +122,7 @@ class Cures:
         return shortage - now.shortage[sites], cost - now.shortage_cost[sites]
 
     @cached_property
-    def _reroutes(self) -> dict[int, list[_Trial]]:
+    def _reroutes(self) -> dict[int, list[Trial]]:
         """By the site they lead to. Containers that the plan reroutes are left as it has them."""
         network = self._network
         rerouted = self._plan.reroutes
@@ -138,20 +133,16 @@ class Cures:
             if index in rerouted:
                 continue
             home = container.routes[0]
-            can_be_spared = (
-                self._can_lose[home.site, min(home.arrive, network.days - 1)] >= container.quantity
-            )
             for number, route in enumerate(container.routes):
-                is_worth_trying = route.arrive < home.arrive if route.site == home.site else can_be_spared
-                if not is_worth_trying:
+                if not self._is_worth_trying(container, route):
                     continue
                 fee = 0.0 if route.fee in paid_fees else network.fee_due(route.fee)
                 cost = route.cost + fee
-                trial = _Trial(route.arrive, home.site, home.arrive, container.quantity, cost, index, number)
+                trial = Trial(route.arrive, home.site, home.arrive, container.quantity, cost, index, number)
                 by_site[route.site].append(trial)
         return by_site
 
-    def _transfers(self, site: int, days: Ints) -> Iterator[_Trial]:
+    def _transfers(self, site: int, days: Ints) -> Iterator[Trial]:
         network = self._network
         # The deepest expected deficit, and one standard deviation on top.
         need = (network.demand.mean[site] - self._now.supply[site] + self._sigma[site])[days].max()
@@ -168,7 +159,7 @@ class Cures:
                 room = min(max_load[day], lane.max_units - self._plan.choice(departure))
                 for units in _load_sizes(lane, need, room):
                     cost = lane.cost * lane.vehicles(units)
-                    yield _Trial(day + lane.lead, lane.origin, day, units, cost, NONE, index)
+                    yield Trial(day + lane.lead, lane.origin, day, units, cost, NONE, index)
 
 
 def _least_at_later_departures(left_over: Floats, sent: Floats) -> Floats:

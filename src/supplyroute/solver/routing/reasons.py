@@ -9,6 +9,8 @@ from supplyroute.solver.arrays import Floats
 from supplyroute.solver.network.decisions import haul
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Move, Plan
+from supplyroute.solver.network.risk.deliveries import Manifest
+from supplyroute.solver.network.risk.hedges import Hedges
 from supplyroute.solver.network.swaps import find_swaps
 from supplyroute.solver.network.undoing import Undoing, Undone
 
@@ -21,39 +23,55 @@ MIN_ADDED_UNIT_DAYS = 0.05
 
 
 def reasons(
-    instance: RoutingInstance, network: Network, plan: Plan, kept: Plan | None = None
+    instance: RoutingInstance,
+    network: Network,
+    plan: Plan,
+    kept: Plan | None = None,
+    *,
+    in_detail: bool = True,
 ) -> dict[str, Reason]:
     """By decision id. The plan must be valid. `kept` has the moves that it keeps from `start`."""
     undoing = Undoing(network, plan)
     ids = {move: _id(instance, network, move) for move in plan.moves()}
-    swaps = _swaps(instance, network, undoing, ids)
+    hedges = Hedges(undoing, Manifest(instance, network).deliveries, in_detail=in_detail)
+    swaps = _swaps(instance, undoing, hedges, ids)
 
     by_id = {}
-    for move in ids:
+    for move in sorted(ids, key=network.last_day_for):
         undone = undoing.undo([move])
-        removes, adds = spells(network, undone)
-        dependants = sorted(undone.dependants, key=lambda load: load.day)
-
         swap = swaps.get(move)
-        message = _in_a_swap(swap) if swap else _in_words(network, undone, "it")
+        message = _in_a_swap(swap) if swap else in_words(network, undone, hedges)
         if network.pinned.choice(move):
             message = f"Pinned. {message}"
         elif kept and kept.choice(move):
             message = f"Kept from the last plan. {message}"
 
-        by_id[ids[move]] = Reason(
-            message=message,
-            removes=removes,
-            adds=adds,
-            cost_if_left_out=cost_if_left_out(undone),
-            needed_by=[ids[load] for load in dependants],
-            swap=swap,
-        )
+        by_id[ids[move]] = reason(network, undone, hedges, message, ids, swap)
     return by_id
 
 
+def reason(
+    network: Network,
+    undone: Undone,
+    hedges: Hedges,
+    message: str,
+    ids: dict[Move, str],
+    swap: Swap | None = None,
+) -> Reason:
+    removes, adds = spells(network, undone)
+    return Reason(
+        message=message,
+        removes=removes,
+        adds=adds,
+        cost_if_left_out=cost_if_left_out(undone),
+        cost_if_left_out_on_time=hedges.worth_on_time(undone),
+        needed_by=[ids[load] for load in sorted(undone.dependants, key=lambda load: load.day)],
+        swap=swap,
+    )
+
+
 def _swaps(
-    instance: RoutingInstance, network: Network, undoing: Undoing, ids: dict[Move, str]
+    instance: RoutingInstance, undoing: Undoing, hedges: Hedges, ids: dict[Move, str]
 ) -> dict[Move, Swap]:
     """The swap that each move belongs to, for those that belong to one."""
     swaps: dict[Move, Swap] = {}
@@ -63,7 +81,8 @@ def _swaps(
             id=decision_id(instance.part.id, "swap", *members),
             decision_ids=members,
             cost_if_left_out=cost_if_left_out(undone),
-            message=_in_words(network, undone, "the swap"),
+            cost_if_left_out_on_time=hedges.worth_on_time(undone),
+            message=in_words(undoing.network, undone, hedges, "the swap"),
         )
         swaps |= dict.fromkeys(undone.moves, swap)
     return swaps
@@ -111,7 +130,11 @@ def _in_a_swap(swap: Swap) -> str:
     return f"One of {len(swap.decision_ids)} moves that make a swap. {swap.message}"
 
 
-def _in_words(network: Network, undone: Undone, subject: str) -> str:
+def in_words(network: Network, undone: Undone, hedges: Hedges, subject: str = "it") -> str:
+    return hedges.explain(undone, _worth_in_words(network, undone, subject))
+
+
+def _worth_in_words(network: Network, undone: Undone, subject: str) -> str:
     effect = f"{subject} {effect_in_words(network, undone)}"
     dependants = len(undone.dependants)
     if dependants == 1:

@@ -12,7 +12,7 @@ from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.network.decisions import deadline
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
-from supplyroute.solver.network.plan import Departure, Move, Plan
+from supplyroute.solver.network.plan import Move, Plan
 from supplyroute.solver.network.search.narrowing import choices, if_valid, searched
 from supplyroute.solver.network.search.rounds import PlanSearch
 from supplyroute.solver.network.search.thinning import Thinning
@@ -127,7 +127,4 @@ def _due_today(instance: RoutingInstance, network: Network) -> set[Move]:
     def is_due(day: int) -> bool:
         return deadline(instance, network.date_of(day))["days_to_act"] == 0
 
-    def last_chance(move: Move) -> int:
-        return move.day if isinstance(move, Departure) else network.day(network.containers[move].cutoff)
-
-    return {move for move in choices(network) if is_due(last_chance(move))}
+    return {move for move in choices(network) if is_due(network.last_day_for(move))}

@@ -31,29 +31,32 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
     thinning = Thinning(thresholds, instance.options, control)
 
     def present(plan: Plan, standing: Standing, service: ServiceTarget | None = None) -> RoutingResult:
-        figures = outlook(instance, network, plan)
-        if standing["stop_reason"]:  # until then, the solve may yet meet the target or find a bound
+        is_final = standing["stop_reason"] is not None
+        figures = outlook(instance, network, plan, in_detail=is_final)
+        if is_final:  # until then, the solve may yet meet the target or find a bound
             if service and not service.is_met:
                 figures["warnings"].append(_target_missed(service, figures["cost"].shortage_unit_days))
             elif not service and network.demand.late and standing["lower_bound"] is None:
                 figures["warnings"].append(_no_bound(quote_binaries(network)))
 
-        why = reasons(instance, network, plan, thresholds.kept(network, plan))
+        why = reasons(instance, network, plan, thresholds.kept(network, plan), in_detail=is_final)
         moves = decisions(instance, network, plan)
         explained = [move.model_copy(update={"reason": why[move.id]}) for move in moves]
         if instance.options.replan:
             explained = list(map(with_timing, explained))
 
-        _, max_gain = reach(network)
-        min_saving = max(thresholds.min_saving, thresholds.min_change_saving)
-        shortages = remaining_shortages(
-            network,
-            plan,
-            max_gain,
-            has_target=service is not None,
-            min_saving=min_saving,
-            replans=bool(instance.options.replan),
-        )
+        shortages = []
+        if is_final or not network.has_delays:  # with delays, cures take too long to try for pollers
+            _, max_gain = reach(network)
+            min_saving = max(thresholds.min_saving, thresholds.min_change_saving)
+            shortages = remaining_shortages(
+                network,
+                plan,
+                max_gain,
+                has_target=service is not None,
+                min_saving=min_saving,
+                replans=bool(instance.options.replan),
+            )
         return RoutingResult(
             objective="transport" if service else "total",
             decisions=explained,
