@@ -11,6 +11,7 @@ from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.joint.loads import Load
 from supplyroute.contracts.joint.result import FloorUse, JointCost, JointEvaluation, JointRoutingResult
 from supplyroute.report.plan import STOPPED, room_left, warning_sections
+from supplyroute.report.risks import risk_sections_of_parts
 from supplyroute.report.tables import day, figure, heading, money, table
 from supplyroute.report.terminal import printable
 
@@ -78,6 +79,7 @@ def _details(result: Outcome) -> Sections:
         yield from _storage(floor)
     yield from _reasons(result.loads)
     yield from _parts(result)
+    yield from risk_sections_of_parts(result.plans)
 
     enacted = [(plan.part, entry) for plan in result.plans if plan for entry in plan.ledger_entries]
     if enacted:

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.planning.results import Cost, PlanResult, ProjectionRow
+from supplyroute.report.risks import risk_sections
 from supplyroute.report.tables import day, heading, money, table
 from supplyroute.report.terminal import printable
 
@@ -51,6 +52,7 @@ def plan_sections(
         yield table(["Act by", *headings], later)
     yield heading("Sites, with the plan (and doing nothing)")
     yield site_table(result.projection)
+    yield from risk_sections(result.risks)
 
 
 def warning_sections(warnings: list[InputWarning]) -> Iterator[RenderableType]:

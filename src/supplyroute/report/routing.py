@@ -12,6 +12,7 @@ from supplyroute.contracts.routing.reasons import Swap
 from supplyroute.contracts.routing.result import Decision, MilkRunTransfer, Reroute, RoutingResult
 from supplyroute.contracts.routing.reviews import BeatPlanResult, FrontierResult, PlanEvaluation
 from supplyroute.report.plan import MOVE, cost_table, plan_sections, site_table, title, warning_sections
+from supplyroute.report.risks import risk_sections
 from supplyroute.report.tables import day, heading, money, table
 from supplyroute.report.terminal import console, printable
 
@@ -78,6 +79,7 @@ def evaluation_sections(result: PlanEvaluation) -> Sections:
     yield cost_table(result.cost, result.do_nothing)
     yield heading("Sites, with the plan (and doing nothing)")
     yield site_table(result.projection)
+    yield from risk_sections(result.risks)
     yield from _reasons(priced)
     yield from _notes(result)
 

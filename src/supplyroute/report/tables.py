@@ -28,6 +28,9 @@ NUMERIC_HEADINGS = {
     "Saving",
     "Lowest stock",
     "Unit-days short",
+    "Unit-days",
+    "Highest",
+    "If on time",
 }
 
 

@@ -8,6 +8,7 @@ from rich.text import Text
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult, Shipment
 from supplyroute.contracts.warehouse.prioritization_result import PrioritizationResult, RankedShipment
 from supplyroute.report.plan import MOVE, plan_sections, room_left, warning_sections
+from supplyroute.report.risks import risk_sections_of_parts
 from supplyroute.report.tables import day, heading, money, table
 from supplyroute.report.terminal import printable
 
@@ -15,6 +16,9 @@ from supplyroute.report.terminal import printable
 def allocation_sections(result: AllocationResult) -> Iterator[RenderableType]:
     rows = [(shipment.act_by, _booking(shipment)) for shipment in result.shipments]
     yield from plan_sections(result, rows, MOVE)
+    if why := [[_booking(each)[0], each.reason.message] for each in result.shipments if each.reason]:
+        yield heading("Shipments made against delays")
+        yield table(["Move", "Why"], why)
     if moves := result.assumed_moves:
         spent = money(sum(move.cost for move in moves))
         yield Text(f"The costs assume that the regions make {len(moves)} move(s) of their own, for {spent}.")
@@ -45,6 +49,7 @@ def prioritization_sections(result: PrioritizationResult) -> Iterator[Renderable
     contested = [_claim(each) for each in result.ranking if (each.pool, each.depart) in full]
     headings = ["Pool", "Leaves", "Rank", "Part", "Site", "Granted", "Shortage cut a load"]
     yield table(headings, contested) if contested else Text("Every shipment fits.")
+    yield from risk_sections_of_parts(result.plans)
     yield from warning_sections(result.warnings)
 
 

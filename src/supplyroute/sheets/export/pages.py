@@ -98,6 +98,8 @@ def page_of(
     fractional = [
         index
         for index, key in enumerate(keys)
-        if not key.endswith(UNROUNDED) and any(isinstance(row[index], float) for row in cells)
+        if not key.endswith(UNROUNDED)
+        and "chance" not in key
+        and any(isinstance(row[index], float) for row in cells)
     ]
     return Page(name, keys, cells, rounded_columns=fractional)

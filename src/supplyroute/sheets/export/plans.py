@@ -7,7 +7,10 @@ from typing import Any
 
 from supplyroute.sheets.export.decision_rows import DECISION_COLUMNS, advice_row, decisions_page
 from supplyroute.sheets.export.pages import Row, notes_page, page_of, with_warnings
+from supplyroute.sheets.export.risks import risk_pages
 from supplyroute.sheets.formats.saving import Page
+
+FLOWS = ("opening", "arrivals", "departures", "closing", "days_of_supply", "expected_shortage")
 
 
 def worklist_pages(
@@ -61,6 +64,7 @@ def detail_pages(plans: Sequence[Row]) -> list[Page]:
         page_of("balance", balance),
         page_of("shortages", shortages),
         page_of("assumed_moves", assumed, DECISION_COLUMNS.split()),
+        *risk_pages(plans),
     ]
 
 
@@ -110,8 +114,12 @@ def _balance(part: str, row: Row) -> Any:
     without = {f"{key}_without_plan": row["do_nothing"][key] for key in ("closing", "expected_shortage")}
     return (
         {"part": part, "site": row["site"], "date": row["date"], "demand": row["demand"]}
-        | row["plan"]
+        | {key: row["plan"][key] for key in FLOWS}
         | without
+        | {"chance_short": row["plan"].get("chance_short")}
+        | {"chance_short_without_plan": row["do_nothing"].get("chance_short")}
+        | {"tracked_arrivals": row["plan"].get("tracked_arrivals")}
+        | {key: row.get(key) for key in ("closing_p10", "closing_p90")}
     )
 
 
