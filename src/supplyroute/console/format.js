@@ -28,6 +28,12 @@ export const moment = (time) =>
 export const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
 export const spaced = (name) => name.replaceAll("_", " ");
 
+/** Never 0% or 100% for what is only near it. */
+export function chance(value) {
+  if (value > 0 && value < 0.01) return "<1%";
+  return value > 0.99 && value < 1 ? ">99%" : `${Math.round(100 * value)}%`;
+}
+
 export function duration(seconds) {
   if (seconds == null) return NONE;
   return seconds < 90 ? `${seconds.toFixed(1)} s` : `${Math.round(seconds / 60)} min`;

@@ -6,6 +6,7 @@ import { badge, warningBadge, warningList } from "../widgets/basics.js";
 import { stockCharts } from "../widgets/charts.js";
 import { exportButtons } from "../widgets/exports.js";
 import { Grid } from "../widgets/grid.js";
+import { riskCards } from "../widgets/risks.js";
 import { staleNotices } from "../widgets/standing.js";
 import { costFigures, partHeading } from "../widgets/summary.js";
 import { shipmentPanel } from "./decisions.js";
@@ -24,7 +25,7 @@ export async function showShipments({ root, signal }, job, plan) {
   grid.show(plan.projection);
   const notices = parts.map((standing) => staleNotices(standing, today));
   const notes = warningList("Notes on the data", plan.warnings);
-  const body = h("div.stack", notices, notes, grid.element, stockCharts(plan.projection));
+  const body = h("div.stack", notices, notes, grid.element, stockCharts(plan.projection), riskCards(plan));
 
   const panel = h("aside", shipmentPanel(plan, today ?? plan.as_of));
   fill(root, bar, h("div.split", body, panel));

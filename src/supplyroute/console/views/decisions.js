@@ -185,6 +185,7 @@ export function shipmentPanel({ shipments, assumed_moves: assumed }, today) {
       "li",
       h("div.row", h("strong", moveTitle(move)), h("span.number", amount(move.cost))),
       h("p.muted", moveDetails(move)),
+      reason(move),
       h("div.row", due(move, today)),
     );
   const body = [

@@ -7,6 +7,7 @@ import { action, badge, problemBox, warningBadge, warningList } from "../widgets
 import { stockCharts } from "../widgets/charts.js";
 import { exportButtons } from "../widgets/exports.js";
 import { Grid } from "../widgets/grid.js";
+import { riskCards } from "../widgets/risks.js";
 import { shortageCard } from "../widgets/shortages.js";
 import { conflictList, staleNotices } from "../widgets/standing.js";
 import { costFigures, partHeading } from "../widgets/summary.js";
@@ -26,7 +27,7 @@ export async function showBeatenPlan(page, job) {
 async function showPart({ root, signal }, job, instance, verdict) {
   const bar = h("div.bar");
   const notices = h("div.stack");
-  const charts = h("div");
+  const charts = h("div.stack");
   const remaining = h("div.stack");
   const panel = h("aside");
   const grid = new Grid();
@@ -57,7 +58,7 @@ async function showPart({ root, signal }, job, instance, verdict) {
 
     if (charted !== evaluation) {
       grid.show(evaluation.projection);
-      fill(charts, stockCharts(evaluation.projection));
+      fill(charts, stockCharts(evaluation.projection), riskCards(evaluation));
       charted = evaluation;
     }
   }

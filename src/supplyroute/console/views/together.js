@@ -2,7 +2,7 @@
 
 import { download, get, post } from "../api.js";
 import { fill, h } from "../dom.js";
-import { amount, count, fullDay, percent } from "../format.js";
+import { amount, chance, count, dayAndMonth, fullDay, percent } from "../format.js";
 import { LoadPlan, withoutLedger } from "../load_plan.js";
 import { given } from "../loads.js";
 import {
@@ -22,6 +22,7 @@ import { exportButtons } from "../widgets/exports.js";
 import { floorCharts } from "../widgets/floors.js";
 import { Grid } from "../widgets/grid.js";
 import { loses, partAddress } from "../widgets/loads.js";
+import { riskCards } from "../widgets/risks.js";
 import { shortageCard } from "../widgets/shortages.js";
 import { staleNotices } from "../widgets/standing.js";
 import { costFigures } from "../widgets/summary.js";
@@ -94,7 +95,7 @@ function onePart(plan, name) {
   document.title = `${name} · supplyroute`;
 
   const notices = h("div.stack");
-  const charts = h("div");
+  const charts = h("div.stack");
   const remaining = h("div.stack");
   const grid = new Grid();
   const panel = new LoadPanel(plan, name);
@@ -130,7 +131,7 @@ function onePart(plan, name) {
     fill(remaining, shortageCard(own.shortages ?? [], tryMove));
     if (charted !== own) {
       grid.show(own.projection);
-      fill(charts, stockCharts(own.projection));
+      fill(charts, stockCharts(own.projection), riskCards(own));
       charted = own;
     }
   }
@@ -234,6 +235,14 @@ function withPart(warning, plans) {
   return isOwn ? { ...warning, message: `${part.part}: ${warning.message}` } : warning;
 }
 
+/** On any one day, at any of the part's sites. */
+function highestChance({ risks = [] }) {
+  const [worst] = risks.toSorted((one, other) => other.plan.peak_chance - one.plan.peak_chance);
+  if (!worst) return null;
+  const { peak_chance: peak, peak_date: date } = worst.plan;
+  return [date && h("small", `${worst.site}, ${dayAndMonth(date)}: `), chance(peak)];
+}
+
 function partCard({ job, evaluation }) {
   const atRisk = (each) => each.do_nothing.shortage;
   const ranked = evaluation.plans.filter(Boolean).sort((one, other) => atRisk(other) - atRisk(one));
@@ -250,6 +259,7 @@ function partCard({ job, evaluation }) {
       h("td.number", amount(atRisk(each))),
       h("td", h("meter", { value: atRisk(each), max: atRisk(ranked[0]) || 1, "aria-hidden": "true" })),
       numbers([cost.transport, cost.shortage, idle.total - cost.total, decisions.length].map(amount)),
+      h("td.number", highestChance(each)),
       h(
         "td",
         losses.has(part) && badge(`Loses by ${count(losses.get(part).length, "load")}`, "bad"),
@@ -257,6 +267,16 @@ function partCard({ job, evaluation }) {
       ),
     );
   };
-  const headings = ["Part", "#Money at risk", "", "#Transport", "#Shortage left", "#Saving", "#Loads", ""];
+  const headings = [
+    "Part",
+    "#Money at risk",
+    "",
+    "#Transport",
+    "#Shortage left",
+    "#Saving",
+    "#Loads",
+    "#Highest chance short",
+    "",
+  ];
   return card("Parts", null, h("div.capped", { key: "parts" }, table(headings, ranked.map(line))));
 }

@@ -48,11 +48,13 @@ export function stockCharts(projection) {
 
 function stockChart(site, rows) {
   const [left, right, top, bottom] = [36, 384, 8, 132];
-  const band = (side) => rows.map((row) => row.plan.closing + side * Z_80 * row.closing_sd);
+  // Stock is normal unless delays skew it, and then the result gives its percentiles.
+  const low = rows.map((row) => row.closing_p10 ?? row.plan.closing - Z_80 * row.closing_sd);
+  const high = rows.map((row) => row.closing_p90 ?? row.plan.closing + Z_80 * row.closing_sd);
   const planned = rows.map((row) => row.plan.closing);
   const idle = rows.map((row) => row.do_nothing.closing);
 
-  const y = scale([...band(1), ...band(-1), ...idle], bottom, top);
+  const y = scale([...high, ...low, ...planned, ...idle], bottom, top);
   const x = (at) => left + (at / Math.max(rows.length - 1, 1)) * (right - left);
   const line = (values) => values.map((value, at) => [x(at), y(value)]);
   const every = 7 * Math.ceil(rows.length / 42);
@@ -70,7 +72,7 @@ function stockChart(site, rows) {
           at % every === 0 &&
           svg("text", { x: x(at), y: 147, "text-anchor": "middle" }, dayAndMonth(row.date)),
       ),
-      svg("polygon.band", { points: points([...line(band(1)), ...line(band(-1)).reverse()]) }),
+      svg("polygon.band", { points: points([...line(high), ...line(low).reverse()]) }),
       svg("polyline.without", { points: points(line(idle)) }),
       svg("polyline.plan", { points: points(line(planned)) }),
     ),

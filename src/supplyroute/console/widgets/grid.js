@@ -1,16 +1,24 @@
 // The balance grid: sites down, days across.
 
 import { fill, h } from "../dom.js";
-import { amount, day, dayAndMonth, weekday } from "../format.js";
+import { amount, chance, day, dayAndMonth, weekday } from "../format.js";
 import { card, segments } from "./basics.js";
 
 const RED_BELOW_DAYS = 2;
 const YELLOW_UP_TO_DAYS = 7.5;
 const MAX_SITES_COMPARED = 6;
+const LIKELY = 0.5;
+const POSSIBLE = 0.1;
 const CASES = { plan: "With plan", do_nothing: "Without" };
-const FLOWS = [
+const ARRIVALS = [["Arrivals", (row, which) => row[which].arrivals]];
+// With delays, a box is due on one day and expected in fractions over many.
+const LATE_ARRIVALS = [
+  ["Due to arrive", (row, which) => row[which].tracked_arrivals],
+  ["Expected in", (row, which) => row[which].arrivals],
+];
+const flows = (hasDelays) => [
   ["Demand", (row) => row.demand],
-  ["Arrivals", (row, which) => row[which].arrivals],
+  ...(hasDelays ? LATE_ARRIVALS : ARRIVALS),
   ["Departures", (row, which) => row[which].departures],
   ["Closing stock", (row, which) => row[which].closing],
   ["Expected short", (row, which) => row[which].expected_shortage],
@@ -26,6 +34,27 @@ function level({ days_of_supply: days, closing }) {
   if (days === null) return closing < -0.5 ? "red" : "idle";
   if (days < RED_BELOW_DAYS) return "red";
   return days <= YELLOW_UP_TO_DAYS ? "yellow" : "green";
+}
+
+function riskLevel({ chance_short: value }) {
+  if (value >= POSSIBLE) return value >= LIKELY ? "likely" : "possible";
+  return value > 0 ? "green" : "idle";
+}
+
+const MEASURES = {
+  days: { name: "Days of supply", level, text: daysText },
+  units: { name: "Units", level, text: (balance) => amount(balance.closing) },
+  chance: {
+    name: "Chance short",
+    level: riskLevel,
+    text: (balance) => (balance.chance_short >= 0.005 ? chance(balance.chance_short) : ""),
+  },
+};
+
+function arrivalsText({ arrivals, tracked_arrivals: due }) {
+  if (due === undefined) return arrivals > 0 && `${amount(arrivals)} arrive`;
+  if (due > 0) return `${amount(due)} are due, and ${amount(arrivals)} expected`;
+  return arrivals >= 0.5 && `none are due, and ${amount(arrivals)} expected from other days`;
 }
 
 /** Rounded away from the nearest threshold, so that a figure never belies its colour. */
@@ -51,11 +80,23 @@ export class Grid {
     this.#draw();
   }
 
+  get #sample() {
+    return this.#sites[0][1][0].plan;
+  }
+
+  get #hasDelays() {
+    return "tracked_arrivals" in this.#sample;
+  }
+
   #draw() {
     const choose = (set) => (value) => {
       set(value);
       this.#draw();
     };
+    // A result stored by an earlier release has no chances.
+    const measures = Object.entries(MEASURES).filter(
+      ([key]) => key !== "chance" || "chance_short" in this.#sample,
+    );
     const tools = h(
       "div.tools",
       segments(
@@ -66,10 +107,7 @@ export class Grid {
       ),
       segments(
         "Measure",
-        [
-          ["days", "Days of supply"],
-          ["units", "Units"],
-        ],
+        measures.map(([key, { name }]) => [key, name]),
         this.#measure,
         choose((value) => (this.#measure = value)),
       ),
@@ -84,7 +122,7 @@ export class Grid {
       { key: "grid", tabindex: 0, role: "group", "aria-label": "Balance by site and day" },
       grid,
     );
-    fill(this.element, card("Balance", tools, scroller, legend()));
+    fill(this.element, card("Balance", tools, scroller, legend(this.#measure, this.#hasDelays)));
   }
 
   #head() {
@@ -141,30 +179,47 @@ export class Grid {
           cells(which),
         ),
       ),
-      isOpen && FLOWS.map(flow),
+      isOpen && flows(this.#hasDelays).map(flow),
     );
   }
 
   #cell(row, which) {
     const balance = row[which];
     const moves = [
-      balance.arrivals > 0 && `${amount(balance.arrivals)} arrive`,
+      arrivalsText(balance),
       balance.departures > 0 && `${amount(balance.departures)} leave`,
+      balance.chance_short >= 0.005 && `${chance(balance.chance_short)} chance of being short`,
     ];
     const title = [`${row.site}, ${day(row.date)}: ${amount(balance.closing)} units at close`, ...moves]
       .filter(Boolean)
       .join("; ");
-    const text = this.#measure === "days" ? daysText(balance) : amount(balance.closing);
-    return h(`td.${level(balance)}${balance.arrivals > 0 ? ".arrival" : ""}`, { title }, text);
+    const measure = MEASURES[this.#measure];
+    const isDue = (balance.tracked_arrivals ?? balance.arrivals) > 0;
+    return h(`td.${measure.level(balance)}${isDue ? ".arrival" : ""}`, { title }, measure.text(balance));
   }
 }
 
-const legend = () =>
-  h(
+const STOCK_KEYS = [
+  ["red", `Under ${RED_BELOW_DAYS} days`],
+  ["yellow", `${RED_BELOW_DAYS} to ${YELLOW_UP_TO_DAYS}`],
+  ["green", `Over ${YELLOW_UP_TO_DAYS}`],
+  ["idle", "No demand forecast"],
+];
+const CHANCE_KEYS = [
+  ["likely", `${chance(LIKELY)} or more`],
+  ["possible", `${chance(POSSIBLE)} or more`],
+  ["green", "Less"],
+  ["idle", "None, or a day off"],
+];
+
+function legend(measure, hasDelays) {
+  const keys = [
+    ...(measure === "chance" ? CHANCE_KEYS : STOCK_KEYS),
+    ["arrival", hasDelays ? "Stock is due" : "Stock arrives"],
+  ];
+  return h(
     "p.legend",
-    h("span", h("span.swatch.red"), `Under ${RED_BELOW_DAYS} days`),
-    h("span", h("span.swatch.yellow"), `${RED_BELOW_DAYS} to ${YELLOW_UP_TO_DAYS}`),
-    h("span", h("span.swatch.green"), `Over ${YELLOW_UP_TO_DAYS}`),
-    h("span", h("span.swatch.idle"), "No demand forecast"),
-    h("span", h("span.swatch.arrival"), "Stock arrives"),
+    keys.map(([kind, text]) => h("span", h(`span.swatch.${kind}`), text)),
+    hasDelays && measure !== "chance" && h("span", "Each box counts by its chance of having arrived"),
   );
+}

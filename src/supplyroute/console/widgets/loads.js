@@ -36,7 +36,7 @@ export function fillBar({ places, places_taken: taken, pallets }) {
 /** `tick` is a checkbox, `marks` are badges, `notes` are paragraphs and `tools` are buttons. */
 export function loadItem(load, { jobId, key, tick, marks, notes, tools, isOff }) {
   const title = h("strong", loadTitle(load));
-  const net = h("small.block", worthText(load.reason));
+  const net = h("small.block", worthText(load.reason), onTimeText(load.reason));
   return h(
     isOff ? "li.load.off" : "li.load",
     { "aria-label": loadTitle(load) },
@@ -55,6 +55,13 @@ function worthText(reason) {
   const worth = reason.cost_if_left_out;
   if (worth == null) return `feeds ${count(reason.needed_by.length, "load")}`;
   return `${worth < 0 ? "loses" : "saves"} ${amount(Math.abs(worth))}`;
+}
+
+/** Where delays are much of a load's worth. */
+function onTimeText(reason) {
+  const { cost_if_left_out: worth, cost_if_left_out_on_time: onTime, swap } = reason ?? {};
+  if (swap || !(worth > 0 && onTime <= worth / 2)) return null;
+  return h("span.block", onTime > 0 ? `${amount(onTime)} if on time` : "none if on time");
 }
 
 function contents(load, jobId, key) {
