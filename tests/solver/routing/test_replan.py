@@ -7,6 +7,7 @@ import pytest
 from benchmarks import referee
 from benchmarks.synthetic import routing
 from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.contracts.kinds import REPLAY
 from supplyroute.solver.control import Control
 from supplyroute.solver.routing.solve import solve_routing
 from tests.instances import container, day, lane, part, port, read, site, solve
@@ -57,14 +58,26 @@ def test_without_the_option_decisions_have_no_timing():
     assert not any("timing" in move for move in result["decisions"])
 
 
-def test_it_does_not_pay_today_for_a_risk_that_lies_far_ahead():
+def with_a_distant_risk():
     """The box must be expedited today or never, against a shortage five weeks off that barely pays for it."""
     plant = site("A", daily=[0] * 35 + [100] + [0] * 6, days=42)
     ports = [port(("A", "rail", 0, 7), ("A", "truck", 80, 2))]
-    document = part(plant, horizon_days=42, ports=ports, containers=[container("C", "A", 2, 35)])
+    return part(plant, horizon_days=42, ports=ports, containers=[container("C", "A", 2, 35)])
 
+
+def test_it_does_not_pay_today_for_a_risk_that_lies_far_ahead():
+    document = with_a_distant_risk()
     assert [move["days_to_act"] for move in solve(document)["decisions"]] == [0]
     assert solve(document | DAILY)["decisions"] == []
+
+
+def test_a_backtest_chooses_its_moves_as_the_option_does():
+    document = with_a_distant_risk() | {"shortage_half_life_days": 0}
+    demand = {day(offset): 100 * (offset == 35) for offset in range(42)}
+    history = {"actual_demand": {"A": demand}, "replay_days": 42, "shortage_cost": document["shortage_cost"]}
+
+    assert solve(history | {"instance": document}, kind=REPLAY)["moves"] == 1
+    assert solve(history | {"instance": document | DAILY}, kind=REPLAY)["moves"] == 0
 
 
 def test_a_site_that_has_lately_used_less_than_its_forecast_is_spared_an_expedite():

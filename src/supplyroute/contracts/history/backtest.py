@@ -178,7 +178,9 @@ class History(AboutPart):
     @property
     def half_life_days(self) -> float:
         own = self.instance.shortage_half_life_days
-        return USUAL_HALF_LIFE_DAYS if own is None else own
+        if own is not None:
+            return own
+        return 0 if self.instance.options.replan else USUAL_HALF_LIFE_DAYS  # a lookahead has its own weights
 
     def warnings(self) -> list[InputWarning]:
         found = [each for each in self.instance.warnings() if each.code not in PASSING_WARNINGS]

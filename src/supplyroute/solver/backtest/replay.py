@@ -21,7 +21,7 @@ from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.decisions import decisions
 from supplyroute.solver.routing.network import routing_network
-from supplyroute.solver.routing.rates import at_rate, bare_plan
+from supplyroute.solver.routing.rates import at_rate, bare_plan, bare_plan_for_today
 from supplyroute.solver.routing.yesterday import thresholds_of
 
 # Each solve starts from yesterday's plan, so few turns are needed. Unlike seconds, turns repeat exactly.
@@ -37,13 +37,13 @@ class _Planner:
         self._yesterday: list[PlannedMove] = job.instance.start
         self.stop_reason: StopReason = "work_limit"
 
-        rated = at_rate(job.instance, job.shortage_cost) if job.shortage_cost else job.instance
-        half_life = None if job.thresholds else job.half_life_days
-        self.instance = rated.model_copy(update={"shortage_half_life_days": half_life})
-
         options = job.instance.options
         turns = USUAL_WORK_LIMIT if options.work_limit is None else options.work_limit
-        self._options = options.model_copy(update={"work_limit": turns})
+        options = options.model_copy(update={"work_limit": turns})
+
+        rated = at_rate(job.instance, job.shortage_cost) if job.shortage_cost else job.instance
+        half_life = None if job.thresholds else job.half_life_days
+        self.instance = rated.model_copy(update={"shortage_half_life_days": half_life, "options": options})
 
     def works_on(self, day: date) -> bool:
         """A planner with no working days acts daily."""
@@ -62,7 +62,10 @@ class _Planner:
 
     def _optimised(self, today: RoutingInstance, network: Network) -> Plan:
         thresholds = thresholds_of(today, network, self._yesterday)
-        solved = bare_plan(network, self._options, self._control, self._yesterday, thresholds)
+        if today.options.replan:
+            solved = bare_plan_for_today(today, network, self._control, self._yesterday, thresholds)
+        else:
+            solved = bare_plan(network, today.options, self._control, self._yesterday, thresholds)
         self._yesterday = solved.moves
         if solved.stop_reason == "time_limit":
             self.stop_reason = "time_limit"

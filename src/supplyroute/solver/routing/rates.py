@@ -1,6 +1,7 @@
 """A part at another shortage rate, and a bare solve for those who make many."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from supplyroute.contracts.base.fields import LARGEST_NUMBER, Output
@@ -16,6 +17,7 @@ from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.search.thinning import Thinning
 from supplyroute.solver.network.search.thresholds import SavingThresholds
+from supplyroute.solver.routing.replan import plan_for_today
 
 
 class BarePlan(Output):
@@ -33,14 +35,28 @@ def bare_plan(
     thresholds: SavingThresholds | None = None,
 ) -> BarePlan:
     """Solves on a clock of its own, and unseen by pollers. Only a cancel reaches it from `control`."""
-
-    def present(plan: Plan, standing: Standing) -> BarePlan:
-        return BarePlan(moves=moves_of(network, plan), stop_reason=standing["stop_reason"] or "work_limit")
-
     first = plan_of(network, start).including(network.pinned)
     own_control = Control(cancelled=control.cancelled)
     thinning = Thinning(thresholds, options, own_control) if thresholds else None
-    return optimise(network, options, own_control, present, first, thinning=thinning)
+    return optimise(network, options, own_control, partial(_bare, network), first, thinning=thinning)
+
+
+def bare_plan_for_today(
+    instance: RoutingInstance,
+    network: Network,
+    control: Control,
+    start: Iterable[PlannedMove],
+    thresholds: SavingThresholds,
+) -> BarePlan:
+    """The same for someone who plans again tomorrow."""
+    first = plan_of(network, start).including(network.pinned)
+    own_control = Control(cancelled=control.cancelled)
+    thinning = Thinning(thresholds, instance.options, own_control)
+    return plan_for_today(instance, network, own_control, partial(_bare, network), first, thinning)
+
+
+def _bare(network: Network, plan: Plan, standing: Standing) -> BarePlan:
+    return BarePlan(moves=moves_of(network, plan), stop_reason=standing["stop_reason"] or "work_limit")
 
 
 def least_proved(reasons: Iterable[StopReason]) -> StopReason:

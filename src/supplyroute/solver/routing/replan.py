@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import TypeVar
 
+from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.planning.results import ProgressPoint, StopReason
 from supplyroute.contracts.routing.instance import RoutingInstance, RoutingOptions
-from supplyroute.contracts.routing.result import Decision, RoutingResult
+from supplyroute.contracts.routing.result import Decision
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Incumbent, Standing
 from supplyroute.solver.mip.choice import choose_backend
@@ -21,6 +23,8 @@ from supplyroute.solver.network.search.ties import break_ties
 from supplyroute.solver.routing.lookahead import lookahead
 from supplyroute.solver.routing.yesterday import cut_to_fit
 
+Result = TypeVar("Result", bound=Output)
+
 # In the longest anneal, for each site and day: of the search for today's moves, and of that for the rest.
 MOVES_PER_CELL_FOR_TODAY = 400
 MOVES_PER_CELL_FOR_LATER = 50
@@ -35,16 +39,16 @@ def plan_for_today(
     instance: RoutingInstance,
     network: Network,
     control: Control,
-    present: Callable[[Plan, Standing], RoutingResult],
+    present: Callable[[Plan, Standing], Result],
     start: Plan,
     thinning: Thinning,
-) -> RoutingResult:
+) -> Result:
     """The lookahead chooses the moves that are due. The later ones are the cheapest that go with them."""
     options = instance.options
     solver = choose_backend(options.solver).name
     ahead = lookahead(instance, network)
 
-    def shown(plan: Plan, stop_reason: StopReason | None) -> RoutingResult:
+    def shown(plan: Plan, stop_reason: StopReason | None) -> Result:
         """With no bound: the plan does not aim at the least cost of a plan that is never changed."""
         point = ProgressPoint(
             seconds=control.seconds, total=evaluate(network, plan).cost.total, lower_bound=None
