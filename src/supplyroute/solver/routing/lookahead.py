@@ -1,7 +1,7 @@
 """The network as someone should see it who will plan again tomorrow. It chooses moves, and prices none.
 
 A fixed plan must insure today against everything that may go wrong, though later plans will mend much of it
-for less. So three things are changed. docs/evidence/replanning.md says how the constants were chosen.
+for less. So three things are changed. docs/internals/delays.md says how the constants were chosen.
 """
 
 import math
