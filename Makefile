@@ -51,6 +51,7 @@ soak: setup
 bench: setup
 	$(BIN)/python -m benchmarks.routing 8 docs/evidence/race.svg
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.delays
 	$(BIN)/python -m benchmarks.joint
 	$(BIN)/python -m benchmarks.warehouse
 	$(BIN)/python -m benchmarks.farm

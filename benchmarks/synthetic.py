@@ -7,6 +7,8 @@ from itertools import permutations
 from benchmarks.worldwide import AS_OF, Json, day
 
 NEAREST = 5  # each site has lanes to so many others
+VESSEL_DELAY = {"late_share": 0.38, "mean_days_late": 5}  # Sea-Intelligence, for November 2023
+TRAIN_DELAY = {"late_share": 0.4, "mean_days_late": 3}  # assumed
 
 
 def routing(seed: int, sites: int = 4, days: int = 35, boxes_per_week: float | None = None) -> Json:
@@ -85,3 +87,14 @@ def _add_lanes(part: Json, places: dict[str, tuple[float, float]], tariff: int) 
     for origin, to in sorted(apart, key=apart.get)[:2]:
         terms = {"days": ["mon", "thu"], "cost_per_pallet": 7 * tariff, "lead_days": 1, "max_pallets": 8}
         part["milk_runs"].append({"from": origin, "to": to} | terms)
+
+
+def running_late(part: Json) -> Json:
+    """The same part, with delays on its vessels and trains."""
+    ports = []
+    for port in part["ports"]:
+        routes = [
+            route | {"delay": TRAIN_DELAY} if route["mode"] == "rail" else route for route in port["routes"]
+        ]
+        ports.append(port | {"delay": VESSEL_DELAY, "routes": routes})
+    return part | {"ports": ports}
