@@ -43,7 +43,7 @@ class RawSheet:
     hidden_columns: list[range] = field(default_factory=list)
 
     def add_row(self, number: int, values: list[Value]) -> None:
-        if any(value is not None for value in values):
+        if values.count(None) < len(values):
             self.rows[number] = values
 
     def sheet(self, name: str, budget: Budget) -> Sheet:

@@ -1,35 +1,28 @@
-"""Reads an .xlsx workbook. openpyxl is used because it tells an error or a formula from an empty cell."""
+"""Reads an .xlsx workbook. openpyxl finds its sheets and styles, and `xlsx_cells` reads their cells."""
 
 import re
 import warnings
 from collections.abc import Iterator
-from datetime import date, datetime, time
-from functools import cached_property
+from io import BytesIO
 from typing import Any
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
-from openpyxl import load_workbook
+from defusedxml.ElementTree import iterparse
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils.cell import range_boundaries
+from openpyxl.xml.constants import SHARED_STRINGS
 
-from supplyroute.sheets.cells import Budget, Value
+from supplyroute.sheets.cells import Budget
 from supplyroute.sheets.formats.archive import pack
-from supplyroute.sheets.formats.workbook_cells import (
-    DAY_ZERO,
-    Merge,
-    RawSheet,
-    error_cell,
-    formatted_number,
-    time_cell,
-    uncalculated_cell,
-)
+from supplyroute.sheets.formats.workbook_cells import Merge, RawSheet
+from supplyroute.sheets.formats.xlsx_cells import MAIN, CellReader, text_of
 
 # They are about styles and extensions that it would drop on saving, which is never done here.
 warnings.filterwarnings("ignore", module="openpyxl")
 
-FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-HIDDEN = re.compile(rb'<(?:\w+:)?(row|col)\b([^<>]*\shidden="(?:1|true)"[^<>]*)>')
-ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-F])_")  # such as _x000D_ for a carriage return
 RECALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+CHUNK_BYTES = 2**15
 
 # openpyxl knows only the usual namespaces, and not those of Strict Open XML.
 STRICT = b"http://purl.oclc.org/ooxml/"
@@ -46,46 +39,70 @@ class XlsxWorkbook:
     def __init__(self, members: dict[str, bytes], budget: Budget) -> None:
         self._members = {name: _as_openpyxl_knows_it(name, content) for name, content in members.items()}
         self._budget = budget
-        self._values = self._load(data_only=True)
-        self.titles: list[str] = [sheet.title for sheet in self._values.worksheets]
 
-    def _load(self, *, data_only: bool) -> Any:
-        return load_workbook(pack(self._members), read_only=True, data_only=data_only, keep_links=False)
+        reader: Any = ExcelReader(pack(self._members), read_only=True, keep_links=False)
+        reader.read_manifest()
+        reader.read_workbook()
+        apply_stylesheet(reader.archive, reader.wb)
 
-    @cached_property
-    def _formulas(self) -> Any:
-        return self._load(data_only=False)
+        self._sheets: dict[str, tuple[bytes, bool]] = {}  # the XML of each, and whether it is hidden
+        self.titles: list[str] = []
+        for sheet, link in reader.parser.find_sheets():
+            if link.target in self._members and "chartsheet" not in link.Type:
+                self.titles.append(sheet.name)
+                self._sheets.setdefault(sheet.name, (self._members[link.target], sheet.state != "visible"))
+
+        table = reader.package.find(SHARED_STRINGS)
+        strings = _shared_strings(self._members[table.PartName[1:]]) if table else []
+        asks_to_recalculate = bool(RECALCULATE.search(self._members.get("xl/workbook.xml", b"")))
+        self._cells = CellReader(reader.wb, strings, asks_to_recalculate=asks_to_recalculate)
 
     def grid(self, title: str) -> RawSheet:
-        sheet = self._values[title]
-        grid = RawSheet(is_hidden=sheet.sheet_state != "visible")
+        xml, is_hidden = self._sheets[title]
+        grid = RawSheet(is_hidden=is_hidden)
+        document = _Document(xml)
 
-        # Read-only sheets do not list what is merged or hidden, or say whether they have formulas.
-        xml = self._members[sheet._worksheet_path]
-        grid.merges = [_merge(reference.decode()) for reference in MERGED.findall(xml)]
-        if b"hidden=" in xml:
-            _note_hidden(grid, xml)
-        formulas = _cells(self._formulas[title]) if FORMULA.search(xml) else None
-
-        for number, cells in enumerate(_cells(sheet), 1):
-            self._budget.read(len(cells) + 1)
-            values = list(map(_value, cells))
-            as_written = next(formulas) if formulas else ()
-            for index, written in enumerate(as_written):
-                if written.data_type == "f" and self._is_placeholder(cells[index]):
-                    values[index] = uncalculated_cell(str(written.value))
+        number = 0
+        for row in document.take(f"*/{MAIN}sheetData", f"{MAIN}row"):
+            previous = number
+            number = _row_number(row, previous)
+            values = self._cells.row(row, grid.rows.get(number, ()))
+            self._budget.read(len(values) + max(number - previous, 1))
             grid.add_row(number, values)
+            if _is_hidden(row):
+                grid.hidden_rows.append(range(number, number + 1))
+        grid.rows = dict(sorted(grid.rows.items()))
+
+        for column in filter(_is_hidden, document.top.iter(f"{MAIN}col")):
+            grid.hidden_columns.append(range(int(column.attrib["min"]) - 1, int(column.attrib["max"])))
+        grid.merges = [_merge(each.attrib["ref"]) for each in document.top.iter(f"{MAIN}mergeCell")]
         return grid
 
-    def _is_placeholder(self, cell: Any) -> bool:
-        """Programs that write formulas leave their values out, or write 0 and ask for a recalculation."""
-        if cell.value is None:
-            return bool(cell.data_type != "str")
-        return cell.value == 0 and self._asks_to_recalculate
 
-    @cached_property
-    def _asks_to_recalculate(self) -> bool:
-        return bool(RECALCULATE.search(self._members.get("xl/workbook.xml", b"")))
+class _Document:
+    """XML that is parsed a piece at a time, since a sheet's whole tree would take 20 times its bytes."""
+
+    def __init__(self, xml: bytes) -> None:
+        # This refuses entities, which are declared before the first tag. It is too slow for the rest.
+        next(iterparse(BytesIO(xml), events=("start",)))
+        self._xml = xml
+        builder = TreeBuilder()
+        self.top = builder.start("top", {})  # above the root, which the builder gives only at the end
+        self._parser = XMLParser(target=builder)
+
+    def take(self, path: str, tag: str) -> Iterator[Element]:
+        """The children with this tag of the element at `path`, each taken out of the tree once whole."""
+        parent = None
+        for start in range(0, len(self._xml), CHUNK_BYTES):
+            self._parser.feed(self._xml[start : start + CHUNK_BYTES])
+            if parent is None:
+                parent = self.top.find(path)
+            if parent is not None:
+                whole = parent[:-1]
+                del parent[:-1]
+                yield from (child for child in whole if child.tag == tag)
+        self._parser.close()
+        yield from self.top.iterfind(f"{path}/{tag}")
 
 
 def _as_openpyxl_knows_it(name: str, content: bytes) -> bytes:
@@ -99,38 +116,22 @@ def _as_openpyxl_knows_it(name: str, content: bytes) -> bytes:
     return content
 
 
+def _shared_strings(xml: bytes) -> list[str]:
+    items = _Document(xml).take("*", f"{MAIN}si")
+    return [text_of(item).replace("x005F_", "") for item in items]  # _x005F_ is an escaped underscore
+
+
+def _row_number(row: Element, previous: int) -> int:
+    number = float(row.get("r") or previous + 1)  # some programs write 2.0
+    if number < 1 or not number.is_integer():
+        raise ValueError("not a row's number")
+    return int(number)
+
+
+def _is_hidden(element: Element) -> bool:
+    return element.get("hidden") in ("1", "true")
+
+
 def _merge(reference: str) -> Merge:
     left, top, _, bottom = (int(each or 0) for each in range_boundaries(reference))
     return Merge(top, bottom, left - 1)
-
-
-def _note_hidden(grid: RawSheet, xml: bytes) -> None:
-    for tag, attributes in HIDDEN.findall(xml):
-        numbers = {name: int(number) for name, number in re.findall(rb'(\w+)="(\d+)"', attributes)}
-        if tag == b"col":
-            grid.hidden_columns.append(range(numbers[b"min"] - 1, numbers[b"max"]))
-        elif b"r" in numbers:
-            grid.hidden_rows.append(range(numbers[b"r"], numbers[b"r"] + 1))
-
-
-def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
-    sheet.reset_dimensions()  # some programs state a wrong size, which would cut rows off
-    yield from sheet.iter_rows()
-
-
-def _value(cell: Any) -> Value:
-    value = cell.value
-    if value is None:
-        return None
-    if cell.data_type == "e":
-        return error_cell(str(value))
-    if isinstance(value, str):
-        text = ESCAPED_CONTROL.sub(lambda code: chr(int(code[1], 16)), value)
-        return text.strip() or None
-    if type(value) in (int, float):
-        return formatted_number(value, cell.number_format)
-    if isinstance(value, datetime):
-        return value.date()
-    if value == time():  # a date cell that holds 0
-        return DAY_ZERO
-    return value if isinstance(value, bool | date) else time_cell(str(value))
