@@ -33,7 +33,7 @@ class Figures:
         self._per_cent_columns = cache(_per_cent_columns)
 
     def read(self, value: Value, column: Column, place: Place) -> int | float:
-        figure = self._in_own_unit(value, column, place)
+        figure = value if type(value) is int and not column.unit else self._in_own_unit(value, column, place)
         factor = self.row_factors.get((place.table, place.row))
         if factor is None or column.dimension is not Dimension.UNITS or _has_unit(value, column):
             return figure

@@ -12,7 +12,7 @@ from supplyroute.sheets.tables.columns import PRICES, Column
 from supplyroute.sheets.tables.figures import Figures
 from supplyroute.sheets.tables.row_units import StatedUnit, WrongUnit, stated_unit
 from supplyroute.sheets.tables.table import Place, Table
-from supplyroute.sheets.tables.values import Values
+from supplyroute.sheets.tables.values import CellMeaning, Values
 
 PATH_STEP = re.compile(r'\[(\d+)\]|\[("(?:[^"\\]|\\.)*")\]|([\w-]+)')  # [3], ["a b"] or a key
 PATH_IN_MESSAGE = re.compile(r"\b[a-z_]+\[\d+\](?:\.[a-z_]+(?:\[\d+\])?)*")  # such as sites[0].id
@@ -24,8 +24,9 @@ class Record(dict[str, Any]):
     A row is first read flat, by column name. `nested` then gives it the shape that the contract has.
     """
 
+    __slots__ = ("detail", "faults", "home", "places")
+
     def __init__(self, home: Place) -> None:
-        super().__init__()
         self.home = home  # its row, or its table if it has no one row
         self.places: dict[str, Place] = {}
         self.faults: list[Fault] = []
@@ -42,9 +43,12 @@ class Record(dict[str, Any]):
         try:
             self.put(column.name, values.read(value, column, place), place)
         except Unreadable as error:
-            may_be_blank = not column.is_required and not column.is_list
-            if not (may_be_blank and isinstance(error, NoValue)):
-                self.faults.append(place.fault(value, str(error)))
+            self.note_unreadable(error, value, column, place)
+
+    def note_unreadable(self, error: Unreadable, value: Value, column: Column, place: Place) -> None:
+        may_be_blank = not column.is_required and not column.is_list
+        if not (may_be_blank and isinstance(error, NoValue)):
+            self.faults.append(place.fault(value, str(error)))
 
     def place(self, key: str) -> Place:
         """Where the value is, or where it should be."""
@@ -81,38 +85,50 @@ class Record(dict[str, Any]):
         """With each column's value where the contract has it."""
         root = Record(self.home)
         for column in columns:
-            if not column.path:
-                continue
-            if column.name in self:
-                parent = root.child(column.path[:-1])
-                parent.put(column.path[-1], self[column.name], self.places[column.name])
+            name, path = column.name, column.path
+            if path and name in self:
+                parent = root.child(path[:-1]) if len(path) > 1 else root
+                parent[path[-1]] = self[name]
+                parent.places[path[-1]] = self.places[name]
             elif column.is_required:
-                root.child(column.path[:-1])  # so that the fault is of the value, not of its parent
+                root.child(path[:-1])  # so that the fault is of the value, not of its parent
         return root
 
 
 def records_of(table: Table | None, values: Values) -> Iterator[Record]:
     if table is None:
         return
-    part_index = table.index_of.get("part")
+    readers = [(index, column, values.column_reader(column)) for index, column in table.columns.items()]
+    of_part = [reader for reader in readers if reader[0] == table.index_of.get("part")]
+    of_others = [reader for reader in readers if reader not in of_part]
     holds_quantities = table.layout.adds_up or "forecast" in table.index_of
     for number, cells in table.rows:
         record = Record(Place(table, number))
-        if part_index is not None:  # first, since what a pallet holds depends on the part
-            record.read(
-                values, cells[part_index], table.columns[part_index], Place(table, number, part_index)
-            )
+        _read_cells(record, cells, of_part)  # first, since what a pallet holds depends on the part
         stated = stated_unit(table, cells)
         if stated or holds_quantities:
             _take_row_unit(record, stated, values.figures)
 
-        for index, column in table.columns.items():
-            if index != part_index:
-                record.read(values, cells[index], column, Place(table, number, index))
-        record.detail = tuple(cells[index] for index in table.detail_columns)
+        _read_cells(record, cells, of_others)
+        if table.detail_columns:
+            record.detail = tuple(cells[index] for index in table.detail_columns)
         _check_currency(record, cells, values.figures)
         _divide_prices(record, cells, values.figures)
         yield record
+
+
+def _read_cells(record: Record, cells: list[Value], readers: list[tuple[int, Column, CellMeaning]]) -> None:
+    table, row, _ = record.home
+    for index, column, read in readers:
+        value = cells[index]
+        if value is None:
+            continue
+        place = Place(table, row, index)
+        try:
+            record[column.name] = read(value, place)
+            record.places[column.name] = place
+        except Unreadable as error:
+            record.note_unreadable(error, value, column, place)
 
 
 def _take_row_unit(record: Record, stated: StatedUnit | None, figures: Figures) -> None:

@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
 
@@ -28,9 +28,13 @@ DATE_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")  # Excel's count of days
 AS_TEXT = "format the column as Text and type it again"
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
+CellMeaning = Callable[[Value, Place], Any]
+
 
 def folded_name(name: str) -> str:
     """The same for spellings that differ only in case, width, spacing or invisible characters."""
+    if name.isascii():
+        return " ".join(name.lower().split())
     plain = name.translate(INVISIBLE).translate(FULL_WIDTH)
     return " ".join(unicodedata.normalize("NFC", plain).casefold().split())
 
@@ -46,21 +50,41 @@ class Values:
 
     def read(self, value: Value, column: Column, place: Place) -> Any:
         """As JSON would have it."""
-        if isinstance(value, Flawed):
-            raise Unreadable(value.reason)
-        if not column.is_list:
-            return self._one(value, column, place)
-        if isinstance(value, str) and value.casefold() == NO_ITEMS:
-            return []
-        if column.content == "weekday":
-            return _weekdays(shown(value))
-        return [self._one(item, column, place) for item in _items(value, column)]
+        return self.column_reader(column)(value, place)
+
+    def column_reader(self, column: Column) -> CellMeaning:
+        """As `read`, for one column of one table. Most values repeat another, whose meaning is kept."""
+        known: dict[tuple[type, Value], Any] = {}  # by type too, since 1 equals True
+        row_factors = self.figures.row_factors
+        may_keep = column.content != "json"  # a list may be changed later
+
+        def one(value: Value, place: Place) -> Any:
+            if not may_keep or (row_factors and (place.table, place.row) in row_factors):
+                return self._one(value, column, place)
+            key = (type(value), value)
+            meaning = known.get(key)
+            if meaning is None:
+                meaning = known[key] = self._one(value, column, place)
+            return meaning
+
+        def several(value: Value, place: Place) -> list[Any]:
+            if isinstance(value, Flawed):
+                raise Unreadable(value.reason)
+            if isinstance(value, str) and value.casefold() == NO_ITEMS:
+                return []
+            if column.content == "weekday":
+                return _weekdays(shown(value))
+            return [one(item, place) for item in _items(value, column)]
+
+        return several if column.is_list else one
 
     def spelling(self, thing: str, name: str) -> str | None:
         """How the file first wrote this name of a site, a part or the like. None if it has not yet."""
         return self._spellings.get((thing, folded_name(name)))
 
     def _one(self, value: Value, column: Column, place: Place) -> Any:
+        if isinstance(value, Flawed):
+            raise Unreadable(value.reason)
         match column.content:
             case "number" | "whole":
                 return self.figures.read(value, column, place)
@@ -132,7 +156,9 @@ def _text(value: Value) -> str:
     text = shown(value)
     if SHORTENED.fullmatch(text):
         raise Unreadable(f"is a long number that Excel has shortened, losing digits; {AS_TEXT}")
-    return unicodedata.normalize("NFC", text.translate(INVISIBLE)).strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(INVISIBLE))
+    return text.strip()
 
 
 def _flag(text: str) -> bool:
@@ -155,6 +181,8 @@ def _items(value: Value, column: Column) -> Sequence[Value]:
     readings = date_readings if column.content == "date" else number_readings
     items = _split(value, r"[;|\n]")
     for separator in (r",?\s+", ","):
+        if all(map(readings, items)):
+            break
         pieces: list[str] = []
         for item in items:
             pieces += [item] if readings(item) else re.split(separator, item)
@@ -163,7 +191,7 @@ def _items(value: Value, column: Column) -> Sequence[Value]:
 
 
 def _split(text: str, separator: str) -> list[str]:
-    return [item.strip() for item in re.split(separator, text) if item.strip()]
+    return list(filter(None, map(str.strip, re.split(separator, text))))
 
 
 def _json(text: str) -> list[Any]:

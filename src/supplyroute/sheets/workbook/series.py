@@ -12,7 +12,7 @@ from supplyroute.sheets.tables.finer_rows import warn_of_added_rows
 from supplyroute.sheets.tables.headings import column_under_period
 from supplyroute.sheets.tables.records import Record, records_of
 from supplyroute.sheets.tables.table import Place, Table
-from supplyroute.sheets.tables.values import NO_ITEMS, Values
+from supplyroute.sheets.tables.values import NO_ITEMS, CellMeaning, Values
 from supplyroute.sheets.workbook.layouts import FORECASTS
 from supplyroute.sheets.workbook.parts import PartDraft, Parts
 from supplyroute.sheets.workbook.series_periods import RowPeriods
@@ -31,6 +31,7 @@ class SeriesReader:
         self._settings = settings
         self._sites: dict[int, str] = {}  # by column
         self._columns: dict[int, Column] = {}  # those that hold figures, each with its unit
+        self._readers: dict[int, CellMeaning] = {}
         self._demand: dict[tuple[PartDraft, str], SiteDemand] = {}
         self._taken: dict[Hashable, dict[Period, Place]] = defaultdict(dict)
 
@@ -43,6 +44,7 @@ class SeriesReader:
         if periods.heading_faults:
             self._parts.faults += periods.heading_faults
             return
+        self._readers = {index: self._values.column_reader(column) for index, column in self._columns.items()}
         cells = dict(table.rows)
         for part, record in rows:
             if not record.faults:
@@ -145,7 +147,7 @@ class SeriesReader:
 
         assert isinstance(place.column, int)
         try:
-            quantity: float = self._values.read(value, self._columns[place.column], place)
+            quantity: float = self._readers[place.column](value, place)
         except NoValue:
             return None
         except Unreadable as error:
