@@ -134,6 +134,18 @@ class Layout:
     def by_name(self) -> dict[str, Column]:
         return {column.name: column for column in self.columns}
 
+    def may_be_heading(self, cell: object) -> bool:
+        """A quick test that every heading passes. A plain one starts with the name of a column."""
+        if not isinstance(cell, str):
+            return False
+        return (
+            not cell.isascii() or "(" in cell or "[" in cell or _letters(cell[:200]).startswith(self._stems)
+        )
+
+    @cached_property
+    def _stems(self) -> tuple[str, ...]:
+        return tuple(heading.removesuffix("days") or heading for heading in self.by_heading)
+
     def column_headed(self, heading: str) -> Column | None:
         """With the unit that the heading states, as in `Stock (EUR)`, `cv %` or `Lead time in weeks`."""
         heading = heading[:200]
@@ -151,6 +163,8 @@ class Layout:
         return self.by_heading.get(folded_heading(heading))
 
     def _column_with_unit(self, name: str, rest: str) -> Column | None:
+        if name not in self.by_heading and f"{name}days" not in self.by_heading:
+            return None
         unit = read_unit(re.sub(r"[()\[\]]", " ", rest).strip(" ,:-"))
         if unit is None:
             return None

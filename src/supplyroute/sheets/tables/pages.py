@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable
+from functools import cache
 
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.sheets.cells import Value, shown
@@ -26,6 +27,7 @@ class PageJoiner:
         self._title_shapes = {title_shape(cells) for cells in titles}
         self._title_widths = {len(filled(cells)) for cells in titles}
 
+        self._may_be_heading = cache(table.layout.may_be_heading)
         self._columns: dict[Hashable, int] = {}  # where each heading is in the table
         self._warnings: dict[str, InputWarning] = {}  # the first for each cause
 
@@ -57,25 +59,29 @@ class PageJoiner:
     def _repeats_headings(self, cells: list[Value]) -> bool:
         if cells == self._first_headings.cells:
             return True
-        if not any(self._is_heading(cells[index]) for index in self._named_columns if index < len(cells)):
-            return False
 
         # A row may well have a site called Plant, or a setting called part.
         needed = max(2, len(self._named_columns) // 2 + 1)
-        return columns_named(cells, self._table.layout) >= needed
+        if sum(map(self._may_be_heading, cells)) < needed:
+            return False
+        has_heading = any(
+            self._is_heading(cells[index]) for index in self._named_columns if index < len(cells)
+        )
+        return has_heading and columns_named(cells, self._table.layout) >= needed
 
     def _is_print_mark(self, number: int, cells: list[Value]) -> bool:
         """A page's title, a footer or a remark. The last two draw a warning."""
+        if self._is_full(cells):
+            return False
         width = len(cells) - cells.count(None)
-        is_like_title = width in self._title_widths and title_shape(cells) in self._title_shapes
-        if is_like_title and not self._is_full(cells):
+        if width in self._title_widths and title_shape(cells) in self._title_shapes:
             return True
 
         # In a list of parts or sites, a name alone is a whole row.
         needed = self._table.layout.needed
         may_be_name = len(needed) == 1 and needed[0] != "quantity"
         is_remark = width == 1 and not may_be_name and is_sentence(cells)
-        if is_remark or (not self._is_full(cells) and is_footer(cells)):
+        if is_remark or is_footer(cells):
             message = (
                 f"Row {number} of {self._table.sheet.name} is not part of its table: {row_text(cells)[:80]}"
             )
@@ -84,9 +90,8 @@ class PageJoiner:
         return False
 
     def _is_full(self, cells: list[Value]) -> bool:
-        if len(self._named_columns) <= 1:
-            return False
-        return all(index < len(cells) and cells[index] is not None for index in self._named_columns)
+        named = self._named_columns
+        return len(named) > 1 and named[-1] < len(cells) and None not in [cells[index] for index in named]
 
     def _add_page(self, headings: list[Value], rows: list[Row]) -> None:
         table = self._table
@@ -99,7 +104,11 @@ class PageJoiner:
         shortest = min((len(cells) for _, cells in rows), default=0)
         max_width = max(width, shortest)
 
+        is_plain = is_in_order and not unheaded
         for number, cells in rows:
+            if is_plain and len(cells) == width:
+                table.rows.append((number, cells.copy()))
+                continue
             if table.sheet.is_delimited and (len(cells) > max_width or any(cells[width:])):
                 message = (
                     f"has {len(cells)} values under {width} headings; put quotes round a value that holds "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from supplyroute.contracts.base.problems import Cell, Fault, InputWarning, fault
 from supplyroute.sheets.cells import Sheet, Value, column_letters, shown
-from supplyroute.sheets.parsing.period_labels import read_label
+from supplyroute.sheets.parsing.period_labels import SPAN_WORDS, read_label
 from supplyroute.sheets.parsing.placeholders import is_no_date
 from supplyroute.sheets.tables.columns import Column, Content, Layout
 
@@ -96,7 +96,8 @@ class Table:
         going_down = [index for index, column in self.columns.items() if column.content == "period"]
         going_across = {self.headings[index] for index in self.period_columns}
         for value in self.values_in(going_down) | going_across:
-            if label := read_label(value):
+            is_span = shown(value).casefold() in SPAN_WORDS  # `day` would be looked for among foreign months
+            if not is_span and (label := read_label(value)):
                 yield from label.dates
 
     def values_in(self, indexes: list[int]) -> set[Value]:
