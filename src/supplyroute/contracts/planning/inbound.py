@@ -29,7 +29,7 @@ def _conflicting_containers(containers: list[Row]) -> Iterator[Fault]:
         if not name:
             continue
         earlier = first.setdefault(container_key(name), row)
-        if _details(earlier) != _details(row):
+        if earlier is not row and _details(earlier) != _details(row):
             spelt = "" if earlier.text("id") == name else f", spelt {earlier.text('id')},"
             message = f"duplicate id: {earlier.path} has the same id{spelt} and different details"
             yield row.fault("id", message)
