@@ -12,6 +12,7 @@ from supplyroute.solver.control import Control
 from supplyroute.solver.routing.solve import solve_routing
 from tests.instances import container, day, lane, part, port, read, site, solve
 from tests.solver.delays.simulation import EITHER_WAY, VESSELS, Simulation, with_delays
+from tests.solver.routing.test_swaps import EARLY, LATE, crossing, swaps_of
 
 DAILY = {"options": {"replan": "daily"}}
 
@@ -114,6 +115,41 @@ def test_a_pin_stays_though_recent_use_would_leave_no_stock_for_it():
     pin = {"type": "truck", "from": "A", "to": "B", "mode": "truck", "depart": day(8), "quantity": 200}
     result = solve(part(*sites, truck_lanes=[lane("A", "B")], pinned=[pin]) | DAILY)
     assert [(move["quantity"], move["timing"]) for move in result["decisions"]] == [(200, "expected")]
+
+
+def test_the_expected_half_of_a_swap_is_not_tied_to_the_half_that_is_due():
+    result = solve_routing(read(crossing(EARLY, LATE) | DAILY), Control())
+    now, expected = result.decisions
+
+    assert (now.timing, expected.timing, result.due()) == ("now", "expected", [now])
+    assert now.reason.swap is expected.reason.swap is None
+    assert "Leaving the swap out would cost 280.00. Make this move now." in now.reason.message
+    assert expected.reason.message.endswith("This move is left to a later day's plan.")
+
+
+@pytest.mark.parametrize(("cutoff_days", "timing"), [(2, "now"), (0, "expected")])
+def test_a_swap_that_is_all_due_or_all_expected_stays_whole(cutoff_days, timing):
+    document = crossing(EARLY, container("late", "B", 2, 8, port="Far")) | DAILY
+    document["ports"] = [port(("A", "rail", 0, 6), ("B", "rail", 0, 3), cutoff_days=cutoff_days)]
+    document["ports"].append(
+        port(("A", "rail", 0, 6), ("B", "rail", 0, 6), name="Far", cutoff_days=cutoff_days)
+    )
+    result = solve(document)
+
+    assert [move["timing"] for move in result["decisions"]] == [timing] * 2
+    assert len(swaps_of(result)) == 1
+
+
+def test_a_move_that_is_only_kept_is_not_said_to_pay():
+    start = [{"type": "reroute", "container": "C", "to": "A", "mode": "truck"}]
+    document = covered_until_its_box() | {
+        "start": start,
+        "options": {"replan": "daily", "min_change_saving": 99},
+    }
+    [move] = for_now(solve(document))
+
+    assert move["reason"]["cost_if_left_out"] < 0
+    assert "It pays" not in move["reason"]["message"]
 
 
 def test_min_saving_holds_by_the_exact_cost():

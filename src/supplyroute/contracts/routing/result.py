@@ -72,14 +72,11 @@ class RoutingResult(PlanResult):
     ledger_entries: list[AppliedEntry] = Field(description="Enacted moves that the plan comes on top of.")
 
     def due(self) -> list[Decision]:
-        """The decisions to act on today, the plan's first day, with the rest of any swap they are in.
-
-        With `options.replan` the rest of a swap is left to the plan of the day on which it is due.
-        """
+        """The decisions to act on today, the plan's first day, with the rest of any swap they are in."""
         ids: list[str] = []
         for move in self.decisions:
             if move.days_to_act == 0:
-                swap = move.reason.swap if move.reason and not move.timing else None
+                swap = move.reason.swap if move.reason else None
                 ids += swap.decision_ids if swap else [move.id]
 
         by_id = {move.id: move for move in self.decisions}

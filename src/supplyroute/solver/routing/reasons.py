@@ -21,6 +21,9 @@ MIN_SPELL_UNIT_DAYS = 0.005
 MAX_SITES_NAMED = 3
 MIN_ADDED_UNIT_DAYS = 0.05
 
+PINNED = "Pinned."
+KEPT = "Kept from the last plan."
+
 
 def reasons(
     instance: RoutingInstance,
@@ -42,9 +45,9 @@ def reasons(
         swap = swaps.get(move)
         message = _in_a_swap(swap) if swap else in_words(network, undone, hedges)
         if network.pinned.choice(move):
-            message = f"Pinned. {message}"
+            message = f"{PINNED} {message}"
         elif kept and kept.choice(move):
-            message = f"Kept from the last plan. {message}"
+            message = f"{KEPT} {message}"
 
         by_id[ids[move]] = reason(network, undone, hedges, message, ids, swap)
     return by_id

@@ -7,7 +7,6 @@ from typing import TypeVar
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.planning.results import ProgressPoint, StopReason
 from supplyroute.contracts.routing.instance import RoutingInstance, RoutingOptions
-from supplyroute.contracts.routing.result import Decision
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Incumbent, Standing
 from supplyroute.solver.mip.choice import choose_backend
@@ -92,17 +91,6 @@ def plan_for_today(
     if control.cancelled.is_set():
         return shown(plan, "cancelled")
     return shown(plan, "time_limit" if is_out_of_time else "work_limit")
-
-
-def with_timing(decision: Decision) -> Decision:
-    if decision.days_to_act:
-        return decision.model_copy(update={"timing": "expected"})
-
-    reason = decision.reason
-    if reason and (reason.cost_if_left_out or 0) < 0 and not reason.message.startswith("Pinned"):
-        why = "It pays once recent consumption and the plans of later days are allowed for."
-        reason = reason.model_copy(update={"message": f"{reason.message} {why}"})
-    return decision.model_copy(update={"timing": "now", "reason": reason})
 
 
 def _completed(

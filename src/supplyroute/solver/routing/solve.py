@@ -18,8 +18,9 @@ from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.decisions import decisions
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.reasons import reasons
-from supplyroute.solver.routing.replan import plan_for_today, with_timing
+from supplyroute.solver.routing.replan import plan_for_today
 from supplyroute.solver.routing.shortages import remaining_shortages
+from supplyroute.solver.routing.timing import with_timing
 from supplyroute.solver.routing.yesterday import thresholds_of
 
 
@@ -43,7 +44,7 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
         moves = decisions(instance, network, plan)
         explained = [move.model_copy(update={"reason": why[move.id]}) for move in moves]
         if instance.options.replan:
-            explained = list(map(with_timing, explained))
+            explained = with_timing(explained)
 
         shortages = []
         if is_final or not network.has_delays:  # with delays, cures take too long to try for pollers
