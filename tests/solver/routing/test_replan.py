@@ -152,6 +152,13 @@ def test_a_move_that_is_only_kept_is_not_said_to_pay():
     assert "It pays" not in move["reason"]["message"]
 
 
+@pytest.mark.parametrize("field", ["start", "pinned", "enacted"])
+def test_its_decisions_can_be_given_back_as_they_are(field):
+    document = crossing(EARLY, LATE) | DAILY
+    result = solve(document)
+    assert solve(document | {field: result["decisions"]})["cost"]["shortage"] == result["cost"]["shortage"]
+
+
 def test_min_saving_holds_by_the_exact_cost():
     result = solve(routing(4) | {"options": {"replan": "daily", "min_saving": 500}})
     savings = [(move["reason"]["swap"] or move["reason"])["cost_if_left_out"] for move in result["decisions"]]

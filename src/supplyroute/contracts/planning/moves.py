@@ -19,7 +19,7 @@ IDENTIFIED_BY = {
 # A decision copied from a result may carry any of these. Those that do not identify it are ignored.
 RESULT_FIELDS = {key for keys in IDENTIFIED_BY.values() for key in keys} | {
     *("id", "bol", "site", "pool", "trucks", "pallets", "arrive", "cost", "cutoff", "act_by", "days_to_act"),
-    "reason",
+    *("reason", "timing"),
 }
 
 RoutingMoveType = Literal["reroute", "truck", "milk_run"]
