@@ -4,6 +4,8 @@ from playwright.sync_api import expect
 
 from tests.console.test_console import IMAGE, button, open_job, shows
 from tests.solver.delays.test_risks import TWO_IN_FIVE, waiting_for_a_box
+from tests.solver.routing.test_replan import DAILY
+from tests.solver.routing.test_swaps import EARLY, LATE, crossing
 
 
 def with_own_delay(name, **fields):
@@ -56,3 +58,17 @@ def test_parts_routed_together_show_the_risk_of_leaving_a_load_out(page, api):
     expect(card(page, "Parts")).to_contain_text("A, 9 Mar: 40%")
     card(page, "Parts").get_by_role("link", name="pin").click()
     expect(card(page, "Late arrivals")).to_contain_text("its vessel is late two times in five")
+
+
+def test_a_daily_plan_marks_its_expected_moves_and_enacts_only_the_others(page, api):
+    open_job(page, api, crossing(EARLY, LATE, part={"id": "daily"}) | DAILY)
+    expect(page.get_by_text("daily plan, no bound")).to_be_visible()
+    moves = card(page, "Decisions").get_by_role("listitem")
+    expect(moves).to_contain_text(["Act today", "Only expected"])
+
+    button(page, "Enact 1 due").click()
+    expect(moves).to_contain_text(["Enacted", "Only expected"])
+    page.goto("/")
+    expect(card(page, "Decisions").get_by_role("row").filter(has_text="Only expected")).to_contain_text(
+        "late"
+    )

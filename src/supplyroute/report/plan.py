@@ -23,6 +23,8 @@ STOPPED = {
     None: "Still running",
 }
 MOVE = ["Move", "Units", "Arrives", "Cost"]
+COMING_UP = "Coming up (solve again with fresh data before acting)"
+EXPECTED = "Only expected (do not book them; a later day's plan decides)"
 
 
 def title(part: str, as_of: date) -> Text:
@@ -30,7 +32,7 @@ def title(part: str, as_of: date) -> Text:
 
 
 def plan_sections(
-    result: PlanResult, rows: list[tuple[date, list[str]]], headings: list[str]
+    result: PlanResult, rows: list[tuple[date, list[str]]], headings: list[str], *, replans: bool = False
 ) -> Iterator[RenderableType]:
     """`rows` are the things to do, each with the date it is due."""
     yield title(result.part, result.as_of)
@@ -46,9 +48,9 @@ def plan_sections(
     )
     yield heading("Expected cost")
     yield cost_table(result.cost, result.do_nothing)
-    yield Text(_assurance(result))
+    yield Text(_daily_assurance(result) if replans else _assurance(result))
     if later:
-        yield heading("Coming up (solve again with fresh data before acting)")
+        yield heading(EXPECTED if replans else COMING_UP)
         yield table(["Act by", *headings], later)
     yield heading("Sites, with the plan (and doing nothing)")
     yield site_table(result.projection)
@@ -77,6 +79,14 @@ def _assurance(result: PlanResult) -> str:
         room = f"{money(result.cost.transport - result.lower_bound)} ({result.gap:.1%})"
         return f"{text} No plan that meets the target can save more than a further {room} of transport."
     return f"{text} {room_left(result.cost.total, result.lower_bound, result.gap)}"
+
+
+def _daily_assurance(result: PlanResult) -> str:
+    """Its search ends by itself, as `work_limit`, which is no limit that the user could raise."""
+    ended = (
+        f"Planned in {result.seconds:.1f} s." if result.stop_reason == "work_limit" else _assurance(result)
+    )
+    return f"{ended} Today's moves allow for planning again tomorrow, so there is no bound."
 
 
 def room_left(total: float, bound: float, gap: float) -> str:

@@ -32,7 +32,7 @@ def beaten_plan_sections(result: BeatPlanResult) -> Sections:
 
 
 def _plan(result: RoutingResult) -> Sections:
-    yield from plan_sections(result, _rows(result), [*MOVE, "Id"])
+    yield from plan_sections(result, _rows(result), [*MOVE, "Id"], replans=bool(result.replan))
     if result.saving_forgone >= 0.005:
         yield heading("Left out")
         yield Text(

@@ -5,7 +5,7 @@ import { amount, count, daysBetween, deadline, moveDetails, moveTitle, prose } f
 import { identity } from "../moves.js";
 import { stepsOf, swapTitle } from "../swaps.js";
 import { action, badge, card, toast } from "../widgets/basics.js";
-import { conflictLines } from "../widgets/standing.js";
+import { conflictLines, expectedBadge } from "../widgets/standing.js";
 import { askForBar, askForMove, barText } from "./forms.js";
 
 const small = (key, text, work, attributes) => action("button.small", { key, ...attributes }, text, work);
@@ -109,7 +109,7 @@ function swapItem(plan, swap, rows, enacted) {
     h("strong", swapTitle(swap)),
     h("p.reason", prose(swap.message)),
     h("ul.moves", moves),
-    h("div.row", h("span", dueBadge), tools),
+    h("div.row", h("span", dueBadge, expectedBadge(toMake[0]?.advice)), tools),
   );
 }
 
@@ -132,6 +132,7 @@ function item(plan, row, entry, isInSwap = false) {
   // A swap has one deadline, one reason and one button for all its moves.
   const status = isEnacted ? badge("Enacted", "good") : !isInSwap && due(move, plan.today);
   const origin = isOwn && badge(row.advice ? "Edited" : "Yours", "busy");
+  const expected = !isEnacted && !isOwn && !isInSwap && expectedBadge(row.advice);
   const tools = isEnacted ? !isInSwap && takeBack(plan, entry, row.key) : buttons(plan, row, move, isInSwap);
   return h(
     isOn ? "li" : "li.off",
@@ -140,7 +141,7 @@ function item(plan, row, entry, isInSwap = false) {
     !isOwn && !isInSwap && reason(row.advice),
     plan.violations(row).map((message) => h("p.broken", { role: "alert" }, message)),
     isOn && conflictLines(plan.listed(row)?.conflicts ?? []),
-    h("div.row", h("span", status, origin), h("div.tools", tools)),
+    h("div.row", h("span", status, expected, origin), h("div.tools", tools)),
   );
 }
 

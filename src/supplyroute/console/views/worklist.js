@@ -5,7 +5,7 @@ import { fill, h } from "../dom.js";
 import { amount, count, deadline, moveDetails, moveKind, moveTitle, sum } from "../format.js";
 import { stepsOf, swapTitle } from "../swaps.js";
 import { action, badge, card, field, select, table, toast, warningBadge } from "../widgets/basics.js";
-import { conflictBadges } from "../widgets/standing.js";
+import { conflictBadges, expectedBadge } from "../widgets/standing.js";
 
 const PAGE = 100;
 const DUE = [
@@ -149,7 +149,7 @@ export class Worklist {
 const shownMove = (row) => (row.edited ? row.enacted : row.decision);
 const sitesOf = (move) => [move.from, move.to, move.site];
 
-function marks({ enacted, edited, conflicts }, isHalfDone) {
+function marks({ decision, enacted, edited, conflicts }, isHalfDone) {
   const clashes = h(
     "span",
     { title: conflicts.map((each) => each.message).join("\n") },
@@ -159,6 +159,7 @@ function marks({ enacted, edited, conflicts }, isHalfDone) {
     "span.marks",
     isHalfDone && enacted && badge("Enacted", "good"),
     edited && badge("Edited", "busy"),
+    !enacted && expectedBadge(decision),
     clashes,
   );
 }

@@ -64,3 +64,6 @@ export function conflictList(conflicts) {
     h("details.notice.bad", { key: "conflicts", open: items.length <= 3 }, summary, h("ul", items))
   );
 }
+
+/** In a plan that is made again each day, a move that a later day's plan decides on. */
+export const expectedBadge = (decision) => decision?.timing === "expected" && badge("Only expected");

@@ -11,10 +11,11 @@ export const partHeading = (result, marks, undo) =>
 export function costFigures({ cost, do_nothing: idle }, solved, isAsSolved) {
   const change = cost.total - solved.cost.total;
   const difference = `${amount(Math.abs(change))} ${change < 0 ? "under" : "over"} the solved plan`;
+  const proof = solved.replan ? "daily plan, no bound" : `gap ${gapText(solved)}`;
   return h(
     "dl.figures",
     { "aria-live": "polite" },
-    figure("Total cost", amount(cost.total), isAsSolved ? `gap ${gapText(solved)}` : difference),
+    figure("Total cost", amount(cost.total), isAsSolved ? proof : difference),
     figure("Transport", amount(cost.transport)),
     figure("Shortage", amount(cost.shortage), `${amount(cost.shortage_unit_days)} unit-days`),
     (cost.storage > 0 || idle.storage > 0) && figure("Overflow", amount(cost.storage)),

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.fields import Output, is_none
 from supplyroute.contracts.planning.results import Deadline, PlanResult, ServiceTarget
 from supplyroute.contracts.routing.ledger import AppliedEntry
 from supplyroute.contracts.routing.reasons import Reason, RemainingShortage
@@ -25,7 +25,7 @@ class Explained(Output):
     reason: Reason | None = Field(None, description="Why it is in the plan; null where none is worked out.")
     timing: Literal["now", "expected"] | None = Field(
         None,
-        exclude_if=lambda timing: timing is None,
+        exclude_if=is_none,
         description="With `options.replan`: whether to act on it now, or leave it to a later day's plan.",
     )
 
@@ -70,6 +70,9 @@ class RoutingResult(PlanResult):
         0.0, description="Money given up for `min_saving` and `min_change_saving`. It is part of the gap."
     )
     ledger_entries: list[AppliedEntry] = Field(description="Enacted moves that the plan comes on top of.")
+    replan: Literal["daily"] | None = Field(
+        None, exclude_if=is_none, description="`options.replan`, if it was given. There is then no bound."
+    )
 
     def due(self) -> list[Decision]:
         """The decisions to act on today, the plan's first day, with the rest of any swap they are in."""

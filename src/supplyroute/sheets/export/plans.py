@@ -105,7 +105,7 @@ def _summary(plan: Row) -> dict[str, Any]:
     return (
         {"part": plan["part"], "as_of": plan["as_of"], **plan["cost"]}
         | {"do_nothing": idle, "saving": idle - plan["cost"]["total"]}
-        | {key: plan.get(key) for key in ("objective", "lower_bound", "gap", "stop_reason")}
+        | {key: plan.get(key) for key in ("objective", "lower_bound", "gap", "stop_reason", "replan")}
         | {"warning_count": len(plan["warnings"]), "stale": ", ".join(plan.get("stale_reasons", ())) or None}
     )
 

@@ -65,6 +65,7 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
             saving_forgone=thinning.saving_forgone,
             service=service,
             ledger_entries=instance.supply().applied,
+            replan=instance.options.replan,
             **figures,
             **standing,
         )
