@@ -17,7 +17,7 @@ class Reach(NamedTuple):
     max_moved: Floats
 
 
-class _ContainerReach(NamedTuple):
+class ContainerReach(NamedTuple):
     """The most that rerouting alone can have done by the start of each day."""
 
     lost: Floats  # [site, day]
@@ -49,8 +49,8 @@ def reach(network: Network) -> Reach:
 
 
 def _reach(network: Network) -> Reach:
-    containers = _expected_container_reach(network) if network.has_delays else _container_reach(network)
-    can_send, can_have_received = _lane_reach(network)
+    containers = container_reach(network)
+    can_send, can_have_received = lane_reach(network)
 
     # After its last departure a site still has zero spare or more, so it is down by no more than it had then.
     spare_when_sending = np.maximum(network.spare - containers.lost, 0) * can_send
@@ -73,7 +73,11 @@ def _of_all_it_trades_with(network: Network, by_site: Floats) -> Floats:
     return totals[network.regions]
 
 
-def _container_reach(network: Network) -> _ContainerReach:
+def container_reach(network: Network) -> ContainerReach:
+    return _expected_container_reach(network) if network.has_delays else _sure_container_reach(network)
+
+
+def _sure_container_reach(network: Network) -> ContainerReach:
     # By the day on which each change takes effect. The extra day stands for all those past the horizon.
     site_count = len(network.sites)
     lost = np.zeros((site_count, network.days + 1))
@@ -97,15 +101,15 @@ def _container_reach(network: Network) -> _ContainerReach:
         sooner[present.site, min(soonest.values())] += container.quantity
         sooner[present.site, usable_now] -= container.quantity
 
-    return _ContainerReach(
+    return ContainerReach(
         lost=lost.cumsum(axis=1)[:, :-1],
         gained=gained.cumsum(axis=1)[:, :-1],
         sooner=sooner.cumsum(axis=1)[:, :-1],
     )
 
 
-def _expected_container_reach(network: Network) -> _ContainerReach:
-    """As `_container_reach`, where each route brings its expected units day by day."""
+def _expected_container_reach(network: Network) -> ContainerReach:
+    """As `_sure_container_reach`, where each route brings its expected units day by day."""
     lost, gained, sooner = np.zeros((3, *network.supply.shape))
     for container in network.containers:
         present, *others = container.routes
@@ -122,10 +126,10 @@ def _expected_container_reach(network: Network) -> _ContainerReach:
         gained[present.site] -= brought[0]
         lost[present.site] += brought[0]
         sooner[present.site] += brought.max(axis=0) - brought[0]
-    return _ContainerReach(lost, gained, sooner)
+    return ContainerReach(lost, gained, sooner)
 
 
-def _lane_reach(network: Network) -> tuple[Flags, Flags]:
+def lane_reach(network: Network) -> tuple[Flags, Flags]:
     """[site, day]: whether a load can leave on the day, and whether one can have arrived before it."""
     can_send = np.zeros(network.supply.shape, dtype=bool)
     can_have_received = np.zeros(network.supply.shape, dtype=bool)

@@ -1,6 +1,7 @@
 """Calls the annealer and the pricer. The GIL is released while they run."""
 
 import ctypes
+import math
 import weakref
 from collections.abc import Collection
 from ctypes import POINTER, c_double, c_int32, c_int64, c_uint64, c_void_p
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from supplyroute.solver.arrays import Floats
+from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.network.delays.scenarios import Scenarios
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.native.layout import NetworkLayout
@@ -23,7 +24,7 @@ _HANDLE = c_void_p
 _INTS = np.ctypeslib.ndpointer(np.int32, flags="C")
 _DOUBLES = np.ctypeslib.ndpointer(np.float64, flags="C")
 
-# What each function of annealer.c and prices.c returns, and what it takes.
+# What each function of annealer.c, prices.c and ratchet.c returns, and what it takes.
 _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "annealer_new": (_HANDLE, [POINTER(CNetwork), c_uint64]),
     "annealer_free": (None, [_HANDLE]),
@@ -39,6 +40,10 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "pricer_free": (None, [_HANDLE]),
     "pricer_run": (c_double, [_HANDLE, c_int32, c_double, c_double]),
     "pricer_bands": (c_int32, []),
+    "ratchet_bound": (
+        c_double,
+        [c_int32, c_int32, c_int32, _DOUBLES, _DOUBLES, _INTS, _DOUBLES, _DOUBLES, c_double, c_int32],
+    ),
 }
 
 
@@ -55,6 +60,25 @@ def load_library(path: Path) -> ctypes.CDLL:
 _library = load_library(LIBRARY_PATH)
 SCENARIOS: int = _library.annealer_scenarios()
 BANDS: int = _library.pricer_bands()
+
+
+def ratchet_bound(
+    levels: Floats, costs: Floats, kept: Ints, pool: Floats, prices: Floats, target: float, steps: int
+) -> float:
+    """`levels` is [site, level], `costs` [site, day, level] and `kept` [site, day]. See ratchet.c."""
+    bound: float = _library.ratchet_bound(
+        *costs.shape,
+        np.ascontiguousarray(levels),
+        np.ascontiguousarray(costs),
+        np.ascontiguousarray(kept, dtype=np.int32),
+        np.ascontiguousarray(pool),
+        prices.copy(),
+        target,
+        steps,
+    )
+    if math.isnan(bound):
+        raise MemoryError
+    return bound
 
 
 class Annealer:
