@@ -60,10 +60,12 @@ def optimise(
     known_bound: float = 0.0,
     thinning: Thinning | None = None,
     reserved_seconds: float = 0.0,
+    method: Callable[[Incumbent[Plan]], None] | None = None,
 ) -> Result:
     """`present` makes a result of a plan: now and then for pollers, and at the end.
 
     If the network has an allowance, `start` must be within it. `reserved_seconds` are for the result.
+    A `method` takes the place of `search_and_prove`.
     """
     backend = choose_backend(options.solver)
     tidier = _Tidier(network, thinning)
@@ -87,7 +89,10 @@ def optimise(
     incumbent = Incumbent(first, price, report, options, control)
     incumbent.reserved_seconds = reserved_seconds
 
-    search_and_prove(network, incumbent, backend, start, known_bound)
+    if method:
+        method(incumbent)
+    else:
+        search_and_prove(network, incumbent, backend, start, known_bound)
     return report(incumbent, incumbent.interruption or "work_limit")
 
 

@@ -3,7 +3,7 @@
 docs/internals/mip.md writes it out in full.
 """
 
-from supplyroute.solver.arrays import Floats, Ints
+from supplyroute.solver.arrays import Floats
 from supplyroute.solver.mip.model import Model
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
@@ -34,7 +34,7 @@ class Formulation:
         self.model.offset = network.sunk_cost
         self.stock = StockBalance(self.model, network)
         self._reroutes = RerouteColumns(self.model, network, self.stock)
-        self._loads = LoadColumns(self.model, network, self.stock, whole_units=whole_units)
+        self.loads = LoadColumns(self.model, network, self.stock, whole_units=whole_units)
         self.inbound = passage_columns(self.model, network, self.stock) if network.has_delays else []
         if network.floors:
             overflow_costs_money(self.model, network, network.floors, self.stock)
@@ -47,7 +47,7 @@ class Formulation:
     def _add_hints(self) -> None:
         totals = RunningTotals()
         self._reroutes.count_in(totals)
-        self._loads.count_in(totals)
+        self.loads.count_in(totals)
         totals.add_to(self.model)
 
     def _add_shortage(self, tangents: Tangents, allowance: float | None) -> None:
@@ -61,13 +61,9 @@ class Formulation:
         self.stock.shortage_costs_money(tangents, weight)
         self.stock.shortage_stays_within(allowance)
 
-    @property
-    def load_columns(self) -> Ints:
-        return self._loads.columns
-
     def plan(self, values: Floats) -> Plan:
         """The plan nearest to a solution. Rounding may leave it breaking a rule."""
-        return Plan(self._reroutes.chosen(values), self._loads.chosen(values))
+        return Plan(self._reroutes.chosen(values), self.loads.chosen(values))
 
     def supply(self, values: Floats) -> Floats:
         return self.stock.supply(values)

@@ -19,6 +19,7 @@ class LoadColumns:
     def __init__(self, model: Model, network: Network, stock: StockBalance, *, whole_units: bool) -> None:
         self._model = model
         self._network = network
+        self._stock = stock
         self._lanes, self._days = _possible_departures(network, stock)
 
         origin = self._lane_field("origin")
@@ -53,7 +54,7 @@ class LoadColumns:
         stock.add_flows(to, arrival, self._loads, self._units, is_integer, self._empty, passages)
         stock.site_cannot_send_what_it_does_not_hold(origin, self._days, self._loads, self._units)
         self._regions_stay_within_their_caps()
-        self._loads_fit_their_pools()
+        self.pool_rows = self._loads_fit_their_pools()
         self._hired = self._shared_loads_fit_their_trucks()
 
     @property
@@ -66,6 +67,16 @@ class LoadColumns:
         units = np.rint(values[self._loads] * self._units / step).astype(int) * step
         loaded = np.column_stack([self._lanes, self._days, units])[units > 0]
         return {Departure(lane, day): quantity for lane, day, quantity in loaded.tolist()}
+
+    def overdrawn(self, values: Floats) -> Ints:
+        """The columns of transfers on days when a solution has a site send over twice what it can spare."""
+        at = self._lane_field("origin"), self._days
+        sent = np.zeros(self._network.spare.shape)
+        np.add.at(sent, at, values[self._loads] * self._units)
+        spare = self._network.spare + values[self._stock.moved]
+        is_transfer = self._lane_field("type", str) == "transfer"
+        columns: Ints = self._loads[is_transfer & (spare < sent / 2)[at]]
+        return columns
 
     def count_in(self, totals: RunningTotals) -> None:
         """Totals of trucks, and of the warehouse's loads of one size, to branch on.
@@ -136,8 +147,12 @@ class LoadColumns:
                 row = self._model.rows(1, upper=quota.by_day[last_day])
                 self._model.add(row, self._loads[is_counted], self._units[is_counted])
 
-    def _loads_fit_their_pools(self) -> None:
-        """On each day, the sum of space * load over a pool's lanes is at most its capacity."""
+    def _loads_fit_their_pools(self) -> Ints:
+        """On each day, the sum of space * load over a pool's lanes is at most its capacity.
+
+        Gives the rows by [pool, day], with NONE where there is no limit or no departure.
+        """
+        pool_rows = np.full((len(self._network.pools), self._network.days), NONE)
         pool_of = self._lane_field("pool")
         space = self._lane_field("space", float)
         for index, pool in enumerate(self._network.pools):
@@ -145,6 +160,8 @@ class LoadColumns:
             days, row_of_load = np.unique(self._days[is_counted], return_inverse=True)
             rows = self._model.rows(len(days), upper=pool.by_day[days] + ROUNDING)
             self._model.add(rows[row_of_load], self._loads[is_counted], space[is_counted])
+            pool_rows[index, days] = rows
+        return pool_rows
 
     def _shared_loads_fit_their_trucks(self) -> Ints:
         """Gives an integer column for the trucks that each fleet hires on each day.

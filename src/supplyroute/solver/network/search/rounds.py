@@ -72,8 +72,7 @@ class PlanSearch:
         if self._network.has_delays:  # fresh scenarios, or it would go on fitting the quirks of the first
             self._annealer = Annealer(self._network, self._random.getrandbits(32))
         if relaxed is not None:
-            # Gently, so that its outline survives.
-            self._anneal(relaxed, min(moves // 3, SETTLING_MOVES_PER_CELL * self._cell_count), WARM)
+            self.settle(relaxed, min(moves // 3, SETTLING_MOVES_PER_CELL * self._cell_count))
 
         self._reheat(moves // 2)
 
@@ -82,6 +81,10 @@ class PlanSearch:
             self._moves_saved_up -= self._long_anneal
             self._anneal(self._incumbent.plan, self._long_anneal, HOT)
             self._long_anneal = min(2 * self._long_anneal, MAX_LONG_ANNEAL * self._shortest_anneal)
+
+    def settle(self, plan: Plan, moves: int) -> None:
+        """Anneals a plan that is nearly right: gently, so that its outline survives."""
+        self._anneal(plan, moves, WARM)
 
     def adopt(self, plan: Plan) -> None:
         """Offers a plan made elsewhere: as it is, and then less whatever breaks a rule."""

@@ -54,7 +54,7 @@ class BranchAndCut:
             shortage.model,
             shortage,
             shortage.cuts_around(evaluate(network, incumbent.plan)),
-            minor=self._formulation.load_columns,
+            minor=self._formulation.loads.columns,
             cutoff=lambda: incumbent.cutoff,
             seconds_left=lambda: incumbent.seconds_left,
             allowed_error=self._allowed_error,
