@@ -35,7 +35,7 @@ def test_one_slot_is_enough_and_only_what_changed_is_redone(server, api):
     assert (job["result"]["cost"]["total"], job["attempts"], job["progress"]) == (
         145,
         1,
-        {"done": 8, "total": 8},
+        {"done": 6, "total": 6},
     )
     assert api.submit(document, "prioritization")["cached"]
 
@@ -51,7 +51,7 @@ def test_one_slot_is_enough_and_only_what_changed_is_redone(server, api):
     document["capacities"][0]["loads"] = 1
     assert new_children() == [("joint-plan", "2 parts"), ("rerun", "A")]
     document["parts"][1]["shortage_cost"] = 5
-    assert new_children() == [("allocation", "B"), ("joint-plan", "2 parts"), *[("rerun", "B")] * 3]
+    assert new_children() == [("allocation", "B"), ("joint-plan", "2 parts"), ("region", "B"), ("rerun", "B")]
     assert not [
         key for kind in ("awaited", "outcomes", "parents") for key in server.redis.keys(f"*:{kind}:*")
     ]

@@ -38,8 +38,17 @@ from supplyroute.contracts.stock.stock_targets import StockTargetInput
 from supplyroute.contracts.stock.stock_targets_result import StockTargetResult
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult
-from supplyroute.contracts.warehouse.prioritization import JointPlanInput, PrioritizationInput, RerunInput
-from supplyroute.contracts.warehouse.prioritization_result import BriefResult, PrioritizationResult
+from supplyroute.contracts.warehouse.prioritization import (
+    JointPlanInput,
+    PrioritizationInput,
+    RegionInput,
+    RerunInput,
+)
+from supplyroute.contracts.warehouse.prioritization_result import (
+    BriefResult,
+    PrioritizationResult,
+    RegionResult,
+)
 
 
 @dataclass(frozen=True)
@@ -88,7 +97,7 @@ PRIORITIZATION = Kind(
     "Prioritize shipments that share capacity",
     PrioritizationInput,
     PrioritizationResult,
-    model_version=2,
+    model_version=3,
     command="prioritize",
 )
 JOINT_ROUTING = Kind(
@@ -114,8 +123,11 @@ FRONTIER = Kind(
     "frontier", "Trace transport cost against shortage", FrontierInput, FrontierResult, model_version=2
 )
 RERUN = Kind("rerun", "Value given shipments", RerunInput, BriefResult, model_version=2, can_be_posted=False)
+REGION = Kind(
+    "region", "Value a region's shipments", RegionInput, RegionResult, model_version=1, can_be_posted=False
+)
 JOINT_PLAN = Kind(
-    "joint-plan", "Plan parts together", JointPlanInput, BriefResult, model_version=2, can_be_posted=False
+    "joint-plan", "Plan parts together", JointPlanInput, BriefResult, model_version=3, can_be_posted=False
 )
 STOCK_TARGET = Kind(
     "stock-target",
@@ -179,6 +191,7 @@ KINDS = {
         BEAT_PLAN,
         FRONTIER,
         RERUN,
+        REGION,
         JOINT_PLAN,
         STOCK_TARGET,
         SERVICE_PARTS,

@@ -39,7 +39,7 @@ class Incumbent(Generic[PlanT]):
         self,
         plan: PlanT,
         price: Callable[[PlanT], float],
-        report: Callable[["Incumbent[PlanT]"], Output],
+        report: Callable[["Incumbent[PlanT]"], Output] | None,
         options: SolveOptions,
         control: Control,
     ) -> None:
@@ -125,7 +125,7 @@ class Incumbent(Generic[PlanT]):
         """Shows pollers anything new, without spending more than a twentieth of the solve on it."""
         began = self.control.seconds
         is_due = now or began >= self.next_report_at
-        if not (self.control.publish and self._has_news and is_due):
+        if not (self._report and self.control.publish and self._has_news and is_due):
             return
 
         self.control.publish(self._report(self))

@@ -40,6 +40,7 @@ SOLVERS = {
     "allocation": Method("allocation.solve:solve_allocation"),
     "prioritization": Method("prioritization.solve:solve_prioritization"),
     "rerun": Method("prioritization.reruns:solve_rerun"),
+    "region": Method("prioritization.region:solve_region"),
     "joint-plan": Method("prioritization.joint:solve_joint_plan"),
     "stock-target": Method("stock_targets.solve:solve_stock_target", "stock_targets.solve:Hub"),
     "service-parts": Method("service_parts.solve:solve_service_parts", "service_parts.demand:store_demands"),

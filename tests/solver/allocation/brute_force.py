@@ -115,8 +115,13 @@ def optimum(seed):
 
 
 def _best_rebalancing(judged):
+    return min(cost["total"] for cost in rebalancings(judged))
+
+
+def rebalancings(judged):
+    """The cost of every plan that the regions can make."""
     plans = [[]] + [[{"type": "reroute", "container": "C", "to": "B", "mode": "rail"}]] * len(judged.routable)
-    priced = [(referee.price(judged, plan)["total"], plan) for plan in plans]
+    priced = [(referee.price(judged, plan), plan) for plan in plans]
     for t in range(DAYS - 3):  # later ones arrive too late to be used
         for _, plan in list(priced):
             with suppress(referee.BrokenRule):
@@ -126,5 +131,5 @@ def _best_rebalancing(judged):
                         judged.raw["truck_lanes"][0]
                         | {"type": "truck", "depart": day(t), "quantity": quantity},
                     ]
-                    priced.append((referee.price(judged, longer)["total"], longer))
-    return min(total for total, _ in priced)
+                    priced.append((referee.price(judged, longer), longer))
+    return [cost for cost, _ in priced]

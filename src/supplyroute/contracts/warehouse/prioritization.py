@@ -7,7 +7,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.cross_checks import Row, duplicates, unknown
 from supplyroute.contracts.base.fields import Amount, Date, Fraction, Input, Name, Size, Unordered
-from supplyroute.contracts.base.options import Seconds, SolveOptions
+from supplyroute.contracts.base.options import LONGEST_SOLVE_SECONDS, Seconds, SolveOptions
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
 from supplyroute.contracts.base.validation import JobInput
@@ -16,6 +16,7 @@ from supplyroute.contracts.planning.plausibility import prioritization_figures
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 
 MAX_PARTS = 200
+USUAL_RERUN_WORK_LIMIT = 2
 # A parent only reads its children's results and lists the next ones.
 PARENT_SECONDS = 600
 
@@ -40,7 +41,15 @@ class PrioritizationOptions(SolveOptions):
     rerun_loads: Literal["fixed", "free"] = Field(
         "fixed", description="Whether a shipment keeps its size when it is valued alone, or may grow."
     )
-    rerun_work_limit: Size = Field(2, description="The `work_limit` of each solve whose shipments are given.")
+    rerun_work_limit: Size = Field(
+        USUAL_RERUN_WORK_LIMIT,
+        description="The `work_limit` of a rerun's proof. Raise it to prove them all, not only close calls.",
+    )
+
+    @property
+    def proves_every_rerun(self) -> bool:
+        """Nothing but a proof bounds a rerun whose size is free."""
+        return self.rerun_work_limit > USUAL_RERUN_WORK_LIMIT or self.rerun_loads == "free"
 
 
 class PrioritizationInput(JobInput):
@@ -121,6 +130,21 @@ class RerunInput(JobInput):
     @property
     def time_limit_seconds(self) -> float:
         return self.part.time_limit_seconds
+
+
+class RegionInput(JobInput):
+    """A region solved with no shipments, and again with each of some alone."""
+
+    part: AllocationInstance = Field(description="The region of the part.")
+    shipments: list[PlannedMove] = Field(description="The shipments to value.")
+
+    @property
+    def label(self) -> str:
+        return self.part.label
+
+    @property
+    def time_limit_seconds(self) -> float:
+        return min(self.part.time_limit_seconds * (1 + len(self.shipments)), LONGEST_SOLVE_SECONDS)
 
 
 class JointPlanInput(JobInput):

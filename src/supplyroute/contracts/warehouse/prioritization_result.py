@@ -33,6 +33,15 @@ class RankedShipment(Output):
         description="From 1 within its pool and date, by shortage reduction per unit of capacity."
     )
     loads_granted: int = Field(description="Loads it gets when capacity is given out in order of rank.")
+    # Results that an earlier release stored have none of these.
+    grant_certain: bool | None = Field(
+        None,
+        description="Whether it is proved to get those same loads were every rerun solved to the optimum.",
+    )
+    shortage_reduction_low: float | None = Field(
+        None, description="The least that `shortage_reduction_per_load` could then be."
+    )
+    shortage_reduction_high: float | None = Field(None, description="The most that it could then be.")
 
 
 class PartFailure(Output):
@@ -85,3 +94,20 @@ class BriefResult(Output):
     seconds: float = Field(description="Seconds of solving.")
     progress: list[ProgressPoint] = Field(description="How the plan and the bound improved.")
     moves: list[list[PlannedMove]] = Field(description="The plan of each part, if it was asked for.")
+
+
+class RerunCost(Output):
+    """What a region costs once its shipments are given."""
+
+    cost: Cost = Field(description="The exact cost of the best plan found.")
+    freight: float = Field(description="Money for the given shipments, which every plan pays.")
+    lower_bound: float = Field(description="No valid plan costs less money.")
+    min_shortage: float = Field(description="No valid plan leaves less money of shortage.")
+
+
+class RegionResult(Output):
+    """A region's costs without and with each shipment."""
+
+    baseline: RerunCost = Field(description="With no shipments.")
+    reruns: list[RerunCost] = Field(description="With each shipment alone, in the input's order.")
+    seconds: float = Field(description="Seconds of solving.")

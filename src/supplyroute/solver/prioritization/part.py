@@ -1,35 +1,53 @@
 """One part on its way through a prioritization."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from supplyroute.contracts.planning.moves import PlannedMove
-from supplyroute.contracts.planning.results import ProgressPoint, StopReason
+from supplyroute.contracts.planning.results import Cost, ProgressPoint, StopReason
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
-from supplyroute.contracts.warehouse.allocation_result import AllocationResult
-from supplyroute.contracts.warehouse.prioritization_result import RankedShipment
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult, Shipment
 from supplyroute.solver.allocation.network import allocation_network
 from supplyroute.solver.allocation.solve import allocation_result
 from supplyroute.solver.incumbent import Standing, relative_gap
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
+from supplyroute.solver.network.network import Network
+from supplyroute.solver.prioritization.claims import Claim
+from supplyroute.solver.prioritization.reruns import regions_of
 
 
 @dataclass
 class SolvedPart:
     instance: AllocationInstance
     alone: AllocationResult  # with no limit on capacity
-    shipments: list[RankedShipment] = field(default_factory=list)
+    claims: list[Claim] = field(default_factory=list)
+
+    @cached_property
+    def network(self) -> Network:
+        return allocation_network(self.instance)
+
+    def shipments_by_region(self) -> Iterator[tuple[AllocationInstance, list[Shipment]]]:
+        """Each region to which it ships anything, and those shipments."""
+        for region in regions_of(self.instance, self.network):
+            sites = {site.id for site in region.sites}
+            if shipments := [shipment for shipment in self.alone.shipments if shipment.site in sites]:
+                yield region, shipments
 
     def moves_alone(self) -> list[PlannedMove]:
         moves = [*self.alone.shipments, *self.alone.assumed_moves]
         return [PlannedMove.model_validate(move.model_dump()) for move in moves]
+
+    def cost_of(self, moves: list[PlannedMove]) -> Cost:
+        return evaluate(self.network, plan_of(self.network, moves)).cost
 
     def result(self, moves: list[PlannedMove], stop_reason: StopReason | None) -> AllocationResult:
         """The part's result for other moves.
 
         Its bound is that of the part alone. Capacity only takes plans away, so that bound still holds.
         """
-        network = allocation_network(self.instance)
+        network = self.network
         plan = plan_of(network, moves)
         total = evaluate(network, plan).cost.total
 

@@ -4,27 +4,24 @@ from dataclasses import replace
 
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
-from supplyroute.contracts.warehouse.allocation_result import AllocationResult, Shipment
+from supplyroute.contracts.warehouse.allocation_result import Shipment
 from supplyroute.contracts.warehouse.prioritization import PrioritizationOptions, RerunInput
 from supplyroute.contracts.warehouse.prioritization_result import BriefResult
 from supplyroute.solver.allocation.network import WAREHOUSE, allocation_network
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing
 from supplyroute.solver.network.decisions import moves_of, plan_of
-from supplyroute.solver.network.evaluator import evaluate
+from supplyroute.solver.network.evaluator import evaluate, landings_of
 from supplyroute.solver.network.network import Network, connected
 from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
-
-# A value is a difference of two large costs, so their gaps must be small beside the cost of one load.
-GAP_PER_LOAD_COST = 0.02
 
 
 def solve_rerun(rerun: RerunInput, control: Control) -> BriefResult:
     """Rebalances the regions around the given shipments. If they are None, it plans shipments too."""
     full = allocation_network(rerun.part)
     shipped = plan_of(full, rerun.shipments or [])
-    network = full if rerun.shipments is None else _after_shipping(full, shipped)
+    network = full if rerun.shipments is None else after_shipping(full, shipped)
 
     def present(plan: Plan, standing: Standing) -> BriefResult:
         with_shipments = plan.sending(shipped.transfers)
@@ -34,13 +31,19 @@ def solve_rerun(rerun: RerunInput, control: Control) -> BriefResult:
     return optimise(network, rerun.part.options, control, present, plan_of(network, rerun.part.start))
 
 
-def _after_shipping(network: Network, shipped: Plan) -> Network:
+def after_shipping(network: Network, shipped: Plan) -> Network:
     """The network in which those shipments are on their way and paid for, and no more can be made."""
     given = evaluate(network, shipped)
     # Shipping lanes come last, so the others keep their numbers.
     regional = tuple(lane for lane in network.lanes if lane.type != "shipment")
+    uncertain = (landing for landing in landings_of(network, shipped) if landing.passage)
     return replace(
-        network, arrivals=given.arrivals, lanes=regional, quotas=(), sunk_cost=given.cost.transport
+        network,
+        arrivals=given.arrivals,
+        uncertain=(*network.uncertain, *uncertain),
+        lanes=regional,
+        quotas=(),
+        sunk_cost=given.cost.transport,
     )
 
 
@@ -48,37 +51,20 @@ def as_move(shipment: Shipment, loads: int) -> PlannedMove:
     return PlannedMove(type="shipment", route=shipment.route, depart=shipment.depart, loads=loads)
 
 
-def valuation_inputs(
-    part: AllocationInstance, alone: AllocationResult, options: PrioritizationOptions
-) -> list[tuple[RerunInput, RerunInput]]:
-    """For each shipment, the baseline and the rerun of its region. Other regions would cancel out."""
-    own_gap = max(part.options.absolute_gap or 0, part.options.relative_gap * alone.cost.total)
-    region_of: dict[str, AllocationInstance] = {}
-    for sites in _regions(part):
-        region = _with_tight_gap(_only(part, sites), own_gap, options)
-        region_of |= dict.fromkeys(sites, region)
-
-    pairs = []
-    for shipment in alone.shipments:
-        region = region_of[shipment.site]
-        baseline = RerunInput.model_construct(part=region, shipments=[])
-        pairs.append((baseline, _rerun(region, shipment, options)))
-    return pairs
+def regions_of(part: AllocationInstance, network: Network) -> list[AllocationInstance]:
+    """The part cut into sets of sites that can affect each other, whatever their `region` says."""
+    return [_only(part, sites) for sites in _linked_sites(part, network)]
 
 
-def _with_tight_gap(
-    region: AllocationInstance, own_gap: float, options: PrioritizationOptions
-) -> AllocationInstance:
-    cheapest_load = min((route.cost_per_load for route in region.shipping_routes), default=0.0)
-    stop = {
-        "relative_gap": 0.0,
-        "absolute_gap": min(GAP_PER_LOAD_COST * cheapest_load, own_gap),
-        "work_limit": options.rerun_work_limit,
-    }
-    return region.model_copy(update={"options": region.options.model_copy(update=stop)})
+def to_prove(
+    region: AllocationInstance, shipment: Shipment | None, options: PrioritizationOptions
+) -> RerunInput:
+    """The rerun of one shipment, or with None the baseline. Only a gap that is closed settles a value."""
+    stop = {"relative_gap": 0.0, "absolute_gap": 0.0, "work_limit": options.rerun_work_limit}
+    region = region.model_copy(update={"options": region.options.model_copy(update=stop)})
+    if shipment is None:
+        return RerunInput.model_construct(part=region, shipments=[])
 
-
-def _rerun(region: AllocationInstance, shipment: Shipment, options: PrioritizationOptions) -> RerunInput:
     move = as_move(shipment, shipment.loads)
     if options.rerun_loads == "fixed":
         return RerunInput.model_construct(part=region, shipments=[move])
@@ -90,9 +76,7 @@ def _rerun(region: AllocationInstance, shipment: Shipment, options: Prioritizati
     return RerunInput.model_construct(part=part)
 
 
-def _regions(part: AllocationInstance) -> list[set[str]]:
-    """Sites that can affect each other, whatever `region` they are labelled with."""
-    network = allocation_network(part)
+def _linked_sites(part: AllocationInstance, network: Network) -> list[set[str]]:
     links = list(enumerate(network.regions))
     for transfer in part.transfers:
         links.append((network.site_index[transfer.origin], network.site_index[transfer.to]))

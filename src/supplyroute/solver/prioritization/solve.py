@@ -1,35 +1,47 @@
-"""Prioritizes in four waves of child jobs: each part alone, the reruns, the granted loads, all together."""
+"""Prioritizes in waves of child jobs: each part, its regions, the close calls, the grants, all together."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date
-from itertools import chain
 
 from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.base.problems import InputWarning, Problem
-from supplyroute.contracts.kinds import ALLOCATION, JOINT_PLAN, RERUN
+from supplyroute.contracts.kinds import ALLOCATION, JOINT_PLAN, REGION, RERUN
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.results import Cost, StopReason
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult
-from supplyroute.contracts.warehouse.prioritization import JointPlanInput, PrioritizationInput, RerunInput
+from supplyroute.contracts.warehouse.prioritization import (
+    JointPlanInput,
+    PrioritizationInput,
+    RegionInput,
+    RerunInput,
+)
 from supplyroute.contracts.warehouse.prioritization_result import (
     BriefResult,
     PartFailure,
     PrioritizationResult,
     RankedShipment,
+    RegionResult,
 )
 from supplyroute.solver.children import Waiting
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import relative_gap
-from supplyroute.solver.network.horizon_end import NEAR_HORIZON_END
+from supplyroute.solver.network.network import ROUNDING
 from supplyroute.solver.prioritization.capacity import Capacities
+from supplyroute.solver.prioritization.cautions import near_horizon_end, unlisted_dates
+from supplyroute.solver.prioritization.claims import Claim, Region, of_any_size, with_proof
 from supplyroute.solver.prioritization.part import SolvedPart
-from supplyroute.solver.prioritization.ranking import ranked, valued
-from supplyroute.solver.prioritization.reruns import as_move, valuation_inputs
+from supplyroute.solver.prioritization.ranking import close_calls, ranked
+from supplyroute.solver.prioritization.reruns import as_move, to_prove
 
 Moves = dict[str, list[PlannedMove]]  # by part number
+
+# Shipments whose reruns go to the MIP. Each takes as long as twenty that do not.
+MAX_CLOSE_CALLS = 12
+# Turns for a part's first solve. Its plan changes little after these, and only the proof goes on.
+FIRST_WORK_LIMIT = 3
 
 
 def solve_prioritization(job: PrioritizationInput, control: Control) -> PrioritizationResult:
@@ -48,13 +60,16 @@ class _Prioritization:
         self._seconds = 0.0  # of the children
 
     def run(self) -> PrioritizationResult:
-        self._solve_each_alone()
+        instances = [self._under_job_options(part) for part in self._job.parts]
+        self._solve_alone([_briefly(instance) for instance in instances])
+        if self._everything_fits():  # each part's own plan will stand, so it is owed its whole proof
+            self._solve_alone([each for each in instances if self._was_cut_short(each)])
         self._value_shipments()
+        self._prove(self._claims_to_prove())
 
         granted = None
         while granted is None:  # a part that fails now frees capacity for the others
-            shipments = chain.from_iterable(part.shipments for part in self._parts.values())
-            ranking = ranked(shipments, self._capacities)
+            ranking = self._ranking()
             granted = self._ship_what_is_granted(ranking)
 
         if any(shipment.loads_granted < shipment.loads for shipment in ranking):
@@ -64,12 +79,23 @@ class _Prioritization:
         reasons = [part.alone.stop_reason or "time_limit" for part in self._parts.values()]
         return self._result(ranking, granted, granted, max(reasons, default="gap_reached"))
 
-    def _solve_each_alone(self) -> None:
-        instances = [self._under_job_options(part) for part in self._job.parts]
+    def _solve_alone(self, instances: list[AllocationInstance]) -> None:
         outcomes = self._control.children.gather(ALLOCATION, instances)
         for instance, alone in zip(instances, outcomes, strict=True):
             if self._take_in(instance.part.id, alone):
                 self._parts[instance.part.id] = SolvedPart(instance, alone)
+
+    def _everything_fits(self) -> bool:
+        wanted: dict[tuple[str, date], float] = defaultdict(float)
+        for part in self._parts.values():
+            sizes = {route.id: route.capacity_per_load for route in part.instance.shipping_routes}
+            for shipment in part.alone.shipments:
+                wanted[shipment.pool, shipment.depart] += shipment.loads * sizes[shipment.route]
+        return all(space <= self._capacities.on(*departure) + ROUNDING for departure, space in wanted.items())
+
+    def _was_cut_short(self, instance: AllocationInstance) -> bool:
+        part = self._parts.get(instance.label)
+        return bool(part and part.alone.stop_reason == "work_limit" and part.instance is not instance)
 
     def _under_job_options(self, part: AllocationInstance) -> AllocationInstance:
         """The job's time limit caps the part's, and its choice of solver wins."""
@@ -81,22 +107,48 @@ class _Prioritization:
         return part.model_copy(update={"options": part.options.model_copy(update=update)})
 
     def _value_shipments(self) -> None:
-        parts = list(self._parts.values())
-        inputs: list[RerunInput] = []
-        for part in parts:
-            for baseline, rerun in valuation_inputs(part.instance, part.alone, self._job.options):
-                inputs += [baseline, rerun]
-        outcomes = iter(self._control.children.gather(RERUN, inputs))
+        wanted = [(part, *each) for part in self._parts.values() for each in part.shipments_by_region()]
+        inputs = [
+            RegionInput.model_construct(
+                part=region, shipments=[as_move(each, each.loads) for each in shipments]
+            )
+            for _, region, shipments in wanted
+        ]
+        outcomes = self._control.children.gather(REGION, inputs)
 
-        for part in parts:
-            pairs = [(next(outcomes), next(outcomes)) for _ in part.alone.shipments]
-            # Shipments share their region's baseline, whose time must be counted once.
-            distinct = {outcome.model_dump_json(): outcome for outcome in chain.from_iterable(pairs)}
-            if all(self._take_in(part.instance.part.id, outcome) for outcome in distinct.values()):
-                part.shipments = [
-                    valued(part.instance, shipment, baseline, rerun)
-                    for shipment, (baseline, rerun) in zip(part.alone.shipments, pairs, strict=True)
-                ]
+        for (part, instance, shipments), outcome in zip(wanted, outcomes, strict=True):
+            if self._take_in(instance.label, outcome):
+                region = Region(instance, outcome.baseline)
+                reruns = zip(shipments, outcome.reruns, strict=True)
+                part.claims += [Claim(shipment, region, rerun) for shipment, rerun in reruns]
+
+    def _claims(self) -> list[Claim]:
+        return [claim for part in self._parts.values() for claim in part.claims]
+
+    def _ranking(self) -> list[RankedShipment]:
+        return ranked(map(Claim.valued, self._claims()), self._capacities)
+
+    def _claims_to_prove(self) -> list[Claim]:
+        if self._job.options.proves_every_rerun:
+            return self._claims()
+        claims = {claim.key: claim for claim in self._claims()}
+        closest = close_calls(self._ranking())[:MAX_CLOSE_CALLS]
+        return [claims[each.part, each.route, each.depart] for each in closest]
+
+    def _prove(self, claims: list[Claim]) -> None:
+        options = self._job.options
+        regions = list(dict.fromkeys(claim.region for claim in claims))
+        inputs = [to_prove(region.instance, None, options) for region in regions]
+        inputs += [to_prove(claim.region.instance, claim.shipment, options) for claim in claims]
+        outcomes = self._control.children.gather(RERUN, inputs)
+
+        for region, outcome in zip(regions, outcomes[: len(regions)], strict=True):
+            if self._take_in(region.instance.label, outcome):
+                region.baseline = with_proof(region.baseline, outcome)
+        for claim, outcome in zip(claims, outcomes[len(regions) :], strict=True):
+            if self._take_in(claim.region.instance.label, outcome):
+                known = claim.rerun if options.rerun_loads == "fixed" else of_any_size(claim.rerun)
+                claim.rerun = with_proof(known, outcome)
 
     def _ship_what_is_granted(self, ranking: list[RankedShipment]) -> Moves | None:
         """Each part's granted loads, with its regions rebalanced around them. None if a part failed."""
@@ -119,7 +171,9 @@ class _Prioritization:
     def _rebalancing(
         self, part: AllocationInstance, shipments: list[PlannedMove], start: list[PlannedMove]
     ) -> RerunInput:
-        options = part.options.model_copy(update={"work_limit": self._job.options.rerun_work_limit})
+        given = self._job.options
+        work_limit = given.rerun_work_limit if given.proves_every_rerun else 1  # the search alone
+        options = part.options.model_copy(update={"work_limit": work_limit})
         part = part.model_copy(update={"start": start, "options": options})
         return RerunInput.model_construct(part=part, shipments=shipments, keep_moves=True)
 
@@ -141,7 +195,7 @@ class _Prioritization:
         together = dict(zip(self._parts, joint.moves, strict=True))
         return self._result(ranking, granted, together, joint.stop_reason, joint.lower_bound or 0.0)
 
-    def _take_in(self, name: str, outcome: AllocationResult | BriefResult | Problem) -> bool:
+    def _take_in(self, name: str, outcome: AllocationResult | BriefResult | RegionResult | Problem) -> bool:
         """Counts a child's time, or drops its part if it failed. True if it succeeded."""
         if isinstance(outcome, Problem):
             self._failures[name] = outcome
@@ -168,6 +222,9 @@ class _Prioritization:
         """A bound on the joint cost: a joint plan is a valid plan of each part, and their costs add."""
         return math.fsum(part.alone.lower_bound or 0.0 for part in self._parts.values())
 
+    def _cost_of(self, moves: Moves) -> Cost:
+        return _total(part.cost_of(moves[name]) for name, part in self._parts.items())
+
     def _result(
         self,
         ranking: list[RankedShipment],
@@ -177,13 +234,11 @@ class _Prioritization:
         bound: float = 0.0,
         cautions: Iterable[InputWarning] = (),
     ) -> PrioritizationResult:
-        by_rank = self._part_results(granted, stop_reason)
-        ranked_cost = _total(plan.cost for plan in by_rank.values())
-        plans = by_rank if planned is granted else self._part_results(planned, stop_reason)
+        ranked_cost = self._cost_of(granted)
+        if ranked_cost.total < self._cost_of(planned).total:  # breaking ties may add a hair to a cost
+            planned = granted
+        plans = {name: part.result(planned[name], stop_reason) for name, part in self._parts.items()}
         cost = _total(plan.cost for plan in plans.values())
-        if ranked_cost.total < cost.total:  # breaking ties may add a hair to the joint plan's cost
-            plans = by_rank
-            cost = ranked_cost
 
         bound = min(max(bound, self._bound_alone()), cost.total)
         return PrioritizationResult(
@@ -202,42 +257,18 @@ class _Prioritization:
             warnings=[
                 *self._job.warnings(),
                 *cautions,
-                *self._unlisted_dates(ranking, plans.values()),
-                *self._near_horizon_end(plans),
+                *unlisted_dates(ranking, plans.values(), self._capacities),
+                *near_horizon_end(self._job.parts, plans),
             ],
         )
 
-    def _part_results(self, moves: Moves, stop_reason: StopReason | None) -> dict[str, AllocationResult]:
-        return {name: part.result(moves[name], stop_reason) for name, part in self._parts.items()}
 
-    def _near_horizon_end(self, plans: dict[str, AllocationResult]) -> Iterator[InputWarning]:
-        for index, part in enumerate(self._job.parts):
-            if part.label not in plans:
-                continue
-            for warning in plans[part.label].warnings:
-                if warning.code == NEAR_HORIZON_END:
-                    yield warning.model_copy(update={"path": f"parts[{index}].{warning.path}"})
-
-    def _unlisted_dates(
-        self, ranking: list[RankedShipment], plans: Iterable[AllocationResult]
-    ) -> Iterator[InputWarning]:
-        """A date with no entry has no limit, so displaced loads go there even if it was only forgotten."""
-        added: Counter[tuple[str, date]] = Counter()
-        for plan in plans:
-            for shipment in plan.shipments:
-                added[shipment.pool, shipment.depart] += shipment.loads
-        for wanted in ranking:
-            added[wanted.pool, wanted.depart] -= wanted.loads
-
-        for (pool, day), loads in sorted(added.items()):
-            is_unlisted = pool in self._capacities.limited_pools and math.isinf(
-                self._capacities.on(pool, day)
-            )
-            if loads > 0 and is_unlisted:
-                message = (
-                    f"The plans move {loads} more load(s) onto {pool} on {day}, which has no capacity listed."
-                )
-                yield InputWarning(code="capacity_not_listed", path="capacities", message=message)
+def _briefly(part: AllocationInstance) -> AllocationInstance:
+    """With few turns, unless the part sets a work limit of its own or asks for more than the usual proof."""
+    options = part.options
+    if options.work_limit is not None or options.relative_gap < SolveOptions().relative_gap:
+        return part
+    return part.model_copy(update={"options": options.model_copy(update={"work_limit": FIRST_WORK_LIMIT})})
 
 
 def _total(costs: Iterable[Cost]) -> Cost:
