@@ -49,7 +49,8 @@ def prioritize(client: httpx.Client) -> None:
             f"gap {result['gap']:.1%},",
             f"saving over the ranking {1 - result['cost']['total'] / result['ranked_cost']['total']:.1%},",
             f"error a load: median {median(errors):.0f}, largest {errors[-1]:.0f},",
-            f"median net saving a load {worth:.0f}",
+            f"median net saving a load {worth:.0f},",
+            f"{sum(each['grant_certain'] for each in result['ranking'])} of {len(errors)} grants certain",
             flush=True,
         )
         case["parts"][0]["sites"][0]["on_hand"] += 500

@@ -118,6 +118,24 @@ def two_parts(loads=2):
     return {"parts": parts, "capacities": [{"pool": "air", "loads": loads}], "options": {}}
 
 
+def close_call():
+    """Twin parts want one place on a flight. A transfer is worth making, and no proof is given a turn."""
+    parts = [
+        warehouse_part(
+            site("B", daily=[0, 0, 10, 0, 10]),
+            site("C", on_hand=10, days=5),
+            part={"id": name},
+            horizon_days=5,
+            shortage_cost=10,
+            warehouse={"on_hand": 10},
+            shipping_routes=[shipping_route("air", "B", 10, 20, 1, dates=[day(0)])],
+            transfer_lanes=[{"from": "C", "to": "B", "cost_per_unit": 3, "lead_days": 2}],
+        )
+        for name in "PQ"
+    ]
+    return {"parts": parts, "capacities": [{"pool": "air", "loads": 1}], "options": {"rerun_work_limit": 1}}
+
+
 def example(**options):
     document = json.loads(example_text("routing"))
     document["options"] |= options

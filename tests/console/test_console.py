@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.instances import day, endless, lane, part, quick, site, two_parts
+from tests.instances import close_call, day, endless, lane, part, quick, site, two_parts
 from tests.processes import SERVER, Server
 from tests.sheets.clean import as_csv, as_xlsx, with_cell
 from tests.solver.backtest.test_backtest import RULE
@@ -240,8 +240,16 @@ def test_the_ranking_has_its_capacity_line(page, api):
     shows(page, "Cost of the joint plan", "145")
     rows = page.get_by_role("region", name="air, Mon 1 Mar").locator("tbody tr")
     expect(rows).to_contain_text(["APlant650", "Capacity: 2", "BPlant480"])
+    expect(rows.get_by_role("cell", name="Certain")).to_have_count(2)
     rows.get_by_role("link", name="B").click()
     expect(page.get_by_role("region", name="Shipments")).to_contain_text("Ship 1 load to Plant by air")
+
+
+def test_a_grant_that_is_not_proved_shows_the_range_of_its_value(page, api):
+    ranking = api.finish(api.submit(close_call(), "prioritization"))["result"]["ranking"]
+    low, high = (round(ranking[0][f"shortage_reduction_{end}"]) for end in ("low", "high"))
+    page.get_by_role("link", name="Prioritization").click()
+    expect(page.get_by_role("cell", name=f"Not proved cut of {low:,} to {high:,}")).to_have_count(2)
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,8 @@ def prioritization_sections(result: PrioritizationResult) -> Iterator[Renderable
     contested = [_claim(each) for each in result.ranking if (each.pool, each.depart) in full]
     headings = ["Pool", "Leaves", "Rank", "Part", "Site", "Granted", "Shortage cut a load"]
     yield table(headings, contested) if contested else Text("Every shipment fits.")
+    if contested and result.ranking[0].grant_certain is not None:  # an earlier release did not say
+        yield Text(_certainty(result.ranking))
     yield from risk_sections_of_parts(result.plans)
     yield from warning_sections(result.warnings)
 
@@ -58,6 +60,14 @@ def _booking(shipment: Shipment) -> list[str]:
     return [words, f"{shipment.quantity:,}", day(shipment.arrive), money(shipment.cost)]
 
 
+def _certainty(ranking: list[RankedShipment]) -> str:
+    if unproved := sum(not each.grant_certain for each in ranking):
+        return f"The {unproved} grant(s) marked ? could change with exact values. The others are certain."
+    return "Every grant is certain."
+
+
 def _claim(each: RankedShipment) -> list[str]:
-    granted, worth = f"{each.loads_granted} of {each.loads}", money(each.shortage_reduction_per_load)
+    mark = " ?" if each.grant_certain is False else ""
+    granted = f"{each.loads_granted} of {each.loads}{mark}"
+    worth = money(each.shortage_reduction_per_load)
     return [each.pool, day(each.depart), str(each.rank), each.part, each.site, granted, worth]

@@ -27,6 +27,7 @@ const HEADINGS = [
   "#Loads wanted",
   "#Granted by rank",
   "#In the joint plan",
+  "Grant",
 ];
 
 const load = (value) => Number(value.toFixed(2)).toLocaleString("en");
@@ -165,5 +166,13 @@ function rankLine(row, job) {
     h("th", { scope: "row" }, at < 0 ? row.part : partLink(job, at)),
     h("td", row.site),
     numbers(values.map(amount)),
+    h("td", certainty(row)),
   );
+}
+
+/** A result that an earlier release stored does not say. */
+function certainty({ grant_certain, shortage_reduction_low: low, shortage_reduction_high: high }) {
+  if (grant_certain) return "Certain";
+  if (grant_certain !== false) return null;
+  return [badge("Not proved", "warn"), h("small.muted", ` cut of ${amount(low)} to ${amount(high)}`)];
 }
