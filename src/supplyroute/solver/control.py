@@ -1,4 +1,4 @@
-"""A running solve's ties to the outside: its clock, its cancel, its pollers and its children."""
+"""A running solve's ties to the outside: its clock, its cancel, its pace, its pollers and its children."""
 
 import threading
 import time
@@ -9,13 +9,35 @@ from supplyroute.contracts.base.fields import Output
 from supplyroute.solver.children import Children
 
 
+class Pace:
+    """Lets whoever runs a solve follow its steps, and pause it between two. Its clock stops meanwhile."""
+
+    def __init__(self) -> None:
+        self.may_go_on = threading.Event()
+        self.may_go_on.set()
+        self.has_opened = threading.Event()  # the first step is the opening search
+        self.paused_seconds = 0.0
+        self._has_begun = False
+
+    def before_step(self) -> None:
+        if self._has_begun:
+            self.has_opened.set()
+        self._has_begun = True
+
+        if not self.may_go_on.is_set():
+            paused_at = time.monotonic()
+            self.may_go_on.wait()
+            self.paused_seconds += time.monotonic() - paused_at
+
+
 @dataclass
 class Control:
     publish: Callable[[Output], None] | None = None
     cancelled: threading.Event = field(default_factory=threading.Event)
     children: Children = field(default_factory=lambda: Children({}))
     started: float = field(default_factory=time.monotonic)
+    pace: Pace = field(default_factory=Pace)
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self.started
+        return time.monotonic() - self.started - self.pace.paused_seconds

@@ -115,6 +115,7 @@ class Incumbent(Generic[PlanT]):
 
     def take_step(self) -> bool:
         """Counts one step against the work limit, or says that the solve is over."""
+        self.control.pace.before_step()
         limit = math.inf if self.options.work_limit is None else self.options.work_limit
         if self.interruption or self.steps >= limit:
             return False
