@@ -5,6 +5,7 @@ import os
 import queue
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,13 +16,14 @@ from pathlib import Path
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.kinds import KINDS
+from supplyroute.contracts.service.first_plans import FIRST_PLAN_SECONDS, MAX_FIRST_PLAN_SHARE
 from supplyroute.solver.children import Children, Waiting
-from supplyroute.solver.control import Control
+from supplyroute.solver.control import Control, Pace
 from supplyroute.solver.kinds import SOLVERS
 from supplyroute.worker import messages
 
-# A SOLVE message, and the event that cancels that solve alone.
-Order = tuple[bytes, threading.Event]
+# A message that asks for a solve, and what cancels and pauses that solve alone.
+Order = tuple[bytes, threading.Event, Pace]
 # SciPy copies every name in NumPy, which imports these though nothing uses them.
 UNUSED_BY_SCIPY = ("f2py", "testing", "polynomial")
 
@@ -29,20 +31,37 @@ UNUSED_BY_SCIPY = ("f2py", "testing", "polynomial")
 def listen(parent: Connection, orders: queue.SimpleQueue[Order]) -> None:
     """Runs in a thread, so that a cancel or the parent's death is noticed in the middle of a solve."""
     cancelled = threading.Event()
+    pace = Pace()
     try:
         while True:
             message = parent.recv_bytes()
             if message == messages.CANCEL:
                 cancelled.set()
+                pace.may_go_on.set()
+            elif message == messages.RESUME:
+                pace.may_go_on.set()
+            elif message == messages.PAUSE:
+                if not cancelled.is_set():
+                    pace.may_go_on.clear()
             else:
                 cancelled = threading.Event()
-                orders.put((message, cancelled))
+                pace = Pace()
+                orders.put((message, cancelled, pace))
     finally:
         os._exit(0)
 
 
-def solve(parent: Connection, message: bytes, cancelled: threading.Event) -> None:
-    """Answers one SOLVE message with a result, a problem or the children that it waits for."""
+def cut_short(control: Control, time_limit: float, was_cut: threading.Event) -> None:
+    """Runs in a thread, and ends a brief solve. Up to then it is the full one, step for step."""
+    time.sleep(FIRST_PLAN_SECONDS)
+    control.pace.has_opened.wait(MAX_FIRST_PLAN_SHARE * time_limit - FIRST_PLAN_SECONDS)
+    if not control.cancelled.is_set():
+        was_cut.set()
+        control.cancelled.set()
+
+
+def solve(parent: Connection, message: bytes, cancelled: threading.Event, pace: Pace) -> None:
+    """Answers one message with a result, a problem or the children that it waits for."""
 
     def send(tag: bytes, content: Output) -> None:
         parent.send_bytes(tag + content.model_dump_json().encode())
@@ -57,9 +76,18 @@ def solve(parent: Connection, message: bytes, cancelled: threading.Event) -> Non
             publish=lambda best: send(messages.BEST_SO_FAR, best),
             cancelled=cancelled,
             children=Children(request.outcomes),
+            pace=pace,
         )
+        was_cut = threading.Event()
+        if request.is_for_first_plan:
+            arguments = control, instance.time_limit_seconds, was_cut
+            threading.Thread(target=cut_short, args=arguments, daemon=True).start()
+
         result = SOLVERS[request.kind](instance, control)
-        send(messages.RESULT if result.is_complete else messages.INCOMPLETE_RESULT, result)
+        if was_cut.is_set():
+            send(messages.PROVISIONAL_RESULT, result.model_copy(update={"stop_reason": None}))
+        else:
+            send(messages.RESULT if result.is_complete else messages.INCOMPLETE_RESULT, result)
     except Waiting as waiting:
         lines = "\n".join(child.model_dump_json() for child in waiting.children)
         parent.send_bytes(messages.WAITING + lines.encode())
@@ -71,6 +99,8 @@ def solve(parent: Connection, message: bytes, cancelled: threading.Event) -> Non
         failure = problem("solve-failed", 500, f"The solve failed: {error!r}")
         lines = f"{failure.model_dump_json()}\n{traceback.format_exc()}"
         parent.send_bytes(messages.PROBLEM + lines.encode(errors="replace"))
+    finally:
+        pace.has_opened.set()  # so that no thread is left waiting for it
 
 
 def _import_on_use(submodule: str) -> None:
@@ -108,8 +138,7 @@ def serve(descriptor: int, kinds: Iterable[str]) -> None:
     orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
     threading.Thread(target=listen, args=(parent, orders), daemon=True).start()
     while True:
-        message, cancelled = orders.get()
-        solve(parent, message, cancelled)
+        solve(parent, *orders.get())
 
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ Watcher = Callable[[str | None], bool]
 class Solved:
     result: str  # JSON
     reusable: bool  # whether it may be cached
+    is_provisional: bool = False  # a first plan, which the full solve is yet to follow
 
 
 class SolveCrashed(ProblemError):
@@ -45,21 +46,25 @@ class SolveProcess:
     def __init__(self, max_bytes: float = math.inf, *, fork_for: str | None = None) -> None:
         """Given the kind of job to get ready for, the first child is a fork, if that is safe."""
         self._max_bytes = max_bytes
+        self._paused_at: float | None = None
+        self._paused_seconds = 0.0  # in pauses that are over
         self._start(fork_for)
 
     def solve(
-        self, kind: str, text: str, outcomes: Mapping[str, str], watcher: Watcher
+        self, kind: str, text: str, outcomes: Mapping[str, str], watcher: Watcher, *, first_plan: bool = False
     ) -> Solved | list[ChildJob]:
         """The result, or the children that the job still needs. Raises ProblemError on failure.
 
         `text` is the input, as JSON on one line. `outcomes` holds the children that have ended, by input
-        hash, in the forms of `worker.outcomes`.
+        hash, in the forms of `worker.outcomes`. With `first_plan` the solve is brief, and unless that is
+        enough to finish it, its result is provisional.
         """
+        self._paused_at = None
         if self._process.poll() is not None:
             self._restart()
 
         try:
-            self._child.send_bytes(messages.solve_message(kind, text, outcomes))
+            self._child.send_bytes(messages.solve_message(kind, text, outcomes, first_plan=first_plan))
             answer = self._await(watcher)
         except (EOFError, OSError):
             cause = _cause_of_death(self._process)
@@ -69,11 +74,31 @@ class SolveProcess:
             self._restart()  # the child may still be solving, and its answer would go to the next job
             raise
 
-        if self._bytes_held() > self._max_bytes / 2:
+        if self.bytes_held() > self._max_bytes / 2:
             self._restart()  # what one job leaves behind must not count against the next
         if isinstance(answer, ProblemError):
             raise answer
         return answer
+
+    def set_paused(self, is_paused: bool) -> None:
+        """For a watcher to call. The solve pauses before its next step, and a cancel wakes it."""
+        if is_paused and self._paused_at is None:
+            self._paused_at = time.monotonic()
+            self._child.send_bytes(messages.PAUSE)
+        elif not is_paused and self._paused_at is not None:
+            self._paused_seconds += time.monotonic() - self._paused_at
+            self._paused_at = None
+            self._child.send_bytes(messages.RESUME)
+
+    def bytes_held(self) -> int:
+        if self._max_bytes == math.inf:  # the command has no cap, and need not import psutil
+            return 0
+        import psutil
+
+        try:
+            return psutil.Process(self._process.pid).memory_info().rss
+        except psutil.Error:
+            return 0
 
     def close(self) -> None:
         self._process.kill()
@@ -97,19 +122,13 @@ class SolveProcess:
         self.close()
         self._start()
 
-    def _bytes_held(self) -> int:
-        if self._max_bytes == math.inf:  # the command has no cap, and need not import psutil
-            return 0
-        import psutil
-
-        try:
-            return psutil.Process(self._process.pid).memory_info().rss
-        except psutil.Error:
-            return 0
+    def _clock(self) -> float:
+        """Seconds, which stand still in a pause."""
+        return (self._paused_at or time.monotonic()) - self._paused_seconds
 
     def _await(self, watcher: Watcher) -> Solved | list[ChildJob] | ProblemError:
         """Follows one solve to its end. A problem is returned, since the child is still fit for use."""
-        started = time.monotonic()
+        started = self._clock()
         time_limit = 0.0  # until the child has read its input, and says what the limit is
         cancelled_at = math.inf
         best = None
@@ -117,6 +136,8 @@ class SolveProcess:
             tag, content = self._receive()
             if tag in (messages.RESULT, messages.INCOMPLETE_RESULT):
                 return Solved(content, reusable=tag == messages.RESULT)
+            if tag == messages.PROVISIONAL_RESULT:
+                return Solved(content, reusable=False, is_provisional=True)
             if tag == messages.WAITING:
                 return [ChildJob.model_validate_json(line) for line in content.split("\n")]
             if tag == messages.PROBLEM:
@@ -124,7 +145,7 @@ class SolveProcess:
 
             self._check_memory()
             if tag == messages.STARTED:
-                started = time.monotonic()
+                started = self._clock()
                 time_limit = float(content)
             news = content if tag == messages.BEST_SO_FAR else None
             best = news or best
@@ -134,12 +155,13 @@ class SolveProcess:
                 cancelled_at = time.monotonic()
                 self._child.send_bytes(messages.CANCEL)
 
-            due = min(started + time_limit, cancelled_at)
+            seconds = self._clock() - started
+            overdue = max(seconds - time_limit, time.monotonic() - cancelled_at)
             grace = GRACE_SECONDS if best else GRACE_WITHOUT_PLAN_SECONDS
-            if time.monotonic() - due > grace:
+            if overdue > grace:
                 self._restart()
                 reason: StopReason = "time_limit" if cancelled_at == math.inf else "cancelled"
-                return _cut_short(best, reason, time.monotonic() - started)
+                return _cut_short(best, reason, seconds)
 
     def _receive(self) -> tuple[bytes, str]:
         """The next message's tag and content. Both are empty if none comes within a tick."""
@@ -147,7 +169,7 @@ class SolveProcess:
         return message[:1], message[1:].decode()
 
     def _check_memory(self) -> None:
-        if self._bytes_held() > self._max_bytes:
+        if self.bytes_held() > self._max_bytes:
             detail = f"The solve took over {self._max_bytes} bytes (SUPPLYROUTE_MAX_SOLVE_BYTES)."
             raise SolveCrashed(problem("solver-out-of-memory", 500, detail))
 
