@@ -156,6 +156,8 @@ def job_summary(
         headline["warnings"] = leading_warnings(read + headline.get("warnings", []), MAX_HEADLINE_WARNINGS)
     decoded = {
         "posted": bool(record["posted"]),
+        "provisional": bool(record["provisional"])
+        and not record["finished_at"],  # an older worker leaves the mark
         "progress": progress,
         "error": json.loads(record["error"]) if record["error"] else None,
         "headline": headline,

@@ -17,6 +17,7 @@ from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.routing.footprint import Footprint, footprint_of
 from supplyroute.contracts.service.batches import BatchRequest, Refusal
 from supplyroute.contracts.service.example_parts import as_example
+from supplyroute.contracts.service.first_plans import gets_first_plan
 from supplyroute.contracts.service.headline import result_texts
 from supplyroute.contracts.service.jobs import Priority
 from supplyroute.contracts.service.reading_warnings import ReadInput
@@ -76,6 +77,7 @@ class Submissions:
                 "input_hash": kind.input_hash(each),
                 "footprint": self._footprint(each),
                 "parts": _joint_parts(each),
+                "gets_first_plan": gets_first_plan(each),
                 "reading_warnings": to_json(warnings).decode(),
             }
             for each, warnings in inputs

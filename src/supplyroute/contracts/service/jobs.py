@@ -15,7 +15,7 @@ ENDED: frozenset[JobState] = frozenset({"succeeded", "failed", "cancelled"})
 
 
 class Priority(IntEnum):
-    """Lower goes first. A job's children come between its own priority and the next."""
+    """Lower goes first. A batch's proofs and a job's children come between its own priority and the next."""
 
     INTERACTIVE = 10
     HIGH = 20
@@ -46,6 +46,9 @@ class JobSummary(Output):
     kind: str = Field(description="The kind of job, such as `routing`.")
     label: str = Field(description="What it is about: the part number, for a job of one part.")
     state: JobState = Field(description="The last three states are final.")
+    provisional: bool = Field(
+        False, description="Whether it has a first plan to act on, which its proof may yet replace."
+    )
     input_hash: str = Field(
         description="SHA-256 of the canonical input, its options and the model's version."
     )
@@ -63,6 +66,12 @@ class JobSummary(Output):
         description="What was assumed in reading its sheets: those of the batch that lists it, or else of "
         "its latest post. They lead the warnings of its headline and its result.",
     )
+
+    @property
+    def is_planned(self) -> bool:
+        """Whether it has a result, a provisional plan, or the plan that a cancel kept."""
+        is_kept = self.state == "cancelled" and self.headline is not None
+        return self.state == "succeeded" or self.provisional or is_kept
 
 
 class JobPage(Output):

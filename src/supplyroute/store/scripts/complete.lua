@@ -7,7 +7,11 @@ if args.failed then
   return 1
 end
 local cancelled = get(args.id, 'cancel')
-write_result(job_key(args.id), ARGV[2], ARGV[3], ARGV[4])
+if cancelled then
+  write_unless_behind(args.id, ARGV[2], ARGV[3], ARGV[4])
+else
+  write_result(job_key(args.id), ARGV[2], ARGV[3], ARGV[4])
+end
 if args.reusable and not cancelled then
   local key = cache_key(get(args.id, 'input_hash'))
   write_result(key, ARGV[2], ARGV[3], ARGV[4])

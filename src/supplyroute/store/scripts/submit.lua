@@ -13,10 +13,11 @@ for place, job in ipairs(args.jobs) do
 end
 -- The caller points those results' warnings at its own rows, and calls again with them as `texts`.
 if #to_repoint > 0 then return {'repoint', to_repoint} end
-local ahead = redis.call('ZCOUNT', PENDING, '-inf', (args.priority + 1) * PRIORITY_STEP)
+local ahead = count_ahead(args.priority)
 if new_work > 0 and ahead + new_work > args.max_queue_depth then return {'queue-full', ahead} end
 
 local ids = {}
+local batch_age = args.batch and next_number()
 for place, job in ipairs(args.jobs) do
   count('submissions', job.kind)
   if job.is_cached then
@@ -30,6 +31,9 @@ for place, job in ipairs(args.jobs) do
     ids[place] = join_or_create(job, ARGV[place + 1], args.priority)
     set(ids[place], 'posted', 1)
     if not args.use_cache then set(ids[place], 'skip_cache', 1) end
+    if args.batch and job.gets_first_plan then
+      redis.call('HSETNX', job_key(ids[place]), 'plans_first', batch_age)
+    end
   end
   if job.parts ~= '' then set(ids[place], 'parts', job.parts) end
   if job.footprint ~= '' then set(ids[place], 'footprint', job.footprint) end

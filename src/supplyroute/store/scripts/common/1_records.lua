@@ -5,7 +5,7 @@ local JOBS, BATCHES, EXPIRING = PREFIX .. 'jobs', PREFIX .. 'batches', PREFIX ..
 -- The jobs that clients posted, by when they last did. Children would crowd them out of JOBS.
 local POSTED = PREFIX .. 'posted'
 local FORMAT = 1
--- A job's place in the queue is its priority times this, plus its number.
+-- A job's place in the queue is its priority times this, plus its place within that priority.
 local PRIORITY_STEP = 1e12
 
 local args = cjson.decode(ARGV[1])

@@ -6,15 +6,6 @@ local function create(job, input, priority)
   redis.call('ZADD', JOBS, number, job.id)
 end
 
--- By priority, 0 first, and then by age: a job that comes back keeps its place.
-local function enqueue(id)
-  redis.call('ZREM', LEASES, id)
-  redis.call('ZADD', PENDING, get(id, 'priority') * PRIORITY_STEP + get(id, 'number'), id)
-end
-
--- Children go behind other work of their parent's priority, and ahead of the next priority.
-local function child_priority(parent) return get(parent, 'priority') + 5 end
-
 local function hurry(id, priority)
   if priority >= tonumber(get(id, 'priority')) then return end
   set(id, 'priority', priority)
@@ -44,6 +35,17 @@ end
 
 local function is_leased(id) return redis.call('ZSCORE', LEASES, id) end
 local function holds_lease(id, token) return is_leased(id) and tonumber(get(id, 'token')) == token end
+
+-- A proof starts from the top, so for a moment it has less to show than the job holds already.
+local function write_unless_behind(id, result, headline, worklist)
+  if get(id, 'provisional') then
+    local held, new = cjson.decode(get(id, 'headline')), cjson.decode(headline)
+    local is_dearer = new.objective ~= 'transport' and new.cost.total > held.cost.total + 0.005
+    local is_cheaper = new.objective ~= 'transport' and new.cost.total < held.cost.total - 0.005
+    if is_dearer or not is_cheaper and new.seconds < held.seconds then return end
+  end
+  write_result(job_key(id), result, headline, worklist)
+end
 
 local function stop_sharing(id)
   local key = active_key(get(id, 'input_hash'))
@@ -83,6 +85,7 @@ end
 
 local function finish(id, state)
   set(id, 'state', state, 'finished_at', now)
+  redis.call('HDEL', job_key(id), 'provisional')
   stop_sharing(id)
   redis.call('ZREM', PENDING, id)
   redis.call('ZREM', LEASES, id)
