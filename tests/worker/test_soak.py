@@ -102,7 +102,8 @@ FAULTS = [
 
 def post_and_poll(farm, numbers):
     """Posts those parts, alone or as a batch. Gives each job as it was first seen ended."""
-    documents = [endless(f"part {number}", seconds=0.4) | {"horizon_days": 20} for number in numbers]
+    seconds = 1.1 if len(numbers) > 1 else 0.4  # a batch's parts get a first plan, and then a proof
+    documents = [endless(f"part {number}", seconds) | {"horizon_days": 20} for number in numbers]
     if len(numbers) > 1:
         items = farm.call("POST", "/v1/batches", json={"instances": documents})["items"]
         ids = [item["job"]["id"] for item in items]
