@@ -42,7 +42,7 @@ def drafts_of(request: LoadEnactment, jobs: Jobs, ledger: Ledger) -> list[EntryD
     faults: list[Fault] = []
     if request.loads:
         faults.append(fault(["loads"], None, "is for a joint job; give one part's moves in `decisions`"))
-    recommended = _recommended(job, request.decision_ids, faults)
+    recommended = _recommended(job, request, faults)
     own = _completed(instance, request.decisions, faults)
     if faults:
         raise invalid_input(faults)
@@ -72,12 +72,19 @@ def draft_of(
     return EntryDraft(_entry(request, instance.part.id, move, details), is_recommended, known)
 
 
-def require_final_plan(job: JobSummary) -> None:
-    if job.finished_at is None:
-        detail = (
-            "The job is still improving its plan. Wait for it or cancel it, or give the moves themselves."
+def require_known_plan(job: JobSummary, plan_id: str | None) -> None:
+    """A decision's id leaves out its quantity, so it must be clear which plan it was read in."""
+    if job.finished_at is None and not (job.provisional and plan_id):
+        remedy = (
+            "Give its `plan_id`, wait for it or cancel it" if job.provisional else "Wait for it or cancel it"
         )
+        detail = f"The job is still improving its plan. {remedy}, or give the moves themselves."
         raise ProblemError(problem("job-unfinished", 409, detail))
+    if plan_id and not (job.headline and job.headline.plan_id == plan_id):
+        detail = (
+            "The job has another plan now. Look at it again; or, if the moves are made, give them in full."
+        )
+        raise ProblemError(problem("plan-changed", 409, detail))
 
 
 def split_swap_warning(swap: Swap, lacking: list[str]) -> InputWarning:
@@ -139,16 +146,16 @@ def _routing_instance(job: StoredJob, jobs: Jobs) -> RoutingInstance:
     return instance
 
 
-def _recommended(job: StoredJob, ids: list[str], faults: list[Fault]) -> list[LoggedMove]:
-    """The job's decisions with those ids. A swap's id stands for all its moves."""
-    if not ids:
+def _recommended(job: StoredJob, request: Enactment, faults: list[Fault]) -> list[LoggedMove]:
+    """The job's decisions that the request names. A swap's id stands for all its moves."""
+    if not request.decision_ids:
         return []
-    require_final_plan(job.summary)
+    require_known_plan(job.summary, request.plan_id)
 
     offered = {move["id"]: move for move in _decisions(job)}
     members = {name: [name] for name in offered} | {swap.id: swap.decision_ids for swap in _swaps(job)}
     chosen: list[str] = []
-    for index, name in enumerate(ids):
+    for index, name in enumerate(request.decision_ids):
         if name in members:
             chosen += members[name]
         else:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from supplyroute.api.enacting import draft_of, require_final_plan, split_swap_warning
+from supplyroute.api.enacting import draft_of, require_known_plan, split_swap_warning
 from supplyroute.contracts.base.problems import Fault, InputWarning, fault, invalid_input, suggestion
 from supplyroute.contracts.joint.footprint import JointAdvice
 from supplyroute.contracts.joint.ledger import LoadEnactment, OwnLoad, load_id_of
@@ -41,6 +41,9 @@ class JointJob:
         faults: list[Fault] = []
         if request.decisions:
             faults.append(fault(["decisions"], None, "names no part, so give a joint job's moves in `loads`"))
+
+        if request.decision_ids:
+            require_known_plan(self._summary, request.plan_id)
 
         drafts = []
         for content in self._recommended(request.decision_ids, faults):
@@ -111,10 +114,6 @@ class JointJob:
         return self._instances[part]
 
     def _recommended(self, ids: list[str], faults: list[Fault]) -> list[LoadContent]:
-        if not ids:
-            return []
-        require_final_plan(self._summary)
-
         named = dict(self._shares_by_id())
         chosen: dict[str, LoadContent] = {}
         for index, name in enumerate(ids):

@@ -141,6 +141,11 @@ class Enactment(JobInput):
         max_length=MAX_ENACTED_AT_ONCE,
         description="Decisions of that job, its loads, or whole swaps, as it recommends them.",
     )
+    plan_id: Name | None = Field(
+        None,
+        description="The plan in which you read those ids. A provisional plan needs it. "
+        "If the job now has another, nothing is entered.",
+    )
     decisions: list[OwnMove] = Field(
         [], max_length=MAX_ENACTED_AT_ONCE, description="Other moves, or edited ones."
     )
@@ -152,6 +157,8 @@ class Enactment(JobInput):
             yield document.fault("job_id", "give `job_id` or `part`, and not both")
         if document.items("decision_ids") and not document.has("job_id"):
             yield document.fault("decision_ids", "needs the `job_id` that recommends them")
+        if document.has("plan_id") and not document.has("job_id"):
+            yield document.fault("plan_id", "needs the `job_id` that has this plan")
         if not any(map(document.items, cls.move_lists)):
             yield document.fault("decisions", "give at least one move, here or in `decision_ids`")
 

@@ -1,5 +1,6 @@
 """The few figures of a result that lists, batches and metrics need, so that none of them reads it whole."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, Literal, NamedTuple
@@ -29,6 +30,7 @@ class Headline(Output):
     do_nothing: JointCost | Cost | None = Field(None, description="The exact cost of changing nothing.")
     part_by_part: JointCost | None = Field(None, description="The cost of planning each part alone.")
     load_count: int | None = Field(None, description="How many loads a joint plan has.")
+    plan_id: str | None = Field(None, description="It changes whenever the plan's decisions do.")
     warning_count: int | None = Field(None, description="How many warnings the result has.")
     warnings: list[InputWarning] = Field(
         [], description="The first of them with each code, and others while there are fewer than five."
@@ -61,7 +63,11 @@ def result_texts(result: str) -> ResultTexts:
     warnings = document.get("warnings", [])
     document["warning_count"] = len(warnings)
     document["warnings"] = leading_warnings(warnings, MAX_HEADLINE_WARNINGS)
-    return ResultTexts(result, Headline.model_validate(document).model_dump_json(), to_json(due).decode())
+
+    worklist = to_json(due)
+    if "do_nothing" in document:
+        document["plan_id"] = hashlib.sha256(worklist).hexdigest()[:16]
+    return ResultTexts(result, Headline.model_validate(document).model_dump_json(), worklist.decode())
 
 
 def _part_advice(plan: Mapping[str, Any]) -> dict[str, Any]:
