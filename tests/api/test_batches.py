@@ -32,7 +32,10 @@ def test_bad_parts_are_named_and_the_rest_give_one_worklist_by_deadline(server, 
     with server.worker():
         batch = api.get(response.headers["Location"], params={"wait": 60}).json()
 
-    assert (batch["name"], states(batch)) == ("<Monday>", {"total": 6, "refused": 2, "succeeded": 4})
+    assert (batch["name"], states(batch)) == (
+        "<Monday>",
+        {"total": 6, "refused": 2, "succeeded": 4, "planned": 4},
+    )
     assert [item["label"] for item in batch["items"]] == ["late", "bad", "now", None, "soon", "now"]
     assert [fault["path"] for fault in batch["items"][1]["error"]["errors"]] == ["shortage_cost"]
     assert batch["items"][0]["job"]["headline"]["cost"]["total"] == 10
@@ -82,11 +85,12 @@ def test_the_cache_can_be_bypassed_for_a_job_its_children_and_a_batch(server, ap
 
 def test_a_cancelled_batch_lists_only_the_decisions_of_finished_solves(server, api):
     with server.worker():
-        batch = api.submit_batch([quick("done"), endless(), quick("waiting")])
+        batch = api.submit_batch([quick("done"), endless()])
+        api.finish(batch["items"][0]["job"])
         api.first_plan(batch["items"][1]["job"])
         api.delete(f"/v1/batches/{batch['id']}")
         batch = api.poll_batch(batch)
-    assert states(batch) == {"total": 3, "succeeded": 1, "cancelled": 2}
+    assert states(batch) == {"total": 2, "succeeded": 1, "cancelled": 1, "planned": 2}
     assert [entry["part"] for entry in batch["worklist"]] == ["done"]
 
 

@@ -1,13 +1,15 @@
 """The routes for many instances at once."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from supplyroute.api.body import Upload, read_upload_body
 from supplyroute.api.intake import Intake
-from supplyroute.api.schema import Cursor, PageSize, UseCache, takes
+from supplyroute.api.schema import Cursor, PageSize, Provisional, UseCache, takes
 from supplyroute.api.waiting import CANCEL_WAIT_SECONDS, Wait, wait_until
 from supplyroute.contracts.service.batches import (
     Batch,
@@ -23,6 +25,11 @@ from supplyroute.examples import example
 from supplyroute.sheets.template_kinds import TemplateKind
 from supplyroute.store.batches import Batches
 from supplyroute.store.submissions import Submissions
+
+Until = Annotated[
+    Literal["ended", "planned"],
+    Query(description="What `wait` waits for: the batch's end, or a plan for each job that has not ended."),
+]
 
 
 def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, settings: Settings) -> APIRouter:
@@ -90,9 +97,14 @@ def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, set
         return batches.page(limit, None if cursor is None else int(cursor))
 
     @router.get("/{id}", summary="Poll a batch and its worklist", operation_id="get_batch")
-    async def get_batch(request: Request, id: str, wait: Wait = 0) -> Batch:
-        await wait_until(request, partial(batches.has_ended, id), wait)
-        return await run_in_threadpool(batches.get, id)
+    async def get_batch(
+        request: Request, id: str, wait: Wait = 0, until: Until = "ended", provisional: Provisional = False
+    ) -> Batch:
+        is_over: Callable[[], bool] = partial(batches.has_ended, id)
+        if until == "planned":
+            is_over = await run_in_threadpool(batches.watch_planning, id)
+        await wait_until(request, is_over, wait)
+        return await run_in_threadpool(batches.get, id, provisional=provisional)
 
     @router.delete("/{id}", summary="Cancel a batch's unfinished jobs", operation_id="cancel_batch")
     async def cancel_batch(request: Request, id: str) -> Batch:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from fastapi import APIRouter, Response
 
 from supplyroute.api.enacted_marks import marked_result
+from supplyroute.api.schema import Provisional
 from supplyroute.api.worklist_exports import batch_pages
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.kinds import KINDS
@@ -54,8 +55,8 @@ def download_routes(jobs: Jobs, batches: Batches, ledger: Ledger) -> APIRouter:
         return download(f"plan-{job.summary.label}", result_pages(kind, [plan]), format)
 
     @router.get("/batches/{id}/export", summary="Get a batch's worklist", operation_id="export_batch")
-    def export_batch(id: str, format: FileFormat = "xlsx") -> Response:
-        batch = batches.get(id)
+    def export_batch(id: str, format: FileFormat = "xlsx", provisional: Provisional = False) -> Response:
+        batch = batches.get(id, provisional=provisional)
         name = "worklist" if batch.kind in KINDS_WITH_DECISIONS else batch.kind
         return download(name, batch_pages(batch, jobs), format)
 

@@ -29,6 +29,9 @@ READING_WARNINGS_SCHEMA = {
 
 PageSize = Annotated[int, Query(ge=1, le=500)]
 Cursor = Annotated[str | None, Query(pattern=r"^[0-9]{1,15}$")]
+Provisional = Annotated[
+    bool, Query(description="Whether to list plans that their proofs may yet replace, marked as such.")
+]
 UseCache = Annotated[bool, Query(description="False solves afresh; the new result replaces the cached one.")]
 
 _ANY_RESULT: Any = reduce(operator.or_, [kind.result for kind in KINDS.values()])

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Response
 
 from supplyroute.api.downloads import DOWNLOAD, FileFormat, download
+from supplyroute.api.schema import Provisional
 from supplyroute.api.worklist_exports import latest_pages
 from supplyroute.contracts.service.worklist import JobWorklist, Worklist
 from supplyroute.store.connection import Connection
@@ -24,8 +25,8 @@ def worklist_routes(connection: Connection, ledger: Ledger) -> APIRouter:
     @router.get(
         "/worklist", summary="Get each part's latest job, and their decisions", operation_id="get_worklist"
     )
-    def get_worklist(kind: PartKind = "routing") -> Worklist:
-        return worklists.latest(kind)
+    def get_worklist(kind: PartKind = "routing", provisional: Provisional = False) -> Worklist:
+        return Worklists(ledger, provisional=provisional).latest(kind)
 
     @router.delete(
         "/worklist", summary="Take a part off the list until it is posted again", operation_id="take_off"
@@ -41,13 +42,15 @@ def worklist_routes(connection: Connection, ledger: Ledger) -> APIRouter:
         response_class=Response,
         responses=DOWNLOAD,
     )
-    def export_worklist(kind: PartKind = "routing", format: FileFormat = "xlsx") -> Response:
-        return download("worklist", latest_pages(worklists.latest(kind), jobs), format)
+    def export_worklist(
+        kind: PartKind = "routing", format: FileFormat = "xlsx", provisional: Provisional = False
+    ) -> Response:
+        return download("worklist", latest_pages(get_worklist(kind, provisional), jobs), format)
 
     @router.get(
         "/jobs/{id}/worklist", summary="Get where one job's plan stands", operation_id="get_job_worklist"
     )
-    def get_job_worklist(id: str) -> JobWorklist:
-        return worklists.of_job(id)
+    def get_job_worklist(id: str, provisional: Provisional = False) -> JobWorklist:
+        return Worklists(ledger, provisional=provisional).of_job(id)
 
     return router

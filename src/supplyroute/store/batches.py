@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from supplyroute.contracts.service.example_parts import is_example
 from supplyroute.contracts.service.standing import ListedJob, standing_of
 from supplyroute.contracts.service.worklist import Worklist
 from supplyroute.store.connection import PREFIX, Connection, below, with_times
+from supplyroute.store.jobs import job_key
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.posts import Posts
 from supplyroute.store.worklist import KINDS_WITH_DECISIONS, Worklists
@@ -29,15 +31,16 @@ class Batches:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._redis = connection.redis
-        self._worklists = Worklists(Ledger(connection))
+        self._ledger = Ledger(connection)
 
-    def get(self, batch_id: str) -> Batch:
+    def get(self, batch_id: str, *, provisional: bool = False) -> Batch:
         # The record is read first, so a batch that has ended never shows a job that has not.
         record = self._redis.hgetall(_key(batch_id))
         if not record:
             raise _not_found()
         ids = record["jobs"].split()
-        listed = self._worklists.listed(ids, json.loads(record.get("reading_warnings", "[]")))
+        worklists = Worklists(self._ledger, provisional=provisional)
+        listed = worklists.listed(ids, json.loads(record.get("reading_warnings", "[]")))
         if len(listed) < len(ids):  # it expired between the two reads
             raise _not_found()
 
@@ -51,10 +54,11 @@ class Batches:
             items.insert(int(index), BatchItem(job=None, **refusal))
 
         states = Counter(str(job.state) for job in jobs)
-        standing = self._standing(record, listed)
+        planned = sum(job.is_planned for job in jobs)
+        standing = self._standing(record, listed, provisional=provisional)
         return Batch(
             **_summary({"finished_at": None} | record).model_dump(),
-            counts=BatchCounts(total=len(items), refused=len(refusals), **states),
+            counts=BatchCounts(total=len(items), refused=len(refusals), planned=planned, **states),
             items=items,
             worklist=standing.worklist,
             warnings=[*json.loads(record["warnings"]), *standing.warnings],
@@ -68,7 +72,7 @@ class Batches:
         """Earlier releases stored none."""
         return BatchRemainder.model_validate_json(self._redis.hget(_key(batch_id), "remainder") or "{}")
 
-    def _standing(self, record: dict[str, Any], listed: list[ListedJob]) -> Worklist:
+    def _standing(self, record: dict[str, Any], listed: list[ListedJob], *, provisional: bool) -> Worklist:
         if record["kind"] not in KINDS_WITH_DECISIONS:
             return standing_of([])
         own_ids = {each.job.id for each in listed}
@@ -82,7 +86,7 @@ class Batches:
         # Identical instances share a job, or a cached result, and their decisions are to be carried out once.
         distinct = {}
         for each in listed:
-            decisions = each.decisions if each.job.state == "succeeded" else None
+            decisions = each.decisions if provisional or each.job.state == "succeeded" else None
             successor = later.successor(each.job)
             distinct[each.job.input_hash] = replace(each, decisions=decisions, successor=successor)
         return standing_of(list(distinct.values()), later.newest_day())
@@ -92,6 +96,22 @@ class Batches:
         if not exists:
             raise _not_found()
         return finished_at is not None
+
+    def watch_planning(self, batch_id: str) -> Callable[[], bool]:
+        """A test of whether each of its jobs has a plan or has ended. It remembers those that have."""
+        if (job_ids := self._redis.hget(_key(batch_id), "jobs")) is None:
+            raise _not_found()
+        unplanned = job_ids.split()
+
+        def is_planned() -> bool:
+            while unplanned:
+                state, is_provisional = self._redis.hmget(job_key(unplanned[-1]), ["state", "provisional"])
+                if state in ("queued", "running") and not is_provisional:
+                    return False
+                unplanned.pop()
+            return True
+
+        return is_planned
 
     def cancel(self, batch_id: str) -> None:
         self._connection.run("cancel", batch=batch_id)

@@ -29,7 +29,9 @@ KINDS_WITH_DECISIONS = (*ROUTING_PLANS, ALLOCATION.name)
 
 
 class Worklists:
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Ledger, *, provisional: bool = False) -> None:
+        """With `provisional`, a batch's plans are listed before their proofs have ended."""
+        self._provisional = provisional
         self._connection = ledger.connection
         self._ledger = ledger
 
@@ -149,7 +151,8 @@ class Worklists:
         for place, (*fields, decisions, footprint) in enumerate(records):
             own_warnings = reading_warnings[place] if reading_warnings else None
             if job := job_summary(self._connection, fields, own_warnings):
-                has_plan = job.kind in KINDS_WITH_DECISIONS and decisions and _has_final_plan(job)
+                is_shown = _has_final_plan(job) or (self._provisional and job.provisional)
+                has_plan = job.kind in KINDS_WITH_DECISIONS and decisions and is_shown
                 advice = DECISIONS.validate_json(decisions) if has_plan else None
                 listed.append(ListedJob(job, self._footprint(job, footprint), advice))
         return self._with_ledger(listed)

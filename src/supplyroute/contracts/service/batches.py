@@ -95,7 +95,7 @@ class BatchRequest:
 
 
 class BatchCounts(Output):
-    """The batch's instances by state. The others add up to `total`."""
+    """The batch's instances by state. The states add up to `total`; `planned` is not one of them."""
 
     total: int = Field(description="Instances posted.")
     refused: int = Field(0, description="Instances with faults, which got no job.")
@@ -104,6 +104,7 @@ class BatchCounts(Output):
     succeeded: int = Field(0, description="Instances solved.")
     failed: int = Field(0, description="Instances whose job failed.")
     cancelled: int = Field(0, description="Instances whose job was cancelled.")
+    planned: int = Field(0, description="Instances that have a plan or a result, provisional or not.")
 
 
 class BatchItem(Output):
@@ -131,7 +132,8 @@ class Batch(BatchSummary):
     counts: BatchCounts = Field(description="Instances by state.")
     items: list[BatchItem] = Field(description="One for each instance, in the order posted.")
     worklist: list[WorklistEntry] = Field(
-        description="The decisions of the jobs that have succeeded, by `act_by` and then by part."
+        description="The decisions of the jobs that have succeeded, by `act_by` and then by part. "
+        "With `provisional`, those of every instance that is planned."
     )
     warnings: list[InputWarning] = Field(
         description="What was assumed or passed over in reading sheets, and where the parts' plans clash."
@@ -144,6 +146,11 @@ class Batch(BatchSummary):
     is_example: bool = Field(
         False, description="Whether its parts are examples, which the worklist leaves out."
     )
+
+    @property
+    def is_planned(self) -> bool:
+        """Whether each of its jobs has a plan, or has ended without one."""
+        return all(item.job.provisional or item.job.finished_at for item in self.items if item.job)
 
 
 class BatchPage(Output):

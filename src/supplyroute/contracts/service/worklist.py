@@ -31,6 +31,8 @@ class WorklistEntry(Output):
         "open",
         description="Act only on `open` ones. It is `expired` past its `act_by`, and `stale` if its plan is.",
     )
+    provisional: bool = Field(False, description="Whether its job's proof may yet replace the plan.")
+    plan_id: str | None = Field(None, description="Its plan. Give it when you enact a provisional decision.")
     days_left: int | None = Field(
         None,
         description="Calendar days from the list's `as_of` to `act_by`, or to its swap's next one. "
@@ -73,6 +75,7 @@ class PartStanding(Output):
         description="Empty while it holds. The part has a plan from `newer_data`, or another has `replaced` "
         "it; it is of an `earlier_day` than the list; or `ledger_changed` other than as it advised."
     )
+    provisional: bool = Field(False, description="Whether its job's proof may yet replace the plan.")
     newer_job_id: str | None = Field(description="The part's later job, if that makes this one stale.")
     other_enacted: list[LedgerEntry] = Field(
         description="Moves enacted since it was posted that stand for none of its decisions. "
@@ -89,7 +92,9 @@ class Worklist(Output):
     jobs: list[JobSummary] = Field(
         description="Each part's latest job, unless cancelled before it had a plan."
     )
-    worklist: list[WorklistEntry] = Field(description="The decisions of those that have ended, by `act_by`.")
+    worklist: list[WorklistEntry] = Field(
+        description="The decisions of those that have ended, and provisional ones if asked for, by `act_by`."
+    )
     as_of: date | None = Field(None, description="The day that counts as today: that of the newest plan.")
     parts: list[PartStanding] = Field([], description="One for each part whose decisions are listed.")
     loads: list[LoadEntry] = Field([], description="The loads of joint jobs that carry them, by `act_by`.")

@@ -11,8 +11,8 @@ from supplyroute.sheets.export.pages import Row, page_of, warnings_cell
 from supplyroute.sheets.formats.saving import Page
 
 DECISION_COLUMNS = (
-    "part status act_by days_to_act timing type container bol route from to mode quantity trucks pallets "
-    "loads depart arrive cutoff cost swap swap_saving reason id job_id conflicts warnings"
+    "part status provisional act_by days_to_act timing type container bol route from to mode quantity trucks "
+    "pallets loads depart arrive cutoff cost swap swap_saving reason id job_id conflicts warnings"
 )
 LEDGER_COLUMNS = ("type", "container", "from", "to", "mode", "quantity", "depart", "arrive", "id")
 UNDATED = "9999-12-31"  # sorts last
@@ -35,6 +35,7 @@ def advice_row(part: str, decision: Row) -> dict[str, Any]:
 def _rows(plan: Row) -> Iterator[dict[str, Any]]:
     """CSV holds this sheet alone, so every row has its part's warnings, and what has no row gets one."""
     shared = {"part": plan["part"], "job_id": plan.get("job_id"), "warnings": warnings_cell(plan)}
+    shared["provisional"] = "yes" if _is_provisional(plan) else None
     moves = list(_moves(plan))
     for row in moves:
         yield row | shared
@@ -46,6 +47,11 @@ def _rows(plan: Row) -> Iterator[dict[str, Any]]:
     elif not moves and (plan.get("status") or shared["warnings"] or plan.get("stale_reasons")):
         status = "stale" if plan.get("stale_reasons") else "no moves"
         yield shared | {"status": plan.get("status", status)}
+
+
+def _is_provisional(plan: Row) -> bool:
+    """As its standing says; or, of a result, while its solve has not ended."""
+    return bool(plan.get("provisional")) or plan.get("stop_reason", "") is None
 
 
 def _decisions(plan: Row) -> Sequence[Row | None]:
