@@ -103,12 +103,12 @@ def test_missing_or_bad_settings_are_named(settings, words):
 def test_ctrl_c_prints_the_best_plans_and_leaves_no_process(saved):
     files = [saved(endless(name), name) for name in "abc"]
     with Process(COMMAND, "route", *files, "--json", "--workers", 2, stderr=subprocess.STDOUT) as command:
-        until(lambda: sum(solver.cpu_times().user > 1.5 for solver in command.descendants()) == 2)
+        until(lambda: sum(solver.cpu_times().user > 2.5 for solver in command.descendants()) == 2)
         family = command.descendants()
         command.press_ctrl_c()
         lines = command.popen.stdout.readlines()
         assert command.popen.wait(60) == 130
-        assert [json.loads(line)["stop_reason"] for line in lines] == ["cancelled"] * 2
+        assert [json.loads(line)["stop_reason"] for line in lines] == ["cancelled"] * 3
         assert all(map(is_gone, family))
 
 

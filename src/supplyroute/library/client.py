@@ -126,32 +126,48 @@ class Client:
             document = batch_document(sources, kind, options) | _given({"name": name, "priority": priority})
         return self._ask(Batch, "POST", "/v1/batches", document, params={"use_cache": use_cache})
 
-    def batch(self, batch: Batch | str) -> Batch:
-        """A batch as it stands now, with the worklist of its jobs that have succeeded."""
-        return self._ask(Batch, "GET", _path("batches", batch))
+    def batch(self, batch: Batch | str, *, provisional: bool = False) -> Batch:
+        """A batch as it stands now, with the worklist of its jobs that have succeeded.
 
-    def wait_for_batch(self, batch: Batch | str, *, timeout: float | None = None) -> Batch:
+        With `provisional`, the worklist is that of every part that has a plan.
+        """
+        return self._ask(Batch, "GET", _path("batches", batch), params={"provisional": provisional})
+
+    def wait_for_batch(
+        self, batch: Batch | str, *, timeout: float | None = None, provisional: bool = False
+    ) -> Batch:
         """Waits for all of a batch's jobs to end. Its `counts` say how many failed.
 
+        With `provisional`, it waits only until each has a plan, and the worklist has those plans.
+
         Raises:
-            TimeoutError: They have not ended in `timeout` seconds. They go on.
+            TimeoutError: That has not happened in `timeout` seconds. The jobs go on.
         """
         for seconds in _polls(timeout):
-            latest = self._poll(Batch, _path("batches", batch), seconds)
-            if latest.finished_at:
+            latest = self._poll_batch(batch, seconds, provisional=provisional)
+            if latest.finished_at or (provisional and latest.is_planned):
                 return latest
-        raise TimeoutError(f"The batch has not ended in {timeout} seconds.")
+        raise TimeoutError(
+            f"The batch has not {'been planned' if provisional else 'ended'} in {timeout} seconds."
+        )
 
     def cancel_batch(self, batch: Batch | str) -> Batch:
         """Stops a batch's unfinished jobs."""
         return self._ask(Batch, "DELETE", _path("batches", batch))
 
-    def worklist(self, kind: Literal["routing", "allocation"] = "routing") -> Worklist:
-        """Each part's latest job, and where its decisions stand."""
-        return self._ask(Worklist, "GET", "/v1/worklist", params={"kind": kind})
+    def worklist(
+        self, kind: Literal["routing", "allocation"] = "routing", *, provisional: bool = False
+    ) -> Worklist:
+        """Each part's latest job, and where its decisions stand. `provisional` adds plans being proved."""
+        return self._ask(Worklist, "GET", "/v1/worklist", params={"kind": kind, "provisional": provisional})
 
     def enact(
-        self, job: JobSummary | str, decisions: Iterable[Any], *, note: str | None = None
+        self,
+        job: JobSummary | str,
+        decisions: Iterable[Any],
+        *,
+        note: str | None = None,
+        plan_id: str | None = None,
     ) -> LedgerChange:
         """Records that some of a job's decisions or loads were carried out, as it recommends them.
 
@@ -160,12 +176,14 @@ class Client:
             decisions: Decisions or loads of its result, such as `result.due()`; or swaps, ids, or rows of
                 `to_pandas()`. With none, nothing is recorded.
             note: Your own words, such as who did it.
+            plan_id: The plan that they are of, as a worklist entry or the job's `headline` has it. A
+                provisional plan needs it. If the job has another by now, nothing is recorded.
         """
         with public_errors():
             ids = _decision_ids(decisions)
         if not ids:
             return LedgerChange(entries=[], added=0)
-        request = {"job_id": _id_of(job), "decision_ids": ids, "note": note}
+        request = {"job_id": _id_of(job), "decision_ids": ids, "note": note} | _given({"plan_id": plan_id})
         return self._ask(LedgerChange, "POST", "/v1/ledger", request)
 
     def log(
@@ -212,8 +230,18 @@ class Client:
     def _evaluate_loads(self, given: GivenLoads) -> JointEvaluation:
         return self._ask(JointEvaluation, "POST", "/v1/joint-routing/evaluate", content=given.json_text())
 
-    def _poll_job(self, job: JobSummary, seconds: float) -> Job:
+    def _poll_job(self, job: JobSummary | str, seconds: float) -> Job:
         return self._poll(Job, _path("jobs", job), seconds)
+
+    def _submit_batch(self, reads: list[ReadInput], use_cache: bool) -> Batch:
+        """It is `high`, since someone is waiting for it."""
+        instances = [read.document() for read in reads]
+        document = {"kind": kind_of_input(reads[0].job).name, "priority": "high", "instances": instances}
+        return self._ask(Batch, "POST", "/v1/batches", document, params={"use_cache": use_cache})
+
+    def _poll_batch(self, batch: Batch | str, seconds: float, *, provisional: bool) -> Batch:
+        terms = {"until": "planned", "provisional": True} if provisional else {}
+        return self._poll(Batch, _path("batches", batch), seconds, **terms)
 
     def _stopped_by(self, stop: threading.Event) -> Self:
         """The same connections, for threads that Ctrl-C does not reach."""
@@ -222,8 +250,8 @@ class Client:
         client._caller.stop = stop
         return client
 
-    def _poll(self, model: type[Answer], path: str, seconds: float) -> Answer:
-        return self._ask(model, "GET", path, params={"wait": seconds}, rides_out_outage=True)
+    def _poll(self, model: type[Answer], path: str, seconds: float, **terms: Any) -> Answer:
+        return self._ask(model, "GET", path, params={"wait": seconds} | terms, rides_out_outage=True)
 
     def _ask(self, model: type[Answer], method: str, path: str, body: Any = None, **request: Any) -> Answer:
         if body is not None:

@@ -32,6 +32,7 @@ class Results(Presentable, Sequence[Any]):
         conflicts: Those clashes, each once.
         failures: With `keep_going`, the error of each input that has no result, by the input's index.
         job_ids: With a service, the job of each input, by the input's index.
+        plan_ids: Likewise, the id of each provisional plan, which `Client.enact` needs.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class Results(Presentable, Sequence[Any]):
         service: "Client | None" = None,
         failures: Mapping[int, ProblemError] | None = None,
         job_ids: Mapping[int, str] | None = None,
+        plan_ids: Mapping[int, str] | None = None,
     ) -> None:
         self._marks = ConflictMarks(solved, service)
         self._unmarked = [result for _, result in solved]
@@ -47,6 +49,7 @@ class Results(Presentable, Sequence[Any]):
         self.conflicts: list[InputWarning] = list(self._marks.conflicts.warnings)
         self.failures = dict(failures or {})
         self.job_ids = dict(job_ids or {})
+        self.plan_ids = dict(plan_ids or {})
 
     @overload
     def __getitem__(self, index: int) -> Any: ...

@@ -1,5 +1,6 @@
 """Solves inputs, here or on a service."""
 
+import math
 import os
 import threading
 from collections.abc import Callable, Iterable
@@ -14,6 +15,7 @@ from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind, kind_of_input
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.result import RoutingResult
+from supplyroute.contracts.service.first_plans import gets_first_plan
 from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult
@@ -33,10 +35,16 @@ OnProgress = Callable[[int, int], None]
 
 
 class Solver(Protocol):
+    def plan_first(self, reads: list[ReadInput], on_planned: OnProgress) -> list[float]:
+        """Gives each a first plan, and says how much money is in doubt. The most is proved first."""
+
     def solve(self, kind: Kind, read: ReadInput, on_progress: OnProgress) -> Result | None:
         """None if it is interrupted before there is a result. `on_progress` counts child jobs."""
 
     def job_id(self, instance: JobInput) -> str | None: ...
+
+    def plan_id(self, instance: JobInput) -> str | None:
+        """Of the provisional plan that a service gave for it."""
 
     def close(self) -> None: ...
 
@@ -77,7 +85,7 @@ def solve(
     with public_errors():
         job = one_input(source, kind, options, "give it to solve_many")
     with connected(service) as client:
-        return _solve_all([job], client, CORES, use_cache=True, keep_going=False, on_progress=None)[0]
+        return _solve_all([job], client, CORES)[0]
 
 
 def solve_many(
@@ -89,9 +97,13 @@ def solve_many(
     use_cache: bool = True,
     keep_going: bool = False,
     on_progress: OnProgress | None = None,
+    provisional: bool = False,
+    on_planned: OnProgress | None = None,
     **options: Any,
 ) -> Results:
     """Solves many inputs at once, each by itself. All are checked before any is solved.
+
+    Parts to route or allocate each get a first plan before any is proved, so Ctrl-C soon leaves none without.
 
     Args:
         sources: A file of many parts, or a list of anything that `solve` takes.
@@ -101,6 +113,9 @@ def solve_many(
         use_cache: Whether a service may answer from its cache.
         keep_going: Put a solve that fails in `Results.failures`, instead of raising its error.
         on_progress: Called, from other threads, with the number of solves done and the number known so far.
+        provisional: Return once every part has its first plan. One that is not proved has no `stop_reason`.
+            On a service the proofs go on.
+        on_planned: Called as `on_progress` is, with the number of first plans made and the number wanted.
         **options: As for `solve`.
 
     Raises:
@@ -114,7 +129,14 @@ def solve_many(
         jobs = [job for source in each_source(sources) for job in inputs_in(drafts_of(source, kind), options)]
     with connected(service) as client:
         return _solve_all(
-            jobs, client, workers, use_cache=use_cache, keep_going=keep_going, on_progress=on_progress
+            jobs,
+            client,
+            workers,
+            use_cache=use_cache,
+            keep_going=keep_going,
+            provisional=provisional,
+            on_progress=on_progress,
+            on_planned=on_planned,
         )
 
 
@@ -123,15 +145,26 @@ def _solve_all(
     service: "Client | None",
     workers: int,
     *,
-    use_cache: bool,
-    keep_going: bool,
-    on_progress: OnProgress | None,
+    use_cache: bool = True,
+    keep_going: bool = False,
+    provisional: bool = False,
+    on_progress: OnProgress | None = None,
+    on_planned: OnProgress | None = None,
 ) -> Results:
     stop = threading.Event()
     progress = _Progress(len(jobs), on_progress)
-    solver = _solver(service, workers, stop, use_cache=use_cache)
+    solver = _solver(service, workers, stop, use_cache=use_cache, provisional=provisional)
+    # Parts that can all be solved at once lose nothing by going straight to their proofs.
+    plans_first = provisional or len(jobs) > (1 if service else workers)
 
-    def solve_one(index: int) -> Result | None:
+    def order_of_solves() -> list[int]:
+        places = [index for index, read in enumerate(jobs) if plans_first and gets_first_plan(read.job)]
+        found = solver.plan_first([jobs[index] for index in places], on_planned or (lambda *_: None))
+        doubts = dict(zip(places, found, strict=True))
+        return sorted(range(len(jobs)), key=lambda index: -doubts.get(index, math.inf))
+
+    def solve_next(turn: int) -> Result | None:
+        index = order.result()[turn]
         try:
             return solver.solve(
                 kind_of_input(jobs[index].job), jobs[index], partial(progress.count_children, index)
@@ -141,8 +174,9 @@ def _solve_all(
 
     futures: list[Future[Result | None]] = []
     with closing(solver), ThreadPoolExecutor(MAX_JOBS_IN_FLIGHT if service else workers) as threads:
+        order = threads.submit(order_of_solves)
         try:
-            futures.extend(threads.submit(solve_one, index) for index in range(len(jobs)))
+            futures.extend(threads.submit(solve_next, turn) for turn in range(len(jobs)))
             wait(futures)
         except KeyboardInterrupt:
             stop.set()
@@ -150,7 +184,7 @@ def _solve_all(
             stop.set()
             raise
 
-    results = _gathered(jobs, futures, solver, service)
+    results = _gathered(jobs, dict(zip(order.result(), futures, strict=False)), solver, service)
     if stop.is_set():
         raise Interrupted(results)
     if results.failures and not keep_going:
@@ -158,31 +192,34 @@ def _solve_all(
     return results
 
 
-def _solver(service: "Client | None", workers: int, stop: threading.Event, *, use_cache: bool) -> Solver:
+def _solver(
+    service: "Client | None", workers: int, stop: threading.Event, *, use_cache: bool, provisional: bool
+) -> Solver:
     # Each is imported only if it is used, so that the command starts quickly.
     if service is None:
         from supplyroute.library.local import LocalSolver
 
-        return LocalSolver(workers, stop)
+        return LocalSolver(workers, stop, provisional=provisional)
 
     from supplyroute.library.remote import RemoteSolver
 
-    return RemoteSolver(service, stop, use_cache=use_cache)
+    return RemoteSolver(service, stop, use_cache=use_cache, provisional=provisional)
 
 
 def _gathered(
-    jobs: list[ReadInput], futures: list[Future[Result | None]], solver: Solver, service: "Client | None"
+    jobs: list[ReadInput], futures: dict[int, Future[Result | None]], solver: Solver, service: "Client | None"
 ) -> Results:
     solved = []
     failures = {}
-    for index, future in enumerate(futures):
+    for index, future in sorted(futures.items()):
         try:
             if result := future.result():
                 solved.append((jobs[index].job, as_read(result, jobs[index].warnings)))
         except ProblemError as error:
             failures[index] = as_public(error)
     job_ids = {index: job_id for index, each in enumerate(jobs) if (job_id := solver.job_id(each.job))}
-    return Results(solved, service, failures, job_ids)
+    plan_ids = {index: plan_id for index, each in enumerate(jobs) if (plan_id := solver.plan_id(each.job))}
+    return Results(solved, service, failures, job_ids, plan_ids)
 
 
 class _Progress:

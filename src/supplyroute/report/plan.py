@@ -20,7 +20,7 @@ STOPPED = {
     "work_limit": "Stopped at the work limit",
     "cancelled": "Cancelled",
     "target_unattainable": "Found the target out of reach",
-    None: "Still running",
+    None: "Provisional",
 }
 MOVE = ["Move", "Units", "Arrives", "Cost"]
 COMING_UP = "Coming up (solve again with fresh data before acting)"
