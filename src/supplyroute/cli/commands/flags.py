@@ -23,6 +23,9 @@ Sets = Annotated[
     typer.Option("--set", metavar="NAME=VALUE", help="A row of the settings sheet, such as date_order=dmy."),
 ]
 Url = Annotated[str | None, typer.Option(help="Use the service at this address.")]
+Provisional = Annotated[
+    bool, typer.Option("--provisional", help="Stop at each part's first plan. With --url, proofs go on.")
+]
 Workers = Annotated[int, typer.Option(min=1, help="Solves to run at once.", show_default="one per core")]
 
 

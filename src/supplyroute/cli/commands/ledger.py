@@ -31,6 +31,9 @@ def enact(
     due: Annotated[
         bool, typer.Option("--due", help="All that are due on its first day, with swaps whole.")
     ] = False,
+    plan: Annotated[
+        str | None, typer.Option(help="The id of a provisional plan, as a solve with `--url` prints it.")
+    ] = None,
     note: Note = None,
     url: Url = DEFAULT_URL,
     as_json: AsJson = False,
@@ -39,8 +42,8 @@ def enact(
     if not (ids or due):
         raise ProblemError(problem("nothing-named", 422, "Name the decisions to enact, or pass --due."))
     with supplyroute.Client(url) as service:
-        chosen = [*(ids or ()), *(_due_today(service.job(job)) if due else ())]
-        change = service.enact(job, chosen, note=note)
+        chosen = [*(ids or ()), *(_due_today(service.job(job), plan) if due else ())]
+        change = service.enact(job, chosen, note=note, plan_id=plan)
     _show_change(change, as_json)
 
 
@@ -107,8 +110,12 @@ def import_entries(
         _show_change(service.import_ledger(entries), as_json)
 
 
-def _due_today(job: "supplyroute.Job") -> list[str]:
-    if not (job.finished_at and hasattr(job.result, "due")):
+def _due_today(job: "supplyroute.Job", plan_id: str | None) -> list[str]:
+    if job.provisional and not plan_id:
+        raise ProblemError(
+            problem("no-plan", 409, "The job's plan is provisional. Name it with --plan, or wait.")
+        )
+    if not ((job.finished_at or job.provisional) and hasattr(job.result, "due")):
         detail = f"The job has no final routing plan: it is {job.state}, and of the kind {job.kind}."
         raise ProblemError(problem("no-plan", 409, detail))
     return [move.id for move in job.result.due()]

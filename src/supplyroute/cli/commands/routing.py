@@ -9,6 +9,7 @@ import typer
 from supplyroute.cli.commands.flags import (
     Files,
     OutputFlags,
+    Provisional,
     ReadingFlags,
     SolvingFlags,
     Url,
@@ -96,6 +97,7 @@ def route(
         Literal["daily"] | None,
         typer.Option(help="Choose today's moves knowing that you plan again tomorrow."),
     ] = None,
+    provisional: Provisional = False,
 ) -> None:
     """Route parts, here or on a service."""
     changes = _changes(
@@ -108,7 +110,7 @@ def route(
         replan=replan,
     )
     changes = replace(changes, start=read_plan(start) if start else None)
-    raise typer.Exit(solve_files(ROUTING, files, changes, solving, output))
+    raise typer.Exit(solve_files(ROUTING, files, changes, solving, output, provisional=provisional))
 
 
 @commands.command("route-together")

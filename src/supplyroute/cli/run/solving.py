@@ -36,7 +36,13 @@ NamedJob = tuple[str, ReadInput]
 
 
 def solve_files(
-    kind: Kind, files: list[Path], changes: Changes, solving: SolvingFlags, output: OutputFlags
+    kind: Kind,
+    files: list[Path],
+    changes: Changes,
+    solving: SolvingFlags,
+    output: OutputFlags,
+    *,
+    provisional: bool = False,
 ) -> int:
     """Gives the exit status."""
     options = changes.options | {"time_limit_seconds": solving.time_limit, "solver": solving.solver}
@@ -52,13 +58,14 @@ def solve_files(
         return status
 
     try:
-        results = _solve(kind, [job for _, job in jobs], solving)
+        results = _solve(kind, [job for _, job in jobs], solving, provisional=provisional)
     except supplyroute.Interrupted as interrupt:
         results = interrupt.results
         status = INTERRUPTED
 
     for index, job_id in results.job_ids.items():
-        print_note(f"{jobs[index][1].job.label}: job {job_id}")
+        plan = f", provisional plan {results.plan_ids[index]}" if index in results.plan_ids else ""
+        print_note(f"{jobs[index][1].job.label}: job {job_id}{plan}")
     try:
         print_and_save(results, output)
     finally:
@@ -71,9 +78,11 @@ def solve_files(
     return max(status, FAILED) if has_failed_parts else status
 
 
-def _solve(kind: Kind, jobs: list[ReadInput], solving: SolvingFlags) -> supplyroute.Results:
+def _solve(
+    kind: Kind, jobs: list[ReadInput], solving: SolvingFlags, *, provisional: bool
+) -> supplyroute.Results:
     _interrupt_once()
-    with service_at(solving.url) as service, progress_bar(len(jobs)) as on_progress:
+    with service_at(solving.url) as service, progress_bar(len(jobs)) as bar:
         return supplyroute.solve_many(
             [each.document() for each in jobs],
             kind=kind.name,
@@ -81,7 +90,9 @@ def _solve(kind: Kind, jobs: list[ReadInput], solving: SolvingFlags) -> supplyro
             workers=solving.workers,
             use_cache=not solving.no_cache,
             keep_going=True,
-            on_progress=on_progress,
+            provisional=provisional,
+            on_progress=bar.show_solved,
+            on_planned=bar.show_planned,
         )
 
 
