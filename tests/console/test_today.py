@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 
 from tests.api.test_reading_warnings import SAID, UPLOAD
 from tests.console.test_console import button, ledger, open_job, saved, shows
-from tests.instances import day, quick, sharing_a_box, sharing_a_run, two_parts
+from tests.instances import day, endless, quick, sharing_a_box, sharing_a_run, two_parts
+from tests.processes import until
 from tests.solver.routing.test_swaps import EARLY, LATE, crossing
 
 
@@ -163,3 +164,26 @@ def test_the_example_does_not_take_the_place_of_a_real_prioritization(page, api)
     assert (example["is_example"], example["items"][0]["label"]) == (True, "2 parts (example)")
     page.get_by_role("link", name="Prioritization").click()
     shows(page, "Cost of the joint plan", "145")
+
+
+def test_a_provisional_plan_is_marked_opened_and_enacted_while_its_proof_waits(page, api):
+    earlier = api.submit_batch([endless("keeps the worker")])
+    batch = api.submit_batch([endless("provisional")])
+    page.goto(f"/#/batch/{batch['id']}")
+    expect(page.get_by_role("status").filter(has_text="Solving")).to_contain_text("1 planned, 0 of 1 done")
+    expect(page.get_by_text("Provisional plans: 1.")).to_be_visible()
+
+    first = row(page, "Decisions", "provisional").first
+    expect(first).to_contain_text("Provisional")
+    first.get_by_role("button", name="Enact").click()
+    expect(first).to_contain_text("Enacted")
+
+    first.get_by_role("link", name="provisional").click()
+    expect(page.get_by_text("This plan is provisional.")).to_be_visible()
+    entered = len(ledger(api, "provisional"))
+    page.get_by_role("button", name="Enact", exact=True).first.click()
+    until(lambda: len(ledger(api, "provisional")) > entered)
+
+    api.delete(f"/v1/batches/{batch['id']}")
+    expect(page.get_by_text("This plan is now final.")).to_be_visible()
+    api.delete(f"/v1/batches/{earlier['id']}")

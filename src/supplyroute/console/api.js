@@ -112,12 +112,12 @@ export async function poll(signal, step) {
   }
 }
 
-/** The job once it has ended. `watch` sees it meanwhile. */
-export async function finished(id, signal, watch) {
+/** The job once it has ended, or has a provisional plan if that will do. `watch` sees it meanwhile. */
+export async function finished(id, signal, watch, { provisional = false } = {}) {
   let job;
   await poll(signal, async () => {
     job = await get(`jobs/${encodeURIComponent(id)}?wait=${job ? 1 : 0}`, signal);
-    if (job.finished_at) return null;
+    if (job.finished_at || (provisional && job.provisional)) return null;
     watch(job);
     return 0;
   });

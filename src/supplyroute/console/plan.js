@@ -17,7 +17,12 @@ export class Plan {
 
   constructor(job, instance, onChange) {
     Object.assign(this, { job, instance, onChange });
-    Object.assign(this, JSON.parse(sessionStorage.getItem(`supplyroute.plan.${job.id}`)) ?? this.#original());
+    Object.assign(this, JSON.parse(sessionStorage.getItem(this.#storageKey)) ?? this.#original());
+  }
+
+  /** Edits of a provisional plan do not carry over to the plan that replaces it. */
+  get #storageKey() {
+    return `supplyroute.plan.${this.job.id}.${this.job.headline.plan_id}`;
   }
 
   #original() {
@@ -143,7 +148,7 @@ export class Plan {
   }
 
   async load() {
-    this.#worklist = await get(`jobs/${this.job.id}/worklist`);
+    this.#worklist = await get(`jobs/${this.job.id}/worklist?provisional=true`);
     this.#showAsEnacted(this.rows);
     await this.#price();
   }
@@ -160,10 +165,7 @@ export class Plan {
 
   #change(edit) {
     edit();
-    sessionStorage.setItem(
-      `supplyroute.plan.${this.job.id}`,
-      JSON.stringify({ rows: this.rows, bars: this.bars }),
-    );
+    sessionStorage.setItem(this.#storageKey, JSON.stringify({ rows: this.rows, bars: this.bars }));
     return this.#price();
   }
 
@@ -241,6 +243,7 @@ export class Plan {
     const ownMove = (row) => ({ ...row.move, replaces: this.listed(row)?.decision.id });
     const request = {
       job_id: this.job.id,
+      plan_id: this.job.headline.plan_id,
       decision_ids: rows.filter(advised).map((row) => advised(row).id),
       decisions: rows.filter((row) => !advised(row)).map(ownMove),
     };

@@ -15,7 +15,7 @@ export const showAllocation = (page, job) => showShipments(page, job, job.result
 
 /** `plan` is the job's result, or that of one of its parts. */
 export async function showShipments({ root, signal }, job, plan) {
-  const { parts, as_of: today } = await get(`jobs/${job.id}/worklist`, signal);
+  const { parts, as_of: today } = await get(`jobs/${job.id}/worklist?provisional=true`, signal);
 
   const marks = [badge("Allocation"), warningBadge(plan.warnings.length)];
   const exports = exportButtons((format) => download(`jobs/${job.id}/export?format=${format}`));

@@ -27,11 +27,12 @@ import { sharingNotice } from "./sharing.js";
 import { exportAllButtons, Worklist } from "./worklist.js";
 
 const BUSY_MS = 700;
+const PROVING_MS = 2500;
 const IDLE_MS = 10_000;
 
 export async function showToday({ root, signal }, { kind, batchId }) {
   const source = batchId ? `batches/${encodeURIComponent(batchId)}` : "worklist";
-  const query = batchId ? "" : `kind=${kind}`;
+  const query = batchId ? "provisional=true" : `kind=${kind}&provisional=true`;
 
   const head = h("div.title");
   const heading = h("div");
@@ -72,6 +73,7 @@ export async function showToday({ root, signal }, { kind, batchId }) {
     return [
       data.is_example && h("p.notice", apart),
       batchId && sharingNotice(data),
+      provisionalNotice(data),
       batchId && [progress(data, refresh), refusals(data), warningList("Notes on your files", fileNotes)],
       conflictList(data.warnings.filter(isConflict)),
     ];
@@ -93,7 +95,9 @@ export async function showToday({ root, signal }, { kind, batchId }) {
   async function refresh() {
     const data = await get(`${source}?${query}`, signal);
     draw(data);
-    return jobsOf(data).every((job) => job.finished_at) ? IDLE_MS : BUSY_MS;
+    const unfinished = jobsOf(data).filter((job) => !job.finished_at);
+    if (!unfinished.length) return IDLE_MS;
+    return unfinished.every((job) => job.provisional) ? PROVING_MS : BUSY_MS;
   }
   await poll(signal, refresh);
 }
@@ -142,16 +146,25 @@ function subtitle(data, batchId) {
   return h("p.muted", asOf, `Posted ${moment(data.created_at)}. `, link);
 }
 
-function progress({ id, counts, finished_at: finishedAt }, refresh) {
+function provisionalNotice({ parts }) {
+  const number = parts.filter((part) => part.provisional).length;
+  const meaning = "Their costs are exact and you can enact them, but their proofs may yet find cheaper ones.";
+  return number > 0 && h("p.notice", h("strong", `Provisional plans: ${amount(number)}. `), meaning);
+}
+
+function progress({ id, counts, items, finished_at: finishedAt }, refresh) {
   if (finishedAt) return null;
 
   const accepted = counts.total - counts.refused;
   const done = accepted - counts.queued - counts.running;
   const waiting = counts.running === 0 ? ", waiting for a worker" : "";
 
+  const planned = items.some((item) => item.job?.provisional) ? `${counts.planned} planned, ` : "";
+  const text = `Solving: ${planned}${done} of ${accepted} done${waiting}`;
+
   const bar = h("progress", { max: accepted, value: done, "aria-label": "Parts solved" });
   const stop = action("button", { key: "stop" }, "Stop", () => remove(`batches/${id}`).then(refresh));
-  return h("div.notice.row", { role: "status" }, `Solving: ${done} of ${accepted} done${waiting}`, bar, stop);
+  return h("div.notice.row", { role: "status" }, text, bar, stop);
 }
 
 function faultsOf(error) {

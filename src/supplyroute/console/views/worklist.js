@@ -111,6 +111,7 @@ export class Worklist {
       h(
         "td",
         h("a", { key: `open-${jobId}-${decision.id}`, href: `#/job/${jobId}` }, part),
+        first.provisional && badge("Provisional", "busy"),
         warningBadge(first.warningCount),
       ),
       h("td", heading, moves),
@@ -128,19 +129,20 @@ export class Worklist {
     const jobId = rows[0].job_id;
     const button = (text, done, work) =>
       action("button.small", { key: `enact-${jobId}-${rows[0].decision.id}` }, text, async () => {
-        await work();
+        // A refusal often means that the list is out of date.
+        await work().finally(this.refresh);
         toast(`${done}: ${title}`);
-        await this.refresh();
       });
     const takeBack = () =>
       Promise.all(rows.map((row) => remove(`ledger/${encodeURIComponent(row.enacted.id)}`)));
     const toMake = rows.filter((row) => !row.enacted);
     if (!toMake.length) return [badge("Enacted", "good"), button("Take back", "Taken back", takeBack)];
 
-    const [{ status, decision }] = toMake;
+    const [{ status, decision, plan_id: planId }] = toMake;
     if (status === "expired") return badge("Expired", "warn");
     if (status === "stale") return h("a", { href: `#/job/${jobId}` }, "Review first");
-    const enact = () => post("ledger", { job_id: jobId, decision_ids: toMake.map((row) => row.decision.id) });
+    const ids = toMake.map((row) => row.decision.id);
+    const enact = () => post("ledger", { job_id: jobId, plan_id: planId, decision_ids: ids });
     return decision.type !== "shipment" && button("Enact", "Enacted", enact);
   }
 }

@@ -161,8 +161,10 @@ const STATES = {
 export const warningBadge = (number) => number > 0 && badge(count(number, "warning"), "warn");
 
 /** A result that has warnings is never green. */
-export function stateBadge({ state, headline }) {
-  const [text, tone] = STATES[state];
+export function stateBadge({ state, provisional, headline }) {
+  const [text, tone] = provisional
+    ? [state === "running" ? "Proving" : "Provisional", "busy"]
+    : STATES[state];
   const warnings = warningBadge(headline?.warning_count);
   return [badge(text, warnings && tone === "good" ? "plain" : tone), warnings];
 }
