@@ -1,5 +1,11 @@
 import pytest
 
+from benchmarks.worldwide import allocation
+from supplyroute.contracts.kinds import ALLOCATION
+from supplyroute.solver.allocation.network import allocation_network
+from supplyroute.solver.network.native.binding import Annealer
+from supplyroute.solver.network.plan import Plan
+from supplyroute.solver.network.search.free_changes import FreeChanges
 from supplyroute.solver.network.search.ties import break_ties
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.solve import decisions
@@ -83,3 +89,16 @@ def test_stock_that_only_goes_there_and_back_on_free_lanes_stays_put():
     lanes = [lane("A", "B", cost=0, lead_days=0), lane("B", "A", cost=0, lead_days=0)]
     document = part(*(site(name, 100, daily=[0, 100]) for name in "AB"), truck_lanes=lanes)
     assert tidied(document, truck(60, 0), truck(60, 0) | {"from": "B", "to": "A"}) == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_passing_over_plainly_costly_changes_alters_no_plan(seed, monkeypatch):
+    network = allocation_network(read(allocation(seed, days=35), ALLOCATION))
+    annealer = Annealer(network, seed)
+    annealer.restart(Plan())
+    annealer.run(3000, 1000, 100)
+    rough = annealer.best()
+    quickly = break_ties(network, rough)
+
+    monkeypatch.setattr(FreeChanges, "_most_saved", lambda *_: float("inf"))
+    assert break_ties(network, rough) == quickly != rough

@@ -9,6 +9,7 @@ import numpy as np
 
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.incumbent import TIE
+from supplyroute.solver.loss import shortage_probability
 from supplyroute.solver.network.delays.passage import Landing
 from supplyroute.solver.network.delays.underway import Underway
 from supplyroute.solver.network.evaluator import evaluate, limits_used
@@ -49,6 +50,9 @@ class FreeChanges:
         self._shortage_cost = now.shortage_cost.sum(axis=1)  # by site
         self._quota_used, self._space_used = limits_used(network, plan)
         self._on_fee = Counter(self.route(index).fee for index in plan.reroutes)
+
+        self._has_slopes = not (network.has_delays or network.demand.late) and network.allowance is None
+        self._unit_worth: dict[int, list[float]] = {}  # by site, until it changes
 
     def plan(self) -> Plan:
         return Plan().rerouting(self.reroutes).sending(self.transfers)
@@ -97,7 +101,8 @@ class FreeChanges:
 
     def costs_nothing(self, changes: Loads) -> bool:
         """Whether it is free, be it valid or not."""
-        return self._priced_loads(changes).added_cost <= self._budget
+        change = self._priced_loads(changes)
+        return change is not None and change.added_cost <= self._budget
 
     def _may_carry(self, departure: Departure, units: int) -> bool:
         lane = self.network.lanes[departure.lane]
@@ -131,7 +136,7 @@ class FreeChanges:
                     return True
         return False
 
-    def _priced_loads(self, changes: Loads) -> _PricedChange:
+    def _priced_loads(self, changes: Loads) -> _PricedChange | None:
         self.tried += 1
         transport = 0.0
         landings = []
@@ -144,8 +149,13 @@ class FreeChanges:
             landings += [leaving[-1], lane.landing(departure.day, units - old)]
         return self._priced(transport, landings, leaving)
 
-    def _priced(self, transport: float, landings: list[Landing], leaving: list[Landing]) -> _PricedChange:
-        """`leaving` are those of the landings that stand for a load's departure."""
+    def _priced(
+        self, transport: float, landings: list[Landing], leaving: list[Landing]
+    ) -> _PricedChange | None:
+        """None if it plainly costs something. `leaving` are the landings that stand for a departure."""
+        if self._has_slopes and transport - sum(map(self._most_saved, landings)) > 2 * TIE:
+            return None
+
         network = self.network
         sites = sorted({landing.site for landing in landings})
         moved = self._moved[sites]
@@ -162,6 +172,21 @@ class FreeChanges:
         added_cost = self._added_cost(transport, added_shortage)
         return _PricedChange(added_cost, sites, moved, sent, shortage_cost, underway)
 
+    def _most_saved(self, landing: Landing) -> float:
+        """Shortage is convex in supply, so no change saves more than the slopes say. That is quick to ask."""
+        site = landing.site
+        if site not in self._unit_worth:
+            demand = self.network.demand
+            excess = demand.mean[site] - self.network.supply[site] - self._moved[site]
+            slopes = (
+                shortage_probability(excess, demand.sigma[site]) * demand.rate[site] * demand.working[site]
+            )
+            self._unit_worth[site] = slopes[::-1].cumsum()[::-1].tolist()  # of a unit, from each day on
+
+        worth = self._unit_worth[site]
+        usable = landing.arrive + 1
+        return landing.units * worth[usable] if usable < len(worth) else 0.0
+
     def _added_cost(self, transport: float, shortage: float) -> float:
         allowance = self.network.allowance
         if allowance is None:
@@ -172,10 +197,10 @@ class FreeChanges:
             return math.inf
         return transport if transport else shortage
 
-    def _take_if_free(self, change: _PricedChange) -> bool:
-        sites = change.sites
-        if change.added_cost > self._budget:
+    def _take_if_free(self, change: _PricedChange | None) -> bool:
+        if change is None or change.added_cost > self._budget:
             return False
+        sites = change.sites
         if (change.sent > np.maximum(self.network.spare[sites] + change.moved, 0)).any():
             return False
 
@@ -183,6 +208,8 @@ class FreeChanges:
         self._sent[sites] = change.sent
         self._shortage_cost[sites] = change.shortage_cost
         self._underway = change.underway
+        for site in sites:
+            self._unit_worth.pop(site, None)
         self._budget = min(self._budget - change.added_cost, TIE)
         self.taken += 1
         self.changed_at[sites] = self.taken
