@@ -56,7 +56,8 @@ bench: setup
 	$(BIN)/python -m benchmarks.warehouse
 	$(BIN)/python -m benchmarks.farm
 	$(BIN)/python -m benchmarks.morning --baseline 1c3a4db
-	$(BIN)/python -m benchmarks.sheets
+	$(BIN)/python -m benchmarks.command --baseline 1c3a4db
+	$(BIN)/python -m benchmarks.sheets --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.service_parts
 	$(BIN)/python -m benchmarks.delay_fit
 

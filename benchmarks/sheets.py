@@ -1,42 +1,64 @@
 """How long 100 parts take from the post to the accepted batch, as sheets and as JSON.
 
-Usage: python -m benchmarks.sheets
+Usage: python -m benchmarks.sheets --baseline 1c3a4db
 """
 
 import json
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
+import httpx
+
+from benchmarks.earlier import compared_pythons
+from benchmarks.morning import Figures, print_table
 from benchmarks.service import service
 from benchmarks.synthetic import routing
 
-PARTS, RUNS = 100, 3
+PARTS, SITES, DAYS = 100, 10, 70
+RUNS = 3
+
+
+def written(folder: Path, python: Path) -> dict[str, bytes]:
+    """The same parts in each form, by the name of their row."""
+    source = folder / "parts.json"
+    source.write_text(json.dumps({"instances": [routing(seed, SITES, DAYS) for seed in range(PARTS)]}))
+
+    files = {"JSON (s)": source.read_bytes()}
+    for row, ending in (("Zipped CSV (s)", ".zip"), ("Workbook (s)", ".xlsx")):
+        path = source.with_suffix(ending)
+        convert = [python, "-m", "supplyroute", "convert", source, path]
+        subprocess.run(convert, check=True, stdout=subprocess.DEVNULL)
+        files[row] = path.read_bytes()
+    return files
+
+
+def seconds_to_accept(client: httpx.Client, content: bytes) -> float:
+    began = time.perf_counter()
+    answer = client.post("/v1/batches", content=content)
+    seconds = time.perf_counter() - began
+
+    batch = answer.raise_for_status().json()
+    if batch["counts"]["refused"] or len(batch["items"]) != PARTS:
+        raise RuntimeError(batch["counts"])
+    client.delete(f"/v1/batches/{batch['id']}")
+    return seconds
+
+
+def measure(python: Path, files: dict[str, bytes]) -> Figures:
+    with service(1, python) as client:
+        return {
+            row: statistics.median(seconds_to_accept(client, content) for _ in range(RUNS))
+            for row, content in files.items()
+        }
 
 
 def main() -> None:
-    for sites, days in ((4, 35), (10, 70)):
-        with tempfile.TemporaryDirectory() as name, service(1) as client:
-            source = Path(name) / "parts.json"
-            source.write_text(
-                json.dumps({"instances": [routing(seed, sites, days) for seed in range(PARTS)]})
-            )
-            for ending in (".json", ".zip", ".xlsx"):
-                if (path := source.with_suffix(ending)) != source:
-                    convert = [sys.executable, "-m", "supplyroute", "convert", source, path]
-                    subprocess.run(convert, check=True, stdout=subprocess.DEVNULL)
-                times = []
-                for _ in range(RUNS):
-                    began = time.perf_counter()
-                    batch = client.post("/v1/batches", content=path.read_bytes()).raise_for_status().json()
-                    times.append(time.perf_counter() - began)
-                    if batch["counts"]["refused"]:
-                        raise RuntimeError(batch["counts"])
-                    client.delete(f"/v1/batches/{batch['id']}")
-                print(f"{sites} sites and {days} days, {ending}: {statistics.median(times):.1f} s")
+    with compared_pythons(__doc__) as pythons, tempfile.TemporaryDirectory() as folder:
+        files = written(Path(folder), next(iter(pythons.values())))  # by the earliest, so that all read them
+        print_table("accepting 100 parts", {name: measure(python, files) for name, python in pythons.items()})
 
 
 if __name__ == "__main__":
