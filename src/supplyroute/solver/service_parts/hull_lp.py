@@ -1,6 +1,7 @@
 """The LP over each fill rate's concave hull: one step to the best fill rate a unit, then single units."""
 
 from collections.abc import Callable
+from typing import Any
 
 import highspy
 import numpy as np
@@ -36,16 +37,22 @@ def _hull_steps(group: Group, targets: Floats) -> tuple[Ints, Floats, Floats]:
     return steps, gain[steps], group.unit_cost[group.part[steps]] * units[steps]
 
 
+def _interrupt_if_asked(event: Any) -> None:
+    should_stop = event.user_data
+    if should_stop():
+        event.interrupt()
+
+
 class HullLp:
     """A column for each step, between 0 and 1, and a row for each class.
 
     It gives `prices` for the classes and a stock to start from. No bound rests on its objective.
     """
 
-    def __init__(self, group: Group, targets: Floats, seconds: float) -> None:
+    def __init__(self, group: Group, targets: Floats, should_stop: Callable[[], bool]) -> None:
         self._group = group
         self._targets = targets
-        self._seconds = seconds
+        self._should_stop = should_stop
         self._steps, self._gain, self._cost = _hull_steps(group, targets)
 
         # The solver works in units of a mean step's cost, and of what each target leaves unfilled.
@@ -76,7 +83,8 @@ class HullLp:
         model.rows(len(needed), lower=needed * self._row_scale)
         model.add(weights.row, weights.col, class_gain * self._row_scale[weights.row])
 
-        self._highs = load(model.matrices(), {"presolve": "off", "time_limit": max(self._seconds, 0.01)})
+        self._highs = load(model.matrices(), {"presolve": "off"})
+        self._highs.cbSimplexInterrupt.subscribe(_interrupt_if_asked, self._should_stop)
         self._lower = np.zeros(count)
         self._upper = np.ones(count)
         return self._solve()
@@ -103,10 +111,10 @@ class HullLp:
         self._taken = taken[is_open]
         self._load(self._targets - self._group.class_fill(self._settled))
 
-    def dive(self, negligible: float, should_stop: Callable[[], bool]) -> None:
+    def dive(self, negligible: float) -> None:
         """Settles the dearest split step whichever way is cheaper, until what is split costs little."""
         self._narrow()
-        while not should_stop():
+        while not self._should_stop():
             is_split = (self._taken > INTEGER_TOLERANCE) & (self._taken < 1 - INTEGER_TOLERANCE)
             if self._cost[is_split].sum() <= negligible:
                 return

@@ -1,6 +1,7 @@
 """Marginal analysis: one unit at a time, by fill rate gained for the money."""
 
 import heapq
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,18 +9,23 @@ from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.service_parts.group import Group
 
 ROUNDING = 1e-13  # running sums keep this far clear of a target, so that a fresh sum still meets it
+STEPS_BETWEEN_CHECKS = 2000  # a fast mover alone can take many times as many
 
 
-def greedy_stock(group: Group, targets: Floats) -> Ints:
+class Stopped(Exception):
+    """The caller asked to stop before every target was met."""
+
+
+def greedy_stock(group: Group, targets: Floats, should_stop: Callable[[], bool]) -> Ints:
     """The method of the lecture slides "Swifty Service Parts". It meets the targets, but is not optimal.
 
     It starts from each part's mean lead-time demand, above which a Poisson fill rate is concave.
     """
     start = np.floor(group.mean + 1e-9).astype(np.int64)
-    return topped_up(group, targets, np.minimum(start, group.top))
+    return topped_up(group, targets, np.minimum(start, group.top), should_stop)
 
 
-def topped_up(group: Group, targets: Floats, start: Ints) -> Ints:
+def topped_up(group: Group, targets: Floats, start: Ints, should_stop: Callable[[], bool]) -> Ints:
     """Adds units until every target is met. Each goes to the part i with the highest
 
         (sum of w_ki over the classes k still short) * (f_i(s_i + 1) - f_i(s_i)) / c_i
@@ -46,7 +52,12 @@ def topped_up(group: Group, targets: Floats, start: Ints) -> Ints:
 
     queue = [(priority(part), part) for part in range(len(choice)) if choice[part] < last_choice[part]]
     heapq.heapify(queue)
+    steps = 0
     while classes_short and queue:
+        steps += 1
+        if steps % STEPS_BETWEEN_CHECKS == 0 and should_stop():
+            raise Stopped
+
         queued, part = heapq.heappop(queue)
         if queued == priority(part):  # or else one of its classes has since been satisfied
             choice[part] += 1

@@ -11,7 +11,7 @@ from supplyroute.solver.mip.model import Model
 from supplyroute.solver.service_parts.bands import Bands
 from supplyroute.solver.service_parts.group import Group
 from supplyroute.solver.service_parts.hull_lp import HullLp
-from supplyroute.solver.service_parts.marginal import greedy_stock, topped_up, trimmed
+from supplyroute.solver.service_parts.marginal import Stopped, topped_up, trimmed
 from supplyroute.solver.service_parts.relaxation import relax
 
 # The choices in the core and the nodes of its solve both grow by a factor each round.
@@ -31,14 +31,15 @@ FAST_MOVER = 20  # units in a lead time
 class StockSearch:
     """`stock` meets the targets from the start, and only gets cheaper. `bound` only rises towards it."""
 
-    def __init__(self, group: Group, targets: Floats) -> None:
+    def __init__(self, group: Group, targets: Floats, greedy: Ints, should_stop: Callable[[], bool]) -> None:
         self.group = group
         self.targets = targets
-        self.stock = greedy_stock(group, targets)
+        self.stock = greedy
         self.investment = group.investment(self.stock)
         self.greedy_investment = self.investment
         self.rounds = 0
 
+        self._should_stop = should_stop
         self._is_started = False
         self._bound = 0.0
         self._relaxed = relax(group, targets, prices=np.zeros(len(targets)))
@@ -54,20 +55,20 @@ class StockSearch:
     def is_within(self, relative_gap: float) -> bool:
         return self.investment - self.bound <= max(relative_gap, EXACT) * self.investment
 
-    def start(self, seconds: float, relative_gap: float, should_stop: Callable[[], bool]) -> None:
+    def start(self, relative_gap: float) -> None:
         """Takes prices from the LP, and from them a first bound and some better stocks."""
         if self._is_started:
             return
         self._is_started = True
 
-        lp = HullLp(self.group, self.targets, seconds)
+        lp = HullLp(self.group, self.targets, self._should_stop)
         self._relaxed = relax(self.group, self.targets, lp.prices)
         self._bound = max(self._relaxed.bound, 0.0)
         for stock in (self.stock, lp.stock(), self._relaxed.best):
             self._offer(stock)
 
-        if not self.is_within(relative_gap):
-            lp.dive(relative_gap * self._bound / 2, should_stop)
+        if not self.is_within(relative_gap) and not self._should_stop():
+            lp.dive(relative_gap * self._bound / 2)
             self._offer(lp.stock())
 
     def could_be_exact(self, rounds: int) -> bool:
@@ -75,14 +76,12 @@ class StockSearch:
         is_open = self.rounds < rounds and not self.is_within(0)
         return is_open and len(self._candidates()) <= FIRST_CORE * GROWTH ** (rounds - 1)
 
-    def improve(
-        self, backend: Backend, seconds: float, relative_gap: float, should_stop: Callable[[], bool]
-    ) -> None:
+    def improve(self, backend: Backend, seconds: float, relative_gap: float) -> None:
         """One round: one MIP solve, larger than the last."""
         growth = GROWTH ** min(self.rounds, MAX_GROWING_ROUNDS)
         core_size = FIRST_CORE * growth
         nodes = min(FIRST_NODES * growth, MAX_NODES)
-        request = Request(seconds, relative_gap * self.bound / 2, nodes, should_stop=should_stop)
+        request = Request(seconds, relative_gap * self.bound / 2, nodes, should_stop=self._should_stop)
         self.rounds += 1
 
         candidates = self._candidates()
@@ -177,7 +176,11 @@ class StockSearch:
 
     def _offer(self, stock: Ints) -> None:
         """Makes a stock valid, and keeps it if it is cheaper, or as cheap with fewer units."""
-        stock = trimmed(self.group, self.targets, topped_up(self.group, self.targets, stock))
+        try:
+            stock = topped_up(self.group, self.targets, stock, self._should_stop)
+        except Stopped:
+            return
+        stock = trimmed(self.group, self.targets, stock)
         investment = self.group.investment(stock)
         if (investment, stock.sum()) < (self.investment, self.stock.sum()):
             self.stock = stock

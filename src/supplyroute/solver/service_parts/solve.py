@@ -1,6 +1,6 @@
 """Stocks every store within one time limit, and traces the curve."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 
 import numpy as np
@@ -14,10 +14,12 @@ from supplyroute.contracts.stock.service_parts_result import (
     ServicePartsResult,
     StoreStock,
 )
+from supplyroute.solver.arrays import Floats
 from supplyroute.solver.control import Control
 from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.service_parts.demand import StoreDemand, demand_warnings, store_demands
-from supplyroute.solver.service_parts.group import groups_of
+from supplyroute.solver.service_parts.group import Group, groups_of
+from supplyroute.solver.service_parts.marginal import Stopped, greedy_stock
 from supplyroute.solver.service_parts.search import StockSearch
 
 TIME_FOR_THE_STOCK = 0.7  # of the limit, if there is a curve to trace
@@ -47,14 +49,17 @@ class _Solve:
         self._all_searches = list(chain.from_iterable(self._stores))
         self._curves: list[list[CurvePoint]] = [[] for _ in job.stores]
 
-        share_of_time = TIME_FOR_THE_STOCK if job.options.curve_targets else 1
-        self._deadline = share_of_time * job.time_limit_seconds
+        self._deadline = job.time_limit_seconds
         self._publish()  # the greedy stock
 
     def _searches(self, demand: StoreDemand) -> list[StockSearch]:
         costs = np.array([self._costs[part] for part in demand.parts])
         groups = groups_of(demand, costs, demand.modelled_variance(self._job))
-        return [StockSearch(group, demand.targets[group.classes]) for group in groups]
+        # There is no answer without this first stock, so nothing stops it.
+        return [self._search(group, demand.targets[group.classes], lambda: False) for group in groups]
+
+    def _search(self, group: Group, targets: Floats, should_stop_greedy: Callable[[], bool]) -> StockSearch:
+        return StockSearch(group, targets, greedy_stock(group, targets, should_stop_greedy), self._must_stop)
 
     def _seconds_left(self) -> float:
         return self._deadline - self._control.seconds
@@ -71,13 +76,13 @@ class _Solve:
         for search in searches:
             if self._must_stop():
                 return False
-            search.start(self._seconds_left(), relative_gap, self._must_stop)
+            search.start(relative_gap)
         for search in searches:
             while search.could_be_exact(rounds):
                 if self._must_stop():
                     return False
-                search.improve(self._backend, self._seconds_left(), 0, self._must_stop)
-        return True
+                search.improve(self._backend, self._seconds_left(), 0)
+        return not self._must_stop()
 
     def _unproved(self) -> list[StockSearch]:
         return [
@@ -89,13 +94,16 @@ class _Solve:
         gap = self._job.options.relative_gap
         self._start(self._all_searches, gap / 5, rounds=2)
 
+        # The start gains the most, so only what follows leaves time for the curve.
+        if self._job.options.curve_targets:
+            self._deadline *= TIME_FOR_THE_STOCK
         while (searches := self._unproved()) and not self._must_stop():
             self._publish()
             for done, search in enumerate(searches):
                 if self._must_stop():
                     break
                 seconds = self._seconds_left() / (len(searches) - done)
-                search.improve(self._backend, seconds, gap, self._must_stop)
+                search.improve(self._backend, seconds, gap)
         self._publish()
 
     def trace_curve(self) -> None:
@@ -103,16 +111,14 @@ class _Solve:
         self._deadline = self._job.time_limit_seconds
         targets = sorted(set(self._job.options.curve_targets), reverse=True)
         for done, target in enumerate(targets):
-            stores = [self._at(target, store) for store in self._stores if not self._must_stop()]
-            searches = list(chain.from_iterable(stores))
-            is_started = len(stores) == len(self._stores) and self._start(searches, CURVE_GAP, rounds=1)
-            if not is_started:
+            stores = self._started_at(target)
+            if stores is None:
                 message = f"There was no time to trace the curve at {target:g} and below."
                 self._warnings.append(InputWarning(code="curve_cut_short", path="options", message=message))
                 return
 
             seconds_per_target = self._seconds_left() / (len(targets) - done)
-            self._tighten(searches, seconds_per_target / 2)
+            self._tighten(list(chain.from_iterable(stores)), seconds_per_target / 2)
 
             for curve, store in zip(self._curves, stores, strict=True):
                 totals = _totals(store)
@@ -129,18 +135,23 @@ class _Solve:
                 seconds_left = end - self._control.seconds
                 if seconds_left <= 0 or self._must_stop():
                     return
-                search.improve(self._backend, seconds_left, CURVE_GAP, self._must_stop)
+                search.improve(self._backend, seconds_left, CURVE_GAP)
 
-    @staticmethod
-    def _at(target: float, store: list[StockSearch]) -> list[StockSearch]:
+    def _started_at(self, target: float) -> list[list[StockSearch]] | None:
+        """Each store's searches for one point of the curve. None if they were cut short."""
+        try:
+            stores = [[self._at(target, search) for search in store] for store in self._stores]
+        except Stopped:
+            return None
+        return stores if self._start(list(chain.from_iterable(stores)), CURVE_GAP, rounds=1) else None
+
+    def _at(self, target: float, search: StockSearch) -> StockSearch:
         """Where the target is the one asked for, the curve shows the very stock that is recommended."""
-        searches = []
-        for search in store:
-            if (search.targets == target).all():
-                searches.append(search)
-            else:
-                searches.append(StockSearch(search.group, np.full(len(search.targets), target)))
-        return searches
+        if self._must_stop():
+            raise Stopped
+        if (search.targets == target).all():
+            return search
+        return self._search(search.group, np.full(len(search.targets), target), self._must_stop)
 
     def stop_reason(self) -> StopReason:
         if self._control.cancelled.is_set():
