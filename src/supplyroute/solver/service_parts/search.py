@@ -20,6 +20,7 @@ FIRST_NODES = 100
 GROWTH = 3
 MAX_GROWING_ROUNDS = 20
 MAX_NODES = 10**9
+LARGE_CORE = 10_000  # choices; from here on, HiGHS's presolve and heuristics run for seconds past its limit
 
 ROUNDS_BEFORE_BANDS = 2
 MAX_IN_BANDS = 100_000  # choices
@@ -73,23 +74,28 @@ class StockSearch:
 
     def could_be_exact(self, rounds: int) -> bool:
         """Whether so many rounds would take in every choice that could be in a better stock."""
-        is_open = self.rounds < rounds and not self.is_within(0)
+        is_open = self.rounds < rounds and not self.is_within(0) and not self._should_stop()
         return is_open and len(self._candidates()) <= FIRST_CORE * GROWTH ** (rounds - 1)
 
-    def improve(self, backend: Backend, seconds: float, relative_gap: float) -> None:
-        """One round: one MIP solve, larger than the last."""
+    def improve(self, backend: Backend, seconds: float, relative_gap: float, max_choices: float) -> bool:
+        """One round: one MIP solve, larger than the last. False, with nothing done, if it is too large."""
         growth = GROWTH ** min(self.rounds, MAX_GROWING_ROUNDS)
         core_size = FIRST_CORE * growth
         nodes = min(FIRST_NODES * growth, MAX_NODES)
         request = Request(seconds, relative_gap * self.bound / 2, nodes, should_stop=self._should_stop)
-        self.rounds += 1
 
         candidates = self._candidates()
-        suits_bands = self._bands_help and core_size < len(candidates) <= MAX_IN_BANDS
+        if min(core_size, len(candidates)) > max_choices:
+            return False
+        self.rounds += 1
+
+        candidates = self._cheapest(candidates, max(core_size, MAX_IN_BANDS) + 1)
+        suits_bands = self._bands_help and core_size < len(candidates) <= min(MAX_IN_BANDS, max_choices)
         if suits_bands and self.rounds > ROUNDS_BEFORE_BANDS:
             self._improve_by_bands(backend, request, candidates)
         else:
             self._improve_by_core(backend, request, candidates[:core_size], candidates[core_size:])
+        return True
 
     def _improve_by_core(self, backend: Backend, request: Request, core: Ints, rest: Ints) -> None:
         """The lesser of two bounds holds, since a better stock either keeps to the core or does not.
@@ -110,7 +116,7 @@ class StockSearch:
         for missed in self._near_misses:
             # The row cuts off that very set of choices, and no other.
             model.add(model.rows(1, upper=len(missed) - 1), columns, np.where(np.isin(core, missed), 1, -1))
-        outcome = backend.solve(model.matrices(), request)
+        outcome = backend.solve(model.matrices(), replace(request, bound_only=len(core) >= LARGE_CORE))
 
         if outcome.values is not None:
             chosen = core[outcome.values > 0.5]
@@ -139,7 +145,7 @@ class StockSearch:
             self._offer(stock)
 
     def _candidates(self) -> Ints:
-        """The choices besides the prices' own that could be in a better stock, by rising reduced cost.
+        """The choices besides the prices' own that could be in a better stock.
 
         One whose reduced cost spans the gap cannot be: with it, a stock costs no less than the present one.
         """
@@ -150,8 +156,15 @@ class StockSearch:
         # Of a free part, only the most is worth trying.
         is_worth_trying = (group.unit_cost > 0)[group.part] | (group.level == group.top[group.part])
 
-        found = np.flatnonzero(is_other & is_within_gap & is_worth_trying)
-        return found[np.argsort(relaxed.reduced_cost[found], kind="stable")]
+        return np.flatnonzero(is_other & is_within_gap & is_worth_trying)
+
+    def _cheapest(self, choices: Ints, count: int) -> Ints:
+        """At least so many of them, or all, by rising reduced cost. To sort millions would take seconds."""
+        reduced_cost = self._relaxed.reduced_cost
+        if len(choices) > count:
+            highest = np.partition(reduced_cost[choices], count)[count]
+            choices = choices[reduced_cost[choices] <= highest]
+        return choices[np.argsort(reduced_cost[choices], kind="stable")]
 
     def _model(self, base: Ints, choices: Ints, *, integer: bool) -> tuple[Model, Ints]:
         """The model, and its column for each choice, which moves a part from `base` to that level."""

@@ -25,6 +25,8 @@ from supplyroute.solver.service_parts.search import StockSearch
 TIME_FOR_THE_STOCK = 0.7  # of the limit, if there is a curve to trace
 CURVE_GAP = 0.02
 CURVE_ROUNDS = 4
+# A MIP solver looks at its clock less often the larger its model is, so the time left limits the size.
+CHOICES_PER_SECOND = 20_000
 
 
 def solve_service_parts(job: ServicePartsInput, control: Control) -> ServicePartsResult:
@@ -71,6 +73,13 @@ class _Solve:
         if self._control.publish:
             self._control.publish(self.result(None))
 
+    def _improve(self, search: StockSearch, seconds: float, relative_gap: float) -> bool:
+        """Gives the search its next round, if there is time for that."""
+        if seconds <= 0 or self._must_stop():
+            return False
+        max_choices = CHOICES_PER_SECOND * (self._job.time_limit_seconds - self._control.seconds)
+        return search.improve(self._backend, seconds, relative_gap, max_choices)
+
     def _start(self, searches: Sequence[StockSearch], relative_gap: float, rounds: int) -> bool:
         """Bounds each group, and solves outright those that are small. False if it was cut short."""
         for search in searches:
@@ -79,9 +88,8 @@ class _Solve:
             search.start(relative_gap)
         for search in searches:
             while search.could_be_exact(rounds):
-                if self._must_stop():
+                if not self._improve(search, self._seconds_left(), 0):
                     return False
-                search.improve(self._backend, self._seconds_left(), 0)
         return not self._must_stop()
 
     def _unproved(self) -> list[StockSearch]:
@@ -97,13 +105,16 @@ class _Solve:
         # The start gains the most, so only what follows leaves time for the curve.
         if self._job.options.curve_targets:
             self._deadline *= TIME_FOR_THE_STOCK
-        while (searches := self._unproved()) and not self._must_stop():
+
+        searches = self._unproved()
+        while searches and not self._must_stop():
             self._publish()
+            going_on = []
             for done, search in enumerate(searches):
-                if self._must_stop():
-                    break
                 seconds = self._seconds_left() / (len(searches) - done)
-                search.improve(self._backend, seconds, gap)
+                if self._improve(search, seconds, gap) and not search.is_within(gap):
+                    going_on.append(search)
+            searches = going_on
         self._publish()
 
     def trace_curve(self) -> None:
@@ -132,10 +143,8 @@ class _Solve:
             if search in self._all_searches:  # the recommended stock is settled
                 continue
             while search.rounds < CURVE_ROUNDS and not search.is_within(CURVE_GAP):
-                seconds_left = end - self._control.seconds
-                if seconds_left <= 0 or self._must_stop():
-                    return
-                search.improve(self._backend, seconds_left, CURVE_GAP)
+                if not self._improve(search, end - self._control.seconds, CURVE_GAP):
+                    break
 
     def _started_at(self, target: float) -> list[list[StockSearch]] | None:
         """Each store's searches for one point of the curve. None if they were cut short."""
