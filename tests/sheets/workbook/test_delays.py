@@ -94,6 +94,22 @@ def test_routes_holds_the_ports_delay_and_each_routes():
     assert said(files(**given)) == {}
 
 
+def test_an_inland_delay_beside_a_container_is_not_taken_for_its_vessels():
+    inland = "Inland late %,Inland mean days late"
+    given = with_columns("containers", inland, "20,2")
+    assert part(**given) == CLEAN
+    assert any("Inland late %" in message for message in said(files(**given)).values())
+
+    both = with_columns("containers", f"{inland},Vessel late %,Vessel mean days late", "20,2,38,5")
+    assert part(**both).containers[0].delay == USUAL
+
+
+def test_headings_in_delays_may_name_what_its_rows_are_about():
+    assert part(delays="port,Vessel late %,Vessel mean days late\nGenoa,38,5").ports[0].delay == USUAL
+    job = part(delays="port,site,mode,Inland late %,Inland mean days late\nGenoa,Lyon,rail,38,5")
+    assert delays_of_routes(job) == {("Lyon", "rail"): USUAL}
+
+
 def test_a_heading_in_routes_that_names_neither_is_the_routes_and_says_so():
     given = with_columns("routes", "Late share,Mean days late", "38%,5")
     assert (part(**given).ports[0].delay, delays_of_routes(part(**given))) == (
@@ -141,6 +157,8 @@ def test_a_container_takes_its_own_row_then_its_vessels_then_its_carriers():
         ("port,late_share,mean_days_late\nGenoa,38%,0.5", 2, "mean_days_late", "1"),
         ("port,late_share,mean_days_late\nGenoa,38%,5\nGenoa,20%,5", 3, None, "row 2"),
         ("port,site,late_share,mean_days_late\nGenoa,Lyon,38%,5", 2, None, "what is late"),
+        ("port,Inland late %,Inland mean days late\nGenoa,38,5", 2, "Inland late %", "a route's delay"),
+        ("port,mode,Port late %,Mean days late\nGenoa,rail,38,5", 2, "Port late %", "a vessel's delay"),
         ("port,days_late,chance\nGenoa,1,20%\nGenoa,3,10%", 2, None, "add up to 0.3"),
         ("port,days_late,chance\nGenoa,0,50%\nGenoa,0,50%", 3, "days_late", "row 2"),
         ("port,days_late,chance\nGenoa,0,60\nGenoa,2,0.4", 2, "chance", "1"),
@@ -150,6 +168,13 @@ def test_a_container_takes_its_own_row_then_its_vessels_then_its_carriers():
 def test_a_fault_is_at_its_cell(text, row, heading, words):
     found = refusal(delays=text)
     assert (found[:2], words in found[2]) == ((row, heading), True), found
+
+
+def test_an_inland_delay_on_a_row_of_a_port_alone_is_refused():
+    text = with_columns("routes", "Inland late %,Inland mean days late")["routes"]
+    alone = ",".join("Genoa" if name == "port" else "" for name in FILES["routes"].split("\n")[0].split(","))
+    _, heading, message = refusal(routes=f"{text}\n{alone},20,2")
+    assert (heading, "no `site`" in message) == ("Inland mean days late", True)
 
 
 def test_a_port_has_one_delay():

@@ -105,7 +105,9 @@ def _add_table(book: Book, table: Table) -> list[Fault]:
 def _claim_left_over_columns(book: Book) -> None:
     for name, table in book.tables.items():
         if name in LEFT_OVER_COLUMNS and table.rows:
-            book.warnings += claim_delays(table, (OF_ROUTE, OF_PORT) if name == ROUTES.name else ("",))
+            owners = (OF_ROUTE, OF_PORT) if name == ROUTES.name else ("",)
+            # A container's own delay is its vessel's.
+            book.warnings += claim_delays(table, owners, but=OF_ROUTE if name == "containers" else None)
 
     if containers := book.tables.get("containers"):
         claim_name(containers, VESSEL)

@@ -13,7 +13,7 @@ from supplyroute.sheets.workbook.delays.columns import (
     OF_PORT,
     OF_ROUTE,
     ON_TIME_SHARE,
-    names_its_owner,
+    owner_named,
 )
 
 DELAY = "delay"
@@ -98,21 +98,23 @@ def with_delay(thing: Record, delay: Record | None) -> Record:
 
 def gather_route_delays(rows: list[Record], conventions: Conventions) -> None:
     """Gives each row of `routes` its `port_delay` and its `route_delay`."""
+    mean = OF_ROUTE + MEAN_DAYS_LATE.name
     for row in rows:
         of_port = delay_in_row(row, OF_PORT)
         of_route = delay_in_row(row, OF_ROUTE)
         if of_route is not None and "site" not in row and of_port is None:  # a row may have a port alone
+            if owner_named(row.home.table, mean):
+                _refuse(row, mean, "is headed as a route's delay, but this row has no `site` and `mode`")
             of_port, of_route = of_route, None
         for name, delay in ((PORT_DELAY, of_port), (ROUTE_DELAY, of_route)):
             if delay is not None:
                 row.put(name, delay, delay.home)
 
-    mean = OF_ROUTE + MEAN_DAYS_LATE.name
     inland = next((row for row in rows if ROUTE_DELAY in row), None)
     if inland is None or any(PORT_DELAY in row for row in rows):
         return
     table = inland.home.table
-    if not names_its_owner(table, mean):
+    if not owner_named(table, mean):
         message = (
             f"The delays in {table.sheet.name} are read as each route's own, inland. If they are those of "
             "vessels, head them `port_late_share` and `port_mean_days_late`; if not, `route_late_share` "

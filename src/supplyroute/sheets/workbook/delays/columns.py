@@ -91,12 +91,15 @@ def claim_name(table: Table, column: Column) -> None:
             return
 
 
-def claim_delays(table: Table, owners: Sequence[str] = ("",)) -> list[InputWarning]:
-    """A heading that names no owner is the first owner's. Half a delay is left unread, with a warning."""
+def claim_delays(table: Table, owners: Sequence[str] = ("",), but: str | None = None) -> list[InputWarning]:
+    """A heading that names no owner is the first owner's. Half a delay is left unread, with a warning.
+
+    `but` is an owner whose delay the table cannot hold.
+    """
     found: dict[str, dict[str, tuple[int, Column]]] = {owner: {} for owner in owners}
     for index in sorted([*table.other_columns, *table.columns]):
         owner, column = _read_heading(shown(table.headings[index]))
-        if column:
+        if column and owner != but:
             owner = owner if owner in owners else owners[0]
             found[owner].setdefault(column.name, (index, replace(column, name=owner + column.name)))
 
@@ -115,9 +118,10 @@ def claim_delays(table: Table, owners: Sequence[str] = ("",)) -> list[InputWarni
     return warnings
 
 
-def names_its_owner(table: Table, name: str) -> bool:
+def owner_named(table: Table, name: str) -> str:
+    """By the column's heading; empty if it names none."""
     owner, _ = _read_heading(shown(table.headings[table.index_of[name]]))
-    return bool(owner)
+    return owner
 
 
 def _claim(table: Table, index: int, column: Column) -> None:

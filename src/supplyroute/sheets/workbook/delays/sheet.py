@@ -11,7 +11,14 @@ from supplyroute.sheets.tables.conventions import Conventions
 from supplyroute.sheets.tables.records import Record
 from supplyroute.sheets.tables.values import folded_name
 from supplyroute.sheets.workbook.delays.cells import DELAY, delay_in_row, delay_in_table, with_delay
-from supplyroute.sheets.workbook.delays.columns import CHANCE, DAYS_LATE, DELAY_COLUMNS
+from supplyroute.sheets.workbook.delays.columns import (
+    CHANCE,
+    DAYS_LATE,
+    DELAY_COLUMNS,
+    OF_PORT,
+    OF_ROUTE,
+    owner_named,
+)
 from supplyroute.sheets.workbook.parts import PartDraft, Parts
 
 # The columns by which a row can name each thing. Of the rows that fit one thing, the first way counts.
@@ -42,6 +49,7 @@ class DelaySheet:
         for row in rows:
             part = parts.numbered(row["part"]) if "part" in row else None
             if (way := _way_of(row)) and (part or "part" not in row):
+                _check_owner(row, way)
                 groups[part, _subject(row, way)].append(row)
 
         for (part, subject), group in groups.items():
@@ -144,6 +152,22 @@ def _way_of(row: Record) -> tuple[str, ...] | None:
         )
         row.faults.append(row.home.fault(None, message))
     return way
+
+
+def _check_owner(row: Record, way: tuple[str, ...]) -> None:
+    """A heading may say whose delay it is, and the row must not be about the other."""
+    if way in SHIPPING_ROUTE:
+        return
+    if way in PORT_ROUTE:
+        other = OF_PORT
+        message = "is headed as a vessel's delay, but a row with a `mode` is a route's; give the `port` alone"
+    else:
+        other = OF_ROUTE
+        message = "is headed as a route's delay, but this row is a vessel's; give a route's `port` and `mode`"
+
+    for column in DELAY_COLUMNS:
+        if column.name in row and not row.faults and owner_named(row.home.table, column.name) == other:
+            row.faults.append(row.fault(column.name, message))
 
 
 def _subject(names: Mapping[str, Any], way: tuple[str, ...]) -> Subject:
