@@ -29,7 +29,7 @@ def row(quantity=100, depart=0, name=None):
 
 def planned(enacted, **fields):
     """(site, day, units) of each arrival; and the effects and warnings."""
-    result = solve(part(site("A", 900), site("B"), site("C"), ports=[PORT], enacted=enacted, **fields))
+    result = solve(part(site("A", 900), site("B"), site("C"), ports=[PORT], enacted=enacted) | fields)
     arrivals = [
         (each["site"], index % 14, each["plan"]["arrivals"])
         for index, each in enumerate(result["projection"])
@@ -56,6 +56,19 @@ def planned(enacted, **fields):
 )
 def test_a_diversion(tracked, arrivals, said):
     assert planned([DIVERSION], containers=[tracked]) == (arrivals, said)
+
+
+@pytest.mark.parametrize(
+    ("tracked", "arrivals", "said"),
+    [
+        (container("C1", "B", -6, -1), [("B", 1, 50), ("B", 3, 50)], ["container_overdue"]),
+        (container("C1", "A", -6, 0), [], ["arrived", "enacted_maybe_late"]),
+    ],
+)
+def test_a_diversion_that_is_overdue_on_a_route_that_runs_late(tracked, arrivals, said):
+    delay = {"days": {"0": 0.5, "2": 0.25, "4": 0.25}}
+    late = PORT | {"routes": [route | {"delay": delay} for route in PORT["routes"]]}
+    assert planned([DIVERSION], containers=[tracked], ports=[late]) == (arrivals, said)
 
 
 def test_a_container_number_on_its_next_voyage_is_left_alone():

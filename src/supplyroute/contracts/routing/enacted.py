@@ -6,6 +6,7 @@ from typing import Literal
 
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.planning.container_numbers import container_key, is_same_container
+from supplyroute.contracts.planning.delays import if_ever_off
 from supplyroute.contracts.planning.instance import PartInstance
 from supplyroute.contracts.planning.transport import Container, PortRoute, Transfer
 from supplyroute.contracts.routing.ledger import VOYAGE_DAYS, AppliedEntry, EnactedMove
@@ -110,7 +111,8 @@ class Supply:
         expected = self._arrival(move, row)
         arrive = row.site_eta if is_shown and row.site_eta else expected
 
-        if arrive < self._as_of:
+        # On a route that runs late, a box that tracking still shows is overdue like any other.
+        if arrive < self._as_of and not (is_shown and self._may_be_late(move, row)):
             is_partly_received = 0 < row.quantity < (move.quantity or 0)
             if not is_partly_received:
                 self._note_arrival(move, row, arrive, expected)
@@ -130,6 +132,12 @@ class Supply:
         if expected >= self._as_of:
             text = f"has {row.id} due later than tracking's {arrive}; check that its units are in stock"
             self._warn(move, "enacted_arrived_early", text)
+        elif self._may_be_late(move, row):
+            text = (
+                f"had {row.id} due at {move.to} on {arrive}, so it is taken to be in stock; its route has a "
+                "delay, so if it is still under way, have tracking show its new route and date"
+            )
+            self._warn(move, "enacted_maybe_late", text)
         self._note(move, "arrived", f"{row.id} was due at {move.to} on {arrive} and is taken to be in stock.")
 
     def _is_shown(self, move: EnactedMove, row: Container) -> bool:
@@ -156,12 +164,18 @@ class Supply:
 
     def _arrival(self, move: EnactedMove, row: Container) -> date:
         """By the latest word on the vessel, if there is any."""
-        routes = [
-            route for route in self._routes_open_to(row) if (route.site, route.mode) == (move.to, move.mode)
-        ]
+        routes = self._new_routes(move, row)
         if row.port_eta and len(routes) == 1:
             return row.port_eta + timedelta(days=routes[0].lead_days)
         return move.arrive
+
+    def _may_be_late(self, move: EnactedMove, row: Container) -> bool:
+        return any(if_ever_off(route.delay) for route in self._new_routes(move, row))
+
+    def _new_routes(self, move: EnactedMove, row: Container) -> list[PortRoute]:
+        return [
+            route for route in self._routes_open_to(row) if (route.site, route.mode) == (move.to, move.mode)
+        ]
 
     def _routes_open_to(self, row: Container) -> list[PortRoute]:
         """Those of its port, or of every port if it names none."""
