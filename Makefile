@@ -52,7 +52,7 @@ bench: setup
 	$(BIN)/python -m benchmarks.routing 8 docs/evidence/race.svg
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.delays
-	$(BIN)/python -m benchmarks.joint
+	$(BIN)/python -m benchmarks.joint --seconds-alone 0.2
 	$(BIN)/python -m benchmarks.warehouse
 	$(BIN)/python -m benchmarks.farm
 	$(BIN)/python -m benchmarks.morning --baseline 1c3a4db
