@@ -105,6 +105,13 @@ def test_consumption_that_says_little_leaves_the_forecast_alone(consumption):
     assert len(for_now(solve(document))) == 1
 
 
+def test_consumption_does_not_talk_a_firm_order_away():
+    document = covered_until_its_box(using(100))
+    document["ports"][0]["routes"][1]["cost"] = 250
+    document["sites"][0]["firm_orders"] = [{"date": day(1), "quantity": 250}]
+    assert len(for_now(solve(document))) == 1
+
+
 def test_no_plan_costs_more_than_doing_nothing_whatever_consumption_says():
     result = solve(covered_until_its_box(using(118)))
     assert result["cost"]["total"] <= result["do_nothing"]["total"]

@@ -62,7 +62,9 @@ def _with_recent_use(demand: Demand, instance: RoutingInstance) -> Demand:
     mean = demand.mean.copy()
     for row, site in enumerate(sorted(instance.sites, key=lambda site: site.id)):
         if forecast[row, last] > 0:
-            pull = pull_of_recent_use(site, days, Estimate(mean[row, last], demand.sigma[row, last]))
+            # Consumption leaves out firm orders, so what it is compared with must too.
+            firm = math.fsum(order.quantity for order in site.firm_orders if order.date <= days[last])
+            pull = pull_of_recent_use(site, days, Estimate(mean[row, last] - firm, demand.sigma[row, last]))
             mean[row] += max(pull / forecast[row, last], -1) * forecast[row]
     return replace(demand, mean=mean)
 
