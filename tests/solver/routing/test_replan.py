@@ -95,6 +95,7 @@ def test_a_site_that_has_lately_used_less_than_its_forecast_is_spared_an_expedit
     [
         using(30),  # so far off that the forecast must know better
         using(88, weeks=1),
+        dict(list(using(88, weeks=8).items())[21:]),  # it ended three weeks ago
         {day(-age): 600 * (age % 9 == 0) for age in range(1, 57)},  # lumps
         using(100) | {day(-2): 0, day(-3): 0},  # a closure
     ],

@@ -11,6 +11,7 @@ from supplyroute.contracts.routing.sites import RoutingSite
 
 MAX_WEEKS = 8
 MIN_WEEKS = 2
+MAX_DAYS_SINCE_LATEST = 10  # consumption that ended earlier says little of a change since
 HALF_LIFE_DAYS = 12
 # A day further than this from its weekday's median, in median deviations, is a holiday or a one-off order.
 MAX_DEVIATIONS = 2.25
@@ -38,7 +39,7 @@ def pull_of_recent_use(site: RoutingSite, days: list[date], forecast: Estimate) 
 
 
 def _use_at_recent_rate(site: RoutingSite, days: list[date]) -> Estimate | None:
-    """None if some working day of the week has too little history."""
+    """None if the history is stale, or too short for some working day of the week."""
     by_weekday = defaultdict(list)
     for day, units in sorted((site.consumption or {}).items()):
         age = (days[0] - day).days
@@ -47,6 +48,9 @@ def _use_at_recent_rate(site: RoutingSite, days: list[date]) -> Estimate | None:
 
     coming = [day.weekday() for day in days if site.works_on(day)]
     if not coming or any(len(by_weekday[weekday]) < MIN_WEEKS for weekday in coming):
+        return None
+
+    if min(age for history in by_weekday.values() for age, _ in history) > MAX_DAYS_SINCE_LATEST:
         return None
 
     histories = {weekday: np.array(by_weekday[weekday]).T for weekday in sorted(set(coming))}
