@@ -1,11 +1,13 @@
 """The joint plan's method for many parts, forced onto cases small enough for one independent MIP."""
 
 from collections import Counter
+from itertools import count
 
 import pytest
 
 from benchmarks.joint_mip import lower_bound, small_case
 from supplyroute.contracts.kinds import JOINT_PLAN
+from supplyroute.solver.mip.relaxation import Unsolved
 from supplyroute.solver.prioritization import joint, pool_prices
 from tests.instances import solve, two_parts
 
@@ -48,3 +50,19 @@ def test_parts_may_differ_in_horizon_and_need_not_use_a_limited_pool():
 def test_without_a_relaxation_the_search_still_plans(monkeypatch):
     monkeypatch.setattr(pool_prices, "MAX_CHOICES", 0)
     assert plan_together(two_parts())["cost"]["total"] == 145
+
+
+@pytest.mark.parametrize("solves", [1, 2, 4])
+def test_relaxations_that_run_out_of_time_keep_what_they_have(solves, monkeypatch):
+    solve_group = pool_prices._Group._solve
+    calls = count()
+
+    def in_time(group):
+        if next(calls) >= solves:
+            raise Unsolved
+        return solve_group(group)
+
+    monkeypatch.setattr(pool_prices._Group, "_solve", in_time)
+    monkeypatch.setattr(joint.PlanSearch, "open", None)  # which is for when they have nothing
+    result = plan_together(two_parts())
+    assert result["lower_bound"] <= result["cost"]["total"] == 145

@@ -8,6 +8,7 @@ which gives a solution that fits, and says what more space would be worth: the n
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import highspy
@@ -37,13 +38,14 @@ TIME_SHARE = 0.7
 
 
 def relaxed_plans(networks: Sequence[Network], incumbent: Incumbent[Plan]) -> list[Plan]:
-    """Raises the bound, and gives a rough plan for each network. Raises Unsolved if it has to stop first."""
+    """Raises the bound, and gives a rough plan for each network. Raises Unsolved if it can solve none."""
     if any(network.choices > MAX_CHOICES for network in networks):
         raise Unsolved
 
     capacity = np.array([pool.by_day for pool in max(networks, key=lambda each: each.days).pools])
     capacity = np.where(np.isfinite(capacity), capacity, 0)  # where there is no limit, there is no price
-    deadline = incumbent.control.seconds + incumbent.share_of_time_left(TIME_SHARE)
+    began = incumbent.control.seconds
+    deadline = began + incumbent.share_of_time_left(TIME_SHARE)
 
     cell_count = sum(int(np.count_nonzero(network.demand.rate)) for network in networks)
     count = min(math.ceil(cell_count / CELLS_PER_GROUP), len(networks))
@@ -54,6 +56,21 @@ def relaxed_plans(networks: Sequence[Network], incumbent: Incumbent[Plan]) -> li
     groups[0].solve_within(capacity / count)
     prices = groups[0].space_values()
 
+    with suppress(Unsolved):  # even a solution at the first prices is a far better start than none
+        _agree_on_prices(groups, capacity, prices, incumbent, last_round_at=(began + deadline) / 2)
+        for group in groups:
+            group.repair()
+
+    plans = [Plan()] * len(networks)
+    for first, group in enumerate(groups):
+        plans[first::count] = group.plans()
+    return plans
+
+
+def _agree_on_prices(
+    groups: list["_Group"], capacity: Floats, prices: Floats, incumbent: Incumbent[Plan], last_round_at: float
+) -> None:
+    """Leaves each group solved within its share."""
     bound = -math.inf
     for _ in range(MAX_PRICE_ROUNDS):
         bound = max(bound, sum(group.solve_at(prices) for group in groups) - np.vdot(prices, capacity))
@@ -61,14 +78,9 @@ def relaxed_plans(networks: Sequence[Network], incumbent: Incumbent[Plan]) -> li
 
         shares = _shares(groups)
         cost = sum(group.solve_within(share * capacity) for group, share in zip(groups, shares, strict=True))
-        if cost - bound <= PRICE_GAP * cost:
-            break
+        if cost - bound <= PRICE_GAP * cost or incumbent.control.seconds > last_round_at:
+            return
         prices = (shares * [group.space_values() for group in groups]).sum(axis=0)
-
-    plans = [Plan()] * len(networks)
-    for first, group in enumerate(groups):
-        plans[first::count] = group.repaired_plans()
-    return plans
 
 
 def _shares(groups: list["_Group"]) -> Floats:
@@ -115,6 +127,7 @@ class _Group:
             np.flatnonzero(matrices.role == Role.ALWAYS), pool_rows[self._departures]
         )
         self._highs: Any = load(matrices.relaxed(), OPTIONS)
+        self._values: Floats = np.zeros(len(matrices.cost))
 
     def solve_at(self, prices: Floats) -> float:
         """Its least cost if it can buy any space at those prices, what it pays included."""
@@ -137,7 +150,7 @@ class _Group:
         """Money that one more unit of space would save."""
         return self._by_pool_and_day(-np.array(self._solution.row_dual)[self._rows])
 
-    def repaired_plans(self) -> list[Plan]:
+    def repair(self) -> None:
         """The LP ships to one site and sends the stock on, even while that site is short, which no plan may.
 
         Closing those departures makes it ship to where the stock is needed. It is no relaxation after that.
@@ -146,6 +159,9 @@ class _Group:
             closed = self._formulation.loads.overdrawn(self._values)
             self._limit(closed, np.zeros(len(closed)), np.zeros(len(closed)))
             self._solve()
+
+    def plans(self) -> list[Plan]:
+        """From its latest solution. They are empty if it has had none."""
         return self._union.split(self._formulation.plan(self._values))
 
     def _by_pool_and_day(self, by_departure: Floats) -> Floats:
@@ -166,7 +182,7 @@ class _Group:
             raise Unsolved
 
         self._solution = self._highs.getSolution()
-        self._values: Floats = np.array(self._solution.col_value)
+        self._values = np.array(self._solution.col_value)
         return float(self._highs.getObjectiveValue())
 
     def _check_time(self) -> None:
