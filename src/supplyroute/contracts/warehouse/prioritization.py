@@ -121,6 +121,7 @@ class RerunInput(JobInput):
     shipments: list[PlannedMove] | None = Field(
         None, description="All that is shipped; null leaves that free."
     )
+    is_quick: bool = Field(False, description="Whether a short search will do, with no proof.")
     keep_moves: bool = Field(False, description="Whether the result lists the moves, or only their cost.")
 
     @property

@@ -1,6 +1,7 @@
 """A part solved again with its shipments given, and the inputs that ask for that."""
 
 from dataclasses import replace
+from functools import partial
 
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
@@ -9,12 +10,18 @@ from supplyroute.contracts.warehouse.prioritization import PrioritizationOptions
 from supplyroute.contracts.warehouse.prioritization_result import BriefResult
 from supplyroute.solver.allocation.network import WAREHOUSE, allocation_network
 from supplyroute.solver.control import Control
-from supplyroute.solver.incumbent import Standing
+from supplyroute.solver.incumbent import Incumbent, Standing
 from supplyroute.solver.network.decisions import moves_of, plan_of
 from supplyroute.solver.network.evaluator import evaluate, landings_of
 from supplyroute.solver.network.network import Network, connected
 from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
+from supplyroute.solver.network.search.rounds import PlanSearch
+
+# A usual part gets one anneal. Longer ones gain it only about 0.02%, once its shipments are given.
+MAX_QUICK_MOVES = 30_000
+# A report takes as long as that anneal, and only the parent reads this job.
+SECONDS_TO_FIRST_REPORT = 1.0
 
 
 def solve_rerun(rerun: RerunInput, control: Control) -> BriefResult:
@@ -28,7 +35,16 @@ def solve_rerun(rerun: RerunInput, control: Control) -> BriefResult:
         moves = [moves_of(full, with_shipments)] if rerun.keep_moves else []
         return BriefResult(cost=evaluate(full, with_shipments).cost, moves=moves, **standing)
 
-    return optimise(network, rerun.part.options, control, present, plan_of(network, rerun.part.start))
+    start = plan_of(network, rerun.part.start)
+    method = partial(_search_quickly, network, start) if rerun.is_quick else None
+    return optimise(network, rerun.part.options, control, present, start, method=method)
+
+
+def _search_quickly(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> None:
+    incumbent.next_report_at = SECONDS_TO_FIRST_REPORT
+    search = PlanSearch(network, incumbent)
+    search.adopt(start)
+    search.open(MAX_QUICK_MOVES)
 
 
 def after_shipping(network: Network, shipped: Plan) -> Network:

@@ -172,10 +172,11 @@ class _Prioritization:
         self, part: AllocationInstance, shipments: list[PlannedMove], start: list[PlannedMove]
     ) -> RerunInput:
         given = self._job.options
-        work_limit = given.rerun_work_limit if given.proves_every_rerun else 1  # the search alone
-        options = part.options.model_copy(update={"work_limit": work_limit})
+        options = part.options.model_copy(update={"work_limit": given.rerun_work_limit})
         part = part.model_copy(update={"start": start, "options": options})
-        return RerunInput.model_construct(part=part, shipments=shipments, keep_moves=True)
+        return RerunInput.model_construct(
+            part=part, shipments=shipments, is_quick=not given.proves_every_rerun, keep_moves=True
+        )
 
     def _plan_together(self, ranking: list[RankedShipment], granted: Moves) -> PrioritizationResult:
         """Moves displaced loads to other dates and modes, starting from the granted ones."""
