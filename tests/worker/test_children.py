@@ -57,6 +57,16 @@ def test_one_slot_is_enough_and_only_what_changed_is_redone(server, api):
     ]
 
 
+def test_parts_with_the_usual_options_are_drafted_beside_one_that_asks_for_more(api):
+    document = two_parts()
+    document["parts"][1]["options"] = {}
+    result = api.finish(api.submit(document, "prioritization"))["result"]
+    first_solves = [[each["label"] for each in listed(api, kind=kind)] for kind in ("allocation", "draft")]
+    assert first_solves == [["A"], ["B"]]
+    assert [(plan["part"], len(plan["projection"])) for plan in result["plans"]] == [("A", 10), ("B", 10)]
+    assert result["cost"]["total"] == 145
+
+
 def test_a_part_that_fails_is_named_the_rest_are_ranked_and_nothing_is_cached(api):
     document = two_parts()
     document["parts"].insert(1, allocation(1) | {"options": {"solver": "gurobi", "relative_gap": 0}})

@@ -46,6 +46,7 @@ from supplyroute.contracts.warehouse.prioritization import (
 )
 from supplyroute.contracts.warehouse.prioritization_result import (
     BriefResult,
+    DraftResult,
     PrioritizationResult,
     RegionResult,
 )
@@ -122,6 +123,9 @@ BEAT_PLAN = Kind(
 FRONTIER = Kind(
     "frontier", "Trace transport cost against shortage", FrontierInput, FrontierResult, model_version=2
 )
+DRAFT = Kind(
+    "draft", "Allocate a part briefly", AllocationInstance, DraftResult, model_version=1, can_be_posted=False
+)
 RERUN = Kind("rerun", "Value given shipments", RerunInput, BriefResult, model_version=2, can_be_posted=False)
 REGION = Kind(
     "region", "Value a region's shipments", RegionInput, RegionResult, model_version=1, can_be_posted=False
@@ -190,6 +194,7 @@ KINDS = {
         JOINT_GROUP,
         BEAT_PLAN,
         FRONTIER,
+        DRAFT,
         RERUN,
         REGION,
         JOINT_PLAN,

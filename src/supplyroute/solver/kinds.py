@@ -39,6 +39,7 @@ SOLVERS = {
     "joint-group": Method("joint.solve:solve_joint_group"),
     "allocation": Method("allocation.solve:solve_allocation"),
     "prioritization": Method("prioritization.solve:solve_prioritization"),
+    "draft": Method("prioritization.draft:solve_draft"),
     "rerun": Method("prioritization.reruns:solve_rerun"),
     "region": Method("prioritization.region:solve_region"),
     "joint-plan": Method("prioritization.joint:solve_joint_plan"),

@@ -9,7 +9,7 @@ from supplyroute.contracts.kinds import PRIORITIZATION
 from supplyroute.contracts.warehouse.prioritization import Capacity
 from supplyroute.contracts.warehouse.prioritization_result import PrioritizationResult, RankedShipment
 from supplyroute.sheets.kinds import result_pages
-from supplyroute.solver.prioritization import solve as prioritization
+from supplyroute.solver.prioritization import draft
 from supplyroute.solver.prioritization.capacity import Capacities
 from supplyroute.solver.prioritization.ranking import close_calls, ranked
 from tests.instances import close_call, day, solve
@@ -90,7 +90,7 @@ def test_where_all_fit_nothing_is_proved_unless_more_work_is_asked_for(options, 
 
 
 def test_a_part_is_solved_in_full_if_its_own_plan_is_to_stand(monkeypatch):
-    monkeypatch.setattr(prioritization, "FIRST_WORK_LIMIT", 1)
+    monkeypatch.setattr(draft, "WORK_LIMIT", 1)
     document = close_call() | {"capacities": []}
     for part in document["parts"]:
         part["options"] = {}

@@ -9,7 +9,7 @@ from supplyroute.contracts.base.problems import InputWarning, Problem
 from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.results import BackendName, Cost, ProgressPoint, StopReason
-from supplyroute.contracts.warehouse.allocation_result import AllocationResult
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult, AssumedMove, Shipment
 
 
 class RankedShipment(Output):
@@ -83,8 +83,8 @@ class PrioritizationResult(Result):
         )
 
 
-class BriefResult(Output):
-    """A child's result. There are thousands of them, so it has no projection."""
+class _Standing(Output):
+    """A solve's cost, and how far it got."""
 
     stop_reason: StopReason | None = Field(description="Why the solve stopped; null while it runs.")
     solver: BackendName = Field(description="The MIP solver used.")
@@ -93,7 +93,19 @@ class BriefResult(Output):
     gap: float | None = Field(description="(total - lower_bound) / total, a fraction.")
     seconds: float = Field(description="Seconds of solving.")
     progress: list[ProgressPoint] = Field(description="How the plan and the bound improved.")
+
+
+class BriefResult(_Standing):
+    """A child's result. Only its parent reads it, so it has no projection."""
+
     moves: list[list[PlannedMove]] = Field(description="The plan of each part, if it was asked for.")
+
+
+class DraftResult(_Standing):
+    """An allocation's decisions, without what they lead to."""
+
+    shipments: list[Shipment] = Field(description="What the warehouse ships.")
+    assumed_moves: list[AssumedMove] = Field(description="What the regions are assumed to do.")
 
 
 class RerunCost(Output):

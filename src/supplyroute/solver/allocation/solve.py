@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 from functools import partial
+from typing import TypedDict
 
 from supplyroute.contracts.routing.ledger import decision_id
 from supplyroute.contracts.routing.reasons import Reason
@@ -26,6 +27,11 @@ from supplyroute.solver.network.undoing import Undoing
 from supplyroute.solver.routing.reasons import in_words, reason
 
 
+class Decisions(TypedDict):
+    shipments: list[Shipment]
+    assumed_moves: list[AssumedMove]
+
+
 def solve_allocation(instance: AllocationInstance, control: Control) -> AllocationResult:
     """Ships from the warehouse, allowing for how the regions will rebalance (Foreman 2008, section 4.1)."""
     network = allocation_network(instance)
@@ -36,10 +42,19 @@ def solve_allocation(instance: AllocationInstance, control: Control) -> Allocati
 def allocation_result(
     instance: AllocationInstance, network: Network, plan: Plan, standing: Standing
 ) -> AllocationResult:
-    """The warehouse's shipments, and apart from them the moves that the regions are assumed to make."""
     is_final = standing["stop_reason"] is not None
     reasons = _hedges(instance, network, plan) if is_final and network.has_delays else {}
+    return AllocationResult(
+        **decisions(instance, network, plan, reasons),
+        **outlook(instance, network, plan, in_detail=is_final),
+        **standing,
+    )
 
+
+def decisions(
+    instance: AllocationInstance, network: Network, plan: Plan, reasons: dict[Departure, Reason]
+) -> Decisions:
+    """The warehouse's shipments, and apart from them the moves that the regions are assumed to make."""
     routes = {route.id: route for route in instance.shipping_routes}
     shipments = []
     assumed: list[AssumedMove] = list(reroutes(instance, network, plan))
@@ -69,11 +84,9 @@ def allocation_result(
             )
         )
 
-    return AllocationResult(
+    return Decisions(
         shipments=sorted(shipments, key=lambda shipment: shipment.days_to_act),
         assumed_moves=sorted(assumed, key=lambda move: move.days_to_act),
-        **outlook(instance, network, plan, in_detail=is_final),
-        **standing,
     )
 
 

@@ -8,6 +8,7 @@ from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.results import Cost, ProgressPoint, StopReason
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult, Shipment
+from supplyroute.contracts.warehouse.prioritization_result import DraftResult
 from supplyroute.solver.allocation.network import allocation_network
 from supplyroute.solver.allocation.solve import allocation_result
 from supplyroute.solver.incumbent import Standing, relative_gap
@@ -21,12 +22,16 @@ from supplyroute.solver.prioritization.reruns import regions_of
 @dataclass
 class SolvedPart:
     instance: AllocationInstance
-    alone: AllocationResult  # with no limit on capacity
+    alone: AllocationResult | DraftResult  # with no limit on capacity
     claims: list[Claim] = field(default_factory=list)
 
     @cached_property
     def network(self) -> Network:
         return allocation_network(self.instance)
+
+    @property
+    def was_cut_short(self) -> bool:
+        return isinstance(self.alone, DraftResult) and self.alone.stop_reason == "work_limit"
 
     def shipments_by_region(self) -> Iterator[tuple[AllocationInstance, list[Shipment]]]:
         """Each region to which it ships anything, and those shipments."""

@@ -7,7 +7,7 @@ from datetime import date
 
 from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.base.problems import InputWarning, Problem
-from supplyroute.contracts.kinds import ALLOCATION, JOINT_PLAN, REGION, RERUN
+from supplyroute.contracts.kinds import ALLOCATION, DRAFT, JOINT_PLAN, REGION, RERUN, Kind
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.results import Cost, StopReason
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
@@ -20,6 +20,7 @@ from supplyroute.contracts.warehouse.prioritization import (
 )
 from supplyroute.contracts.warehouse.prioritization_result import (
     BriefResult,
+    DraftResult,
     PartFailure,
     PrioritizationResult,
     RankedShipment,
@@ -32,16 +33,16 @@ from supplyroute.solver.network.network import ROUNDING
 from supplyroute.solver.prioritization.capacity import Capacities
 from supplyroute.solver.prioritization.cautions import near_horizon_end, unlisted_dates
 from supplyroute.solver.prioritization.claims import Claim, Region, of_any_size, with_proof
+from supplyroute.solver.prioritization.draft import may_be_drafted
 from supplyroute.solver.prioritization.part import SolvedPart
 from supplyroute.solver.prioritization.ranking import close_calls, ranked
 from supplyroute.solver.prioritization.reruns import as_move, to_prove
 
 Moves = dict[str, list[PlannedMove]]  # by part number
+Solved = AllocationResult | DraftResult | RegionResult | BriefResult
 
 # Shipments whose reruns go to the MIP. Each takes as long as twenty that do not.
 MAX_CLOSE_CALLS = 12
-# Turns for a part's first solve. Its plan changes little after these, and only the proof goes on.
-FIRST_WORK_LIMIT = 3
 
 
 def solve_prioritization(job: PrioritizationInput, control: Control) -> PrioritizationResult:
@@ -61,9 +62,12 @@ class _Prioritization:
 
     def run(self) -> PrioritizationResult:
         instances = [self._under_job_options(part) for part in self._job.parts]
-        self._solve_alone([_briefly(instance) for instance in instances])
+        self._solve_alone(DRAFT, [each for each in instances if may_be_drafted(each)])
+        self._solve_alone(ALLOCATION, [each for each in instances if not may_be_drafted(each)])
         if self._everything_fits():  # each part's own plan will stand, so it is owed its whole proof
-            self._solve_alone([each for each in instances if self._was_cut_short(each)])
+            self._solve_alone(
+                ALLOCATION, [part.instance for part in self._parts.values() if part.was_cut_short]
+            )
         self._value_shipments()
         self._prove(self._claims_to_prove())
 
@@ -79,8 +83,8 @@ class _Prioritization:
         reasons = [part.alone.stop_reason or "time_limit" for part in self._parts.values()]
         return self._result(ranking, granted, granted, max(reasons, default="gap_reached"))
 
-    def _solve_alone(self, instances: list[AllocationInstance]) -> None:
-        outcomes = self._control.children.gather(ALLOCATION, instances)
+    def _solve_alone(self, kind: Kind, instances: list[AllocationInstance]) -> None:
+        outcomes = self._control.children.gather(kind, instances)
         for instance, alone in zip(instances, outcomes, strict=True):
             if self._take_in(instance.part.id, alone):
                 self._parts[instance.part.id] = SolvedPart(instance, alone)
@@ -92,10 +96,6 @@ class _Prioritization:
             for shipment in part.alone.shipments:
                 wanted[shipment.pool, shipment.depart] += shipment.loads * sizes[shipment.route]
         return all(space <= self._capacities.on(*departure) + ROUNDING for departure, space in wanted.items())
-
-    def _was_cut_short(self, instance: AllocationInstance) -> bool:
-        part = self._parts.get(instance.label)
-        return bool(part and part.alone.stop_reason == "work_limit" and part.instance is not instance)
 
     def _under_job_options(self, part: AllocationInstance) -> AllocationInstance:
         """The job's time limit caps the part's, and its choice of solver wins."""
@@ -196,7 +196,7 @@ class _Prioritization:
         together = dict(zip(self._parts, joint.moves, strict=True))
         return self._result(ranking, granted, together, joint.stop_reason, joint.lower_bound or 0.0)
 
-    def _take_in(self, name: str, outcome: AllocationResult | BriefResult | RegionResult | Problem) -> bool:
+    def _take_in(self, name: str, outcome: Solved | Problem) -> bool:
         """Counts a child's time, or drops its part if it failed. True if it succeeded."""
         if isinstance(outcome, Problem):
             self._failures[name] = outcome
@@ -262,14 +262,6 @@ class _Prioritization:
                 *near_horizon_end(self._job.parts, plans),
             ],
         )
-
-
-def _briefly(part: AllocationInstance) -> AllocationInstance:
-    """With few turns, unless the part sets a work limit of its own or asks for more than the usual proof."""
-    options = part.options
-    if options.work_limit is not None or options.relative_gap < SolveOptions().relative_gap:
-        return part
-    return part.model_copy(update={"options": options.model_copy(update={"work_limit": FIRST_WORK_LIMIT})})
 
 
 def _total(costs: Iterable[Cost]) -> Cost:
