@@ -16,14 +16,18 @@ class Pace:
         self.may_go_on = threading.Event()
         self.may_go_on.set()
         self.has_opened = threading.Event()  # the first step is the opening search
+        self.opening_cost: float | None = None  # of the plan that it found
         self.paused_seconds = 0.0
         self._has_begun = False
 
-    def before_step(self) -> None:
-        if self._has_begun:
+    def note_step(self, cost: float) -> None:
+        """One is beginning, and the best plan so far has this cost."""
+        if self._has_begun and not self.has_opened.is_set():
+            self.opening_cost = cost
             self.has_opened.set()
         self._has_begun = True
 
+    def wait_if_paused(self) -> None:
         if not self.may_go_on.is_set():
             paused_at = time.monotonic()
             self.may_go_on.wait()

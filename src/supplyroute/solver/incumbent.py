@@ -115,11 +115,12 @@ class Incumbent(Generic[PlanT]):
 
     def take_step(self) -> bool:
         """Counts one step against the work limit, or says that the solve is over."""
-        self.control.pace.before_step()
+        self.control.pace.wait_if_paused()
         limit = math.inf if self.options.work_limit is None else self.options.work_limit
         if self.interruption or self.steps >= limit:
             return False
         self.steps += 1
+        self.control.pace.note_step(self.total)
         return True
 
     def publish(self, *, now: bool = False) -> None:

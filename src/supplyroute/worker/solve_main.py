@@ -5,7 +5,6 @@ import os
 import queue
 import sys
 import threading
-import time
 import traceback
 from collections.abc import Iterable
 from contextlib import suppress
@@ -16,11 +15,11 @@ from pathlib import Path
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.kinds import KINDS
-from supplyroute.contracts.service.first_plans import FIRST_PLAN_SECONDS, MAX_FIRST_PLAN_SHARE
 from supplyroute.solver.children import Children, Waiting
 from supplyroute.solver.control import Control, Pace
 from supplyroute.solver.kinds import SOLVERS
 from supplyroute.worker import messages
+from supplyroute.worker.brief_solves import BriefSolves
 
 # A message that asks for a solve, and what cancels and pauses that solve alone.
 Order = tuple[bytes, threading.Event, Pace]
@@ -51,16 +50,9 @@ def listen(parent: Connection, orders: queue.SimpleQueue[Order]) -> None:
         os._exit(0)
 
 
-def cut_short(control: Control, time_limit: float, was_cut: threading.Event) -> None:
-    """Runs in a thread, and ends a brief solve. Up to then it is the full one, step for step."""
-    time.sleep(FIRST_PLAN_SECONDS)
-    control.pace.has_opened.wait(MAX_FIRST_PLAN_SHARE * time_limit - FIRST_PLAN_SECONDS)
-    if not control.cancelled.is_set():
-        was_cut.set()
-        control.cancelled.set()
-
-
-def solve(parent: Connection, message: bytes, cancelled: threading.Event, pace: Pace) -> None:
+def solve(
+    parent: Connection, brief: BriefSolves, message: bytes, cancelled: threading.Event, pace: Pace
+) -> None:
     """Answers one message with a result, a problem or the children that it waits for."""
 
     def send(tag: bytes, content: Output) -> None:
@@ -78,13 +70,10 @@ def solve(parent: Connection, message: bytes, cancelled: threading.Event, pace: 
             children=Children(request.outcomes),
             pace=pace,
         )
-        was_cut = threading.Event()
-        if request.is_for_first_plan:
-            arguments = control, instance.time_limit_seconds, was_cut
-            threading.Thread(target=cut_short, args=arguments, daemon=True).start()
+        was_cut = brief.start(control, instance.time_limit_seconds) if request.is_for_first_plan else None
 
         result = SOLVERS[request.kind](instance, control)
-        if was_cut.is_set():
+        if was_cut and was_cut.is_set():
             send(messages.PROVISIONAL_RESULT, result.model_copy(update={"stop_reason": None}))
         else:
             send(messages.RESULT if result.is_complete else messages.INCOMPLETE_RESULT, result)
@@ -137,8 +126,9 @@ def serve(descriptor: int, kinds: Iterable[str]) -> None:
     parent = Connection(descriptor)
     orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
     threading.Thread(target=listen, args=(parent, orders), daemon=True).start()
+    brief = BriefSolves()
     while True:
-        solve(parent, *orders.get())
+        solve(parent, brief, *orders.get())
 
 
 if __name__ == "__main__":

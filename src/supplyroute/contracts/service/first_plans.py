@@ -4,14 +4,12 @@ from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import ALLOCATION, ROUTING, kind_of_input
 from supplyroute.contracts.service.headline import Headline
 
-# A brief solve lasts this long, or to the end of the opening search if that is later.
-FIRST_PLAN_SECONDS = 0.25
-MAX_FIRST_PLAN_SHARE = 0.25  # of the time limit
+MAX_BRIEF_TIME_LIMIT_SECONDS = 1
 
 
 def gets_first_plan(job: JobInput) -> bool:
     """Not if its full solve is itself brief."""
-    is_long = MAX_FIRST_PLAN_SHARE * job.time_limit_seconds > FIRST_PLAN_SECONDS
+    is_long = job.time_limit_seconds > MAX_BRIEF_TIME_LIMIT_SECONDS
     return is_long and kind_of_input(job) in (ROUTING, ALLOCATION)
 
 
