@@ -57,8 +57,11 @@ def batch(client: httpx.Client, setup: Setup) -> Figures:
 
     looks: list[Look] = []
     while not answer["finished_at"]:
-        pause = max(0.5, (time.monotonic() - began) / 20)  # each look takes time from the workers
-        answer = client.get(f"/v1/batches/{answer['id']}", params={"wait": pause}).json()
+        if looks:  # each look takes time from the workers
+            terms: Json = {"wait": max(0.5, (time.monotonic() - began) / 20)}
+        else:  # a commit that makes no first plans passes over `until`, and answers at the batch's end
+            terms = {"wait": 3600, "until": "planned"}
+        answer = client.get(f"/v1/batches/{answer['id']}", params=terms).raise_for_status().json()
         counts = answer["counts"]
         if counts.get("planned", counts["succeeded"]) == len(parts):
             totals = [item["job"]["headline"]["cost"]["total"] for item in answer["items"]]
