@@ -6,12 +6,10 @@
 
 #include "../export.h"
 #include "../annealer/state.h"
+#include "../normal.h"
 #include "../zeros.h"
 
-enum {
-    DROPS = SLOPES + 1, /* by which a chain falls, from the rate to zero */
-    QUANTILES = 4096,
-};
+enum { DROPS = SLOPES + 1 }; /* by which a chain falls, from the rate to zero */
 
 static const double HESITATION = 2; /* as a multiple of the step */
 static const double MOMENTUM = 0.9;
@@ -41,38 +39,6 @@ typedef struct {
     double *pallets; /* [floor][day], as the last flows would leave them */
 } Pricer;
 
-/* ---- The normal distribution, exactly ---- */
-
-static double below(double z) {
-    return erfc(-z / sqrt(2)) / 2;
-}
-
-static double density(double z) {
-    return exp(-z * z / 2) / sqrt(2 * acos(-1));
-}
-
-static double quantile_table[QUANTILES + 1];
-static double density_table[QUANTILES + 1];
-
-__attribute__((constructor)) static void fill_quantile_tables(void) {
-    double z = -3.4;
-    for (int index = 1; index < QUANTILES; index++) {
-        for (int newton = 0; newton < 8; newton++) {
-            z -= (below(z) - (double)index / QUANTILES) / density(z);
-        }
-        quantile_table[index] = z;
-        density_table[index] = density(z);
-    }
-    quantile_table[0] = -4.5;
-    quantile_table[QUANTILES] = 4.5;
-}
-
-static double interpolated(const double *table, double chance) {
-    double position = lesser(chance, 1) * QUANTILES;
-    int index = position < QUANTILES ? (int)position : QUANTILES - 1;
-    return table[index] + (position - index) * (table[index + 1] - table[index]);
-}
-
 /* ---- One cell ---- */
 
 /* Gives the chain's slopes, as shares of the rate. */
@@ -87,8 +53,7 @@ static void chain_of(const Prices *prices, double *slopes) {
 /* The least of shortage cost plus F, per unit of the rate, over the net flows in one direction.
 
    Within a band F is linear and the cost is convex. So the least is at an end, or where the chance of being
-   short equals the slope. There the cost plus slope * flow is sigma * density + slope * excess. The density
-   at a quantile is concave in the chance, so its table never overstates it. */
+   short equals the slope. There the cost plus slope * flow is sigma * density + slope * excess. */
 static void least_in_direction(const Cell *cell, const double *levels, Prices *prices, const double *slopes,
                                bool is_in, double reach, double *least) {
     double sign = is_in ? 1 : -1;
@@ -104,10 +69,9 @@ static void least_in_direction(const Cell *cell, const double *levels, Prices *p
         double flow = end;
         double value = cost[band + 1] + payment + slope * (end - start);
         if ((slope - chance[band]) * (slope - chance[band + 1]) < 0) {
-            flow = cell->excess - cell->sigma * interpolated(quantile_table, slope);
+            flow = cell->excess - cell->sigma * quantile(slope);
             flow = sign * lesser(greater(sign * flow, levels[band]), levels[band + 1]);
-            value =
-                cell->sigma * interpolated(density_table, slope) + payment + slope * (cell->excess - start);
+            value = cell->sigma * density_at_quantile(slope) + payment + slope * (cell->excess - start);
         }
         if (value < *least) {
             *least = value;
@@ -274,12 +238,12 @@ static void init_prices(Prices *prices, const Cell *cell, const double *levels, 
         for (int level = 0; level <= BANDS; level++) {
             double excess = cell->excess + (is_in ? -levels[level] : levels[level]);
             double z = excess / cell->sigma;
-            prices->chance[is_in][level] = below(z);
-            prices->cost[is_in][level] = cell->sigma * density(z) + excess * below(z);
+            prices->chance[is_in][level] = normal_below(z);
+            prices->cost[is_in][level] = cell->sigma * normal_density(z) + excess * normal_below(z);
         }
     }
 
-    double chance = lesser(greater(below((cell->excess - moved) / cell->sigma), 1e-3), 0.99);
+    double chance = lesser(greater(normal_below((cell->excess - moved) / cell->sigma), 1e-3), 0.99);
     for (int link = 0; link < DROPS; link++) {
         prices->drop[link] = chance / SLOPES;
     }
