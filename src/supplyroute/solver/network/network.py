@@ -6,17 +6,20 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from supplyroute.contracts.planning.container_numbers import container_key
-from supplyroute.solver.arrays import Flags, Floats
+from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.demand import Demand, total_before
 from supplyroute.solver.network.delays.passage import Landing, Passage, Wait
 from supplyroute.solver.network.delays.underway import Underway
 from supplyroute.solver.network.floors import Floors
 from supplyroute.solver.network.plan import Departure, Move, Plan
+from supplyroute.solver.network.route_table import RouteTable
 
 # Sums of fractions may fall a hair short of the whole number they stand for.
 ROUNDING = 5e-7
@@ -160,12 +163,13 @@ class Network:
     @cached_property
     def has_delays(self) -> bool:
         """Whether any plan has an arrival whose date is uncertain."""
-        routes = (route for container in self.containers for route in container.routes)
-        return bool(
-            self.uncertain
-            or any(lane.transit for lane in self.lanes)
-            or any(route.passage for route in routes)
-        )
+        passages = map(attrgetter("passage"), chain.from_iterable(self.distinct_routes.values()))
+        return bool(self.uncertain or any(lane.transit for lane in self.lanes) or any(passages))
+
+    @cached_property
+    def distinct_routes(self) -> dict[int, tuple[Route, ...]]:
+        """By identity. The containers of a bill mostly share one tuple, which need be read only once."""
+        return {id(container.routes): container.routes for container in self.containers}
 
     @cached_property
     def underway(self) -> Underway:
@@ -227,10 +231,7 @@ class Network:
 
     @cached_property
     def fee_count(self) -> int:
-        highest = NONE
-        for container in self.containers:
-            highest = max(highest, *(route.fee for route in container.routes))
-        return highest + 1
+        return int(self.route_table.fee.max(initial=NONE)) + 1
 
     @cached_property
     def supply(self) -> Floats:
@@ -266,10 +267,21 @@ class Network:
     def regions(self) -> list[int]:
         """For each site, the first site that it can trade stock or containers with, however indirectly."""
         links = {(lane.origin, lane.to) for lane in self.lanes if lane.type != "shipment"}
-        for container in self.containers:
-            home = container.routes[0].site
-            links.update((home, route.site) for route in container.routes)
+        table = self.route_table
+        homes = table.site[table.start[table.container]]
+        pairs = np.unique(homes * len(self.sites) + table.site)
+        links.update(divmod(pair, len(self.sites)) for pair in pairs.tolist())
         return connected(len(self.sites), links)
+
+    @cached_property
+    def route_table(self) -> RouteTable:
+        return RouteTable.of(self)
+
+    def routes_in(self, rows: Ints) -> list[Route]:
+        """Those rows of the route table."""
+        table = self.route_table
+        choices = zip(table.container[rows].tolist(), table.number[rows].tolist(), strict=True)
+        return [self.containers[container].routes[number] for container, number in choices]
 
     @cached_property
     def choices(self) -> int:

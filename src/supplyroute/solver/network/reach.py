@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from supplyroute.solver.arrays import Flags, Floats
+from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.network.evaluator import transport_cost
 from supplyroute.solver.network.network import Network
 
@@ -25,7 +25,7 @@ class ContainerReach(NamedTuple):
     sooner: Floats  # [site, day]: gained anywhere, by those of the site's containers that arrive sooner
 
 
-# It takes seconds on a large network, and every report needs it.
+# Every report needs it.
 _KNOWN: WeakKeyDictionary[Network, Reach] = WeakKeyDictionary()
 
 
@@ -78,33 +78,28 @@ def container_reach(network: Network) -> ContainerReach:
 
 
 def _sure_container_reach(network: Network) -> ContainerReach:
-    # By the day on which each change takes effect. The extra day stands for all those past the horizon.
-    site_count = len(network.sites)
-    lost = np.zeros((site_count, network.days + 1))
-    gained = np.zeros((site_count, network.days + 1))
-    sooner = np.zeros((site_count, network.days + 1))
+    table = network.route_table
+    quantities = np.array([container.quantity for container in network.containers], dtype=float)
+    home = table.site[table.start[:-1]]
+    usable_now = table.usable[table.start[:-1]]
 
-    for container in network.containers:
-        present, *others = container.routes
-        useful = [route for route in others if network.is_useful(container, route)]
-        usable_now = min(present.arrive + 1, network.days)
-        if useful:
-            lost[present.site, usable_now] += container.quantity
+    # [container, site]: the first day on which it can be usable there.
+    useful = np.flatnonzero(table.is_useful)
+    soonest = np.full((len(quantities), len(network.sites)), network.days)
+    soonest[np.arange(len(quantities)), home] = usable_now
+    np.minimum.at(soonest, (table.container[useful], table.site[useful]), table.usable[useful])
 
-        soonest = {present.site: usable_now}  # by site
-        for route in useful:
-            soonest[route.site] = min(soonest.get(route.site, network.days), route.arrive + 1)
-        for site, day in soonest.items():
-            gained[site, day] += container.quantity
-        gained[present.site, usable_now] -= container.quantity
+    def from_then_on(sites: Ints, days: Ints, units: Floats) -> Floats:
+        totals = np.zeros((len(network.sites), network.days + 1))  # the extra day is past the horizon
+        np.add.at(totals, (sites, days), units)
+        return totals.cumsum(axis=1)[:, :-1]
 
-        sooner[present.site, min(soonest.values())] += container.quantity
-        sooner[present.site, usable_now] -= container.quantity
-
+    can_move = np.bincount(table.container[useful], minlength=len(quantities)) > 0
+    staying_put = from_then_on(home, usable_now, quantities)
     return ContainerReach(
-        lost=lost.cumsum(axis=1)[:, :-1],
-        gained=gained.cumsum(axis=1)[:, :-1],
-        sooner=sooner.cumsum(axis=1)[:, :-1],
+        lost=from_then_on(home, usable_now, quantities * can_move),
+        gained=from_then_on(np.arange(len(network.sites)), soonest, quantities[:, None]) - staying_put,
+        sooner=from_then_on(home, soonest.min(axis=1), quantities) - staying_put,
     )
 
 

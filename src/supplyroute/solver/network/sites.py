@@ -1,12 +1,14 @@
 """Builds what every network has. All is put in order of name, so the order of input rows never matters."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from supplyroute.contracts.planning.instance import PartInstance
-from supplyroute.contracts.planning.tracking import TrackedContainer, expected_arrival
+from supplyroute.contracts.planning.tracking import Booking, TrackedContainer, expected_arrival
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.demand import Demand
 from supplyroute.solver.network.delays.journeys import passage_by, present_passage
@@ -66,34 +68,70 @@ def _routable(
     instance: PartInstance, tracked: list[TrackedContainer], site_index: dict[str, int]
 ) -> Iterator[Routable]:
     bill_numbers: dict[tuple[str, str], int] = {}
-    fee_numbers: dict[tuple[int, str, str], int] = {}  # by bill, site and mode
-    paid_fees = instance.paid_fees()
-    routes_of_port = {
-        port.id: sorted(port.routes, key=lambda route: (route.site, route.mode)) for port in instance.ports
-    }
+    ways = _Ways(instance, site_index)
+    last: TrackedContainer | None = None
+    routes: tuple[Route, ...] = ()
 
     for container in sorted(tracked, key=_bill_name):
         booking = container.booking
         if not booking:
             continue
         bill = bill_numbers.setdefault(_bill_name(container), len(bill_numbers))
-        at_port = (booking.port_eta - instance.as_of).days
 
-        routes = [_staying_put(instance, container, site_index)]
-        for other in routes_of_port[booking.port.id]:
-            is_diversion = other.site != container.site
-            if other is booking.route or (is_diversion and not booking.may_divert):
+        # A large part has a million routes, and the containers of a bill mostly have the same.
+        if not (last and _travel_alike(container, last)):
+            routes = (_staying_put(instance, container, site_index), *ways.others(container, booking, bill))
+        last = container
+        yield Routable(container.id, container.bol, bill, container.quantity, booking.cutoff, routes)
+
+
+def _travel_alike(one: TrackedContainer, other: TrackedContainer) -> bool:
+    return bool(one.bol) and replace(one, id=other.id, quantity=other.quantity) == other
+
+
+class _Ways:
+    """Makes routes, and numbers their fees as they come."""
+
+    def __init__(self, instance: PartInstance, site_index: dict[str, int]) -> None:
+        self._as_of = instance.as_of
+        self._paid_fees = instance.paid_fees()
+        self._fee_numbers: dict[int, dict[tuple[str, str], int]] = defaultdict(dict)  # [bill][site, mode]
+        self._fee_count = 0
+        self._of_port = {
+            port.id: [
+                (
+                    route,
+                    (route.site, route.mode),
+                    site_index[route.site],
+                    route.cost,
+                    route.lead_days,
+                    route.delay,
+                )
+                for route in sorted(port.routes, key=lambda route: (route.site, route.mode))
+            ]
+            for port in instance.ports
+        }
+
+    def others(self, container: TrackedContainer, booking: Booking, bill: int) -> Iterator[Route]:
+        """Besides the route that it holds."""
+        at_port = (booking.port_eta - self._as_of).days
+        held = booking.route
+        held_cost = held.cost
+        vessel_delay = container.journey.vessel_delay
+        fee_numbers = self._fee_numbers[bill]
+
+        for other, way, site, cost, lead_days, delay in self._of_port[booking.port.id]:
+            if other is held or not (booking.may_divert or other.site == container.site):
                 continue
 
-            fee = fee_numbers.setdefault((bill, other.site, other.mode), len(fee_numbers))
-            if (container.bol, other.site, other.mode) in paid_fees:
+            fee = fee_numbers.setdefault(way, self._fee_count)
+            self._fee_count += fee == self._fee_count
+            if self._paid_fees and (container.bol, *way) in self._paid_fees:
                 fee = NONE - 1 - fee  # still a number of its own, but below NONE
-            extra_cost = max(other.cost - booking.route.cost, 0.0)
-            arrive = at_port + other.lead_days
-            passage = passage_by(other, container, instance.as_of)
-            routes.append(Route(site_index[other.site], other.mode, extra_cost, arrive, fee, passage))
 
-        yield Routable(container.id, container.bol, bill, container.quantity, booking.cutoff, tuple(routes))
+            extra_cost = cost - held_cost if cost > held_cost else 0.0
+            passage = passage_by(other, container, self._as_of) if vessel_delay or delay else None
+            yield Route(site, way[1], extra_cost, at_port + lead_days, fee, passage)
 
 
 def _bill_name(container: TrackedContainer) -> tuple[str, str]:

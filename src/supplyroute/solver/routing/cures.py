@@ -1,6 +1,5 @@
 """Tries single moves on top of a plan, to find what it would take to ease a shortage."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from heapq import nsmallest
@@ -9,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from supplyroute.contracts.routing.reasons import Cure
-from supplyroute.solver.arrays import Floats, Ints
+from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.network.decisions import moves_of
 from supplyroute.solver.network.evaluator import Evaluation
-from supplyroute.solver.network.network import NONE, Lane, Network, Routable, Route
+from supplyroute.solver.network.network import NONE, Lane, Network
 from supplyroute.solver.network.plan import Departure, Plan
 
 # Of each kind of move. If there are more, those that arrive nearest to the shortage are tried.
@@ -79,21 +78,12 @@ class Cures:
         def days_from_shortage(trial: Trial) -> int:
             return abs(trial.arrive + 1 - first)  # stock can be used from the day after it arrives
 
-        reroutes = (trial for trial in self._reroutes[site] if self._soonest(trial) < last)
-        return [
-            *nsmallest(self._max_tried, self._transfers(site, days), key=days_from_shortage),
-            *nsmallest(self._max_tried, reroutes, key=days_from_shortage),
-        ]
+        transfers = nsmallest(self._max_tried, self._transfers(site, days), key=days_from_shortage)
+        return [*transfers, *self._reroutes(site, first, last)]
 
-    def _soonest(self, trial: Trial) -> int:
-        """The first day on which a reroute may arrive."""
-        return trial.arrive
-
-    def _is_worth_trying(self, container: Routable, route: Route) -> bool:
-        home = container.routes[0]
-        if route.site == home.site:
-            return route.arrive < home.arrive
-        return bool(self._can_lose[home.site, min(home.arrive, self._network.days - 1)] >= container.quantity)
+    def _soonest(self, rows: Ints) -> Ints:
+        """The first day on which each of these routes may arrive."""
+        return self._network.route_table.arrive[rows]
 
     def _effects(self, trials: list[Trial], site: int, days: Ints) -> tuple[Floats, Floats]:
         """By trial: the unit-days it removes on those days, and the shortage cost it saves at both ends."""
@@ -122,25 +112,44 @@ class Cures:
         return shortage - now.shortage[sites], cost - now.shortage_cost[sites]
 
     @cached_property
-    def _reroutes(self) -> dict[int, list[Trial]]:
-        """By the site they lead to. Containers that the plan reroutes are left as it has them."""
+    def _routes_worth_trying(self) -> Flags:
+        """By row of the route table."""
         network = self._network
-        rerouted = self._plan.reroutes
-        paid_fees = {network.containers[index].routes[number].fee for index, number in rerouted.items()}
+        table = network.route_table
+        present = table.start[:-1]
+        quantities = [container.quantity for container in network.containers]
+        can_be_spared = self._can_lose[table.site[present], table.usable[present] - 1] >= quantities
 
-        by_site = defaultdict(list)
-        for index, container in enumerate(network.containers):
-            if index in rerouted:
-                continue
+        home = present[table.container]
+        is_sooner = table.arrive < table.arrive[home]
+        return np.where(table.site == table.site[home], is_sooner, can_be_spared[table.container])
+
+    @cached_property
+    def _paid_fees(self) -> set[int]:
+        containers = self._network.containers
+        return {containers[index].routes[number].fee for index, number in self._plan.reroutes.items()}
+
+    def _reroutes(self, site: int, first: int, last: int) -> Iterator[Trial]:
+        """Those that arrive nearest to the first day of the shortage, and before its last."""
+        network = self._network
+        table = network.route_table
+        rows = np.flatnonzero(self._routes_worth_trying & (table.site == site))
+        rows = rows[
+            ~np.isin(table.container[rows], list(self._plan.reroutes))
+        ]  # they stay as the plan has them
+        rows = rows[self._soonest(rows) < last]
+        nearest = rows[np.argsort(abs(table.arrive[rows] + 1 - first), kind="stable")[: self._max_tried]]
+
+        for index, number in zip(
+            table.container[nearest].tolist(), table.number[nearest].tolist(), strict=True
+        ):
+            container = network.containers[index]
             home = container.routes[0]
-            for number, route in enumerate(container.routes):
-                if not self._is_worth_trying(container, route):
-                    continue
-                fee = 0.0 if route.fee in paid_fees else network.fee_due(route.fee)
-                cost = route.cost + fee
-                trial = Trial(route.arrive, home.site, home.arrive, container.quantity, cost, index, number)
-                by_site[route.site].append(trial)
-        return by_site
+            route = container.routes[number]
+            fee = 0.0 if route.fee in self._paid_fees else network.fee_due(route.fee)
+            yield Trial(
+                route.arrive, home.site, home.arrive, container.quantity, route.cost + fee, index, number
+            )
 
     def _transfers(self, site: int, days: Ints) -> Iterator[Trial]:
         network = self._network

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from supplyroute.solver.arrays import Floats, Ints
+from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.loss import expected_shortage
 from supplyroute.solver.network.delays.passage import Landing
-from supplyroute.solver.network.network import NONE, Routable, Route
+from supplyroute.solver.network.network import NONE
 from supplyroute.solver.network.risk.on_time import SiteSupply, site_supplies
 from supplyroute.solver.routing.cures import MIN_SHARE_REMOVED, Cures, Trial
 
@@ -16,13 +16,16 @@ MIN_UNIT_DAYS_REMOVED = 1e-6  # less is rounding
 
 
 class LateCures(Cures):
-    def _soonest(self, trial: Trial) -> int:
-        passage = self._network.containers[trial.container].routes[trial.way].passage
-        return passage.soonest if passage else trial.arrive
+    def _soonest(self, rows: Ints) -> Ints:
+        routes = self._network.routes_in(rows)
+        return np.array(
+            [route.passage.soonest if route.passage else route.arrive for route in routes], dtype=int
+        )
 
-    def _is_worth_trying(self, container: Routable, route: Route) -> bool:
+    @cached_property
+    def _routes_worth_trying(self) -> Flags:
         """Even a slower route may be surer."""
-        return route is not container.routes[0]
+        return self._network.route_table.number > 0
 
     def _trials(self, site: int, days: Ints) -> list[Trial]:
         """The one that seems to remove most, and of those that remove enough, the nearest to paying."""
