@@ -17,6 +17,7 @@ from supplyroute.solver.network.native.layout import NetworkLayout
 from supplyroute.solver.network.native.structs import CNetwork, check_mirrors
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan
+from supplyroute.solver.network.shortlist import Shortlist
 
 LIBRARY_PATH = Path(__file__).with_name("libannealer.so")
 
@@ -24,7 +25,7 @@ _HANDLE = c_void_p
 _INTS = np.ctypeslib.ndpointer(np.int32, flags="C")
 _DOUBLES = np.ctypeslib.ndpointer(np.float64, flags="C")
 
-# What each function of annealer.c, prices.c and ratchet.c returns, and what it takes.
+# What each exported function returns, and what it takes.
 _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "annealer_new": (_HANDLE, [POINTER(CNetwork), c_uint64]),
     "annealer_free": (None, [_HANDLE]),
@@ -84,11 +85,10 @@ def ratchet_bound(
 class Annealer:
     """Walks from plan to plan, and remembers the best. Temperatures are in money."""
 
-    def __init__(self, network: Network, seed: int) -> None:
+    def __init__(self, network: Network, seed: int, shortlist: Shortlist | None = None) -> None:
         self._network = network
         scenarios = Scenarios(SCENARIOS, network.days, seed) if network.has_delays else None
-        self._layout = NetworkLayout(network, scenarios)
-        self._route_index = {choice: index for index, choice in enumerate(self._layout.route_choices)}
+        self._layout = NetworkLayout(network, scenarios, shortlist)
 
         self._handle = _library.annealer_new(ctypes.byref(self._layout.struct), seed)
         if not self._handle:
@@ -98,16 +98,14 @@ class Annealer:
     def restart(self, plan: Plan) -> None:
         """Starts again from as much of the plan as is useful and keeps the rules."""
         network = self._network
-        routes = [self._route_of(container, plan) for container in range(len(network.containers))]
+        routes = self._routes_of(plan).astype(np.int32)
 
         running = [each for each, units in plan.transfers.items() if units > 0 and self._layout.runs[each]]
         running.sort(key=lambda departure: (departure.day, departure.lane))
         departures = np.array([lane * network.days + day for lane, day in running], dtype=np.int32)
         loads = np.array([plan.transfers[departure] for departure in running], dtype=float)
 
-        _library.annealer_restart(
-            self._handle, np.array(routes, dtype=np.int32), len(running), departures, loads
-        )
+        _library.annealer_restart(self._handle, routes, len(running), departures, loads)
         if network.allowance is not None:
             # Its table overstates shortage a little, so it is told how much is left, not how much is allowed.
             left = network.allowance - evaluate(network, self.best()).cost.shortage
@@ -137,8 +135,8 @@ class Annealer:
         loads = np.empty(load_count)
         _library.annealer_best(self._handle, routes, departures, loads)
 
-        choices = [self._layout.route_choices[route] for route in routes.tolist()]
-        reroutes = {container: number for container, number in choices if number}
+        numbers = network.route_table.number[self._layout.route_rows[routes]]
+        reroutes = {container: number for container, number in enumerate(numbers.tolist()) if number}
 
         transfers = {}
         for departure, load in sorted(zip(departures.tolist(), loads.tolist(), strict=True)):
@@ -146,12 +144,16 @@ class Annealer:
             transfers[Departure(lane, day)] = int(load)
         return Plan(reroutes, transfers).sending(network.pinned.transfers)
 
-    def _route_of(self, container: int, plan: Plan) -> int:
-        """Its index in the layout. If the plan's route is not there, it stays put or follows its pin."""
-        choice = container, plan.reroutes.get(container, 0)
-        if choice not in self._route_index:
-            choice = container, 1 if self._network.containers[container].is_pinned else 0
-        return self._route_index[choice]
+    def _routes_of(self, plan: Plan) -> Ints:
+        """Each container's, in the layout. If the plan's is not there, it stays put or follows its pin."""
+        start = self._network.route_table.start
+        rows = self._layout.route_rows
+        wanted = start[:-1].copy()
+        wanted[list(plan.reroutes)] += np.fromiter(plan.reroutes.values(), int)
+
+        places = np.searchsorted(rows, wanted).clip(max=len(rows) - 1)
+        is_there = (rows[places] == wanted) & (wanted < start[1:])
+        return np.where(is_there, places, np.searchsorted(rows, start[:-1]))
 
 
 class Pricer:

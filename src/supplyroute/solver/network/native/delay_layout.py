@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from supplyroute.solver.arrays import Floats
+from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.network.delays.passage import Passage
 from supplyroute.solver.network.delays.scenarios import Scenarios
 from supplyroute.solver.network.delays.underway import Underway
@@ -24,7 +24,7 @@ class DelayLayout:
     def fill(
         self,
         network: Network,
-        route_choices: list[tuple[int, int]],
+        route_rows: Ints,
         runs: NDArray[np.bool_],
         pinned: Underway,
         scenarios: Scenarios,
@@ -38,8 +38,7 @@ class DelayLayout:
                 self.usable_days.append(scenarios.usable_days(passage))
             return self._numbers[passage]
 
-        routes = (network.containers[index].routes[number] for index, number in route_choices)
-        self.passage_of_route = [number_of(route.passage) for route in routes]
+        self.passage_of_route = [number_of(route.passage) for route in network.routes_in(route_rows)]
 
         self.passage_of_departure = np.full(runs.shape, NONE)
         for index, lane in enumerate(network.lanes):

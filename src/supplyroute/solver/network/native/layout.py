@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from supplyroute.solver.arrays import Floats
+from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.network.delays.scenarios import Scenarios
 from supplyroute.solver.network.evaluator import Evaluation, evaluate, limits_used, room_taken
 from supplyroute.solver.network.native.delay_layout import DelayLayout
@@ -22,24 +22,50 @@ from supplyroute.solver.network.native.structs import (
     CShelf,
 )
 from supplyroute.solver.network.network import NONE, Lane, Network
+from supplyroute.solver.network.shortlist import Shortlist
 
 MIN_SIGMA = 1e-9  # the annealer divides by it
 
 Records = NDArray[Any]  # an array of one of the structs
 
 
+class Memory:
+    """Makes the arrays that a struct points to, and keeps them alive."""
+
+    def __init__(self) -> None:
+        self._arrays: list[NDArray[Any]] = []
+
+    def pointer(self, kind: Any, values: ArrayLike) -> Any:
+        """ctypes refuses it for a field that points to any other kind."""
+        array = np.ascontiguousarray(values, dtype=kind)
+        self._arrays.append(array)
+        return ctypes.cast(array.ctypes.data, ctypes.POINTER(kind))
+
+    def groups(self, keys: NDArray[Any], count: int) -> CGroups:
+        """Item i is in group keys[i], or in none if that is outside 0 .. count - 1."""
+        items = np.argsort(keys, kind="stable")
+        start = np.searchsorted(keys[items], np.arange(count + 1))
+        return CGroups(start=self.pointer(ctypes.c_int32, start), items=self.pointer(ctypes.c_int32, items))
+
+
 class NetworkLayout:
     """Holds only the choices that can lower the cost, on top of the pins. It keeps the arrays alive."""
 
-    def __init__(self, network: Network, scenarios: Scenarios | None = None) -> None:
+    def __init__(
+        self, network: Network, scenarios: Scenarios | None = None, shortlist: Shortlist | None = None
+    ) -> None:
         """Without `scenarios`, every arrival is laid out as certain."""
-        self._arrays: list[NDArray[Any]] = []
-        self.runs = _open_departures(network)
-        self.route_choices = _open_routes(network)
+        self._memory = memory = Memory()
+        self.runs = open_departures(network)
+        self.route_rows = _open_routes(network, shortlist)  # of the route table
+        is_drawn = np.ones(len(network.lanes), dtype=bool)  # by lane: whether a move may pick it at random
+        if shortlist:
+            self.runs &= shortlist.departures
+            is_drawn &= self.runs.any(axis=1)
 
         pinned = evaluate(network, network.pinned)
         lanes = _lanes(network)
-        routes = _routes(network, self.route_choices)
+        routes = _routes(network, self.route_rows)
         late = network.demand.late
         site_count = len(network.sites)
         floors = network.floors
@@ -47,7 +73,7 @@ class NetworkLayout:
         unlimited = [np.full(network.days, np.inf)] * len(network.fleets)
         delays = DelayLayout()
         if scenarios:
-            delays.fill(network, self.route_choices, self.runs, pinned.underway, scenarios)
+            delays.fill(network, self.route_rows, self.runs, pinned.underway, scenarios)
 
         self.struct = CNetwork(
             sites=site_count,
@@ -63,55 +89,43 @@ class NetworkLayout:
             has_delays=scenarios is not None,
             step_count=late.max_days_late if late else 0,
             fee=network.fee,
-            cells=self._pointer(CCell, _cells(network, pinned)),
-            lanes=self._pointer(CLane, lanes),
-            runs=self._pointer(ctypes.c_uint8, self.runs),
-            containers=self._pointer(CContainer, _containers(network, routes)),
-            routes=self._pointer(CRoute, routes),
-            quotas=self._pointer(ctypes.c_double, [quota.by_day for quota in network.quotas]),
-            capacities=self._pointer(ctypes.c_double, [pool.by_day for pool in network.pools] + unlimited),
-            booked=self._pointer(ctypes.c_double, _booked_space(network)),
-            truck_costs=self._pointer(
+            cells=memory.pointer(CCell, _cells(network, pinned)),
+            lanes=memory.pointer(CLane, lanes),
+            runs=memory.pointer(ctypes.c_uint8, self.runs),
+            containers=memory.pointer(CContainer, _containers(network, routes)),
+            routes=memory.pointer(CRoute, routes),
+            quotas=memory.pointer(ctypes.c_double, [quota.by_day for quota in network.quotas]),
+            capacities=memory.pointer(ctypes.c_double, [pool.by_day for pool in network.pools] + unlimited),
+            booked=memory.pointer(ctypes.c_double, _booked_space(network)),
+            truck_costs=memory.pointer(
                 ctypes.c_double, [0] * len(network.pools) + [fleet.cost for fleet in network.fleets]
             ),
-            floors=self._pointer(CFloor, _floors(network)),
-            floor_of=self._pointer(ctypes.c_int32, floors.floor_of if floors else []),
-            shelves=self._pointer(CShelf, _shelves(network, pinned.supply)),
-            lanes_in_pool=self._groups(lanes["pool"], pool_count),
-            lanes_into=self._groups(lanes["to"], site_count),
-            lanes_from=self._groups(lanes["origin"], site_count),
-            routes_into=self._groups(_landing_cells(network, routes), site_count * network.days),
-            orders=self._pointer(COrders, _orders(network, pinned.supply)),
-            steps=self._pointer(ctypes.c_double, late.steps if late else []),
-            passage_of_route=self._pointer(ctypes.c_int32, delays.passage_of_route),
-            passage_of_departure=self._pointer(ctypes.c_int32, delays.passage_of_departure),
-            usable_chances=self._pointer(ctypes.c_double, delays.usable_chances),
-            usable_days=self._pointer(ctypes.c_float, delays.usable_days),
-            surprises=self._pointer(ctypes.c_float, delays.surprises),
+            floors=memory.pointer(CFloor, _floors(network)),
+            floor_of=memory.pointer(ctypes.c_int32, floors.floor_of if floors else []),
+            shelves=memory.pointer(CShelf, _shelves(network, pinned.supply)),
+            lanes_in_pool=memory.groups(lanes["pool"], pool_count),
+            lanes_into=memory.groups(np.where(is_drawn, lanes["to"], NONE), site_count),
+            lanes_from=memory.groups(np.where(is_drawn, lanes["origin"], NONE), site_count),
+            routes_into=memory.groups(_landing_cells(network, routes), site_count * network.days),
+            orders=memory.pointer(COrders, _orders(network, pinned.supply)),
+            steps=memory.pointer(ctypes.c_double, late.steps if late else []),
+            passage_of_route=memory.pointer(ctypes.c_int32, delays.passage_of_route),
+            passage_of_departure=memory.pointer(ctypes.c_int32, delays.passage_of_departure),
+            usable_chances=memory.pointer(ctypes.c_double, delays.usable_chances),
+            usable_days=memory.pointer(ctypes.c_float, delays.usable_days),
+            surprises=memory.pointer(ctypes.c_float, delays.surprises),
         )
 
-    def _pointer(self, kind: Any, values: ArrayLike) -> Any:
-        """ctypes refuses it for a field that points to any other kind."""
-        array = np.ascontiguousarray(values, dtype=kind)
-        self._arrays.append(array)
-        return ctypes.cast(array.ctypes.data, ctypes.POINTER(kind))
 
-    def _groups(self, keys: NDArray[Any], count: int) -> CGroups:
-        """Item i is in group keys[i], or in none if that is outside 0 .. count - 1."""
-        items = np.argsort(keys, kind="stable")
-        start = np.searchsorted(keys[items], np.arange(count + 1))
-        return CGroups(start=self._pointer(ctypes.c_int32, start), items=self._pointer(ctypes.c_int32, items))
-
-
-def _records(struct: Any, shape: int | tuple[int, ...], **fields: ArrayLike) -> Records:
+def records(struct: Any, shape: int | tuple[int, ...], **fields: ArrayLike) -> Records:
     """Every field must be given, so that a new one cannot be left at zero unnoticed."""
-    records: Records = np.zeros(shape, dtype=struct)
+    table: Records = np.zeros(shape, dtype=struct)
     for name, _ in struct._fields_:
-        records[name] = fields[name]
-    return records
+        table[name] = fields[name]
+    return table
 
 
-def _open_departures(network: Network) -> NDArray[np.bool_]:
+def open_departures(network: Network) -> Flags:
     """[lane, day]. Pinned loads are part of the cells, and not for the annealer to change."""
     is_open = network.useful_days.copy()
     for departure in network.pinned.transfers:
@@ -119,21 +133,15 @@ def _open_departures(network: Network) -> NDArray[np.bool_]:
     return is_open
 
 
-def _open_routes(network: Network) -> list[tuple[int, int]]:
-    """The container and the route number of each route that is laid out."""
-    choices = []
-    for index, container in enumerate(network.containers):
-        if not container.is_pinned:
-            choices.append((index, 0))
-        for number, route in enumerate(container.routes[1:], start=1):
-            if network.is_useful(container, route):
-                choices.append((index, number))
-    return choices
+def _open_routes(network: Network, shortlist: Shortlist | None) -> Ints:
+    table = network.route_table
+    is_wanted = table.is_useful & shortlist.routes if shortlist else table.is_useful
+    return np.flatnonzero(np.where(table.is_pinned, table.number > 0, is_wanted | (table.number == 0)))
 
 
 def _cells(network: Network, pinned: Evaluation) -> Records:
     demand = network.demand
-    return _records(
+    return records(
         CCell,
         network.supply.shape,
         excess=demand.mean - pinned.supply,
@@ -148,7 +156,7 @@ def _orders(network: Network, supply: Floats) -> Records:
     late = network.demand.late
     if late is None:
         return np.zeros(0, dtype=COrders)
-    return _records(
+    return records(
         COrders,
         supply.shape,
         through=late.through,
@@ -174,21 +182,19 @@ def _floors(network: Network) -> Records:
     floors = network.floors
     if floors is None:
         return np.zeros(0, dtype=CFloor)
-    return _records(CFloor, len(floors.names), capacity=floors.capacity[:, 0], rate=floors.rate[:, 0])
+    return records(CFloor, len(floors.names), capacity=floors.capacity[:, 0], rate=floors.rate[:, 0])
 
 
 def _shelves(network: Network, supply: Floats) -> Records:
     floors = network.floors
     if floors is None:
         return np.zeros(0, dtype=CShelf)
-    return _records(
-        CShelf, supply.shape, stock=supply - floors.used, pallets_per_unit=floors.pallets_per_unit
-    )
+    return records(CShelf, supply.shape, stock=supply - floors.used, pallets_per_unit=floors.pallets_per_unit)
 
 
 def _lanes(network: Network) -> Records:
     lanes = network.lanes
-    return _records(
+    return records(
         CLane,
         len(lanes),
         cost=[lane.cost for lane in lanes],
@@ -216,16 +222,16 @@ def _lot(network: Network, lane: Lane) -> float:
     return max(min(lane.max_units, weekly_demand), lane.size)
 
 
-def _routes(network: Network, choices: list[tuple[int, int]]) -> Records:
-    routes = [network.containers[index].routes[number] for index, number in choices]
-    return _records(
+def _routes(network: Network, rows: Ints) -> Records:
+    table = network.route_table
+    return records(
         CRoute,
-        len(routes),
-        cost=[route.cost for route in routes],
-        container=[index for index, _ in choices],
-        site=[route.site for route in routes],
-        usable=[min(route.arrive + 1, network.days) for route in routes],
-        fee=[route.fee for route in routes],
+        len(rows),
+        cost=table.cost[rows],
+        container=table.container[rows],
+        site=table.site[rows],
+        usable=table.usable[rows],
+        fee=table.fee[rows],
     )
 
 
@@ -241,7 +247,7 @@ def _containers(network: Network, routes: Records) -> Records:
     next_in_box = indices.copy()
     for box in network.mixed_boxes:
         next_in_box[list(box)] = np.roll(box, -1)
-    return _records(
+    return records(
         CContainer,
         len(indices),
         quantity=[container.quantity for container in network.containers],

@@ -10,9 +10,11 @@ from supplyroute.solver.incumbent import Incumbent
 from supplyroute.solver.network.native.binding import Annealer
 from supplyroute.solver.network.network import NONE, Network
 from supplyroute.solver.network.plan import Plan
+from supplyroute.solver.network.shortlist import Shortlist
 
 # Temperatures, as fractions of what a typical move costs.
 HOT = 0.4
+SHORTLIST_HOT = 0.15
 WARM = 0.03
 COLD = 0.003
 
@@ -42,8 +44,9 @@ class PlanSearch:
         self._incumbent = incumbent
         self._annealer = Annealer(network, incumbent.options.seed)
         self._random = random.Random(incumbent.options.seed)
+        self.shortlist: Shortlist | None = None  # a proof sets it, if it can tell which moves are likely
 
-        self._typical_cost = _typical_cost(network) or incumbent.total / 100 or 1.0
+        self.typical_cost = _typical_cost(network) or incumbent.total / 100 or 1.0
         self._neighbours = _neighbours(network)
         self._cell_count = len(network.sites) * network.days
         self._shortest_anneal = ANNEAL_MOVES_PER_CELL * self._cell_count
@@ -56,6 +59,8 @@ class PlanSearch:
         incumbent = self._incumbent
         moves = self._shortest_anneal
         fruitless = 0
+        if moves > MAX_OPENING_MOVES:  # a large part would wait seconds for its first plan
+            self._anneal(incumbent.plan, MOVES_BETWEEN_CHECKS, WARM)
 
         while fruitless < MAX_FRUITLESS_ANNEALS and not incumbent.interruption:
             worthwhile = max(incumbent.tolerance, WORTHWHILE_SHARE * incumbent.total) / 2
@@ -71,15 +76,21 @@ class PlanSearch:
         """Spends about `moves` on a relaxed solution, on reheats, and now and then on a long anneal."""
         if self._network.has_delays:  # fresh scenarios, or it would go on fitting the quirks of the first
             self._annealer = Annealer(self._network, self._random.getrandbits(32))
+        annealer = self._on_shortlist(relaxed)
         if relaxed is not None:
-            self.settle(relaxed, min(moves // 3, SETTLING_MOVES_PER_CELL * self._cell_count))
+            self._anneal(relaxed, min(moves // 3, SETTLING_MOVES_PER_CELL * self._cell_count), WARM, annealer)
 
-        self._reheat(moves // 2)
+        if self.shortlist:
+            self._reheat(moves // 4, annealer)
+            self._reheat(moves // 4)  # the best plan may need a move that is not on it
+        else:
+            self._reheat(moves // 2)
 
         self._moves_saved_up += moves // 3
         if self._moves_saved_up >= self._long_anneal:
             self._moves_saved_up -= self._long_anneal
-            self._anneal(self._incumbent.plan, self._long_anneal, HOT)
+            hot = SHORTLIST_HOT if self.shortlist else HOT
+            self._anneal(self._incumbent.plan, self._long_anneal, hot, annealer)
             self._long_anneal = min(2 * self._long_anneal, MAX_LONG_ANNEAL * self._shortest_anneal)
 
     def settle(self, plan: Plan, moves: int) -> None:
@@ -90,30 +101,42 @@ class PlanSearch:
         """Offers a plan made elsewhere: as it is, and then less whatever breaks a rule."""
         self._incumbent.offer(plan)
         self._annealer.restart(plan)
-        self._offer_best()
+        self._offer_best(self._annealer)
 
-    def _anneal(self, start: Plan, moves: int, hot: float) -> None:
+    def _on_shortlist(self, relaxed: Plan | None) -> Annealer:
+        """One that tries only the shortlist and the moves of the plans in hand, if there is a shortlist."""
+        if not self.shortlist:
+            return self._annealer
+        network = self._network
+        shortlist = self.shortlist.including(network, self._incumbent.plan).including(
+            network, relaxed or Plan()
+        )
+        return Annealer(network, self._random.getrandbits(32), shortlist)
+
+    def _anneal(self, start: Plan, moves: int, hot: float, annealer: Annealer | None = None) -> None:
         """Cools the whole of a plan, in stages between which the solve may stop."""
-        self._annealer.restart(start)
+        annealer = annealer or self._annealer
+        annealer.restart(start)
         stages = math.ceil(moves / MOVES_BETWEEN_CHECKS)
-        temperatures = np.geomspace(hot, COLD, stages + 1) * self._typical_cost
+        temperatures = np.geomspace(hot, COLD, stages + 1) * self.typical_cost
         for stage in range(stages):
             if self._incumbent.interruption:
                 break
-            self._annealer.run(moves // stages, temperatures[stage], temperatures[stage + 1])
-        self._offer_best()
+            annealer.run(moves // stages, temperatures[stage], temperatures[stage + 1])
+        self._offer_best(annealer)
 
-    def _reheat(self, moves: int) -> None:
+    def _reheat(self, moves: int, annealer: Annealer | None = None) -> None:
         """Anneals a few neighbouring sites over some days, again and again, keeping what each time gains."""
-        self._annealer.restart(self._incumbent.plan)
+        annealer = annealer or self._annealer
+        annealer.restart(self._incumbent.plan)
         while moves > 0 and not self._incumbent.interruption:
             sites = self._some_sites()
             days = self._some_days()
             hot = WARM * (HOT / WARM) ** self._random.random()
             length = min(moves, REHEAT_MOVES_PER_CELL * len(sites) * len(days))
-            self._annealer.reheat(sites, days, length, hot * self._typical_cost, COLD * self._typical_cost)
+            annealer.reheat(sites, days, length, hot * self.typical_cost, COLD * self.typical_cost)
             moves -= length
-        self._offer_best()
+        self._offer_best(annealer)
 
     def _some_sites(self) -> set[int]:
         first = self._random.randrange(len(self._network.sites))
@@ -127,9 +150,9 @@ class PlanSearch:
         radius = self._random.choice(REHEAT_RADII)
         return range(max(middle - radius, 0), min(middle + radius, horizon))
 
-    def _offer_best(self) -> None:
-        self._annealer.tune_loads()
-        self._incumbent.offer(self._annealer.best())
+    def _offer_best(self, annealer: Annealer) -> None:
+        annealer.tune_loads()
+        self._incumbent.offer(annealer.best())
         self._incumbent.publish()
 
 
@@ -138,8 +161,8 @@ def _typical_cost(network: Network) -> float:
     costs = [lane.cost for lane in network.lanes if lane.type in ("truck", "shipment") and lane.fleet == NONE]
     costs += [fleet.cost for fleet in network.fleets]
     if not costs:
-        for container in network.containers:
-            costs += [route.cost + network.fee for route in container.routes[1:]]
+        table = network.route_table
+        costs = (table.cost[table.number > 0] + network.fee).tolist()
     return float(np.median(costs)) if costs else 0.0
 
 

@@ -24,7 +24,7 @@ LAST_ANNEAL_SHARE = 0.9
 class SharedSearch(PlanSearch):
     def __init__(self, network: Network, incumbent: Incumbent[Plan]) -> None:
         super().__init__(network, incumbent)
-        self._typical_cost *= COOLER
+        self.typical_cost *= COOLER
         self._long_anneal = GROWTH * OPENING_MOVES_PER_CELL * self._cell_count
         self._seconds_per_move = 0.0
 
