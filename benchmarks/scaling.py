@@ -1,37 +1,144 @@
-"""How routing's time and memory grow with sites, days and containers. Usage: python -m benchmarks.scaling"""
+"""How a solve's gap, time and memory grow with sites, days and containers, beside an earlier commit.
 
+Usage: python -m benchmarks.scaling --baseline 1c3a4db
+"""
+
+import argparse
+import json
 import resource
+import subprocess
+import sys
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from benchmarks.routing import route
+from benchmarks import referee
+from benchmarks.earlier import python_of
 from benchmarks.synthetic import routing
+from benchmarks.worldwide import Json, allocation
 
-SECONDS = 30
-# sites, days, boxes a week at a site
-SIZES = [(4, 35, 1), (10, 35, 1), (20, 35, 1), (4, 140, 1), (4, 35, 20), (20, 70, 1), (50, 366, 2)]
+COLUMNS = [
+    "Part",
+    "Seed",
+    "Containers",
+    "Code",
+    "First plan (s)",
+    "95% of the saving (s)",
+    "Stopped (s)",
+    "Cost",
+    "Bound",
+    "Gap",
+    "Peak memory (MB)",
+]
 
 
-def measure(size: tuple[int, int, float]) -> str:
-    document = routing(1, *size)
-    result = route(document, SECONDS)
-    total, idle = result["cost"]["total"], result["do_nothing"]["total"]
-    near = next(
-        point["seconds"] for point in result["progress"] if point["total"] <= total + 0.05 * (idle - total)
+class Row(NamedTuple):
+    command: str
+    make: Callable[[int], Json]
+    seeds: range
+    seconds: float = 30
+
+
+def _routing(sites: int, days: int, boxes_per_week: float, parts: int = 1) -> Row:
+    return Row(
+        "route", partial(routing, sites=sites, days=days, boxes_per_week=boxes_per_week), range(1, 1 + parts)
     )
-    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-    cells = (
-        *size[:2],
-        len(document["containers"]),
-        f"{near:.2f}",
+
+
+ROWS = {
+    "4x35": _routing(4, 35, 1),
+    "4x35-busy": _routing(4, 35, 20),
+    "4x140": _routing(4, 140, 1),
+    "10x35": _routing(10, 35, 1, parts=2),
+    "20x35": _routing(20, 35, 1),
+    "20x70": _routing(20, 70, 1, parts=2),
+    "50x366": _routing(50, 366, 2),
+    "lumpy": Row("allocate", partial(allocation, volume=0.6), range(21, 24), seconds=10),
+}
+
+
+def solve(python: Path, row: Row, document: Json) -> tuple[Json, float]:
+    """The result, and the megabytes of the largest process that this one has started."""
+    command = [str(python), "-m", "supplyroute", row.command, "-", "--json", "--time-limit", str(row.seconds)]
+    done = subprocess.run(command, input=json.dumps(document), capture_output=True, text=True, check=True)
+    return json.loads(done.stdout), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+
+
+def figures(result: Json, megabytes: float) -> list[str]:
+    total = result["cost"]["total"]
+    idle = result["do_nothing"]["total"]
+
+    def seconds_to(cost: float) -> str:
+        reached = (f"{point['seconds']:.2f}" for point in result["progress"] if point["total"] <= cost)
+        return next(reached, "none")
+
+    return [
+        seconds_to(idle - 0.01),
+        seconds_to(total + 0.05 * (idle - total)),
         f"{result['seconds']:.1f}",
+        f"{total:,.0f}",
+        f"{result['lower_bound']:,.0f}",
         f"{result['gap']:.1%}",
+        f"{megabytes:.0f}",
+    ]
+
+
+def check(row: Row, document: Json, results: list[Json]) -> None:
+    """No bound may pass any plan, and the referee must agree with the cost of each routing."""
+    name = results[0]["part"]
+    if max(each["lower_bound"] for each in results) > min(each["cost"]["total"] for each in results) + 0.01:
+        raise SystemExit(f"{name}: a bound is above a plan")
+
+    for result in results if row.command == "route" else ():
+        exact = referee.price(referee.read(document), result["decisions"])["total"]
+        if abs(exact - result["cost"]["total"]) > 0.01:
+            raise SystemExit(f"{name}: reported {result['cost']['total']}, but the referee says {exact}")
+
+
+def measure(name: str, seed: int, pythons: dict[str, Path]) -> None:
+    row = ROWS[name]
+    document = row.make(seed)
+    results = []
+    for code, python in pythons.items():
+        with ProcessPoolExecutor(1) as pool:  # so that each solve has its own peak of memory
+            result, megabytes = pool.submit(solve, python, row, document).result()
+        results.append(result)
+        _print([name, str(seed), str(len(document["containers"])), code, *figures(result, megabytes)])
+    check(row, document, results)
+
+
+def _print(cells: list[str]) -> None:
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def _arguments() -> Any:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.scaling", description=__doc__.splitlines()[0])
+    parser.add_argument("--baseline", metavar="COMMIT", help="build this commit, and measure it too")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep that build here, or reuse it")
+    parser.add_argument(
+        "--rows", nargs="+", choices=ROWS, default=list(ROWS), help="sites x days, or allocation"
     )
-    return "| " + " | ".join(map(str, cells)) + f" | {megabytes:.0f} |"
+    parser.add_argument("--seed", type=int, default=0, help="is added to each part's seed")
+    return parser.parse_args()
+
+
+def main() -> None:
+    given = _arguments()
+    with ExitStack() as builds:
+        pythons = {}
+        if given.baseline:
+            pythons[given.baseline] = builds.enter_context(python_of(given.baseline, given.keep))
+        pythons["Now"] = Path(sys.executable)
+
+        _print(COLUMNS)
+        _print(["---"] * len(COLUMNS))
+        for name in given.rows:
+            for seed in ROWS[name].seeds:
+                measure(name, given.seed + seed, pythons)
 
 
 if __name__ == "__main__":
-    print("| Sites | Days | Containers | 95% of the saving (s) | Stopped (s) | Gap | Peak memory (MB) |")
-    # A process for each size, so that each has its own peak.
-    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        for row in pool.map(measure, SIZES):
-            print(row, flush=True)
+    main()
