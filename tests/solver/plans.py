@@ -2,12 +2,19 @@
 
 import math
 from datetime import date
+from unittest.mock import Mock
 
+import numpy as np
+
+from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.planning.moves import PlannedMove
+from supplyroute.solver.control import Control
+from supplyroute.solver.incumbent import Incumbent
 from supplyroute.solver.mip.tree import Tree
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.plan import Departure, Plan
+from supplyroute.solver.network.proof.by_site.proof import SiteBound
 from supplyroute.solver.network.proof.cuts import rounding_cuts, tangent_cuts
 from supplyroute.solver.network.proof.formulation import Formulation
 from supplyroute.solver.tangents import Tangents
@@ -52,3 +59,18 @@ def tree_alone(network, cutoff, *, whole_units=True, error=1e-4, work=math.inf):
                 refined |= tangents.refine(formulation.supply(solution), error)
         if not refined or tree.is_open:
             return tree.bound, best, cuts_made
+
+
+def site_bound_alone(network, cutoff, work=3000):
+    """With no search, and told that the best plan costs `cutoff`, so that no plan hides a false bound."""
+    options = SolveOptions(relative_gap=0, absolute_gap=0.25, time_limit_seconds=600)
+    incumbent = Incumbent(network.pinned, lambda _: cutoff, Mock(), options, Control())
+    SiteBound(network, incumbent, Mock(typical_cost=3.0)).advance(work)
+    return incumbent.bound
+
+
+def assert_site_bound_nears(cases):
+    """`cases` are networks, each with its optimum."""
+    shortfalls = [optimum - site_bound_alone(network, optimum + 1) for network, optimum in cases]
+    assert min(shortfalls) >= -1e-9
+    assert np.median(shortfalls) < 0.05

@@ -7,7 +7,7 @@ from supplyroute.solver.allocation.network import allocation_network
 from supplyroute.solver.network.evaluator import evaluate
 from tests.instances import day, read, shipping_route, site, solve, warehouse_part
 from tests.solver.allocation.brute_force import allowed, departures, freight, optimum, tiny, with_shipments
-from tests.solver.plans import as_plan, tree_alone
+from tests.solver.plans import as_plan, assert_site_bound_nears, tree_alone
 
 SEEDS = range(24)
 
@@ -50,6 +50,12 @@ def test_tiny_allocations_match_brute_force(seed, solver):
     assert optimum(seed) - 0.01 <= result["lower_bound"] <= optimum(seed) + 1e-6
     assert result["do_nothing"]["total"] == pytest.approx(
         referee.price(with_shipments(document, []), [])["total"]
+    )
+
+
+def test_the_bound_by_site_alone_nears_the_optimum_and_goes_no_further():
+    assert_site_bound_nears(
+        (allocation_network(read(tiny(seed), ALLOCATION)), optimum(seed)) for seed in SEEDS
     )
 
 

@@ -71,6 +71,7 @@ def test_a_library_built_from_another_header_is_refused_on_loading(tmp_path, old
     (tmp_path / "network.h").write_text(header.replace(old, new))
     for name in ("fields.c", "export.h"):
         shutil.copy(LIBRARY_PATH.parent / name, tmp_path)
+    shutil.copytree(LIBRARY_PATH.parent / "lattice", tmp_path / "lattice")
 
     with pytest.raises(ImportError, match="has Lane"):
         load_library(compiled(tmp_path, [tmp_path / "fields.c"]))

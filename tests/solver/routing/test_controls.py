@@ -8,7 +8,7 @@ from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.network import routing_network
 from tests.instances import container, day, example, lane, milk_run, part, port, quick, read, site, solve
-from tests.solver.plans import tree_alone
+from tests.solver.plans import assert_site_bound_nears, tree_alone
 from tests.solver.routing.brute_force import tiny, valid_plans
 
 
@@ -45,6 +45,11 @@ def test_the_solve_around_pins_and_bars_matches_brute_force(seed, solver):
         assert any(
             has(move, pin) and move["reason"]["message"].startswith("Pinned") for move in result["decisions"]
         )
+
+
+def test_the_bound_by_site_alone_nears_the_optimum_with_pins_and_bars():
+    cases = [(read(document), optimum) for document, optimum in map(restricted, range(40))]
+    assert_site_bound_nears((controlled(each, routing_network(each)), optimum) for each, optimum in cases)
 
 
 def test_the_tree_alone_closes_on_the_optimum_with_pins_and_bars():

@@ -12,7 +12,7 @@ from supplyroute.solver.network.reach import plain_bound
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.tangents import Tangents
 from tests.instances import read, solve
-from tests.solver.plans import as_plan, tree_alone
+from tests.solver.plans import as_plan, assert_site_bound_nears, tree_alone
 from tests.solver.routing.brute_force import optimum, tiny, valid_plans
 
 SEEDS = range(40)
@@ -46,6 +46,10 @@ def test_the_mip_alone_never_overstates_the_optimum_and_closes_on_it(seed, solve
         if not tangents.refine(formulation.supply(outcome.values), allowed_error=1e-4):
             break
     assert evaluate(network, formulation.plan(outcome.values)).price == pytest.approx(optimum(seed), abs=1e-3)
+
+
+def test_the_bound_by_site_alone_nears_the_optimum_and_goes_no_further():
+    assert_site_bound_nears((routing_network(read(tiny(seed))), optimum(seed)) for seed in SEEDS)
 
 
 def test_the_tree_and_its_cuts_alone_reach_the_optimum_and_no_further():

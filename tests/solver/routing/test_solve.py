@@ -182,7 +182,7 @@ def test_the_proof_is_as_repeatable_as_the_search():
     assert (first["decisions"], first["lower_bound"]) == (second["decisions"], second["lower_bound"])
 
 
-def test_a_part_too_large_to_branch_on_gets_the_bound_of_one_lp():
+def test_a_part_too_large_for_a_tree_gets_a_bound_in_its_first_turn():
     document = routing(2, sites=12, days=240, boxes_per_week=0.2) | {"options": {"work_limit": 2}}
     document["truck_lanes"] = document["truck_lanes"][::10]
     result = solve(document)

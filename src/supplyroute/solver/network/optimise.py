@@ -17,6 +17,7 @@ from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.branch_and_bound import BranchAndBound
+from supplyroute.solver.network.proof.by_site.proof import SiteBound
 from supplyroute.solver.network.proof.delays.branch_and_cut import BranchAndCut
 from supplyroute.solver.network.proof.late_proof import LateProof
 from supplyroute.solver.network.proof.price_bound import PriceBound
@@ -154,9 +155,16 @@ def _proof_for(network: Network, incumbent: Incumbent[Plan], search: PlanSearch,
         if cells > MAX_SHARED_CELLS_FOR_A_TREE:
             return prices
         return OneAfterAnother(prices, BranchAndBound(network, incumbent, search, backend))
+
+    mip: Proof
     if cells <= MAX_CELLS_FOR_A_TREE:
-        return BranchAndBound(network, incumbent, search, backend)
-    return SingleRelaxation(network, incumbent, backend)
+        mip = BranchAndBound(network, incumbent, search, backend)
+    else:
+        mip = SingleRelaxation(network, incumbent, backend)
+    leaves_the_tree_to_gurobi = backend.name == "gurobi" and cells <= MAX_CELLS_FOR_A_TREE
+    return OneAfterAnother(
+        SiteBound(network, incumbent, search, may_branch=not leaves_the_tree_to_gurobi), mip
+    )
 
 
 def _take_turns(incumbent: Incumbent[Plan], search: PlanSearch, proof: Proof) -> None:

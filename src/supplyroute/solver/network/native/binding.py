@@ -1,4 +1,4 @@
-"""Calls the annealer and the pricer. The GIL is released while they run."""
+"""Calls the annealer, the pricer and the auction. The GIL is released while they run."""
 
 import ctypes
 import math
@@ -14,7 +14,7 @@ from supplyroute.solver.arrays import Floats, Ints
 from supplyroute.solver.network.delays.scenarios import Scenarios
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.native.layout import NetworkLayout
-from supplyroute.solver.network.native.structs import CNetwork, check_mirrors
+from supplyroute.solver.network.native.structs import CLattice, CNetwork, check_mirrors
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Departure, Plan
 from supplyroute.solver.network.shortlist import Shortlist
@@ -45,6 +45,13 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
         c_double,
         [c_int32, c_int32, c_int32, _DOUBLES, _DOUBLES, _INTS, _DOUBLES, _DOUBLES, c_double, c_int32],
     ),
+    "auction_new": (_HANDLE, [POINTER(CLattice), _DOUBLES, _INTS, _DOUBLES, _DOUBLES, _DOUBLES]),
+    "auction_free": (None, [_HANDLE]),
+    "auction_open": (None, [_HANDLE]),
+    "auction_restart": (None, [_HANDLE]),
+    "auction_run": (c_double, [_HANDLE, c_double]),
+    "auction_bound": (c_double, [_HANDLE]),
+    "auction_effort": (c_double, [_HANDLE]),
 }
 
 
@@ -175,3 +182,50 @@ class Pricer:
     def run(self, steps: int, first_size: float, last_size: float) -> float:
         """The best bound that it meets on the way, less what the pinned moves cost."""
         return float(_library.pricer_run(self._handle, steps, first_size, last_size))
+
+
+class Auction:
+    """Steers the prices of the bound by site. It changes its arrays, those of trade.h, in place."""
+
+    def __init__(self, lattice: CLattice, levels: Ints) -> None:
+        """`levels` is the number in each site's window. What `lattice` points to must outlive the auction."""
+        self._lattice = lattice
+        cells = lattice.sites * lattice.days
+        ends = np.cumsum([cells, lattice.flow_count + 1, lattice.way_count, lattice.limit_count])
+        self.prices = np.zeros(ends[-1])
+        self.rents, self.frictions, self.charges, self.tolls = np.split(self.prices, ends[:-1])
+
+        self.allowed = np.zeros((lattice.sites, lattice.days, 2), dtype=np.int32)
+        self.allowed[..., 1] = levels[:, None] - 1
+        self.chances = np.zeros(lattice.days * int(levels.sum()))
+        self.carried = np.zeros(lattice.way_count)
+        self.hauled = np.zeros((lattice.haul_count, 2))
+
+        arrays = self.prices, self.allowed, self.chances, self.carried, self.hauled
+        self._handle = _library.auction_new(ctypes.byref(lattice), *arrays)
+        if not self._handle:
+            raise MemoryError
+        weakref.finalize(self, _library.auction_free, self._handle)
+
+    @property
+    def effort(self) -> float:
+        """A count of the simple operations that it has taken."""
+        return float(_library.auction_effort(self._handle))
+
+    def open(self) -> None:
+        """Call it after setting rough `prices`."""
+        _library.auction_open(self._handle)
+
+    def restart(self) -> None:
+        """Call it after changing `prices` or `allowed`."""
+        _library.auction_restart(self._handle)
+
+    def run(self, temperature: float) -> float:
+        """Holds one round. Gives the smooth bound, which only tells how the prices are coming on."""
+        return float(_library.auction_run(self._handle, temperature))
+
+    def bound(self) -> float:
+        """On the plans whose levels are `allowed`, less what the pinned moves cost."""
+        if not np.isfinite(self.prices).all():
+            return -np.inf
+        return float(_library.auction_bound(self._handle))

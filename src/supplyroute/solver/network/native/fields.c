@@ -1,7 +1,9 @@
-/* The structs of network.h as the compiler laid them out, for structs.py to check its mirror against. */
+/* The structs of network.h and lattice.h as the compiler laid them out, for structs.py to check its mirror
+   against. */
 #include <stddef.h>
 
 #include "export.h"
+#include "lattice/lattice.h"
 #include "network.h"
 
 typedef struct {
@@ -27,6 +29,12 @@ typedef struct {
         const Route *: "Route *",          \
         const Shelf *: "Shelf *",          \
         const Floor *: "Floor *",          \
+        const Window *: "Window *",        \
+        const Stock *: "Stock *",          \
+        const Tail *: "Tail *",            \
+        const Lot *: "Lot *",              \
+        const Parcel *: "Parcel *",        \
+        const Haul *: "Haul *",            \
         const Container *: "Container *")
 
 #define MEMBER(type, name) (((type *)NULL)->name)
@@ -128,6 +136,78 @@ static const Field FIELDS[] = {
     FIELD(Network, usable_chances),
     FIELD(Network, usable_days),
     FIELD(Network, surprises),
+
+    STRUCT(Window),
+    FIELD(Window, lowest),
+    FIELD(Window, levels),
+    FIELD(Window, first_cost),
+
+    STRUCT(Stock),
+    FIELD(Stock, excess),
+    FIELD(Stock, sigma),
+    FIELD(Stock, rate),
+    FIELD(Stock, keeps),
+
+    STRUCT(Tail),
+    FIELD(Tail, least),
+    FIELD(Tail, most),
+    FIELD(Tail, cost_at_least),
+    FIELD(Tail, cost_at_most),
+    FIELD(Tail, slope_at_least),
+    FIELD(Tail, slope_at_most),
+
+    STRUCT(Lot),
+    FIELD(Lot, from),
+    FIELD(Lot, first_way),
+    FIELD(Lot, end_way),
+    FIELD(Lot, first_parcel),
+    FIELD(Lot, end_parcel),
+    FIELD(Lot, first_split),
+    FIELD(Lot, end_split),
+
+    STRUCT(Parcel),
+    FIELD(Parcel, steps),
+    FIELD(Parcel, containers),
+
+    STRUCT(Haul),
+    FIELD(Haul, most),
+    FIELD(Haul, cost),
+    FIELD(Haul, fare),
+    FIELD(Haul, pieces),
+    FIELD(Haul, usual_pieces),
+    FIELD(Haul, from),
+    FIELD(Haul, to),
+    FIELD(Haul, least),
+    FIELD(Haul, padding),
+
+    STRUCT(Lattice),
+    FIELD(Lattice, sites),
+    FIELD(Lattice, days),
+    FIELD(Lattice, sizes),
+    FIELD(Lattice, flow_count),
+    FIELD(Lattice, lot_count),
+    FIELD(Lattice, way_count),
+    FIELD(Lattice, fee_count),
+    FIELD(Lattice, haul_count),
+    FIELD(Lattice, limit_count),
+    FIELD(Lattice, largest_vehicle),
+    FIELD(Lattice, fee),
+    FIELD(Lattice, windows),
+    FIELD(Lattice, stocks),
+    FIELD(Lattice, tails),
+    FIELD(Lattice, costs),
+    FIELD(Lattice, flow_sizes),
+    FIELD(Lattice, flow_of),
+    FIELD(Lattice, lots),
+    FIELD(Lattice, parcels),
+    FIELD(Lattice, splits),
+    FIELD(Lattice, way_slots),
+    FIELD(Lattice, way_costs),
+    FIELD(Lattice, ways_on_fee),
+    FIELD(Lattice, hauls),
+    FIELD(Lattice, hauls_in_limit),
+    FIELD(Lattice, uses),
+    FIELD(Lattice, capacity),
 
     {NULL, NULL, 0, 0},
 };

@@ -1,4 +1,4 @@
-"""The structs of network.h, mirrored for ctypes, and the check that the two agree."""
+"""The structs of network.h and lattice.h, mirrored for ctypes, and the check that the two agree."""
 
 import ctypes
 from collections.abc import Iterator, Sequence
@@ -128,6 +128,99 @@ class CNetwork(Structure):
     )
 
 
+class CWindow(Structure):
+    _fields_ = (
+        ("lowest", c_int32),
+        ("levels", c_int32),
+        ("first_cost", c_int32),
+    )
+
+
+class CStock(Structure):
+    _fields_ = (
+        ("excess", c_double),
+        ("sigma", c_double),
+        ("rate", c_double),
+        ("keeps", c_double),
+    )
+
+
+class CTail(Structure):
+    _fields_ = (
+        ("least", c_double),
+        ("most", c_double),
+        ("cost_at_least", c_double),
+        ("cost_at_most", c_double),
+        ("slope_at_least", c_double),
+        ("slope_at_most", c_double),
+    )
+
+
+class CLot(Structure):
+    _fields_ = (
+        ("from", c_int32),
+        ("first_way", c_int32),
+        ("end_way", c_int32),
+        ("first_parcel", c_int32),
+        ("end_parcel", c_int32),
+        ("first_split", c_int32),
+        ("end_split", c_int32),
+    )
+
+
+class CParcel(Structure):
+    _fields_ = (
+        ("steps", c_double),
+        ("containers", c_double),
+    )
+
+
+class CHaul(Structure):
+    _fields_ = (
+        ("most", c_double),
+        ("cost", c_double),
+        ("fare", c_double),
+        ("pieces", c_double),
+        ("usual_pieces", c_double),
+        ("from", c_int32),
+        ("to", c_int32),
+        ("least", c_int32),
+        ("padding", c_int32),
+    )
+
+
+class CLattice(Structure):
+    _fields_ = (
+        ("sites", c_int32),
+        ("days", c_int32),
+        ("sizes", c_int32),
+        ("flow_count", c_int32),
+        ("lot_count", c_int32),
+        ("way_count", c_int32),
+        ("fee_count", c_int32),
+        ("haul_count", c_int32),
+        ("limit_count", c_int32),
+        ("largest_vehicle", c_int32),
+        ("fee", c_double),
+        ("windows", POINTER(CWindow)),
+        ("stocks", POINTER(CStock)),
+        ("tails", POINTER(CTail)),
+        ("costs", POINTER(c_double)),
+        ("flow_sizes", CGroups),
+        ("flow_of", POINTER(c_int32)),
+        ("lots", POINTER(CLot)),
+        ("parcels", POINTER(CParcel)),
+        ("splits", POINTER(c_int32)),
+        ("way_slots", POINTER(c_int32)),
+        ("way_costs", POINTER(c_double)),
+        ("ways_on_fee", CGroups),
+        ("hauls", POINTER(CHaul)),
+        ("hauls_in_limit", CGroups),
+        ("uses", POINTER(c_double)),
+        ("capacity", POINTER(c_double)),
+    )
+
+
 MIRRORS: tuple[type[Structure], ...] = (
     CCell,
     COrders,
@@ -138,6 +231,13 @@ MIRRORS: tuple[type[Structure], ...] = (
     CFloor,
     CGroups,
     CNetwork,
+    CWindow,
+    CStock,
+    CTail,
+    CLot,
+    CParcel,
+    CHaul,
+    CLattice,
 )
 
 _SCALARS = {c_double: "double", c_float: "float", c_int32: "int32_t", c_uint8: "uint8_t"}
