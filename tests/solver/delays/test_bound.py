@@ -109,7 +109,7 @@ def solution_of(network, formulation, plan, column_count):
         cargo = dict(evaluation.underway.cargo.get(site, ()))
         values[inbound.added] = [cargo.get(passage, 0) for passage in inbound.passages] - inbound.idle_units
 
-    reroutes, loads = formulation._reroutes, formulation._loads
+    reroutes, loads = formulation._reroutes, formulation.loads
     for choice, column in zip(reroutes._choices, reroutes._counts, strict=True):
         values[column] = sum(plan.choice(box) == choice["route"] for box in reroutes._groups[choice["group"]])
     sent = [plan.transfers.get(departure, 0) for departure in zip(loads._lanes, loads._days, strict=True)]
