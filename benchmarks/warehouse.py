@@ -1,13 +1,14 @@
 """Allocation and prioritization through the service. Usage: python -m benchmarks.warehouse"""
 
 import time
+from operator import itemgetter
 from statistics import mean, median
 
 import httpx
 
 from benchmarks.joint_mip import lower_bound, small_case
 from benchmarks.service import finished, service
-from benchmarks.worldwide import allocation, prioritization
+from benchmarks.worldwide import Json, allocation, prioritization
 
 
 def allocate(client: httpx.Client, volume: float, seeds: range) -> None:
@@ -56,9 +57,27 @@ def prioritize(client: httpx.Client) -> None:
         case["parts"][0]["sites"][0]["on_hand"] += 500
 
 
+def against_proved_reruns(client: httpx.Client, case: Json) -> None:
+    """The usual values, beside those that come of giving every rerun to the proof."""
+    rankings = []
+    for options in ({}, {"rerun_work_limit": 3}):
+        job = finished(client, "prioritization", case | {"options": options | {"work_limit": 1}})
+        rankings.append(sorted(job["result"]["ranking"], key=itemgetter("part", "route", "depart")))
+
+    pairs = list(zip(*rankings, strict=True))
+    moved = [abs(usual["net_saving_per_load"] - proved["net_saving_per_load"]) for usual, proved in pairs]
+    changed = sum(usual["loads_granted"] != proved["loads_granted"] for usual, proved in pairs)
+    print(
+        f"With every rerun given to the proof: {changed} of {len(pairs)} grants change,",
+        f"net saving a load moves by a median of {median(moved):.0f} and at most {max(moved):.0f}",
+        flush=True,
+    )
+
+
 if __name__ == "__main__":
     with service(workers=2) as running:
         allocate(running, 3, range(21, 41))
         allocate(running, 0.6, range(21, 24))
         against_one_mip(running, range(1, 7))
         prioritize(running)
+        against_proved_reruns(running, prioritization(range(101, 104)))
