@@ -62,6 +62,8 @@ def optimise(
     thinning: Thinning | None = None,
     reserved_seconds: float = 0.0,
     method: Callable[[Incumbent[Plan]], None] | None = None,
+    *,
+    by_site: bool = True,
 ) -> Result:
     """`present` makes a result of a plan: now and then for pollers, and at the end.
 
@@ -93,7 +95,7 @@ def optimise(
     if method:
         method(incumbent)
     else:
-        search_and_prove(network, incumbent, backend, start, known_bound)
+        search_and_prove(network, incumbent, backend, start, known_bound, by_site=by_site)
     return report(incumbent, incumbent.interruption or "work_limit")
 
 
@@ -128,8 +130,13 @@ def search_and_prove(
     backend: Backend,
     start: Plan | None,
     known_bound: float = 0.0,
+    *,
+    by_site: bool = True,
 ) -> None:
-    """Improves the incumbent's plan and bound until it says to stop."""
+    """Improves the incumbent's plan and bound until it says to stop.
+
+    A solve of very few turns is quicker without the bound `by_site`, whose first turn is long.
+    """
     search = SharedSearch(network, incumbent) if network.is_shared else PlanSearch(network, incumbent)
     if start:
         search.adopt(start)
@@ -138,10 +145,12 @@ def search_and_prove(
 
     if incumbent.take_step():
         search.open()
-    _take_turns(incumbent, search, _proof_for(network, incumbent, search, backend))
+    _take_turns(incumbent, search, _proof_for(network, incumbent, search, backend, by_site))
 
 
-def _proof_for(network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend) -> Proof:
+def _proof_for(
+    network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend, by_site: bool
+) -> Proof:
     if network.demand.late:
         return LateProof(network, incumbent, search, backend)
 
@@ -161,6 +170,9 @@ def _proof_for(network: Network, incumbent: Incumbent[Plan], search: PlanSearch,
         mip = BranchAndBound(network, incumbent, search, backend)
     else:
         mip = SingleRelaxation(network, incumbent, backend)
+    if not by_site:
+        return mip
+
     leaves_the_tree_to_gurobi = backend.name == "gurobi" and cells <= MAX_CELLS_FOR_A_TREE
     return OneAfterAnother(
         SiteBound(network, incumbent, search, may_branch=not leaves_the_tree_to_gurobi), mip
