@@ -7,11 +7,7 @@
 #include "../zeros.h"
 #include "trade.h"
 
-enum {
-    MAX_PARCELS = 15, /* of a lot: its subsets */
-    MAX_SPLITS = 51,  /* and the partitions of those */
-    MAX_SWEEPS = 4,
-};
+enum { MAX_SWEEPS = 4 };
 
 static const double DROWSY = 20; /* temperatures behind the best, past which a choice sleeps */
 
@@ -134,9 +130,11 @@ static double best_of_lot(Carriers *carriers, const Trade *trade, const Lot *lot
     }
     carriers->effort += 20 * (parcel_count * (ways + 2) + split_count) + lot->end_way - lot->first_way;
 
-    double by_split[MAX_SPLITS + 1] = {0}; /* the last is staying */
-    double steps[MAX_SPLITS] = {0};
+    double by_split[MAX_SPLITS + 1];
+    double steps[MAX_SPLITS];
+    by_split[split_count] = 0; /* staying */
     for (int split = 0; split < split_count; split++) {
+        by_split[split] = steps[split] = 0;
         const int32_t *members = splits + split * LOT_SIZE;
         for (int next = 0; next < LOT_SIZE && members[next] != NONE; next++) {
             by_split[split] += by_parcel[members[next]];

@@ -11,8 +11,10 @@
 enum { SENT, DIVERTED, RECEIVED, KINDS };
 
 enum {
-    MAX_SIZE = 256, /* steps in one flow */
-    LOT_SIZE = 4,   /* containers */
+    MAX_SIZE = 512,   /* steps in one flow */
+    LOT_SIZE = 8,     /* containers */
+    MAX_PARCELS = 20, /* of a lot: its subsets */
+    MAX_SPLITS = 200, /* and the partitions of those */
 };
 
 /* The levels that a site's paths tell apart. The lowest stands for all below it, the highest for all

@@ -1,7 +1,7 @@
 """Containers in lots. Those of a lot that go one way are one flow, which pays the whole fee."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain, product
@@ -13,7 +13,11 @@ from supplyroute.solver.network.native.layout import Records, records
 from supplyroute.solver.network.native.structs import CLot, CParcel
 from supplyroute.solver.network.network import NONE, Network, Route
 
-LOT_SIZE = 4  # containers, as in lattice.h
+# Of a lot, as in lattice.h.
+LOT_SIZE = 8  # containers
+MAX_PARCELS = 20
+MAX_SPLITS = 200
+SMALL_LOT = 4  # containers, which are within those limits whatever their sizes
 MIN_UNITS_CARRIED = 0.5
 # A container goes if the units left to carry fill this share of it. Those that fit well are taken first.
 SHARES_TO_FILL = (0.8, 0.5)
@@ -139,8 +143,18 @@ def _lots(network: Network) -> Iterator[list[int]]:
     for groups in on_bill.values():
         for _, members in groups:
             members.sort(key=lambda index: -network.containers[index].quantity)
-            count = math.ceil(len(members) / LOT_SIZE)
+            quantities = tuple(network.containers[index].quantity for index in members)
+            count = 1 if _fit_in_a_lot(quantities) else math.ceil(len(members) / SMALL_LOT)
             yield from (members[first::count] for first in range(count))
+
+
+def _fit_in_a_lot(quantities: tuple[int, ...]) -> bool:
+    """One lot is tighter than two, which could each go half the time and pay half a fee between them."""
+    subsets = math.prod(count + 1 for count in Counter(quantities).values()) - 1
+    if len(quantities) > LOT_SIZE or subsets > MAX_PARCELS:
+        return False
+    _, splits = _parcels_and_splits(quantities)
+    return len(splits) <= MAX_SPLITS
 
 
 @lru_cache(maxsize=1000)

@@ -10,7 +10,7 @@ from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.by_site.levels import MARGIN
 from supplyroute.solver.network.reach import reach
 
-# Steps in the largest vehicle or container. A lot's four must be within MAX_SIZE of lattice.h.
+# Steps in the largest vehicle or container. A whole lot must be within MAX_SIZE of lattice.h.
 FIRST_STEPS = 16
 MIN_STEPS = 3
 MAX_STEPS = 60
