@@ -56,6 +56,7 @@ class Incumbent(Generic[PlanT]):
         self.progress: list[ProgressPoint] = []
 
         self.reserved_seconds = 0.0  # for what the last report does and earlier ones do not
+        self.seconds_to_finish: Callable[[PlanT], float] = lambda _: 0.0  # more, that depend on the plan
         self.next_report_at = SECONDS_TO_FIRST_REPORT
         self._report_seconds = 0.0  # that the latest one took
         self._has_news = False
@@ -95,7 +96,7 @@ class Incumbent(Generic[PlanT]):
     @property
     def seconds_left(self) -> float:
         """Less the time that writing the result may take."""
-        writing = 1.5 * self._report_seconds + self.reserved_seconds
+        writing = 1.5 * self._report_seconds + self.reserved_seconds + self.seconds_to_finish(self.plan)
         return self.options.time_limit_seconds - writing - self.control.seconds
 
     def share_of_time_left(self, share: float) -> float:

@@ -39,6 +39,7 @@ MAX_SHARED_CELLS_FOR_A_TREE = 300  # on more, the tree seldom passes the bound f
 # A longer plan is shown to pollers with its ties unbroken, and time is kept back to break them at the end.
 MAX_MOVES_TIDIED_EARLY = 300
 TIE_SECONDS_PER_MOVE = 0.002
+MAX_TIE_SHARE = 0.2  # of the time limit
 
 # The length of the proof's turns. A unit of work is about one simplex iteration on a usual part.
 FIRST_WORK = 1500
@@ -80,23 +81,28 @@ def optimise(
     def report(incumbent: Incumbent[Plan], stop_reason: StopReason | None = None) -> Result:
         plan = incumbent.plan
         is_final = stop_reason is not None
-        move_count = len(plan.reroutes) + len(plan.transfers)
-        if is_final or move_count <= MAX_MOVES_TIDIED_EARLY:
+        if is_final or not _seconds_to_break_ties(plan):
             plan = tidier.tidied(plan, is_final=is_final)
-        else:
-            incumbent.reserved_seconds = reserved_seconds + move_count * TIE_SECONDS_PER_MOVE
         return present(plan, incumbent.standing(price(plan), backend.name, stop_reason))
 
     # The first plan must be valid, and under an allowance the pins alone may not be.
     first = start if start and network.allowance is not None else network.pinned
     incumbent = Incumbent(first, price, report, options, control)
     incumbent.reserved_seconds = reserved_seconds
+    max_tie_seconds = MAX_TIE_SHARE * options.time_limit_seconds
+    incumbent.seconds_to_finish = lambda plan: min(_seconds_to_break_ties(plan), max_tie_seconds)
 
     if method:
         method(incumbent)
     else:
         search_and_prove(network, incumbent, backend, start, known_bound, by_site=by_site)
     return report(incumbent, incumbent.interruption or "work_limit")
+
+
+def _seconds_to_break_ties(plan: Plan) -> float:
+    """None need be kept back for a short plan."""
+    move_count = len(plan.reroutes) + len(plan.transfers)
+    return move_count * TIE_SECONDS_PER_MOVE if move_count > MAX_MOVES_TIDIED_EARLY else 0.0
 
 
 class _Tidier:
