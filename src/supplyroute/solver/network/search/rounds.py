@@ -17,12 +17,15 @@ HOT = 0.4
 SHORTLIST_HOT = 0.15
 WARM = 0.03
 COLD = 0.003
+# Where shortage dwarfs transport, a shortlist is annealed from the cost of so many average site-days.
+HOT_CELLS = 2.5
 
 MOVES_BETWEEN_CHECKS = 20_000  # of the clock and the cancel
 # For each site and day: in the shortest useful anneal, in a reheat, and after a relaxed solution.
 ANNEAL_MOVES_PER_CELL = 25
 REHEAT_MOVES_PER_CELL = 150
 SETTLING_MOVES_PER_CELL = 100
+MIN_SETTLING_MOVES_PER_CELL = 25
 
 # The opening ends before an anneal of more moves, or after so many in a row have gained little.
 MAX_OPENING_MOVES = 250_000
@@ -51,7 +54,7 @@ class PlanSearch:
         self._cell_count = len(network.sites) * network.days
         self._shortest_anneal = ANNEAL_MOVES_PER_CELL * self._cell_count
 
-        self._long_anneal = FIRST_LONG_ANNEAL * self._shortest_anneal
+        self._long_anneal = min(FIRST_LONG_ANNEAL * self._shortest_anneal, MAX_OPENING_MOVES)
         self._moves_saved_up = 0  # towards it
 
     def open(self, max_moves: int = MAX_OPENING_MOVES) -> None:
@@ -77,7 +80,9 @@ class PlanSearch:
         if self._network.has_delays:  # fresh scenarios, or it would go on fitting the quirks of the first
             self._annealer = Annealer(self._network, self._random.getrandbits(32))
         annealer = self._on_shortlist(relaxed)
-        if relaxed is not None:
+        if moves // 3 < MIN_SETTLING_MOVES_PER_CELL * self._cell_count and self.shortlist:
+            self._moves_saved_up += moves // 3
+        elif relaxed is not None:
             self._anneal(relaxed, min(moves // 3, SETTLING_MOVES_PER_CELL * self._cell_count), WARM, annealer)
 
         if self.shortlist:
@@ -89,8 +94,7 @@ class PlanSearch:
         self._moves_saved_up += moves // 3
         if self._moves_saved_up >= self._long_anneal:
             self._moves_saved_up -= self._long_anneal
-            hot = SHORTLIST_HOT if self.shortlist else HOT
-            self._anneal(self._incumbent.plan, self._long_anneal, hot, annealer)
+            self._anneal(self._incumbent.plan, self._long_anneal, self._long_anneal_heat(), annealer)
             self._long_anneal = min(2 * self._long_anneal, MAX_LONG_ANNEAL * self._shortest_anneal)
 
     def settle(self, plan: Plan, moves: int) -> None:
@@ -102,6 +106,11 @@ class PlanSearch:
         self._incumbent.offer(plan)
         self._annealer.restart(plan)
         self._offer_best(self._annealer)
+
+    def _long_anneal_heat(self) -> float:
+        if not self.shortlist:
+            return HOT
+        return max(SHORTLIST_HOT, HOT_CELLS * self._incumbent.total / self._cell_count / self.typical_cost)
 
     def _on_shortlist(self, relaxed: Plan | None) -> Annealer:
         """One that tries only the shortlist and the moves of the plans in hand, if there is a shortlist."""
