@@ -22,7 +22,8 @@ from supplyroute.solver.network.proof.by_site.proof import SiteBound
 from supplyroute.solver.network.proof.by_site.steps import Steps
 from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.network import routing_network
-from tests.instances import read, solve
+from tests.instances import container, part, port, read, site, solve
+from tests.solver.plans import site_bound_alone
 from tests.solver.routing import brute_force as tiny_routing
 
 
@@ -109,6 +110,19 @@ def test_held_to_the_levels_of_a_plan_it_nears_that_plans_cost_and_never_passes_
     assert np.isfinite(costs).all()
     assert (bounds <= costs * (1 + 1e-9) + 1e-9).all()
     assert np.mean(bounds > 0.97 * costs) > 0.25
+
+
+def test_a_bill_of_six_containers_pays_a_whole_fee_for_the_one_that_is_diverted():
+    boxes = [container(f"C{number}", "A", 2, 4, quantity=100, bol="B") for number in range(6)]
+    document = part(
+        site("A"),
+        site("B", daily=[0] * 8 + [100] + [0] * 5, cv=0),
+        ports=[port(("A", "rail", 0, 2), ("B", "rail", 0, 2))],
+        containers=boxes,
+        bol_fee=60,
+    )
+    network = routed(document)
+    assert 59.5 < site_bound_alone(network, cutoff=61) <= 60
 
 
 @pytest.mark.parametrize(

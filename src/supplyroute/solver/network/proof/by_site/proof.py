@@ -47,6 +47,8 @@ MIN_SHARE_SHORTLISTED = 0.002
 # The tree has stalled if, after so many nodes, the later half of them closed under this share of the gap.
 MIN_NODES = 30
 MIN_SHARE_CLOSED = 0.03
+# With more site-days it goes on all the same, since the MIP would never catch up.
+MAX_CELLS_TO_GIVE_UP = 300
 # Prices settle too slowly for a gap of less than this share of the cost.
 MIN_GAP_TO_BRANCH = 1e-3
 # Of the prices that the waiting nodes keep. The tree ends there.
@@ -74,7 +76,7 @@ class SiteBound:
         self._may_branch = may_branch
         self.can_go_on = self.models(network)
         self._turns = 0
-        self._has_settled = False  # at the first temperature. Until then the bound says little
+        self._has_news = False  # a turn lasts until the bound has risen, or the prices have settled
 
         self._pinned_cost = transport_cost(network, network.pinned)
         self._lattice: Lattice | None = None
@@ -98,10 +100,11 @@ class SiteBound:
 
     def advance(self, work: int) -> int:
         self._turns += 1
+        self._has_news = False
         effort_before = self._effort
         enough = effort_before + work * EFFORT_PER_WORK
         while self.can_go_on and not self._incumbent.interruption:
-            if self._effort >= enough and self._has_settled:
+            if self._effort >= enough and self._has_news:
                 break
             try:
                 next(self._stages)
@@ -178,7 +181,8 @@ class SiteBound:
         closed = bounds[-1] - bounds[len(bounds) // 2]
         has_stalled = len(bounds) > MIN_NODES and closed < MIN_SHARE_CLOSED * (incumbent.cutoff - bounds[-1])
         has_memory = len(self._waiting) * lattice.auction.prices.nbytes < MAX_BYTES
-        return has_memory and not is_too_fine and not has_stalled
+        gives_up = has_stalled and self._network.supply.size <= MAX_CELLS_TO_GIVE_UP
+        return has_memory and not is_too_fine and not gives_up
 
     def _sides_of(
         self, lattice: Lattice, node: _Node, splitter: Splitter
@@ -214,7 +218,7 @@ class SiteBound:
                 if abs(smooth - before) <= settled * blur:
                     break
 
-            self._has_settled = True
+            self._has_news = True
             if blur < max(max_blur * (incumbent.cutoff - node.bound), MIN_BLUR * incumbent.tolerance):
                 return
             node.temperature *= COOLING
@@ -236,5 +240,6 @@ class SiteBound:
         exact = self._pinned_cost + lattice.auction.bound()
         node.bound = max(node.bound, exact * (1 - SAFETY))
         others = [self._least_set_aside, *(other.bound for other in self._waiting[:1])]
+        self._has_news |= node.bound > (self._incumbent.bound or 0.0)
         self._incumbent.raise_bound(min(node.bound, *others))
         return exact
