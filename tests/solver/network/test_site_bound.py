@@ -113,16 +113,16 @@ def test_held_to_the_levels_of_a_plan_it_nears_that_plans_cost_and_never_passes_
 
 
 def test_a_bill_of_six_containers_pays_a_whole_fee_for_the_one_that_is_diverted():
-    boxes = [container(f"C{number}", "A", 2, 4, quantity=100, bol="B") for number in range(6)]
+    boxes = [container(f"C{number}", "A", 2, 4, quantity=2, bol="B") for number in range(6)]
     document = part(
         site("A"),
-        site("B", daily=[0] * 8 + [100] + [0] * 5, cv=0),
+        site("B", daily=[0] * 8 + [2] + [0] * 5, cv=0),
         ports=[port(("A", "rail", 0, 2), ("B", "rail", 0, 2))],
         containers=boxes,
-        bol_fee=60,
+        bol_fee=3,
     )
     network = routed(document)
-    assert 59.5 < site_bound_alone(network, cutoff=61) <= 60
+    assert 2.9 < site_bound_alone(network, cutoff=4) <= 3
 
 
 @pytest.mark.parametrize(

@@ -177,7 +177,10 @@ def test_a_valid_start_is_never_made_worse():
 
 
 def test_the_proof_is_as_repeatable_as_the_search():
-    first, second = (solve(routing(3) | {"options": {"work_limit": 4, "relative_gap": 0}}) for _ in range(2))
+    first, second = (
+        solve(routing(3) | {"options": {"work_limit": 4, "relative_gap": 0, "absolute_gap": 0}})
+        for _ in range(2)
+    )
     assert first["stop_reason"] == "work_limit"
     assert (first["decisions"], first["lower_bound"]) == (second["decisions"], second["lower_bound"])
 
