@@ -219,7 +219,8 @@ JOINT_EVALUATION = Kind(
 )
 SHOWN_KINDS = [*POSTED_KINDS, EVALUATION, JOINT_EVALUATION]
 
-_BY_INPUT = {kind.input: kind for kind in KINDS.values()}
+# Where two kinds share an input, as an allocation and its draft do, it stands for the first.
+_BY_INPUT = {kind.input: kind for kind in reversed(KINDS.values())}
 _BY_RESULT = {kind.result: kind for kind in SHOWN_KINDS}
 
 
