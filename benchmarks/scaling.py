@@ -5,6 +5,7 @@ Usage: python -m benchmarks.scaling --baseline 1c3a4db
 
 import argparse
 import json
+import math
 import resource
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from benchmarks.earlier import python_of
 from benchmarks.synthetic import routing
 from benchmarks.worldwide import Json, allocation
 
+BREAKS_A_RULE = "breaks a rule"
 COLUMNS = [
     "Part",
     "Seed",
@@ -32,6 +34,7 @@ COLUMNS = [
     "Bound",
     "Gap",
     "Peak memory (MB)",
+    "Referee",
 ]
 
 
@@ -86,28 +89,36 @@ def figures(result: Json, megabytes: float) -> list[str]:
     ]
 
 
-def check(row: Row, document: Json, results: list[Json]) -> None:
-    """No bound may pass any plan, and the referee must agree with the cost of each routing."""
-    name = results[0]["part"]
-    if max(each["lower_bound"] for each in results) > min(each["cost"]["total"] for each in results) + 0.01:
-        raise SystemExit(f"{name}: a bound is above a plan")
-
-    for result in results if row.command == "route" else ():
+def verdict(row: Row, document: Json, result: Json) -> str:
+    """An earlier commit may divert a container that today's rules keep, and so seem cheaper."""
+    if row.command != "route":
+        return "not asked"
+    try:
         exact = referee.price(referee.read(document), result["decisions"])["total"]
-        if abs(exact - result["cost"]["total"]) > 0.01:
-            raise SystemExit(f"{name}: reported {result['cost']['total']}, but the referee says {exact}")
+    except referee.BrokenRule:
+        return BREAKS_A_RULE
+    if abs(exact - result["cost"]["total"]) > 0.01:
+        raise SystemExit(
+            f"{result['part']}: reported {result['cost']['total']}, but the referee says {exact}"
+        )
+    return "agrees"
 
 
 def measure(name: str, seed: int, pythons: dict[str, Path]) -> None:
     row = ROWS[name]
     document = row.make(seed)
-    results = []
+    least_valid_cost = math.inf
     for code, python in pythons.items():
         with ProcessPoolExecutor(1) as pool:  # so that each solve has its own peak of memory
             result, megabytes = pool.submit(solve, python, row, document).result()
-        results.append(result)
-        _print([name, str(seed), str(len(document["containers"])), code, *figures(result, megabytes)])
-    check(row, document, results)
+        said = verdict(row, document, result)
+        _print([name, str(seed), str(len(document["containers"])), code, *figures(result, megabytes), said])
+        if said != BREAKS_A_RULE:
+            least_valid_cost = min(least_valid_cost, result["cost"]["total"])
+
+    # The last is the present code.
+    if said == BREAKS_A_RULE or result["lower_bound"] > least_valid_cost + 0.01:
+        raise SystemExit(f"{result['part']}: the plan breaks a rule, or the bound is above a valid plan")
 
 
 def _print(cells: list[str]) -> None:
