@@ -176,7 +176,7 @@ def _proof_for(
         mip = BranchAndBound(network, incumbent, search, backend)
     else:
         mip = SingleRelaxation(network, incumbent, backend)
-    if not by_site:
+    if not by_site or SiteBound.is_slower_than_the_mip(network):
         return mip
 
     leaves_the_tree_to_gurobi = backend.name == "gurobi" and cells <= MAX_CELLS_FOR_A_TREE

@@ -47,8 +47,10 @@ MIN_SHARE_SHORTLISTED = 0.002
 # The tree has stalled if, after so many nodes, the later half of them closed under this share of the gap.
 MIN_NODES = 30
 MIN_SHARE_CLOSED = 0.03
-# With more site-days it goes on all the same, since the MIP would never catch up.
+# With more site-days nothing is left to the MIP for being quicker there, since it would never catch up.
 MAX_CELLS_TO_GIVE_UP = 300
+# Demand that varies by less than this share has a kink for a cost, which the MIP's tangents fit exactly.
+MIN_VARIATION = 0.02
 # Prices settle too slowly for a gap of less than this share of the cost.
 MIN_GAP_TO_BRANCH = 1e-3
 # Of the prices that the waiting nodes keep. The tree ends there.
@@ -74,6 +76,7 @@ class SiteBound:
         self._incumbent = incumbent
         self._search = search
         self._may_branch = may_branch
+        self._is_small = network.supply.size <= MAX_CELLS_TO_GIVE_UP
         self.can_go_on = self.models(network)
         self._turns = 0
         self._has_news = False  # a turn lasts until the bound has risen, or the prices have settled
@@ -92,6 +95,12 @@ class SiteBound:
         return (
             not (network.demand.late or network.has_delays or network.is_shared) and network.allowance is None
         )
+
+    @staticmethod
+    def is_slower_than_the_mip(network: Network) -> bool:
+        demand = network.demand
+        is_sure = (demand.sigma <= MIN_VARIATION * demand.mean)[demand.rate > 0]
+        return network.supply.size <= MAX_CELLS_TO_GIVE_UP and bool(2 * is_sure.sum() > is_sure.size)
 
     @property
     def is_at_root(self) -> bool:
@@ -131,6 +140,8 @@ class SiteBound:
         lattice = self._lattice = Lattice(network, lots, incumbent.plan, steps.first(), steps.largest)
         lattice.open_at(root.temperature)
         yield from self._cool(lattice, root, ROOT_BLUR)
+        if self._is_small and incumbent.tolerance < MIN_GAP_TO_BRANCH * incumbent.total:
+            return
 
         while lattice.levels.loss > MAX_ROUNDING_LOSS * incumbent.tolerance and steps.can_halve(lattice.step):
             coarser = lattice
@@ -181,7 +192,7 @@ class SiteBound:
         closed = bounds[-1] - bounds[len(bounds) // 2]
         has_stalled = len(bounds) > MIN_NODES and closed < MIN_SHARE_CLOSED * (incumbent.cutoff - bounds[-1])
         has_memory = len(self._waiting) * lattice.auction.prices.nbytes < MAX_BYTES
-        gives_up = has_stalled and self._network.supply.size <= MAX_CELLS_TO_GIVE_UP
+        gives_up = has_stalled and self._is_small
         return has_memory and not is_too_fine and not gives_up
 
     def _sides_of(
