@@ -77,7 +77,8 @@ def test_the_time_limit_holds_when_the_solver_ignores_it(api, worker):
 
 
 def test_a_failed_job_polls_as_200_and_is_not_cached(api):
-    document = endless("unlicensed") | {"options": {"solver": "gurobi"}}
+    document = endless("unlicensed")
+    document["options"] |= {"solver": "gurobi"}
     job = api.finish(api.submit(document))
     assert (job["state"], job["result"]) == ("failed", None)
     assert "licence" in job["error"]["detail"]
