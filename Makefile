@@ -50,7 +50,7 @@ soak: setup
 
 bench: setup
 	$(BIN)/python -m benchmarks.routing 8 docs/evidence/race.svg
-	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.scaling --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.delays
 	$(BIN)/python -m benchmarks.joint --seconds-alone 0.2
 	$(BIN)/python -m benchmarks.warehouse
