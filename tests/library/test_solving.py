@@ -136,7 +136,9 @@ def test_parts_solved_in_one_go_are_told_of_their_clashes():
 def test_ctrl_c_stops_a_solve_and_keeps_its_best_plan(tmp_path):
     (tmp_path / "slow.json").write_text(json.dumps(endless()))
     program = f"""
+import signal
 import supplyroute
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a run in the background would ignore it
 try:
     supplyroute.solve({str(tmp_path / "slow.json")!r})
 except KeyboardInterrupt as interrupt:
