@@ -11,6 +11,15 @@ PACKAGE = "supplyroute."
 
 # Where each released module's names are now.
 MOVED = {
+    "api.batches": "api.routes.batches",
+    "api.console": "api.routes.console",
+    "api.downloads": "api.routes.downloads",
+    "api.evaluation": "api.routes.evaluation",
+    "api.jobs": "api.routes.jobs",
+    "api.ledger": "api.routes.ledger",
+    "api.operations": "api.routes.operations",
+    "api.submissions": "api.routes.submissions",
+    "api.worklist": "api.routes.worklist",
     "contracts.allocation": "contracts.warehouse.allocation",
     "contracts.allocation_result": "contracts.warehouse.allocation_result",
     "contracts.backtest": "contracts.history.backtest",

@@ -6,20 +6,20 @@ from fastapi import Depends, FastAPI
 from prometheus_client.registry import CollectorRegistry
 
 from supplyroute.api.access import access_check
-from supplyroute.api.batches import batch_routes
-from supplyroute.api.console import console_routes
-from supplyroute.api.downloads import download_routes
 from supplyroute.api.errors import add_error_handlers
-from supplyroute.api.evaluation import evaluation_routes, joint_evaluation_routes
 from supplyroute.api.intake import Intake
-from supplyroute.api.jobs import job_routes
-from supplyroute.api.ledger import ledger_routes
 from supplyroute.api.metrics import FarmCollector, RequestTimer
-from supplyroute.api.operations import operation_routes
+from supplyroute.api.routes.batches import batch_routes
+from supplyroute.api.routes.console import console_routes
+from supplyroute.api.routes.downloads import download_routes
+from supplyroute.api.routes.evaluation import evaluation_routes, joint_evaluation_routes
+from supplyroute.api.routes.jobs import job_routes
+from supplyroute.api.routes.ledger import ledger_routes
+from supplyroute.api.routes.operations import operation_routes
+from supplyroute.api.routes.submissions import submission_routes
+from supplyroute.api.routes.together import together_routes
+from supplyroute.api.routes.worklist import worklist_routes
 from supplyroute.api.schema import PROBLEMS, complete_schema
-from supplyroute.api.submissions import submission_routes
-from supplyroute.api.together import together_routes
-from supplyroute.api.worklist import worklist_routes
 from supplyroute.contracts.kinds import POSTED_KINDS
 from supplyroute.contracts.service.keys import Keys
 from supplyroute.contracts.service.settings import Settings

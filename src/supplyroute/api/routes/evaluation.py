@@ -6,8 +6,8 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from supplyroute.api.body import read_body
-from supplyroute.api.downloads import DOWNLOAD, FileFormat, download
 from supplyroute.api.enacted_marks import marked_loads, marked_plan
+from supplyroute.api.routes.downloads import DOWNLOAD, FileFormat, download
 from supplyroute.api.schema import takes
 from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.validation import validate

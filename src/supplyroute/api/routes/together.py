@@ -5,8 +5,8 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from supplyroute.api.intake import Intake
+from supplyroute.api.routes.submissions import job_answer
 from supplyroute.api.schema import Job, UseCache
-from supplyroute.api.submissions import job_answer
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.joint.instance import JointOptions
 from supplyroute.contracts.kinds import JOINT_ROUTING, ROUTING

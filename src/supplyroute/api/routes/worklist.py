@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
-from supplyroute.api.downloads import DOWNLOAD, FileFormat, download
+from supplyroute.api.routes.downloads import DOWNLOAD, FileFormat, download
 from supplyroute.api.schema import Provisional
 from supplyroute.api.worklist_exports import latest_pages
 from supplyroute.contracts.service.worklist import JobWorklist, Worklist
