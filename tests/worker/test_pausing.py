@@ -1,24 +1,42 @@
 """A real worker pauses a batch's proof for a single job."""
 
+import json
+from contextlib import closing
+
 import supplyroute
+from supplyroute.worker.solve_process import SolveProcess
 from tests.instances import endless, quick
 from tests.processes import is_gone, until
 
 
-def test_a_paused_proof_gives_the_same_result_as_a_solve_of_its_own(store):
+def test_a_single_job_overtakes_a_proof_which_goes_on_afterwards(store):
+    with store.client() as api, store.worker():
+        proof = api.submit_batch([endless()])["items"][0]["job"]
+        until(lambda: (now := api.poll(proof))["provisional"] and now["state"] == "running")
+
+        assert api.finish(api.submit(quick()))["state"] == "succeeded"
+
+        proof = api.poll(proof)
+        assert (proof["state"], proof["attempts"]) == ("running", 1)
+        api.cancel(proof)
+
+
+def test_a_paused_solve_gives_the_same_result_as_one_left_alone():
     part = endless()
     part["options"]["work_limit"] = 3
-    with store.client() as api, store.worker():
-        job = api.submit_batch([part])["items"][0]["job"]
-        until(lambda: (now := api.poll(job))["provisional"] and now["state"] == "running")
-        single = api.finish(api.submit(quick()))
-        job = api.finish(job)
-    assert single["started_at"] < job["finished_at"]
+    pauses = [True] * 15  # a tick each, from before the solve has begun
+
+    def pause_at_first(_):
+        process.set_paused(bool(pauses) and pauses.pop())
+        return False
+
+    with closing(SolveProcess()) as process:
+        paused = json.loads(process.solve("routing", json.dumps(part), {}, pause_at_first).result)
+    assert not pauses
 
     alone = supplyroute.solve(part).model_dump(mode="json")
-    assert (job["state"], job["attempts"], job["provisional"]) == ("succeeded", 1, False)
     for field in ("stop_reason", "decisions", "cost", "lower_bound"):
-        assert job["result"][field] == alone[field]
+        assert paused[field] == alone[field]
 
 
 def test_a_worker_killed_during_a_pause_loses_neither_job_and_leaves_no_process(store):
