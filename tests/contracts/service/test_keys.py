@@ -1,3 +1,5 @@
+import hashlib
+
 import pytest
 
 from supplyroute.cli.serve.listener import check_exposure
@@ -41,6 +43,37 @@ def test_keys_in_settings_are_long_hidden_and_get_the_lesser_access():
     assert ERP not in repr(settings)
     with pytest.raises(ProblemError):
         Keys(Settings(api_keys="short"))
+
+
+def test_a_key_has_its_name_or_else_one_made_from_its_digest(tmp_path):
+    successor = "next-0123456789abcdef"
+    (tmp_path / "keys").write_text(f"read-write büro:{successor}  # after the change")
+    settings = Settings(
+        api_keys=f"büro:{ERP},{VIEWER}", read_only_api_keys=ERP, api_keys_file=tmp_path / "keys"
+    )
+    keys = Keys(settings)
+
+    unnamed = "key-" + hashlib.sha256(VIEWER.encode()).hexdigest()[:8]
+    assert [keys.grant_of(key).name for key in (ERP, successor, VIEWER)] == ["büro", "büro", unnamed]
+    assert keys.grant_of(f"büro:{ERP}") is None
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"api_keys": f"{ERP}:erp"}, "a key should be"),
+        ({"api_keys": f":{ERP}"}, "name should be"),
+        ({"api_keys": f"a:b:{ERP}"}, "name should be"),
+        ({"api_keys": f"a:{ERP}", "read_only_api_keys": f"b:{ERP}"}, "two names"),
+        ({"api_keys": f"a:{ERP}", "proxy_key_names": ERP}, "names of keys"),
+        ({"proxy_key_names": "sign-on"}, "names of keys"),
+    ],
+)
+def test_a_bad_name_stops_the_start_and_quotes_no_key(settings, words):
+    with pytest.raises(ProblemError) as raised:
+        Keys(Settings(**settings))
+    said = raised.value.problem.model_dump_json()
+    assert (words in said, ERP in said) == (True, False)
 
 
 @pytest.mark.parametrize("address", ["0.0.0.0", "::", "192.0.2.1"])

@@ -1,5 +1,6 @@
 """Settings, read from SUPPLYROUTE_* environment variables."""
 
+import re
 from pathlib import Path
 from typing import Literal
 
@@ -35,6 +36,8 @@ class Settings(BaseSettings):
     read_only_api_keys: SecretStr = SecretStr("")
     api_keys_file: Path | None = None
     allow_no_keys: bool = False
+    proxy_key_names: str = ""
+    user_header: str = "X-Forwarded-User"
     api_key: SecretStr | None = None  # what the command sends to a service
 
     log_level: Literal["info", "warning", "error"] = "info"
@@ -46,6 +49,15 @@ class Settings(BaseSettings):
         if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
             raise ValueError("should start with redis://, rediss:// or unix://")
         return url and url.strip()
+
+    @field_validator("user_header")
+    @classmethod
+    def _is_header_name(cls, name: str) -> str:
+        if not re.fullmatch(r"[A-Za-z0-9_-]+", name):
+            raise ValueError("should be the name of a header, such as X-Forwarded-User")
+        if name.lower() in ("authorization", "cookie"):
+            raise ValueError("should not be a header that holds a secret, since its value is kept for good")
+        return name
 
 
 def read_settings() -> Settings:
