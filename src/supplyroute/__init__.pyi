@@ -24,6 +24,7 @@ from .contracts.routing.reviews import FrontierInput as FrontierInput
 from .contracts.routing.reviews import FrontierResult as FrontierResult
 from .contracts.routing.reviews import GivenPlan as GivenPlan
 from .contracts.routing.reviews import PlanEvaluation as PlanEvaluation
+from .contracts.service.audit import AuditRecord as AuditRecord
 from .contracts.service.batches import Batch as Batch
 from .contracts.service.worklist import Worklist as Worklist
 from .contracts.stock.service_parts import ServicePartsInput as ServicePartsInput

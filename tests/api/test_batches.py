@@ -107,7 +107,7 @@ def test_jobs_stay_as_long_as_their_batch_and_then_everything_expires(server):
 
         api.delete(f"/v1/batches/{batch['id']}")
         until(lambda: api.get(f"/v1/batches/{batch['id']}").status_code == 404)
-        lasting = {f"supplyroute:{name}" for name in ("sequence", "metrics", "workers")}
+        lasting = {f"supplyroute:{name}" for name in ("sequence", "metrics", "workers", "audit")}
         assert until(lambda: set(server.redis.keys("supplyroute:*")) == lasting)
 
 

@@ -5,10 +5,11 @@ from importlib.metadata import version
 from fastapi import Depends, FastAPI
 from prometheus_client.registry import CollectorRegistry
 
-from supplyroute.api.access import access_check
+from supplyroute.api.access import Gate, access_check
 from supplyroute.api.errors import add_error_handlers
 from supplyroute.api.intake import Intake
 from supplyroute.api.metrics import FarmCollector, RequestTimer
+from supplyroute.api.routes.audit import audit_routes
 from supplyroute.api.routes.batches import batch_routes
 from supplyroute.api.routes.console import console_routes
 from supplyroute.api.routes.downloads import download_routes
@@ -23,6 +24,7 @@ from supplyroute.api.schema import PROBLEMS, complete_schema
 from supplyroute.contracts.kinds import POSTED_KINDS
 from supplyroute.contracts.service.keys import Keys
 from supplyroute.contracts.service.settings import Settings
+from supplyroute.store.audit import Audit
 from supplyroute.store.batches import Batches
 from supplyroute.store.broker import celery_app
 from supplyroute.store.connection import Connection
@@ -34,6 +36,7 @@ from supplyroute.store.submissions import Submissions
 def create_app(settings: Settings) -> FastAPI:
     connection = Connection(settings)
     keys = Keys(settings)
+    gate = Gate(keys, settings.user_header)
     registry = CollectorRegistry()
     jobs = Jobs(connection)
     batches = Batches(connection)
@@ -54,9 +57,10 @@ def create_app(settings: Settings) -> FastAPI:
         worklist_routes(connection, ledger),
         download_routes(jobs, batches, ledger),
         ledger_routes(ledger, jobs, settings),
+        audit_routes(Audit(connection)),
     )
     for router in guarded:
-        app.include_router(router, dependencies=[Depends(access_check(keys))])
+        app.include_router(router, dependencies=[Depends(access_check(gate))])
     app.include_router(operation_routes(connection, registry))
     app.include_router(console_routes())
 

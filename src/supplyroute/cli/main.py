@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from supplyroute.cli.commands import ledger, routing, sheets, warehouse
+from supplyroute.cli.commands import ledger, oversight, routing, sheets, warehouse
 from supplyroute.cli.commands.flags import Workers
 from supplyroute.cli.commands.kinds import add_missing_commands
 from supplyroute.contracts.base.problems import ProblemError
@@ -51,6 +51,7 @@ app.registered_commands += routing.commands.registered_commands
 app.registered_commands += warehouse.commands.registered_commands
 add_missing_commands(app)
 app.add_typer(ledger.commands, name="ledger")
+app.add_typer(oversight.commands)
 app.add_typer(sheets.commands)
 
 

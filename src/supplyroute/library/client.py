@@ -19,6 +19,7 @@ from supplyroute.contracts.joint.result import JointEvaluation
 from supplyroute.contracts.kinds import kind_of_input
 from supplyroute.contracts.routing.ledger import LedgerChange, LedgerEntry, LedgerFile
 from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
+from supplyroute.contracts.service.audit import AuditAction, AuditPage, AuditRecord
 from supplyroute.contracts.service.batches import Batch, BatchPriority
 from supplyroute.contracts.service.jobs import JobPage, JobState, JobSummary
 from supplyroute.contracts.service.reading_warnings import ReadInput
@@ -217,6 +218,24 @@ class Client:
     def import_ledger(self, entries: Iterable[LedgerEntry]) -> LedgerChange:
         """Adds the entries of another service's ledger."""
         return self._ask(LedgerChange, "POST", "/v1/ledger/import", {"entries": as_document(entries)})
+
+    def audit(
+        self,
+        *,
+        action: AuditAction | None = None,
+        by: str | None = None,
+        part: str | None = None,
+        entry_id: str | None = None,
+        after: int = 0,
+    ) -> Iterator[AuditRecord]:
+        """Who did what, newest first. With `after`, only the records that have a higher `number`."""
+        filters = {"action": action, "by": by, "part": part, "entry_id": entry_id, "after": after}
+        while True:
+            page = self._ask(AuditPage, "GET", "/v1/audit", params=_given(filters))
+            yield from page.records
+            if page.next_cursor is None:
+                return
+            filters["cursor"] = page.next_cursor
 
     # The rest is for `solve`, `solve_many` and `evaluate`, whose inputs have been checked.
 

@@ -106,12 +106,13 @@ def print_entries(caption: str, entries: list[LedgerEntry]) -> None:
             _entry_in_words(each),
             f"{each.quantity or 0:,}",
             str(each.arrive),
+            each.enacted_by or "",
             each.note or "",
         ]
         for each in entries
     ]
     out.print(
-        table(["Id", "Part", "Move", "Units", "Arrives", "Note"], rows) if rows else Text("No entries.")
+        table(["Id", "Part", "Move", "Units", "Arrives", "By", "Note"], rows) if rows else Text("No entries.")
     )
 
 

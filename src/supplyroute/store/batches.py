@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.service.audit import Actor, Deed
 from supplyroute.contracts.service.batches import (
     Batch,
     BatchCounts,
@@ -18,6 +19,7 @@ from supplyroute.contracts.service.batches import (
 from supplyroute.contracts.service.example_parts import is_example
 from supplyroute.contracts.service.standing import ListedJob, standing_of
 from supplyroute.contracts.service.worklist import Worklist
+from supplyroute.store.audit import record_text
 from supplyroute.store.connection import PREFIX, Connection, below, with_times
 from supplyroute.store.jobs import job_key
 from supplyroute.store.ledger import Ledger
@@ -113,8 +115,9 @@ class Batches:
 
         return is_planned
 
-    def cancel(self, batch_id: str) -> None:
-        self._connection.run("cancel", batch=batch_id)
+    def cancel(self, batch_id: str, actor: Actor) -> None:
+        deed = Deed(action="cancel_batch", batch_id=batch_id)
+        self._connection.run("cancel_batch", record_text(actor, deed), id=batch_id)
 
     def page(self, limit: int, cursor: int | None) -> BatchPage:
         # One more than is shown, to tell whether another page follows.

@@ -9,9 +9,11 @@ from pydantic_core import to_json
 
 from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem
 from supplyroute.contracts.joint.footprint import JointAdvice
+from supplyroute.contracts.service.audit import Actor, Deed
 from supplyroute.contracts.service.headline import MAX_HEADLINE_WARNINGS, leading_warnings, result_texts
 from supplyroute.contracts.service.jobs import ENDED, JobPage, JobSummary
 from supplyroute.contracts.service.reading_warnings import with_reading_warnings
+from supplyroute.store.audit import record_text
 from supplyroute.store.connection import PREFIX, Connection, below, with_times
 
 SUMMARY_FIELDS = [
@@ -95,8 +97,9 @@ class Jobs:
             document["enacted"] = [move for move in document["enacted"] if move["id"] in given_ids]
         return document
 
-    def cancel(self, job_id: str) -> None:
-        self._connection.run("cancel", id=job_id)
+    def cancel(self, job_id: str, actor: Actor) -> None:
+        deed = Deed(action="cancel_job", job_id=job_id)
+        self._connection.run("cancel", record_text(actor, deed), id=job_id)
 
     def page(
         self, filters: dict[str, str], limit: int, cursor: int | None, *, with_children: bool

@@ -26,6 +26,8 @@ from supplyroute.contracts.routing.ledger import (
     reroutes_by_container,
 )
 from supplyroute.contracts.routing.shared_reroutes import Voyage, may_share, with_shared_reroutes
+from supplyroute.contracts.service.audit import Actor, AuditAction, Deed
+from supplyroute.store.audit import record
 from supplyroute.store.connection import Connection
 from supplyroute.store.container_index import ENTRIES, ContainerIndex
 
@@ -113,15 +115,15 @@ class Ledger:
     def everything(self, part: str | None) -> list[LedgerEntry]:
         return self._read(self._redis.zrevrangebylex(_index(part), "+", "-"))
 
-    def enact(self, drafts: Sequence[EntryDraft]) -> LedgerChange:
+    def enact(self, drafts: Sequence[EntryDraft], actor: Actor) -> LedgerChange:
         """Enters the moves that are not yet recorded. Raises if one conflicts with an entry."""
-        return self._write(lambda: self._settle_drafts(drafts))
+        return self._write(lambda: self._settle_drafts(drafts, actor), "enact", actor)
 
-    def merge(self, entries: Sequence[LedgerEntry]) -> LedgerChange:
+    def merge(self, entries: Sequence[LedgerEntry], actor: Actor) -> LedgerChange:
         """Adds an export's entries under their own ids. Raises if one conflicts with an entry."""
-        return self._write(lambda: self._settle_export(entries))
+        return self._write(lambda: self._settle_export(entries), "import", actor)
 
-    def _settle_drafts(self, drafts: Sequence[EntryDraft]) -> list[_Settled]:
+    def _settle_drafts(self, drafts: Sequence[EntryDraft], actor: Actor) -> list[_Settled]:
         stored = self._by_subject([draft.entry for draft in drafts])
         settled: dict[str, _Settled] = {}  # by id
         subjects = set()
@@ -138,7 +140,8 @@ class Ledger:
                 settled[old.id] = _Settled(old, is_new=False)
             else:
                 entry_id = self._free_id(entry.id, besides=settled)
-                settled[entry_id] = _Settled(entry.model_copy(update={"id": entry_id}), is_new=True)
+                new = entry.model_copy(update={"id": entry_id, "enacted_by": actor.name})
+                settled[entry_id] = _Settled(new, is_new=True)
 
         self._refuse_second_ways([each.entry for each in settled.values() if each.is_new])
         return list(settled.values())
@@ -193,7 +196,7 @@ class Ledger:
     def _since(self, part: str | None, since: date) -> list[LedgerEntry]:
         return self._read(self._redis.zrangebylex(_index(part), f"[{since}", "+"))
 
-    def take_back(self, name: str, job_id: str | None = None) -> list[LedgerEntry]:
+    def take_back(self, name: str, actor: Actor, job_id: str | None = None) -> list[LedgerEntry]:
         """Removes an entry or a load, by its id. `job_id` says which job's booking of a load is meant."""
 
         def remove(transaction: Any) -> list[LedgerEntry]:
@@ -212,6 +215,7 @@ class Ledger:
                     transaction.zrem(_index(part), _place(entry))
                 if entry.load_id:
                     transaction.lrem(_load_index(entry.load_id), 0, entry.id)
+            record(transaction, actor, *(Deed.on_entry("take_back", entry) for entry in entries))
             return entries
 
         removed: list[LedgerEntry] = self._redis.transaction(remove, ENTRIES, value_from_callable=True)
@@ -224,7 +228,7 @@ class Ledger:
         aboard = [mate for mate in self.of_load(entry.load_id) if not _is_another_voyage(mate, entry)]
         return [mate for mate in aboard if mate.job_id == entry.job_id]
 
-    def _write(self, settle: Callable[[], list[_Settled]]) -> LedgerChange:
+    def _write(self, settle: Callable[[], list[_Settled]], action: AuditAction, actor: Actor) -> LedgerChange:
         """`settle` runs again if anyone else writes meanwhile."""
 
         def add(transaction: Any) -> LedgerChange:
@@ -238,6 +242,7 @@ class Ledger:
                     transaction.zadd(_index(part), {_place(entry): 0})
                 if entry.load_id:
                     transaction.rpush(_load_index(entry.load_id), entry.id)
+            record(transaction, actor, *(Deed.on_entry(action, entry) for entry in new_entries))
             return LedgerChange(entries=[each.entry for each in settled], added=len(new_entries))
 
         change: LedgerChange = self._redis.transaction(add, ENTRIES, value_from_callable=True)

@@ -13,12 +13,14 @@ from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN, JOINT_ROUTING, KI
 from supplyroute.contracts.routing.enacted_since import enacted_since
 from supplyroute.contracts.routing.footprint import Footprint, footprint_of
 from supplyroute.contracts.routing.ledger import KEPT_DAYS, EnactedMove
+from supplyroute.contracts.service.audit import Actor, Deed
 from supplyroute.contracts.service.example_parts import is_example
 from supplyroute.contracts.service.jobs import ENDED, JobSummary
 from supplyroute.contracts.service.load_standing import EnactedLoads
 from supplyroute.contracts.service.standing import JointPlan, ListedJob, Successor, standing_of
 from supplyroute.contracts.service.worklist import Advice, JobWorklist, Worklist
 from supplyroute.contracts.warehouse.allocation_result import Shipment
+from supplyroute.store.audit import record_text
 from supplyroute.store.jobs import SUMMARY_FIELDS, Jobs, job_key, job_not_found, job_summary
 from supplyroute.store.ledger import EntriesWanted, Ledger
 from supplyroute.store.posts import Posts
@@ -39,14 +41,14 @@ class Worklists:
         posts = Posts(self._connection, kind)
         return standing_of(self._latest_plans(posts))
 
-    def take_off(self, kind: str, part: str) -> None:
+    def take_off(self, kind: str, part: str, actor: Actor) -> None:
         """Until it is posted again. Its earlier jobs are marked too, or one would take its place."""
         if not (posts := Posts(self._connection, kind).by_part.get(part)):
             raise ProblemError(problem("part-not-found", 404, "The worklist has no such part."))
         own_ids = [post.job_id for post in posts if not post.is_joint]
         joint_ids = [post.job_id for post in posts if post.is_joint]
-        self._connection.run("amend", "1", ids=own_ids, field="taken_off")
-        self._connection.run("take_off", ids=joint_ids, part=part)
+        record = record_text(actor, Deed(action="take_off", part=part, details={"kind": kind}))
+        self._connection.run("take_off", record, own_ids=own_ids, joint_ids=joint_ids, part=part)
 
     def of_job(self, job_id: str) -> JobWorklist:
         """As the latest list would have it, were this job its part's latest."""

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from supplyroute.api.access import CurrentActor
 from supplyroute.api.body import Upload, read_upload_body
 from supplyroute.api.intake import Intake
 from supplyroute.api.schema import Cursor, PageSize, Provisional, UseCache, takes
@@ -107,8 +108,8 @@ def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, set
         return await run_in_threadpool(batches.get, id, provisional=provisional)
 
     @router.delete("/{id}", summary="Cancel a batch's unfinished jobs", operation_id="cancel_batch")
-    async def cancel_batch(request: Request, id: str) -> Batch:
-        await run_in_threadpool(batches.cancel, id)
+    async def cancel_batch(request: Request, id: str, actor: CurrentActor) -> Batch:
+        await run_in_threadpool(batches.cancel, id, actor)
         return await get_batch(request, id, CANCEL_WAIT_SECONDS)
 
     return router

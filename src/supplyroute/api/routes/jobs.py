@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from supplyroute.api.access import CurrentActor
 from supplyroute.api.schema import Cursor, Job, PageSize
 from supplyroute.api.waiting import CANCEL_WAIT_SECONDS, Wait, wait_until
 from supplyroute.contracts.service.jobs import JobPage, JobState
@@ -37,8 +38,8 @@ def job_routes(jobs: Jobs) -> APIRouter:
     @router.delete(
         "/{id}", summary="Cancel a job and keep its best plan", operation_id="cancel_job", response_model=Job
     )
-    async def cancel_job(request: Request, id: str) -> Response:
-        await run_in_threadpool(jobs.cancel, id)
+    async def cancel_job(request: Request, id: str, actor: CurrentActor) -> Response:
+        await run_in_threadpool(jobs.cancel, id, actor)
         return await get_job(request, id, CANCEL_WAIT_SECONDS)
 
     @router.get(

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from supplyroute.api.access import CurrentActor
 from supplyroute.api.body import read_body
 from supplyroute.api.enacting import drafts_of, split_swaps
 from supplyroute.api.enacting_loads import JointJob
@@ -15,6 +16,7 @@ from supplyroute.contracts.base.validation import validate
 from supplyroute.contracts.joint.ledger import LoadEnactment, TakenLoad
 from supplyroute.contracts.kinds import JOINT_ROUTING
 from supplyroute.contracts.routing.ledger import LedgerChange, LedgerEntry, LedgerFile, LedgerPage
+from supplyroute.contracts.service.audit import Actor
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
@@ -44,24 +46,24 @@ logger = logging.getLogger(__name__)
 def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
     router = APIRouter(prefix="/v1/ledger", tags=["ledger"])
 
-    def enter(body: bytes) -> LedgerChange:
+    def enter(body: bytes, actor: Actor) -> LedgerChange:
         request = validate(LoadEnactment, *read_json(body))
         job = jobs.summary(request.job_id) if request.job_id else None
         if job and job.kind == JOINT_ROUTING.name:
             joint_job = JointJob(job, jobs)
-            change = ledger.enact(joint_job.drafts(request))
+            change = ledger.enact(joint_job.drafts(request), actor)
             warnings = joint_job.split_swaps(change.entries, ledger)
             warnings += joint_job.overfull_loads(request, ledger)
         else:
-            change = ledger.enact(drafts_of(request, jobs, ledger))
+            change = ledger.enact(drafts_of(request, jobs, ledger), actor)
             warnings = split_swaps(jobs.get(job.id), change.entries, ledger) if job else []
 
         entry_ids = [entry.id for entry in change.entries]
         logger.info("Enacted", extra={"job_id": request.job_id, "entries": entry_ids})
         return change.model_copy(update={"warnings": warnings})
 
-    def merge(body: bytes) -> LedgerChange:
-        return ledger.merge(validate(LedgerFile, *read_json(body)).entries)
+    def merge(body: bytes, actor: Actor) -> LedgerChange:
+        return ledger.merge(validate(LedgerFile, *read_json(body)).entries, actor)
 
     @router.post(
         "",
@@ -71,9 +73,9 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
         responses={200: {"model": LedgerChange, "description": "They were all in the ledger already."}},
         openapi_extra=takes(LoadEnactment, EXAMPLE),
     )
-    async def enact(request: Request, response: Response) -> LedgerChange:
+    async def enact(request: Request, response: Response, actor: CurrentActor) -> LedgerChange:
         body = await read_body(request, settings.max_body_bytes)
-        change = await run_in_threadpool(enter, body)
+        change = await run_in_threadpool(enter, body, actor)
         response.status_code = 201 if change.added else 200
         return change
 
@@ -91,13 +93,13 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
         operation_id="import_ledger",
         openapi_extra=takes(LedgerFile, {"format": 1, "entries": []}),
     )
-    async def import_entries(request: Request) -> LedgerChange:
+    async def import_entries(request: Request, actor: CurrentActor) -> LedgerChange:
         body = await read_body(request, settings.max_body_bytes)
-        return await run_in_threadpool(merge, body)
+        return await run_in_threadpool(merge, body, actor)
 
     @router.delete("/{id}", summary="Take an entry or a load back", operation_id="take_back")
-    def take_back(id: str, job_id: BookingJob = None) -> LedgerEntry | TakenLoad:
-        entries = ledger.take_back(id, job_id)
+    def take_back(id: str, actor: CurrentActor, job_id: BookingJob = None) -> LedgerEntry | TakenLoad:
+        entries = ledger.take_back(id, actor, job_id)
         for entry in entries:
             logger.info("Taken back", extra={"entry": entry.model_dump(mode="json", exclude_none=True)})
         if [entry.id for entry in entries] == [id]:

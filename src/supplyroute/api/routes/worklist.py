@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
+from supplyroute.api.access import CurrentActor
 from supplyroute.api.routes.downloads import DOWNLOAD, FileFormat, download
 from supplyroute.api.schema import Provisional
 from supplyroute.api.worklist_exports import latest_pages
@@ -31,8 +32,8 @@ def worklist_routes(connection: Connection, ledger: Ledger) -> APIRouter:
     @router.delete(
         "/worklist", summary="Take a part off the list until it is posted again", operation_id="take_off"
     )
-    def take_off(part: PartNumber, kind: PartKind = "routing") -> Worklist:
-        worklists.take_off(kind, part)
+    def take_off(part: PartNumber, actor: CurrentActor, kind: PartKind = "routing") -> Worklist:
+        worklists.take_off(kind, part, actor)
         return worklists.latest(kind)
 
     @router.get(

@@ -108,6 +108,9 @@ class LedgerEntry(EnactedMove):
 
     part: Name = Field(description="The part number.")
     enacted_at: AwareDatetime = Field(description="When it was entered.")
+    enacted_by: Name | None = Field(
+        None, description="Who entered it: the user, or else the key's name. Null if that is not known."
+    )
     job_id: Name | None = Field(None, description="The job it came from; null for one logged by hand.")
     replaces: Name | None = Field(None, description="The decision that it was edited from, if any.")
     note: Note | None = Field(None, description="Your own words, such as who did it.")

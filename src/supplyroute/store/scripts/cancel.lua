@@ -1,6 +1,2 @@
--- Cancels a job, or every job of a batch.
-if args.batch then
-  for id in jobs_of(args.batch) do cancel(id) end
-else
-  cancel(args.id)
-end
+-- Cancels a job. ARGV[2] is the audit record, which is written only if there was something to cancel.
+if cancel(args.id) then audit(ARGV[2], {kind = get(args.id, 'kind'), label = get(args.id, 'label')}) end

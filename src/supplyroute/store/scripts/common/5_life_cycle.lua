@@ -97,13 +97,14 @@ local function finish(id, state)
 end
 
 -- A job that a worker holds is only flagged: the worker ends it, with the best plan it has. So is a parent
--- whose children are being stopped: it runs once more, on their best plans.
+-- whose children are being stopped: it runs once more, on their best plans. Says whether it did anything.
 function cancel(id)
-  if not get(id, 'state') or get(id, 'finished_at') or get(id, 'cancel') then return end
+  if not get(id, 'state') or get(id, 'finished_at') or get(id, 'cancel') then return false end
   set(id, 'cancel', 1)
   stop_sharing(id)
   abandon_children(id, true)
   if not is_leased(id) and redis.call('SCARD', awaited_key(id)) == 0 then finish(id, 'cancelled') end
+  return true
 end
 
 -- For a job whose attempt came to nothing.
