@@ -29,6 +29,7 @@ READING_WARNINGS_SCHEMA = {
 
 PageSize = Annotated[int, Query(ge=1, le=500)]
 Cursor = Annotated[str | None, Query(pattern=r"^[0-9]{1,15}$")]
+PartsPerPage = Annotated[int | None, Query(ge=1, le=500, description="Parts on a page. By default, all.")]
 Provisional = Annotated[
     bool, Query(description="Whether to list plans that their proofs may yet replace, marked as such.")
 ]

@@ -17,6 +17,7 @@ from supplyroute.contracts.service.audit import Actor, Deed
 from supplyroute.contracts.service.example_parts import is_example
 from supplyroute.contracts.service.jobs import ENDED, JobSummary
 from supplyroute.contracts.service.load_standing import EnactedLoads
+from supplyroute.contracts.service.pages import worklist_page
 from supplyroute.contracts.service.standing import JointPlan, ListedJob, Successor, standing_of
 from supplyroute.contracts.service.worklist import Advice, JobWorklist, Worklist
 from supplyroute.contracts.warehouse.allocation_result import Shipment
@@ -37,9 +38,9 @@ class Worklists:
         self._connection = ledger.connection
         self._ledger = ledger
 
-    def latest(self, kind: str) -> Worklist:
-        posts = Posts(self._connection, kind)
-        return standing_of(self._latest_plans(posts))
+    def latest(self, kind: str, limit: int | None = None, cursor: str | None = None) -> Worklist:
+        plans = self._latest_plans(Posts(self._connection, kind))
+        return worklist_page(standing_of(plans), {plan.part: plan.job.id for plan in plans}, limit, cursor)
 
     def take_off(self, kind: str, part: str, actor: Actor) -> None:
         """Until it is posted again. Its earlier jobs are marked too, or one would take its place."""

@@ -10,7 +10,7 @@ from fastapi.concurrency import run_in_threadpool
 from supplyroute.api.access import CurrentActor
 from supplyroute.api.body import Upload, read_upload_body
 from supplyroute.api.intake import Intake
-from supplyroute.api.schema import Cursor, PageSize, Provisional, UseCache, takes
+from supplyroute.api.schema import Cursor, PageSize, PartsPerPage, Provisional, UseCache, takes
 from supplyroute.api.waiting import CANCEL_WAIT_SECONDS, Wait, wait_until
 from supplyroute.contracts.service.batches import (
     Batch,
@@ -21,6 +21,7 @@ from supplyroute.contracts.service.batches import (
     ItemValidation,
     Refusal,
 )
+from supplyroute.contracts.service.pages import batch_page
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.examples import example
 from supplyroute.sheets.template_kinds import TemplateKind
@@ -99,13 +100,20 @@ def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, set
 
     @router.get("/{id}", summary="Poll a batch and its worklist", operation_id="get_batch")
     async def get_batch(
-        request: Request, id: str, wait: Wait = 0, until: Until = "ended", provisional: Provisional = False
+        request: Request,
+        id: str,
+        wait: Wait = 0,
+        until: Until = "ended",
+        provisional: Provisional = False,
+        limit: PartsPerPage = None,
+        cursor: Cursor = None,
     ) -> Batch:
         is_over: Callable[[], bool] = partial(batches.has_ended, id)
         if until == "planned":
             is_over = await run_in_threadpool(batches.watch_planning, id)
         await wait_until(request, is_over, wait)
-        return await run_in_threadpool(batches.get, id, provisional=provisional)
+        batch = await run_in_threadpool(batches.get, id, provisional=provisional)
+        return batch_page(batch, limit, cursor)
 
     @router.delete("/{id}", summary="Cancel a batch's unfinished jobs", operation_id="cancel_batch")
     async def cancel_batch(request: Request, id: str, actor: CurrentActor) -> Batch:

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 
 from supplyroute.api.access import CurrentActor
 from supplyroute.api.routes.downloads import DOWNLOAD, FileFormat, download
-from supplyroute.api.schema import Provisional
+from supplyroute.api.schema import PartsPerPage, Provisional
 from supplyroute.api.worklist_exports import latest_pages
 from supplyroute.contracts.service.worklist import JobWorklist, Worklist
 from supplyroute.store.connection import Connection
@@ -16,6 +16,7 @@ from supplyroute.store.worklist import Worklists
 
 PartKind = Literal["routing", "allocation"]
 PartNumber = Annotated[str, Query(description="The part number.")]
+PartCursor = Annotated[str | None, Query(pattern=r"^([0-9a-f]{2})+$")]
 
 
 def worklist_routes(connection: Connection, ledger: Ledger) -> APIRouter:
@@ -26,8 +27,13 @@ def worklist_routes(connection: Connection, ledger: Ledger) -> APIRouter:
     @router.get(
         "/worklist", summary="Get each part's latest job, and their decisions", operation_id="get_worklist"
     )
-    def get_worklist(kind: PartKind = "routing", provisional: Provisional = False) -> Worklist:
-        return Worklists(ledger, provisional=provisional).latest(kind)
+    def get_worklist(
+        kind: PartKind = "routing",
+        provisional: Provisional = False,
+        limit: PartsPerPage = None,
+        cursor: PartCursor = None,
+    ) -> Worklist:
+        return Worklists(ledger, provisional=provisional).latest(kind, limit, cursor)
 
     @router.delete(
         "/worklist", summary="Take a part off the list until it is posted again", operation_id="take_off"

@@ -146,6 +146,9 @@ class Batch(BatchSummary):
     is_example: bool = Field(
         False, description="Whether its parts are examples, which the worklist leaves out."
     )
+    next_cursor: str | None = Field(
+        None, description="Pass as `cursor` for the next page; null on the last, or without a `limit`."
+    )
 
     @property
     def is_planned(self) -> bool:

@@ -101,6 +101,9 @@ class Worklist(Output):
     warnings: list[InputWarning] = Field(
         [], description="Each container and milk run over which parts' plans clash."
     )
+    next_cursor: str | None = Field(
+        None, description="Pass as `cursor` for the next page; null on the last, or without a `limit`."
+    )
 
 
 class JobWorklist(Worklist):
