@@ -58,6 +58,8 @@ SETTING_PURPOSES = {
     "max_queue_depth": "The most jobs that may wait",
     "max_store_bytes": "The memory of Redis at which new work is refused",
     "max_solve_bytes": "The most memory for one solve",
+    "path_prefix": "The path under which a proxy serves it, such as `/supplyroute`",
+    "keep_alive_seconds": "How long an idle connection stays open. Keep it above the proxy's",
     "api_keys": "Read-write keys, each as `NAME:KEY` or `KEY`, separated by commas",
     "read_only_api_keys": "Read-only keys, separated by commas",
     "api_keys_file": "The path of a file of further keys",
@@ -148,7 +150,7 @@ def _explanation(parameter: Any) -> str:
 
 def _setting_default(name: str, field: FieldInfo) -> str:
     default = field.default
-    if default is None or isinstance(default, SecretStr):
+    if default in (None, "") or isinstance(default, SecretStr):
         return "None"
 
     written = f"`{str(default).lower()}`"

@@ -3,12 +3,15 @@
 from importlib.metadata import version
 
 from fastapi import Depends, FastAPI
+from fastapi.middleware.gzip import GZipMiddleware
 from prometheus_client.registry import CollectorRegistry
 
 from supplyroute.api.access import Gate, access_check
-from supplyroute.api.errors import add_error_handlers
+from supplyroute.api.errors import AnswerWhenCutOff, add_error_handlers
+from supplyroute.api.etags import ETags
 from supplyroute.api.intake import Intake
 from supplyroute.api.metrics import FarmCollector, RequestTimer
+from supplyroute.api.proxying import BehindProxy
 from supplyroute.api.routes.audit import audit_routes
 from supplyroute.api.routes.batches import batch_routes
 from supplyroute.api.routes.console import console_routes
@@ -24,6 +27,7 @@ from supplyroute.api.schema import PROBLEMS, complete_schema
 from supplyroute.contracts.kinds import POSTED_KINDS
 from supplyroute.contracts.service.keys import Keys
 from supplyroute.contracts.service.settings import Settings
+from supplyroute.sheets.formats.saving import XLSX_TYPE
 from supplyroute.store.audit import Audit
 from supplyroute.store.batches import Batches
 from supplyroute.store.broker import celery_app
@@ -31,6 +35,8 @@ from supplyroute.store.connection import Connection
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.submissions import Submissions
+
+GZIP_LEVEL = 1
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -45,8 +51,14 @@ def create_app(settings: Settings) -> FastAPI:
     intake = Intake(ledger, settings)
 
     app = FastAPI(
-        title="supplyroute", version=version("supplyroute"), docs_url=None, redoc_url=None, responses=PROBLEMS
+        title="supplyroute",
+        version=version("supplyroute"),
+        servers=[{"url": settings.path_prefix}] if settings.path_prefix else None,
+        docs_url=None,
+        redoc_url=None,
+        responses=PROBLEMS,
     )
+    app.state.is_stopping = False  # the server sets it, to end the long polls
     guarded = (
         *(submission_routes(kind, intake, submissions, jobs, settings) for kind in POSTED_KINDS),
         evaluation_routes(ledger, settings),
@@ -65,7 +77,12 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(console_routes())
 
     registry.register(FarmCollector(connection))
+    # Each wraps those before it.
+    app.add_middleware(AnswerWhenCutOff)
+    app.add_middleware(ETags)
+    app.add_middleware(GZipMiddleware, compresslevel=GZIP_LEVEL, exclude_content_types=(XLSX_TYPE,))
     app.add_middleware(RequestTimer, registry=registry)
+    app.add_middleware(BehindProxy, prefix=settings.path_prefix)
     add_error_handlers(app)
     complete_schema(app, needs_key=bool(keys))
     return app

@@ -1,5 +1,6 @@
 """Answers every failure with problem details."""
 
+import asyncio
 import logging
 from http import HTTPStatus
 
@@ -8,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from redis import RedisError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from supplyroute.contracts.base.problems import Problem, ProblemError, fault, invalid_input, problem
 
@@ -24,6 +26,29 @@ logger = logging.getLogger(__name__)
 def problem_response(details: Problem, headers: dict[str, str] | None = None) -> Response:
     headers = HEADERS.get(details.status, headers)
     return Response(details.model_dump_json(), details.status, headers, MEDIA_TYPE)
+
+
+class AnswerWhenCutOff:
+    """A server that is stopping cancels the requests that take too long, and would give each a plain 500."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        has_answered = False
+
+        async def note_answer(message: Message) -> None:
+            nonlocal has_answered
+            has_answered = True
+            await send(message)
+
+        try:
+            await self._app(scope, receive, note_answer)
+        except asyncio.CancelledError:
+            if has_answered:
+                raise
+            details = problem("service-stopping", 503, "This replica is stopping. Try again shortly.")
+            await problem_response(details)(scope, receive, send)
 
 
 def add_error_handlers(app: FastAPI) -> None:

@@ -18,10 +18,13 @@ Wait = Annotated[float, Query(ge=0, le=MAX_WAIT_SECONDS, description="Seconds to
 
 
 async def wait_until(request: Request, has_ended: Callable[[], bool], seconds: float) -> None:
-    """Polls Redis. Unlike a subscription, that holds no connection and misses nothing in an outage."""
+    """Polls Redis. Unlike a subscription, that holds no connection and misses nothing in an outage.
+
+    When the API is stopping it returns early, and the client asks another replica.
+    """
     began = time.monotonic()
     try:
-        while (waited := time.monotonic() - began) < seconds:
+        while (waited := time.monotonic() - began) < seconds and not request.app.state.is_stopping:
             if await run_in_threadpool(has_ended) or await request.is_disconnected():
                 return
             pause = min(FIRST_PAUSE_SECONDS + waited / 10, MAX_PAUSE_SECONDS)

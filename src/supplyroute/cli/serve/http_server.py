@@ -4,14 +4,33 @@ import gc
 import socket
 
 import uvicorn
+from fastapi import FastAPI
 from prometheus_client import disable_created_metrics
 
 from supplyroute.api.app import create_app
 from supplyroute.cli.serve.listener import listen, url_of
 from supplyroute.contracts.service.settings import Settings
 
-SHUTDOWN_SECONDS = 2
+SHUTDOWN_SECONDS = 4  # `serve` kills its children after five
 YOUNG_OBJECTS = 50_000  # more than a usual request makes, so that most are freed before any collection
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, app: FastAPI, settings: Settings) -> None:
+        config = uvicorn.Config(
+            app,
+            log_config=None,
+            access_log=False,
+            timeout_keep_alive=settings.keep_alive_seconds,
+            timeout_graceful_shutdown=SHUTDOWN_SECONDS,
+        )
+        super().__init__(config)
+        self._app = app
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """The app's own shutdown event comes only after its requests have ended, too late for long polls."""
+        self._app.state.is_stopping = True
+        await super().shutdown(sockets)
 
 
 def run_api(settings: Settings, host: str, port: int, inherited: int | None) -> None:
@@ -21,10 +40,7 @@ def run_api(settings: Settings, host: str, port: int, inherited: int | None) -> 
     listener = listen(settings, host, port) if inherited is None else socket.socket(fileno=inherited)
     if inherited is None:
         print(f"supplyroute is listening on {url_of(listener)}", flush=True)
-    config = uvicorn.Config(
-        app, log_config=None, access_log=False, timeout_graceful_shutdown=SHUTDOWN_SECONDS
-    )
     # A full collection of all that was imported would stall every request for tens of milliseconds.
     gc.freeze()
     gc.set_threshold(YOUNG_OBJECTS)
-    uvicorn.Server(config).run(sockets=[listener])
+    _Server(app, settings).run(sockets=[listener])

@@ -13,6 +13,7 @@ PREFIX = "SUPPLYROUTE_"
 DAY = 24 * 3600
 MIB, GIB = 2**20, 2**30
 LONGEST_TTL_SECONDS = 3650 * DAY
+OWN_PATHS = ("/v1/", "/console/", "/docs/", "/openapi.json/", "/healthz/", "/readyz/", "/metrics/")
 
 
 class Settings(BaseSettings):
@@ -31,6 +32,9 @@ class Settings(BaseSettings):
     max_queue_depth: int = Field(10_000, ge=1)
     max_store_bytes: int = Field(2 * GIB, ge=1)
     max_solve_bytes: int = Field(2 * GIB, ge=1)
+
+    path_prefix: str = ""
+    keep_alive_seconds: int = Field(75, ge=1, le=DAY)  # over the minute for which most proxies keep theirs
 
     api_keys: SecretStr = SecretStr("")
     read_only_api_keys: SecretStr = SecretStr("")
@@ -58,6 +62,16 @@ class Settings(BaseSettings):
         if name.lower() in ("authorization", "cookie"):
             raise ValueError("should not be a header that holds a secret, since its value is kept for good")
         return name
+
+    @field_validator("path_prefix")
+    @classmethod
+    def _plain_path(cls, prefix: str) -> str:
+        prefix = prefix.removesuffix("/")
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", prefix, re.ASCII):
+            raise ValueError("should be a path such as /supplyroute, of letters, digits and - . _ ~")
+        if f"{prefix}/".startswith(OWN_PATHS):
+            raise ValueError("should not begin as one of the service's own paths does")
+        return prefix
 
 
 def read_settings() -> Settings:
