@@ -26,6 +26,14 @@ def test_a_part_that_costs_nothing_is_left_time_to_finish():
     assert BriefSolves().allot_seconds(0) == USUAL_SECONDS
 
 
+def test_a_solve_that_is_slow_to_begin_is_not_cut_short_before_it_has():
+    control = Control()
+    was_cut = BriefSolves().start(control, time_limit=1e-6)
+    assert not was_cut.wait(0.1)
+    control.pace.note_step(1.0)
+    assert was_cut.wait(60)
+
+
 def test_even_the_cheapest_part_gets_its_whole_opening_search():
     brief = BriefSolves()
     brief.allot_seconds(1e15)

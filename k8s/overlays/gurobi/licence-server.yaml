@@ -1,4 +1,4 @@
-# A web licence is renewed over HTTPS. For a token server, put its address and port here instead.
+# Gurobi's default ports. Keep the one that your gurobi.lic uses, and add the server's address under `to`.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
@@ -8,4 +8,8 @@ spec:
     matchLabels: {app: supplyroute-worker}
   policyTypes: [Egress]
   egress:
-    - ports: [{port: 443}]
+    - ports:
+        - {port: 443}  # a web licence
+        - {port: 41954}  # a token server
+        - {port: 61000}  # a Compute Server
+        - {port: 61080}  # its Cluster Manager

@@ -9,10 +9,11 @@ from typing import Any
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.hashing import Memo
-from supplyroute.contracts.base.problems import Problem
+from supplyroute.contracts.base.problems import InputWarning, Problem
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import Kind
 from supplyroute.contracts.service.jobs import ChildJob
+from supplyroute.solver.setbacks import GUROBI_UNAVAILABLE, setbacks
 
 
 class Waiting(Exception):
@@ -46,4 +47,8 @@ class Children:
 def _read(kind: Kind, outcome: Mapping[str, Any]) -> Output:
     if "error" in outcome:
         return Problem.model_validate(outcome["error"])
+
+    for warning in outcome["result"].get("warnings", ()):
+        if warning["code"] == GUROBI_UNAVAILABLE:  # then the parent's result says so too
+            setbacks().fallback = InputWarning.model_validate(warning)
     return kind.result.model_validate(outcome["result"])

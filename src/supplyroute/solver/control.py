@@ -15,17 +15,17 @@ class Pace:
     def __init__(self) -> None:
         self.may_go_on = threading.Event()
         self.may_go_on.set()
+        self.has_begun = threading.Event()
         self.has_opened = threading.Event()  # the first step is the opening search
         self.opening_cost: float | None = None  # of the plan that it found
         self.paused_seconds = 0.0
-        self._has_begun = False
 
     def note_step(self, cost: float) -> None:
         """One is beginning, and the best plan so far has this cost."""
-        if self._has_begun and not self.has_opened.is_set():
+        if self.has_begun.is_set() and not self.has_opened.is_set():
             self.opening_cost = cost
             self.has_opened.set()
-        self._has_begun = True
+        self.has_begun.set()
 
     def wait_if_paused(self) -> None:
         if not self.may_go_on.is_set():
@@ -45,3 +45,6 @@ class Control:
     @property
     def seconds(self) -> float:
         return time.monotonic() - self.started - self.pace.paused_seconds
+
+    def restart_clock(self) -> None:
+        self.started += self.seconds

@@ -8,6 +8,7 @@ from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.planning.results import BackendName, ProgressPoint, StopReason
 from supplyroute.solver.control import Control
+from supplyroute.solver.setbacks import setbacks
 
 PlanT = TypeVar("PlanT")
 
@@ -118,9 +119,14 @@ class Incumbent(Generic[PlanT]):
         """Counts one step against the work limit, or says that the solve is over."""
         self.control.pace.wait_if_paused()
         limit = math.inf if self.options.work_limit is None else self.options.work_limit
-        if self.interruption or self.steps >= limit:
+        if self.steps >= limit:
             return False
+        if reason := self.interruption:
+            setbacks().was_out_of_time |= reason == "time_limit"
+            return False
+
         self.steps += 1
+        setbacks().has_searched = True
         self.control.pace.note_step(self.total)
         return True
 

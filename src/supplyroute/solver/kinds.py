@@ -9,9 +9,11 @@ from pkgutil import resolve_name
 from typing import Any
 
 from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.kinds import kind_of_input
 from supplyroute.solver.control import Control
+from supplyroute.solver.setbacks import GUROBI_UNAVAILABLE, recording_setbacks
 
 Solve = Callable[[Any, Control], Output]
 
@@ -28,7 +30,16 @@ class Method:
         return function
 
     def __call__(self, job: JobInput, control: Control) -> Output:
-        return self.solver()(job, control)
+        """A solve that never searched is no answer, so it gets one more try, with everything loaded."""
+        for _ in range(2):
+            with recording_setbacks() as setbacks:
+                result = self.solver()(job, control)
+            if not setbacks.had_no_time_to_search:
+                return _with_fallback(result, setbacks.fallback) if setbacks.fallback else result
+            control.restart_clock()
+
+        detail = "The time limit ran out before the search could begin. Raise `time_limit_seconds`."
+        raise ProblemError(problem("no-time-to-search", 422, detail))
 
 
 SOLVERS = {
@@ -60,6 +71,21 @@ def check(job: JobInput) -> None:
     """Called before a job is accepted, so that it does not fail later for a fault of its input."""
     if name := SOLVERS[kind_of_input(job).name].check:
         _load(name)(job)
+
+
+def is_reusable(result: Output) -> bool:
+    """Not if HiGHS stood in for Gurobi, which may be back for the next post."""
+    return result.is_complete and all(each.code != GUROBI_UNAVAILABLE for each in _warnings(result))
+
+
+def _with_fallback(result: Output, fallback: InputWarning) -> Output:
+    others = [each for each in _warnings(result) if each.code != GUROBI_UNAVAILABLE]
+    return result.model_copy(update={"warnings": [fallback, *others]})
+
+
+def _warnings(result: Any) -> list[InputWarning]:
+    """Every kind's result has them."""
+    return list(result.warnings)
 
 
 def _load(name: str) -> Any:

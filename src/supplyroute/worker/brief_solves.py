@@ -33,6 +33,7 @@ class BriefSolves:
         return min(USUAL_SECONDS * cost / fmean(self._costs), MAX_SECONDS) if cost > 0 else USUAL_SECONDS
 
     def _cut_short(self, control: Control, time_limit: float, was_cut: threading.Event) -> None:
+        control.pace.has_begun.wait()  # a plan from before any search is none to act on
         seconds = MAX_SHARE * time_limit
         control.pace.has_opened.wait(seconds)
         if control.pace.opening_cost is not None:

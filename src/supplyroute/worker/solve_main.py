@@ -17,7 +17,7 @@ from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.kinds import KINDS
 from supplyroute.solver.children import Children, Waiting
 from supplyroute.solver.control import Control, Pace
-from supplyroute.solver.kinds import SOLVERS
+from supplyroute.solver.kinds import SOLVERS, is_reusable
 from supplyroute.worker import messages
 from supplyroute.worker.brief_solves import BriefSolves
 
@@ -76,7 +76,7 @@ def solve(
         if was_cut and was_cut.is_set():
             send(messages.PROVISIONAL_RESULT, result.model_copy(update={"stop_reason": None}))
         else:
-            send(messages.RESULT if result.is_complete else messages.INCOMPLETE_RESULT, result)
+            send(messages.RESULT if is_reusable(result) else messages.INCOMPLETE_RESULT, result)
     except Waiting as waiting:
         lines = "\n".join(child.model_dump_json() for child in waiting.children)
         parent.send_bytes(messages.WAITING + lines.encode())
@@ -89,7 +89,9 @@ def solve(
         lines = f"{failure.model_dump_json()}\n{traceback.format_exc()}"
         parent.send_bytes(messages.PROBLEM + lines.encode(errors="replace"))
     finally:
-        pace.has_opened.set()  # so that no thread is left waiting for it
+        # So that no thread is left waiting for them.
+        pace.has_begun.set()
+        pace.has_opened.set()
 
 
 def _import_on_use(submodule: str) -> None:

@@ -1,5 +1,6 @@
 """`auto` and the Gurobi licence. No full one is at hand, so the check's answer is given."""
 
+import threading
 from types import SimpleNamespace
 
 import pytest
@@ -7,20 +8,22 @@ import pytest
 from supplyroute.solver.mip import choice
 from supplyroute.solver.mip.backend import Request
 from supplyroute.solver.mip.choice import LICENCE_CHECK_SECONDS, choose_backend
-from supplyroute.solver.mip.gurobi import RESTRICTED_SIZE
+from supplyroute.solver.mip.gurobi import RESTRICTED_SIZE, Gurobi
 from supplyroute.solver.mip.model import Model
+from supplyroute.solver.setbacks import recording_setbacks
+from tests.processes import until
 
 
 @pytest.fixture
 def licence(monkeypatch):
     state = SimpleNamespace(is_full=False, checks=0, now=0.0)
 
-    def check():
+    def check(_):
         state.checks += 1
         return state.is_full
 
     monkeypatch.setattr(choice, "_licence", choice._Licence())
-    monkeypatch.setattr(choice, "_has_full_licence", check)
+    monkeypatch.setattr(Gurobi, "has_full_licence", check)
     monkeypatch.setattr(choice, "time", SimpleNamespace(monotonic=lambda: state.now))
     return state
 
@@ -53,12 +56,28 @@ def test_highs_takes_over_a_model_that_the_licence_no_longer_covers(licence):
 
 
 def test_the_bundled_licence_is_not_a_full_one():
-    assert not choice._has_full_licence()
+    assert not Gurobi().has_full_licence()
 
 
 def test_highs_takes_over_when_the_licence_has_become_unusable(licence, tmp_path, monkeypatch):
+    licence.is_full = True
+    backend = choose_backend("auto")
     (tmp_path / "gurobi.lic").write_text("not a licence\n")
     monkeypatch.setenv("GRB_LICENSE_FILE", str(tmp_path / "gurobi.lic"))
-    licence.is_full = True  # when it was last checked
-    backend = choose_backend("auto")
-    assert (least_of(backend, 3), backend.name) == (-3, "highs")
+    with recording_setbacks() as setbacks:
+        assert (least_of(backend, 3), backend.name) == (-3, "highs")
+    assert "no usable licence" in setbacks.fallback.message
+
+
+def test_a_server_that_is_slow_is_asked_once_and_its_answer_serves_later_solves(licence, monkeypatch):
+    may_answer = threading.Event()
+    asked = []
+    monkeypatch.setattr(Gurobi, "has_full_licence", lambda self: asked.append(self) or may_answer.wait())
+    for _ in range(3):
+        assert choose_backend("auto", time_limit_seconds=1).name == "highs"
+        licence.now += LICENCE_CHECK_SECONDS
+
+    licence.now = 0.0
+    may_answer.set()
+    until(lambda: choose_backend("auto").name == "gurobi")
+    assert len(asked) == 1

@@ -131,11 +131,6 @@ def test_a_cancel_keeps_the_best_plan_shown_so_far():
     assert result["cost"]["total"] <= shown[0].cost.total < result["do_nothing"]["total"]
 
 
-def test_with_no_time_at_all_the_plan_is_to_do_nothing():
-    result = solve(endless(seconds=1e-9))
-    assert (result["stop_reason"], result["decisions"]) == ("time_limit", [])
-
-
 def test_auto_does_not_take_gurobi_on_its_restricted_licence():
     assert solve(quick() | {"options": {"solver": "auto"}})["solver"] == "highs"
 

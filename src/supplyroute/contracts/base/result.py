@@ -7,13 +7,24 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pydantic import Field
+
 from supplyroute.contracts.base.fields import Output
+from supplyroute.contracts.base.problems import InputWarning
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
     from supplyroute.report.presentation import Presentation
+
+
+class StepResult(Output):
+    """The answer to a job that is a step of another."""
+
+    warnings: list[InputWarning] = Field(
+        default=[], exclude_if=lambda warnings: not warnings, description="What its parent passes on."
+    )
 
 
 class Presentable:

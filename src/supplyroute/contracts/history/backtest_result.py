@@ -7,13 +7,13 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
-from supplyroute.contracts.base.result import Result
+from supplyroute.contracts.base.result import Result, StepResult
 from supplyroute.contracts.history.backtest_rule import Thresholds
 from supplyroute.contracts.planning.results import Cost, StopReason
 from supplyroute.contracts.routing.result import Decision
 
 
-class Replay(Output):
+class Replay(StepResult):
     """What came of following one policy."""
 
     policy: Literal["nothing", "rule", "optimiser", "hindsight"] = Field(

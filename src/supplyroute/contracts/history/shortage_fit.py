@@ -10,7 +10,7 @@ from supplyroute.contracts.base.cross_checks import Row
 from supplyroute.contracts.base.fields import Amount, Fraction, Input, Name, Output
 from supplyroute.contracts.base.plausibility import questioned
 from supplyroute.contracts.base.problems import Fault, InputWarning
-from supplyroute.contracts.base.result import Result
+from supplyroute.contracts.base.result import Result, StepResult
 from supplyroute.contracts.base.size import MAX_ROWS, too_long
 from supplyroute.contracts.base.validation import JobInput, validate
 from supplyroute.contracts.history.plausibility import shortage_fit_figures
@@ -106,7 +106,7 @@ class ShortageFitInput(JobInput):
         return FIT_SECONDS
 
 
-class RateRange(Output):
+class RateRange(StepResult):
     """The shortage rates at which the model spends what the analyst spent."""
 
     lowest: float | None = Field(description="Below this it spends less; null if it always does.")

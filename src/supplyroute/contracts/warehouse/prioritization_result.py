@@ -6,7 +6,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning, Problem
-from supplyroute.contracts.base.result import Result
+from supplyroute.contracts.base.result import Result, StepResult
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.results import BackendName, Cost, ProgressPoint, StopReason
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult, AssumedMove, Shipment
@@ -83,7 +83,7 @@ class PrioritizationResult(Result):
         )
 
 
-class _Standing(Output):
+class _Standing(StepResult):
     """A solve's cost, and how far it got."""
 
     stop_reason: StopReason | None = Field(description="Why the solve stopped; null while it runs.")
@@ -117,7 +117,7 @@ class RerunCost(Output):
     min_shortage: float = Field(description="No valid plan leaves less money of shortage.")
 
 
-class RegionResult(Output):
+class RegionResult(StepResult):
     """A region's costs without and with each shipment."""
 
     baseline: RerunCost = Field(description="With no shipments.")

@@ -14,6 +14,7 @@ from supplyroute.solver.network.evaluator import evaluate, limits_used
 from supplyroute.solver.network.network import NONE, Network, SharedLimit
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.search.rounds import PlanSearch
+from supplyroute.solver.setbacks import setbacks
 
 MAX_SHARE_OF_TIME = 0.5
 
@@ -47,6 +48,7 @@ def plan_part_by_part(family: Family, control: Control) -> Plan | None:
         free_space[:, : own.days] -= (
             limits_used(network, incumbent.plan)[1] - limits_used(network, own.pinned)[1]
         )
+    setbacks().has_searched = True
     return family.union.join(plans)
 
 

@@ -6,9 +6,19 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Protocol
 
+from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.planning.results import BackendName
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.mip.model import Matrices
+
+
+class SolverUnavailable(ProblemError):
+    """Its licence is missing, out of reach or too small."""
+
+    def __init__(self, cause: str) -> None:
+        advice = "Provide a full licence, or set the solver to `highs` or `auto`."
+        super().__init__(problem("solver-unavailable", 422, f"{cause} {advice}"))
+        self.cause = cause
 
 
 class Status(Enum):

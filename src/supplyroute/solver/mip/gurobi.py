@@ -6,8 +6,7 @@ import gurobipy
 import numpy as np
 from gurobipy import GRB
 
-from supplyroute.contracts.base.problems import ProblemError, problem
-from supplyroute.solver.mip.backend import MipOutcome, Request, Status
+from supplyroute.solver.mip.backend import MipOutcome, Request, SolverUnavailable, Status
 from supplyroute.solver.mip.model import Matrices
 
 # The most variables, and constraints, that the licence bundled with gurobipy allows.
@@ -19,11 +18,18 @@ STATUSES = {
     GRB.NODE_LIMIT: Status.STOPPED,
     GRB.INTERRUPTED: Status.STOPPED,
 }
+# The licence or its server has gone in the middle of a solve.
+LICENCE_ERRORS = (
+    GRB.Error.NO_LICENSE,
+    GRB.Error.NETWORK,
+    GRB.Error.JOB_REJECTED,
+    GRB.Error.CLOUD,
+    GRB.Error.CSWORKER,
+)
 
 
-def _licence_error(detail: str) -> ProblemError:
-    advice = "Install a full licence, or set the solver to `highs` or `auto`."
-    return ProblemError(problem("solver-unavailable", 422, f"{detail} {advice}"))
+def _unusable(error: gurobipy.GurobiError) -> SolverUnavailable:
+    return SolverUnavailable(f"Gurobi has no usable licence ({str(error).strip()}).")
 
 
 class Gurobi:
@@ -33,19 +39,29 @@ class Gurobi:
         try:
             self._environment = gurobipy.Env(params={"OutputFlag": 0, "Threads": 1})
         except gurobipy.GurobiError as error:
-            raise _licence_error(f"Gurobi has no usable licence ({error}).") from None
+            raise _unusable(error) from None
 
     def has_full_licence(self) -> bool:
         """Told by solving a model just too large for the restricted one."""
-        with gurobipy.Model(env=self._environment) as probe:
-            probe.addVars(RESTRICTED_SIZE + 1)
-            try:
+        try:
+            with gurobipy.Model(env=self._environment) as probe:
+                probe.addVars(RESTRICTED_SIZE + 1)
                 probe.optimize()
-            except gurobipy.GurobiError:
+        except gurobipy.GurobiError as error:
+            if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
                 return False
+            raise _unusable(error) from None
         return True
 
     def solve(self, model: Matrices, request: Request) -> MipOutcome:
+        try:
+            return self._solve(model, request)
+        except gurobipy.GurobiError as error:
+            if error.errno in LICENCE_ERRORS:
+                raise _unusable(error) from None
+            raise
+
+    def _solve(self, model: Matrices, request: Request) -> MipOutcome:
         with gurobipy.Model(env=self._environment) as native:
             columns = _load(native, model)
             _set_parameters(native, request)
@@ -54,7 +70,7 @@ class Gurobi:
             except gurobipy.GurobiError as error:
                 if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
                     raise
-                raise _licence_error(
+                raise SolverUnavailable(
                     f"The Gurobi licence allows {RESTRICTED_SIZE} variables and constraints; "
                     f"this model has {native.NumVars} and {native.NumConstrs}."
                 ) from None

@@ -67,7 +67,7 @@ def meet_target(
         if meets_target(plan):
             return optimise(within, options, control, present_met, plan, thinning=thinning)
 
-    backend = choose_backend(options.solver)
+    backend = choose_backend(options.solver, options.time_limit_seconds)
     free = _with_free_transport(network)
     stop_reason: StopReason | None = None  # of the first stage, once it has ended
 

@@ -71,7 +71,7 @@ def optimise(
     If the network has an allowance, `start` must be within it. `reserved_seconds` are for the result.
     A `method` takes the place of `search_and_prove`.
     """
-    backend = choose_backend(options.solver)
+    backend = choose_backend(options.solver, options.time_limit_seconds)
     tidier = _Tidier(network, thinning)
     reserved_seconds += thinning.reserved_seconds if thinning else 0.0
 

@@ -44,7 +44,7 @@ def plan_for_today(
 ) -> Result:
     """The lookahead chooses the moves that are due. The later ones are the cheapest that go with them."""
     options = instance.options
-    solver = choose_backend(options.solver).name
+    solver = choose_backend(options.solver, options.time_limit_seconds).name
     ahead = lookahead(instance, network)
 
     def shown(plan: Plan, stop_reason: StopReason | None) -> Result:

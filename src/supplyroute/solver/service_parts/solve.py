@@ -42,7 +42,7 @@ class _Solve:
     def __init__(self, job: ServicePartsInput, control: Control) -> None:
         self._job = job
         self._control = control
-        self._backend = choose_backend(job.options.solver)
+        self._backend = choose_backend(job.options.solver, job.time_limit_seconds)
         self._costs = {part.id: part.unit_cost for part in job.parts}
         self._demands = store_demands(job)
         self._warnings = [*job.warnings(), *demand_warnings(job, self._demands)]
