@@ -35,6 +35,7 @@ Result = TypeVar("Result", bound=Output)
 # Site-days with a shortage cost.
 MAX_CELLS_FOR_A_TREE = 2000
 MAX_SHARED_CELLS_FOR_A_TREE = 300  # on more, the tree seldom passes the bound from prices
+MIN_TURNS_FOR_THE_BOUND_BY_SITE = 4  # its first turn is long, so with fewer the tree is quicker
 
 # A longer plan is shown to pollers with its ties unbroken, and time is kept back to break them at the end.
 MAX_MOVES_TIDIED_EARLY = 300
@@ -63,8 +64,6 @@ def optimise(
     thinning: Thinning | None = None,
     reserved_seconds: float = 0.0,
     method: Callable[[Incumbent[Plan]], None] | None = None,
-    *,
-    by_site: bool = True,
 ) -> Result:
     """`present` makes a result of a plan: now and then for pollers, and at the end.
 
@@ -95,7 +94,7 @@ def optimise(
     if method:
         method(incumbent)
     else:
-        search_and_prove(network, incumbent, backend, start, known_bound, by_site=by_site)
+        search_and_prove(network, incumbent, backend, start, known_bound)
     return report(incumbent, incumbent.interruption or "work_limit")
 
 
@@ -136,13 +135,8 @@ def search_and_prove(
     backend: Backend,
     start: Plan | None,
     known_bound: float = 0.0,
-    *,
-    by_site: bool = True,
 ) -> None:
-    """Improves the incumbent's plan and bound until it says to stop.
-
-    A solve of very few turns is quicker without the bound `by_site`, whose first turn is long.
-    """
+    """Improves the incumbent's plan and bound until it says to stop."""
     search = SharedSearch(network, incumbent) if network.is_shared else PlanSearch(network, incumbent)
     if start:
         search.adopt(start)
@@ -151,11 +145,11 @@ def search_and_prove(
 
     if incumbent.take_step():
         search.open()
-    _take_turns(incumbent, search, _proof_for(network, incumbent, search, backend, by_site))
+    _take_turns(incumbent, search, _proof_for(network, incumbent, search, backend))
 
 
 def _proof_for(
-    network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend, by_site: bool
+    network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend
 ) -> Proof:
     if network.demand.late:
         return LateProof(network, incumbent, search, backend)
@@ -171,17 +165,18 @@ def _proof_for(
             return prices
         return OneAfterAnother(prices, BranchAndBound(network, incumbent, search, backend))
 
-    mip: Proof
-    if cells <= MAX_CELLS_FOR_A_TREE:
-        mip = BranchAndBound(network, incumbent, search, backend)
-    else:
-        mip = SingleRelaxation(network, incumbent, backend)
-    if not by_site or SiteBound.is_slower_than_the_mip(network):
-        return mip
+    if cells > MAX_CELLS_FOR_A_TREE:
+        relaxation = SingleRelaxation(network, incumbent, backend)
+        return OneAfterAnother(SiteBound(network, incumbent, search), relaxation)
 
-    leaves_the_tree_to_gurobi = backend.name == "gurobi" and cells <= MAX_CELLS_FOR_A_TREE
+    tree = BranchAndBound(network, incumbent, search, backend)
+    turns = incumbent.options.work_limit
+    is_brief = turns is not None and turns < MIN_TURNS_FOR_THE_BOUND_BY_SITE
+    if is_brief or SiteBound.is_slower_than_the_mip(network):
+        return tree
+    leaves_the_tree_to_gurobi = backend.name == "gurobi"
     return OneAfterAnother(
-        SiteBound(network, incumbent, search, may_branch=not leaves_the_tree_to_gurobi), mip
+        SiteBound(network, incumbent, search, may_branch=not leaves_the_tree_to_gurobi), tree
     )
 
 

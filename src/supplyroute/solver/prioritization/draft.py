@@ -30,4 +30,4 @@ def solve_draft(part: AllocationInstance, control: Control) -> DraftResult:
             cost=evaluate(network, plan).cost, **decisions(part, network, plan, reasons={}), **standing
         )
 
-    return optimise(network, options, control, present, plan_of(network, part.start), by_site=False)
+    return optimise(network, options, control, present, plan_of(network, part.start))

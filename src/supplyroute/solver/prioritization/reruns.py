@@ -37,7 +37,7 @@ def solve_rerun(rerun: RerunInput, control: Control) -> BriefResult:
 
     start = plan_of(network, rerun.part.start)
     method = partial(_search_quickly, network, start) if rerun.is_quick else None
-    return optimise(network, rerun.part.options, control, present, start, method=method, by_site=False)
+    return optimise(network, rerun.part.options, control, present, start, method=method)
 
 
 def _search_quickly(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> None:
