@@ -39,6 +39,7 @@ from supplyroute.contracts.stock.stock_targets_result import StockTargetResult
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult
 from supplyroute.contracts.warehouse.prioritization import (
+    DraftInput,
     JointPlanInput,
     PrioritizationInput,
     RegionInput,
@@ -124,7 +125,7 @@ FRONTIER = Kind(
     "frontier", "Trace transport cost against shortage", FrontierInput, FrontierResult, model_version=2
 )
 DRAFT = Kind(
-    "draft", "Allocate a part briefly", AllocationInstance, DraftResult, model_version=1, can_be_posted=False
+    "draft", "Allocate a part briefly", DraftInput, DraftResult, model_version=1, can_be_posted=False
 )
 RERUN = Kind("rerun", "Value given shipments", RerunInput, BriefResult, model_version=2, can_be_posted=False)
 REGION = Kind(
@@ -219,8 +220,7 @@ JOINT_EVALUATION = Kind(
 )
 SHOWN_KINDS = [*POSTED_KINDS, EVALUATION, JOINT_EVALUATION]
 
-# Where two kinds share an input, as an allocation and its draft do, it stands for the first.
-_BY_INPUT = {kind.input: kind for kind in reversed(KINDS.values())}
+_BY_INPUT = {kind.input: kind for kind in KINDS.values()}
 _BY_RESULT = {kind.result: kind for kind in SHOWN_KINDS}
 
 

@@ -114,15 +114,10 @@ class PrioritizationInput(JobInput):
         return PARENT_SECONDS
 
 
-class RerunInput(JobInput):
-    """A part solved again with its shipments given."""
+class PartStep(JobInput):
+    """A child job that works on one part."""
 
     part: AllocationInstance = Field(description="The part, or the region of it that matters.")
-    shipments: list[PlannedMove] | None = Field(
-        None, description="All that is shipped; null leaves that free."
-    )
-    is_quick: bool = Field(False, description="Whether a short search will do, with no proof.")
-    keep_moves: bool = Field(False, description="Whether the result lists the moves, or only their cost.")
 
     @property
     def label(self) -> str:
@@ -133,15 +128,24 @@ class RerunInput(JobInput):
         return self.part.time_limit_seconds
 
 
-class RegionInput(JobInput):
+class DraftInput(PartStep):
+    """A part solved briefly, with no limit on capacity."""
+
+
+class RerunInput(PartStep):
+    """A part solved again with its shipments given."""
+
+    shipments: list[PlannedMove] | None = Field(
+        None, description="All that is shipped; null leaves that free."
+    )
+    is_quick: bool = Field(False, description="Whether a short search will do, with no proof.")
+    keep_moves: bool = Field(False, description="Whether the result lists the moves, or only their cost.")
+
+
+class RegionInput(PartStep):
     """A region solved with no shipments, and again with each of some alone."""
 
-    part: AllocationInstance = Field(description="The region of the part.")
     shipments: list[PlannedMove] = Field(description="The shipments to value.")
-
-    @property
-    def label(self) -> str:
-        return self.part.label
 
     @property
     def time_limit_seconds(self) -> float:

@@ -148,9 +148,7 @@ def search_and_prove(
     _take_turns(incumbent, search, _proof_for(network, incumbent, search, backend))
 
 
-def _proof_for(
-    network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend
-) -> Proof:
+def _proof_for(network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend) -> Proof:
     if network.demand.late:
         return LateProof(network, incumbent, search, backend)
 

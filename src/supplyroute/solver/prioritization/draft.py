@@ -2,6 +2,7 @@
 
 from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.prioritization import DraftInput
 from supplyroute.contracts.warehouse.prioritization_result import DraftResult
 from supplyroute.solver.allocation.network import allocation_network
 from supplyroute.solver.allocation.solve import decisions
@@ -21,7 +22,8 @@ def may_be_drafted(part: AllocationInstance) -> bool:
     return part.options.work_limit is None and part.options.relative_gap >= SolveOptions().relative_gap
 
 
-def solve_draft(part: AllocationInstance, control: Control) -> DraftResult:
+def solve_draft(draft: DraftInput, control: Control) -> DraftResult:
+    part = draft.part
     network = allocation_network(part)
     options = part.options.model_copy(update={"work_limit": WORK_LIMIT})
 

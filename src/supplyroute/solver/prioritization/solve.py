@@ -4,15 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
+from typing import Any
 
 from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.base.problems import InputWarning, Problem
-from supplyroute.contracts.kinds import ALLOCATION, DRAFT, JOINT_PLAN, REGION, RERUN, Kind
+from supplyroute.contracts.kinds import ALLOCATION, DRAFT, JOINT_PLAN, REGION, RERUN
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.results import Cost, StopReason
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import AllocationResult
 from supplyroute.contracts.warehouse.prioritization import (
+    DraftInput,
     JointPlanInput,
     PrioritizationInput,
     RegionInput,
@@ -62,12 +64,10 @@ class _Prioritization:
 
     def run(self) -> PrioritizationResult:
         instances = [self._under_job_options(part) for part in self._job.parts]
-        self._solve_alone(DRAFT, [each for each in instances if may_be_drafted(each)])
-        self._solve_alone(ALLOCATION, [each for each in instances if not may_be_drafted(each)])
+        self._draft([each for each in instances if may_be_drafted(each)])
+        self._allocate([each for each in instances if not may_be_drafted(each)])
         if self._everything_fits():  # each part's own plan will stand, so it is owed its whole proof
-            self._solve_alone(
-                ALLOCATION, [part.instance for part in self._parts.values() if part.was_cut_short]
-            )
+            self._allocate([part.instance for part in self._parts.values() if part.was_cut_short])
         self._value_shipments()
         self._prove(self._claims_to_prove())
 
@@ -83,8 +83,14 @@ class _Prioritization:
         reasons = [part.alone.stop_reason or "time_limit" for part in self._parts.values()]
         return self._result(ranking, granted, granted, max(reasons, default="gap_reached"))
 
-    def _solve_alone(self, kind: Kind, instances: list[AllocationInstance]) -> None:
-        outcomes = self._control.children.gather(kind, instances)
+    def _draft(self, instances: list[AllocationInstance]) -> None:
+        drafts = [DraftInput.model_construct(part=each) for each in instances]
+        self._keep_plans(instances, self._control.children.gather(DRAFT, drafts))
+
+    def _allocate(self, instances: list[AllocationInstance]) -> None:
+        self._keep_plans(instances, self._control.children.gather(ALLOCATION, instances))
+
+    def _keep_plans(self, instances: list[AllocationInstance], outcomes: list[Any]) -> None:
         for instance, alone in zip(instances, outcomes, strict=True):
             if self._take_in(instance.part.id, alone):
                 self._parts[instance.part.id] = SolvedPart(instance, alone)
