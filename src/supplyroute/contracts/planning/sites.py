@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -102,11 +103,19 @@ class Site(Calendar):
         daily = {}
         for first, quantity in self.weekly_forecast.items():
             worked = self.worked_in_week(first)
-            daily.update({day: quantity / len(worked) for day in worked})
+            if worked:
+                daily.update(dict.fromkeys(worked, quantity / len(worked)))
         return daily
 
     def worked_in_week(self, first: date) -> list[date]:
-        return [day for day in dates_from(first, 7) if self.works_on(day)]
+        usual = _usual_week(first, tuple(self.working_days))
+        return [day for day in usual if day not in self.holidays]
+
+
+@lru_cache(maxsize=4096)
+def _usual_week(first: date, working_days: tuple[str, ...]) -> tuple[date, ...]:
+    """The days worked but for holidays. Every site of every part asks about the same few weeks."""
+    return tuple(day for day in dates_from(first, 7) if WEEKDAYS[day.weekday()] in working_days)
 
 
 def dates_from(first: date, count: int) -> list[date]:

@@ -1,6 +1,7 @@
 """Lays a network out in memory as network.h declares it."""
 
 import ctypes
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,13 @@ MIN_SIGMA = 1e-9  # the annealer divides by it
 Records = NDArray[Any]  # an array of one of the structs
 
 
+@cache
+def _dtype_of(kind: Any) -> np.dtype[Any]:
+    """NumPy works a struct's layout out afresh each time, which takes longer than filling a small table."""
+    dtype: np.dtype[Any] = np.dtype(kind)
+    return dtype
+
+
 class Memory:
     """Makes the arrays that a struct points to, and keeps them alive."""
 
@@ -37,7 +45,7 @@ class Memory:
 
     def pointer(self, kind: Any, values: ArrayLike) -> Any:
         """ctypes refuses it for a field that points to any other kind."""
-        array = np.ascontiguousarray(values, dtype=kind)
+        array = np.ascontiguousarray(values, dtype=_dtype_of(kind))
         self._arrays.append(array)
         return ctypes.cast(array.ctypes.data, ctypes.POINTER(kind))
 
@@ -119,7 +127,7 @@ class NetworkLayout:
 
 def records(struct: Any, shape: int | tuple[int, ...], **fields: ArrayLike) -> Records:
     """Every field must be given, so that a new one cannot be left at zero unnoticed."""
-    table: Records = np.zeros(shape, dtype=struct)
+    table: Records = np.zeros(shape, dtype=_dtype_of(struct))
     for name, _ in struct._fields_:
         table[name] = fields[name]
     return table
@@ -155,7 +163,7 @@ def _cells(network: Network, pinned: Evaluation) -> Records:
 def _orders(network: Network, supply: Floats) -> Records:
     late = network.demand.late
     if late is None:
-        return np.zeros(0, dtype=COrders)
+        return np.zeros(0, dtype=_dtype_of(COrders))
     return records(
         COrders,
         supply.shape,
@@ -181,14 +189,14 @@ def _booked_space(network: Network) -> Floats:
 def _floors(network: Network) -> Records:
     floors = network.floors
     if floors is None:
-        return np.zeros(0, dtype=CFloor)
+        return np.zeros(0, dtype=_dtype_of(CFloor))
     return records(CFloor, len(floors.names), capacity=floors.capacity[:, 0], rate=floors.rate[:, 0])
 
 
 def _shelves(network: Network, supply: Floats) -> Records:
     floors = network.floors
     if floors is None:
-        return np.zeros(0, dtype=CShelf)
+        return np.zeros(0, dtype=_dtype_of(CShelf))
     return records(CShelf, supply.shape, stock=supply - floors.used, pallets_per_unit=floors.pallets_per_unit)
 
 
