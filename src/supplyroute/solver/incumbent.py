@@ -90,6 +90,11 @@ class Incumbent(Generic[PlanT]):
         return allowed - 2 * TIE  # breaking ties may yet add to the cost
 
     @property
+    def gap(self) -> float:
+        """The distance between plan and bound, in money."""
+        return self.total - (self.bound or 0.0)
+
+    @property
     def cutoff(self) -> float:
         """The bound that would end the solve."""
         return self.total - self.tolerance

@@ -70,5 +70,4 @@ def _plan_many(
 
 def _is_worth_a_turn(incumbent: Incumbent[Plan]) -> bool:
     """The wider the gap, the more turns it earns. A narrow one is slack in the bound, not in the plan."""
-    gap = incumbent.total - (incumbent.bound or 0.0)
-    return gap > (SLACK_TOLERANCES + incumbent.steps) * incumbent.tolerance
+    return incumbent.gap > (SLACK_TOLERANCES + incumbent.steps) * incumbent.tolerance

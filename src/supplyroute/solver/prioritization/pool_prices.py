@@ -42,7 +42,8 @@ def relaxed_plans(networks: Sequence[Network], incumbent: Incumbent[Plan]) -> li
     if any(network.choices > MAX_CHOICES for network in networks):
         raise Unsolved
 
-    capacity = np.array([pool.by_day for pool in max(networks, key=lambda each: each.days).pools])
+    longest = max(networks, key=lambda each: each.days)
+    capacity = np.array([pool.by_day for pool in longest.pools]).reshape(-1, longest.days)
     capacity = np.where(np.isfinite(capacity), capacity, 0)  # where there is no limit, there is no price
     began = incumbent.control.seconds
     deadline = began + incumbent.share_of_time_left(TIME_SHARE)
