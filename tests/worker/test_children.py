@@ -53,7 +53,9 @@ def test_one_slot_is_enough_and_only_what_changed_is_redone(server, api):
     document["parts"][1]["shortage_cost"] = 5
     assert new_children() == [("allocation", "B"), ("joint-plan", "2 parts"), ("region", "B"), ("rerun", "B")]
     assert not [
-        key for kind in ("awaited", "outcomes", "parents") for key in server.redis.keys(f"*:{kind}:*")
+        key
+        for kind in ("awaited", "foreseen", "outcomes", "parents")
+        for key in server.redis.keys(f"*:{kind}:*")
     ]
 
 
@@ -69,7 +71,7 @@ def test_parts_with_the_usual_options_are_drafted_beside_one_that_asks_for_more(
 
 def test_a_part_that_fails_is_named_the_rest_are_ranked_and_nothing_is_cached(api):
     document = two_parts()
-    document["parts"].insert(1, allocation(1) | {"options": {"solver": "gurobi", "relative_gap": 0}})
+    document["parts"].insert(1, allocation(1) | {"options": {"solver": "gurobi", "work_limit": 2}})
     result = api.finish(api.submit(document, "prioritization"))["result"]
     assert [(each["part"], "licence" in each["error"]["detail"]) for each in result["failures"]] == [
         ("W001", True)
@@ -137,7 +139,7 @@ def test_a_cancel_during_the_joint_plan_keeps_that_plan(api):
     document = small_case(1) | {"options": {"relative_gap": 0, "time_limit_seconds": 100}}
     parent = api.submit(document, "prioritization")
     [joint] = until(lambda: listed(api, kind="joint-plan"))
-    by_rank = api.poll(parent)["result"]["cost"]["total"]
+    by_rank = api.first_plan(parent)["cost"]["total"]
     until(lambda: api.first_plan(joint)["cost"]["total"] < 0.99 * by_rank)
 
     job = api.cancel(parent)

@@ -114,7 +114,7 @@ class LocalSolver:
                 return answer.result if answer else None
             if self._stop.is_set():
                 return run.best and _as_cancelled(run.best)
-            self._solve_children(run, answer, on_progress)
+            self._solve_children(run, [child for child in answer if child.is_awaited], on_progress)
 
     def _solve_children(
         self, run: _Run, children: list[ChildJob], on_progress: Callable[[int, int], None]

@@ -27,21 +27,33 @@ class Children:
     def __init__(self, ended: Mapping[str, Mapping[str, Any]]) -> None:
         """`ended` maps an input hash to its `result` or its `error`."""
         self._ended = ended
+        self._foreseen: list[tuple[Kind, JobInput]] = []
+
+    def foresee(self, kind: Kind, job: JobInput) -> None:
+        """A long child that will be gathered later. An idle worker may start it in the meantime."""
+        self._foreseen.append((kind, job))
 
     def gather(self, kind: Kind, inputs: Sequence[JobInput]) -> list[Any]:
         """The result or the problem of each input. Raises Waiting unless all have ended."""
         memo: Memo = {}
         hashes = [kind.input_hash(each, memo) for each in inputs]
-        input_by_hash = dict(zip(hashes, inputs, strict=True))
-
-        missing = [
-            ChildJob(kind=kind.name, label=each.label, input_hash=key, input=each.json_text())
-            for key, each in input_by_hash.items()
-            if key not in self._ended
-        ]
+        missing = self._missing(kind, dict(zip(hashes, inputs, strict=True)), is_awaited=True)
         if missing:
+            for later_kind, job in self._foreseen:
+                key = later_kind.input_hash(job, memo)
+                if key not in hashes:
+                    missing += self._missing(later_kind, {key: job}, is_awaited=False)
             raise Waiting(missing)
         return [_read(kind, self._ended[key]) for key in hashes]
+
+    def _missing(self, kind: Kind, inputs: Mapping[str, JobInput], *, is_awaited: bool) -> list[ChildJob]:
+        return [
+            ChildJob(
+                kind=kind.name, label=job.label, input_hash=key, input=job.json_text(), is_awaited=is_awaited
+            )
+            for key, job in inputs.items()
+            if key not in self._ended
+        ]
 
 
 def _read(kind: Kind, outcome: Mapping[str, Any]) -> Output:

@@ -30,6 +30,7 @@ class ChildJob(Output):
     label: str
     input_hash: str
     input: str
+    is_awaited: bool = True  # if not, it is needed later, and a worker with nothing else to do may start it
 
 
 class JobProgress(Output):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 
 from supplyroute.contracts.planning.moves import PlannedMove
@@ -16,7 +17,9 @@ from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.prioritization.claims import Claim
-from supplyroute.solver.prioritization.reruns import regions_of
+from supplyroute.solver.prioritization.reruns import as_move, regions_of
+
+Grants = dict[tuple[str, str, date], int]  # loads, by part, route and departure
 
 
 @dataclass
@@ -40,9 +43,22 @@ class SolvedPart:
             if shipments := [shipment for shipment in self.alone.shipments if shipment.site in sites]:
                 yield region, shipments
 
+    @cached_property
+    def assumed_moves(self) -> list[PlannedMove]:
+        return [PlannedMove.model_validate(move.model_dump()) for move in self.alone.assumed_moves]
+
     def moves_alone(self) -> list[PlannedMove]:
-        moves = [*self.alone.shipments, *self.alone.assumed_moves]
-        return [PlannedMove.model_validate(move.model_dump()) for move in moves]
+        return [*(as_move(each, each.loads) for each in self.alone.shipments), *self.assumed_moves]
+
+    def granted(self, grants: Grants) -> list[PlannedMove]:
+        """Its shipments, cut to their grants."""
+        return [as_move(each, loads) for each in self.alone.shipments if (loads := self._grant(each, grants))]
+
+    def loses_a_load(self, grants: Grants) -> bool:
+        return any(self._grant(each, grants) < each.loads for each in self.alone.shipments)
+
+    def _grant(self, shipment: Shipment, grants: Grants) -> int:
+        return grants[self.instance.part.id, shipment.route, shipment.depart]
 
     def cost_of(self, moves: list[PlannedMove]) -> Cost:
         return evaluate(self.network, plan_of(self.network, moves)).cost

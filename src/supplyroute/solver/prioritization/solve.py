@@ -36,7 +36,7 @@ from supplyroute.solver.prioritization.capacity import Capacities
 from supplyroute.solver.prioritization.cautions import near_horizon_end, unlisted_dates
 from supplyroute.solver.prioritization.claims import Claim, Region, of_any_size, with_proof
 from supplyroute.solver.prioritization.draft import may_be_drafted
-from supplyroute.solver.prioritization.part import SolvedPart
+from supplyroute.solver.prioritization.part import Grants, SolvedPart
 from supplyroute.solver.prioritization.ranking import close_calls, ranked
 from supplyroute.solver.prioritization.reruns import as_move, to_prove
 
@@ -69,15 +69,19 @@ class _Prioritization:
         if self._everything_fits():  # each part's own plan will stand, so it is owed its whole proof
             self._allocate([part.instance for part in self._parts.values() if part.was_cut_short])
         self._value_shipments()
-        self._prove(self._claims_to_prove())
+
+        first_ranking = self._ranking()
+        if _is_anything_refused(first_ranking):
+            self._control.children.foresee(JOINT_PLAN, self._joint_input(first_ranking))
+        self._prove(self._claims_to_prove(first_ranking))
 
         granted = None
         while granted is None:  # a part that fails now frees capacity for the others
             ranking = self._ranking()
             granted = self._ship_what_is_granted(ranking)
 
-        if any(shipment.loads_granted < shipment.loads for shipment in ranking):
-            return self._plan_together(ranking, granted)
+        if _is_anything_refused(ranking):
+            return self._plan_together(self._joint_input(first_ranking), ranking, granted)
 
         # Everything fits, so each part's own plan stands. By name, `gap_reached` loses to any limit.
         reasons = [part.alone.stop_reason or "time_limit" for part in self._parts.values()]
@@ -134,11 +138,11 @@ class _Prioritization:
     def _ranking(self) -> list[RankedShipment]:
         return ranked(map(Claim.valued, self._claims()), self._capacities)
 
-    def _claims_to_prove(self) -> list[Claim]:
+    def _claims_to_prove(self, ranking: list[RankedShipment]) -> list[Claim]:
         if self._job.options.proves_every_rerun:
             return self._claims()
         claims = {claim.key: claim for claim in self._claims()}
-        closest = close_calls(self._ranking())[:MAX_CLOSE_CALLS]
+        closest = close_calls(ranking)[:MAX_CLOSE_CALLS]
         return [claims[each.part, each.route, each.depart] for each in closest]
 
     def _prove(self, claims: list[Claim]) -> None:
@@ -158,15 +162,13 @@ class _Prioritization:
 
     def _ship_what_is_granted(self, ranking: list[RankedShipment]) -> Moves | None:
         """Each part's granted loads, with its regions rebalanced around them. None if a part failed."""
-        grants = {(each.part, each.route, each.depart): each.loads_granted for each in ranking}
+        grants = _grants(ranking)
         moves = {name: part.moves_alone() for name, part in self._parts.items()}
 
         reruns = {}
         for name, part in self._parts.items():
-            loads = [(each, grants[name, each.route, each.depart]) for each in part.alone.shipments]
-            if any(granted < wanted.loads for wanted, granted in loads):
-                shipments = [as_move(wanted, granted) for wanted, granted in loads if granted]
-                reruns[name] = self._rebalancing(part.instance, shipments, start=moves[name])
+            if part.loses_a_load(grants):
+                reruns[name] = self._rebalancing(part.instance, part.granted(grants), start=moves[name])
 
         outcomes = self._control.children.gather(RERUN, list(reruns.values()))
         for name, outcome in zip(reruns, outcomes, strict=True):
@@ -184,10 +186,12 @@ class _Prioritization:
             part=part, shipments=shipments, is_quick=not given.proves_every_rerun, keep_moves=True
         )
 
-    def _plan_together(self, ranking: list[RankedShipment], granted: Moves) -> PrioritizationResult:
-        """Moves displaced loads to other dates and modes, starting from the granted ones."""
+    def _plan_together(
+        self, together: JointPlanInput, ranking: list[RankedShipment], granted: Moves
+    ) -> PrioritizationResult:
+        """Moves displaced loads to other dates and modes."""
         try:
-            [joint] = self._control.children.gather(JOINT_PLAN, [self._joint_input(granted)])
+            [joint] = self._control.children.gather(JOINT_PLAN, [together])
         except Waiting:
             if self._control.publish:  # the ranking is of use before the joint solve ends
                 self._control.publish(self._result(ranking, granted, granted, None))
@@ -199,8 +203,8 @@ class _Prioritization:
             return self._result(ranking, granted, granted, "cancelled", cautions=[failed])
 
         self._seconds += joint.seconds
-        together = dict(zip(self._parts, joint.moves, strict=True))
-        return self._result(ranking, granted, together, joint.stop_reason, joint.lower_bound or 0.0)
+        planned = dict(zip(self._parts, joint.moves, strict=True))
+        return self._result(ranking, granted, planned, joint.stop_reason, joint.lower_bound or 0.0)
 
     def _take_in(self, name: str, outcome: Solved | Problem) -> bool:
         """Counts a child's time, or drops its part if it failed. True if it succeeded."""
@@ -211,9 +215,12 @@ class _Prioritization:
         self._seconds += outcome.seconds
         return True
 
-    def _joint_input(self, granted: Moves) -> JointPlanInput:
+    def _joint_input(self, first_ranking: list[RankedShipment]) -> JointPlanInput:
+        """It starts from the grants as they stood before any proof, so it need not wait for those."""
+        grants = _grants(first_ranking)
         parts = [
-            part.instance.model_copy(update={"start": granted[name]}) for name, part in self._parts.items()
+            part.instance.model_copy(update={"start": [*part.granted(grants), *part.assumed_moves]})
+            for part in self._parts.values()
         ]
         options = self._job.options.model_dump(include=set(SolveOptions.model_fields))
         loosest_gap = max(part.options.relative_gap for part in parts)
@@ -268,6 +275,14 @@ class _Prioritization:
                 *near_horizon_end(self._job.parts, plans),
             ],
         )
+
+
+def _grants(ranking: list[RankedShipment]) -> Grants:
+    return {(each.part, each.route, each.depart): each.loads_granted for each in ranking}
+
+
+def _is_anything_refused(ranking: list[RankedShipment]) -> bool:
+    return any(shipment.loads_granted < shipment.loads for shipment in ranking)
 
 
 def _total(costs: Iterable[Cost]) -> Cost:

@@ -21,6 +21,8 @@ local function active_key(hash) return PREFIX .. 'active:' .. hash end
 local function awaited_key(id) return PREFIX .. 'awaited:' .. id end
 local function outcomes_key(id) return PREFIX .. 'outcomes:' .. id end
 local function parents_key(id) return PREFIX .. 'parents:' .. id end
+-- The children that a parent has queued, and does not wait for yet.
+local function foreseen_key(id) return PREFIX .. 'foreseen:' .. id end
 -- The unfinished batches that a job is in.
 local function open_batches_key(id) return PREFIX .. 'open-batches:' .. id end
 

@@ -63,8 +63,9 @@ local function tell_parents(id, state)
     local outcome = usable and '{"result":' .. get(id, 'result') .. '}'
       or '{"error":' .. (get(id, 'error') or args.child_cancelled) .. '}'
     record_outcome(parent, get(id, 'input_hash'), outcome)
-    redis.call('SREM', awaited_key(parent), id)
-    if redis.call('SCARD', awaited_key(parent)) == 0 then enqueue(parent) end
+    redis.call('SREM', foreseen_key(parent), id)
+    local was_awaited = redis.call('SREM', awaited_key(parent), id) == 1
+    if was_awaited and redis.call('SCARD', awaited_key(parent)) == 0 then enqueue(parent) end
   end
   redis.call('DEL', parents_key(id))
 end
@@ -73,9 +74,10 @@ local cancel
 
 -- Cancels the children that no one else wants. With `hear_out`, it still awaits those that a worker is stopping.
 local function abandon_children(id, hear_out)
-  for _, child in ipairs(redis.call('SMEMBERS', awaited_key(id))) do
+  for _, child in ipairs(redis.call('SUNION', awaited_key(id), foreseen_key(id))) do
     local unwanted = redis.call('SCARD', parents_key(child)) == 1 and not get(child, 'posted')
-    if not (hear_out and unwanted and is_leased(child)) then
+    local was_awaited = redis.call('SREM', foreseen_key(id), child) == 0
+    if not (hear_out and was_awaited and unwanted and is_leased(child)) then
       redis.call('SREM', parents_key(child), id)
       redis.call('SREM', awaited_key(id), child)
     end
