@@ -29,3 +29,4 @@ repos:
         entry: node_modules/.bin/biome check --write --error-on-warnings
         language: system
         files: ^src/supplyroute/console/.*\.js$
+        exclude: /vendor/

@@ -8,7 +8,7 @@ PYTEST = pytest -n 2 --dist loadfile $(TESTS)
 BIOME := node_modules/.bin/biome
 ANNEALER := src/supplyroute/solver/network/native/libannealer.so
 
-.PHONY: setup hooks format coverage demo test test-install test-wheel soak lint bench docs reference
+.PHONY: setup hooks format coverage demo test test-install test-wheel soak lint bench docs reference vendor
 
 $(UV):
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("supplyroute needs Python 3.11 or later: make PYTHON=...")'
@@ -74,10 +74,14 @@ docs: setup
 reference: setup
 	$(BIN)/python tools/reference.py docs/reference
 
+vendor: $(BIOME)
+	node tools/vendor.mjs
+
 lint: setup docs $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIOME) check --error-on-warnings
+	node tools/vendor.mjs --check
 	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only $(wildcard $(dir $(ANNEALER))*.c $(dir $(ANNEALER))*/*.c)
