@@ -90,7 +90,10 @@ async function fetchFile(path, body) {
 
 export async function download(path, body) {
   const file = await fetchFile(path, body);
-  const link = h("a", { href: URL.createObjectURL(file), download: file.name });
+  const link = Object.assign(document.createElement("a"), {
+    href: URL.createObjectURL(file),
+    download: file.name,
+  });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

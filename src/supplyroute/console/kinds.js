@@ -14,7 +14,7 @@ import { showTogether } from "./views/together.js";
 /**
  * A row for each kind that can be posted. `"my-kind": { view: showGeneral },` is enough for a new one.
  *
- * - view: draws a finished job. It is called with (page, job, { partNumber, uploadButtons }).
+ * - view: draws a finished job. It is called with ({ show, signal }, job, { partNumber, uploadButtons }).
  * - hasTemplate: the service has a workbook and an example for it.
  * - today: its plans have a worklist, and a tab on Today with this `label`, at `#/<route>`.
  * - card: its latest jobs are listed on this `page` under this `title`. With none, the `question` shows.

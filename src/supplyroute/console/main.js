@@ -1,7 +1,8 @@
 // Picks the view that the address names.
 
+import { pathOf } from "./address.js";
 import { askForKey, showKeyButton } from "./api.js";
-import { fill, h } from "./dom.js";
+import { h, render } from "./dom.js";
 import { KINDS, todayKinds } from "./kinds.js";
 import { showJob } from "./views/job.js";
 import { showJobs } from "./views/jobs.js";
@@ -31,19 +32,22 @@ let leaving = new AbortController();
 async function route() {
   leaving.abort();
   leaving = new AbortController();
-  const [name = "", ...rest] = location.hash.split("/").slice(1);
-  const [title, show] = Object.hasOwn(VIEWS, name) ? VIEWS[name] : VIEWS[""];
+  const [name = "", ...rest] = pathOf(location.hash).split("/").slice(1);
+  const [title, view] = Object.hasOwn(VIEWS, name) ? VIEWS[name] : VIEWS[""];
   for (const link of document.querySelectorAll("nav a"))
     link.ariaCurrent = link.textContent === title ? "page" : null;
   document.title = `${title ?? "Job"} · supplyroute`;
-  // Each visit has a root of its own, so a late answer cannot draw over the next view.
-  const page = { root: h("div.page", loading()), signal: leaving.signal };
-  fill(main, page.root);
+
+  // A late answer must not draw over the next view.
+  const { signal } = leaving;
+  const show = (...content) => signal.aborted || render(h("div.page", ...content), main);
+  render(null, main);
+  show(loading());
   try {
-    await show(page, ...rest);
+    await view({ show, signal }, ...rest);
   } catch (error) {
     if (error.name === "AbortError") return;
-    fill(page.root, problemBox(error, " ", h("button", { onclick: route }, "Try again")));
+    show(problemBox(error, " ", h("button", { onclick: route }, "Try again")));
   }
 }
 

@@ -31,13 +31,7 @@ export function decisionPanel(plan) {
   const underWay = plan.otherEntries.filter((entry) => entry.arrive >= plan.instance.as_of);
   const earlier = underWay.map((entry) => entryItem(plan, entry));
 
-  const body = h(
-    "div.panel",
-    { key: "panel" },
-    group("Barred", barred),
-    advice,
-    group("Already enacted", earlier),
-  );
+  const body = h("div.panel", group("Barred", barred), advice, group("Already enacted", earlier));
   return card("Decisions", panelTools(plan, steps, enacted), body);
 }
 
@@ -106,6 +100,7 @@ function swapItem(plan, swap, rows, enacted) {
   const dueBadge = due(firstDue(plan, toMake) ?? {}, plan.today);
   return h(
     "li.swap",
+    { key: swap.id },
     h("strong", swapTitle(swap)),
     h("p.reason", prose(swap.message)),
     h("ul.moves", moves),
@@ -123,7 +118,6 @@ function item(plan, row, entry, isInSwap = false) {
   const onchange = () => plan.update(row, { isTicked: !row.isTicked, isPinned: false });
   const tick = h("input", {
     type: "checkbox",
-    key: `tick-${row.key}`,
     checked: isOn,
     disabled: isEnacted,
     onchange,
@@ -133,9 +127,13 @@ function item(plan, row, entry, isInSwap = false) {
   const status = isEnacted ? badge("Enacted", "good") : !isInSwap && due(move, plan.today);
   const origin = isOwn && badge(row.advice ? "Edited" : "Yours", "busy");
   const expected = !isEnacted && !isOwn && !isInSwap && expectedBadge(row.advice);
-  const tools = isEnacted ? !isInSwap && takeBack(plan, entry, row.key) : buttons(plan, row, move, isInSwap);
+  // Take back has the key that Enact had, and so keeps the focus.
+  const tools = isEnacted
+    ? [!isInSwap && takeBack(plan, entry, row.key)]
+    : buttons(plan, row, move, isInSwap);
   return h(
     isOn ? "li" : "li.off",
+    { key: row.key },
     h("div.row", h("label", tick, h("strong", moveTitle(move))), h("span.number", amount(move.cost))),
     h("p.muted", moveDetails(move)),
     !isOwn && !isInSwap && reason(row.advice),

@@ -1,30 +1,30 @@
 // The delays that were fitted to a history of shipments.
 
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { amount, fullDay, percent } from "../format.js";
-import { card, field, select, table } from "../widgets/basics.js";
-import { lineChart } from "../widgets/plots.js";
-import { row, show } from "./history.js";
+import { card, OneOf, table } from "../widgets/basics.js";
+import { DAYS_AXIS, lineChart } from "../widgets/plots.js";
+import { fitPage, row } from "./history.js";
 
 const STAGES = { vessel: "Vessels", inland: "Inland", shipping: "Shipping routes" };
-const MAX_TICKS = 10;
 const WHICH_PROMISE =
   "A plan measures a delay against the date that tracking shows on the day of planning. These fits suit it " +
   "if each promised date is the one shown at about the port's cutoff, not the one at booking.";
 
 const days = (value, digits) => value?.toFixed(digits) ?? "–";
 
-export function showDelayFit({ root }, job) {
+export function showDelayFit({ show }, job) {
   const { fits, tests, as_of: asOf } = job.result;
   const tested = tests.filter((test) => test.held_back);
   show(
-    root,
-    job,
-    `From the shipments due before ${fullDay(asOf)}`,
-    null,
-    h("p.muted", WHICH_PROMISE),
-    fits.length > 0 && [card("Fits", null, fitTable(fits)), chosenFit(fits)],
-    tested.length > 0 && card("Error in days on later shipments", null, testTable(tested)),
+    fitPage(
+      job,
+      `From the shipments due before ${fullDay(asOf)}`,
+      null,
+      h("p.muted", WHICH_PROMISE),
+      fits.length > 0 && [card("Fits", null, fitTable(fits)), chosenFit(fits)],
+      tested.length > 0 && card("Error in days on later shipments", null, testTable(tested)),
+    ),
   );
 }
 
@@ -62,14 +62,8 @@ function testTable(tests) {
 }
 
 function chosenFit(fits) {
-  const body = h("div");
-  const draw = (at) => fill(body, curvesAndDelay(fits[at]));
-  const choice = select(
-    { onchange: (event) => draw(event.target.value) },
-    fits.map((fit, at) => [at, fit.name]),
-  );
-  draw(0);
-  return card("The fit beside the data", field("Fit", choice), body);
+  const view = (fit, choice) => card("The fit beside the data", choice, curvesAndDelay(fit));
+  return h(OneOf, { label: "Fit", items: fits, nameOf: (fit) => fit.name, view });
 }
 
 function curvesAndDelay({ later_than: curve, delay, carrier }) {
@@ -79,11 +73,9 @@ function curvesAndDelay({ later_than: curve, delay, carrier }) {
     { name: "Fitted", style: "plan", data: points("fitted") },
     { name: "Observed", style: "dots", data: points("observed") },
   ];
-  const step = Math.ceil(curve.length / MAX_TICKS);
-  const ticks = curve.filter((each) => each.days % step === 0).map((each) => [each.days, each.days]);
   const pasted = `"delay": ${JSON.stringify(delay).replace(/[,:]/g, "$& ")}`;
   return [
-    h("div.plots", lineChart("Per cent that is more than so many days late", series, ticks, { width: 600 })),
+    h("div.plots", lineChart("Per cent that is more than so many days late", series, { x: DAYS_AXIS })),
     h("p.pad", carrier ? "To paste into its containers: " : "To paste: ", h("code", pasted)),
   ];
 }

@@ -10,26 +10,23 @@ import { action, badge, toast } from "../widgets/basics.js";
 import { LoadList, loadItem, loadSwapTitle, swapItem } from "../widgets/loads.js";
 import { conflictLines } from "../widgets/standing.js";
 
-export class DueLoads {
-  #list = new LoadList("7");
-  element = h("div.due-loads");
-  tools = this.#list.tools;
+/** `rows` are the worklist's `loads`. */
+export const dueLoads = (rows, today, tools, refresh) => new DueLoads(refresh).draw(rows, today, tools);
 
+class DueLoads {
   constructor(refresh) {
     this.refresh = refresh;
   }
 
-  /** `rows` are the worklist's `loads`. */
-  show(rows, today, isWanted) {
+  draw(rows, today, tools) {
     const step = ({ swap, rows: members }) => ({
       loads: members.map(shownLoad),
       actBy: addDays(today, members[0].days_left),
       daysLeft: members[0].days_left,
       draw: () => (swap ? this.#swap(swap, members) : this.#item(members[0])),
     });
-    if (!isWanted) this.#list.element.remove();
-    else if (!this.#list.element.isConnected) this.element.append(this.#list.element);
-    this.#list.show(stepsOf(rows, (row) => row.load.reason?.swap).map(step));
+    const steps = stepsOf(rows, (row) => row.load.reason?.swap).map(step);
+    return h("div.due-loads", h(LoadList, { steps, due: "7", tools }));
   }
 
   #swap(swap, rows) {

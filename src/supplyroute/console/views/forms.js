@@ -1,6 +1,6 @@
 // The dialogs that ask for a move or a bar. They offer only what the part's network has.
 
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { addDays, amount, count, day, spaced, weekday } from "../format.js";
 import { matches, pick } from "../moves.js";
 import { dialog, field, select } from "../widgets/basics.js";
@@ -11,7 +11,7 @@ const TYPES = { reroute: "Divert or expedite a container", truck: "Truck", milk_
 export async function askForMove(instance, given) {
   const form = new MoveForm(instance, given);
   const [title, confirm] = given ? ["Edit the move", "Save"] : ["Add a move", "Add"];
-  const answer = await dialog(title, form.element, confirm);
+  const answer = await dialog(title, form.draw, confirm);
   return answer && form.move;
 }
 
@@ -20,8 +20,8 @@ export async function askForMove(instance, given) {
  * `cargo` draws what a truck or a milk run carries, if that is more than one part's units.
  */
 export class MoveForm {
-  element = h("div.form");
   move;
+  #redraw;
   #instance;
   #offered;
   #types;
@@ -40,18 +40,18 @@ export class MoveForm {
       throw new Error("There is no lane, milk run or container that can still be rerouted.");
     }
     this.move = given ?? { type: this.#types[0] };
-    this.#draw();
   }
 
-  #draw() {
+  draw = (redraw) => {
+    this.#redraw = redraw;
     const types = this.#types.map((type) => [{ type }, TYPES[type]]);
     const kind = this.#choice("Kind", types);
     const isReroute = this.move.type === "reroute";
     const rest = isReroute
       ? [this.#container(), this.#route()]
-      : [this.#lane(), this.#day(), this.#cargo(this.move)];
-    fill(this.element, kind, rest);
-  }
+      : [this.#lane(), this.#day(), this.#cargo(this.move, redraw)];
+    return h("div.form", kind, rest);
+  };
 
   /** `options` are [patch of the move, text]. It keeps what the move has if it can, and else takes the first. */
   #choice(label, options) {
@@ -59,12 +59,12 @@ export class MoveForm {
     const chosen = Math.max(fitting, 0);
     this.#patch(options[chosen]?.[0]);
 
-    const onchange = (event) => {
-      this.#patch(options[event.target.value][0]);
-      this.#draw();
+    const choose = (at) => {
+      this.#patch(options[at][0]);
+      this.#redraw();
     };
     const texts = options.map(([, text], at) => [at, text]);
-    return field(label, select({ key: label, required: true, onchange }, texts, chosen));
+    return select(label, texts, chosen, choose, { required: true });
   }
 
   #patch(fields) {
@@ -122,12 +122,11 @@ export class MoveForm {
 
     const oninput = (event) => this.#patch({ quantity: event.target.valueAsNumber });
     const input = h("input", {
-      key: "units",
       type: "number",
       required: true,
       min: 1,
       max: 1e9,
-      value: this.move.quantity,
+      defaultValue: this.move.quantity,
       oninput,
     });
     const truckHint = pallets ? `, and a truck ${amount(truck)}` : "";
@@ -174,7 +173,7 @@ export async function askForBar(move) {
   const itsMode = move.mode ? ["mode"] : ["type"];
   const patterns = [thisMove, itsLike, itsMode].map((keys) => pick(move, keys));
 
-  const radio = (at) => h("input", { type: "radio", name: "scope", value: at, checked: at === 0 });
+  const radio = (at) => h("input", { type: "radio", name: "scope", value: at, defaultChecked: at === 0 });
   const options = patterns.map((pattern, at) => h("label.option", radio(at), barText(pattern)));
   const answer = await dialog("What should be barred?", options, "Bar");
   return answer && patterns[answer.scope];

@@ -1,13 +1,14 @@
 // Transport cost against shortage.
 
-import { fill, h, svg } from "../dom.js";
-import { amount, compact, percent } from "../format.js";
+import { h } from "../dom.js";
+import { amount, percent } from "../format.js";
+import * as Plot from "../vendor/plot.js";
 import { action, card, numbers, table, warningList } from "../widgets/basics.js";
-import { gridLines, points, scale } from "../widgets/charts.js";
+import { Chart, MONEY_AXIS } from "../widgets/plots.js";
 
-export function showFrontier({ root }, { label, result }) {
+export function showFrontier({ show }, { label, result }) {
   const notes = warningList("Notes on the data", result.warnings);
-  fill(root, h("div.title", h("h1", label)), notes, card("Frontier", null, frontierView(result)));
+  show(h("div.title", h("h1", label)), notes, card("Frontier", null, frontierView(result)));
 }
 
 /** `own` is the cost of the analyst's plan, and `use` takes a point's decisions. Both may be left out. */
@@ -24,7 +25,7 @@ export function frontierView(result, own, use) {
           action("button.small", {}, "Use", () => use(decisions)),
         ),
     );
-  const headings = ["#Shortage rate", "#Transport", "#Unit-days short", "#Gap", ...(use ? [""] : [])];
+  const headings = ["#Shortage rate", "#Transport", "#Unit-days short", "#Gap", ...(use ? ["(Use)"] : [])];
   return h(
     "div.halves",
     chart(
@@ -36,43 +37,18 @@ export function frontierView(result, own, use) {
 }
 
 function chart(costs, own) {
-  const [left, right, top, bottom] = [44, 385, 24, 220];
-  const all = own ? [...costs, own] : costs;
-  const x = scale(
-    all.map((cost) => cost.transport),
-    left,
-    right,
-  );
-  const y = scale(
-    all.map((cost) => cost.shortage_unit_days),
-    bottom,
-    top,
-  );
-  const at = (cost) => [x(cost.transport), y(cost.shortage_unit_days)];
-  const dot = (selector, cost, r) => svg(selector, { cx: at(cost)[0], cy: at(cost)[1], r });
-  const isRight = own && at(own)[0] > 300;
-  return svg(
-    "svg.chart",
-    {
-      viewBox: "0 0 400 256",
-      role: "img",
-      "aria-label": "Expected shortage against transport cost; the table has the figures",
-    },
-    gridLines(y, left, right),
-    x.ticks.map((tick) =>
-      svg("text", { x: x(tick), y: bottom + 14, "text-anchor": "middle" }, compact(tick)),
-    ),
-    svg("text", { x: 4, y: 11 }, "Unit-days short"),
-    svg("text", { x: right, y: 252, "text-anchor": "end" }, "Transport cost"),
-    svg("polyline.plan", { points: points(costs.map(at)) }),
-    costs.map((cost) => dot("circle.point", cost, 3.5)),
-    own && [
-      dot("circle.own", own, 7),
-      svg(
-        "text.strong",
-        { x: at(own)[0] + (isRight ? -9 : 9), y: at(own)[1] - 9, "text-anchor": isRight ? "end" : "start" },
-        "Your plan",
-      ),
-    ],
-  );
+  const at = { x: "transport", y: "shortage_unit_days" };
+  const marks = [
+    Plot.line(costs, { ...at, className: "plan" }),
+    Plot.dot(costs, { ...at, className: "point", r: 3.5 }),
+    own && Plot.dot([own], { ...at, className: "own", r: 7 }),
+    own && Plot.text([own], { ...at, className: "strong", text: ["Your plan"], dy: -14 }),
+  ];
+  const x = { ...MONEY_AXIS, label: "Transport cost" };
+  const size = { height: 256, marginTop: 34, marginRight: 30, marginBottom: 36 };
+  return h(Chart, {
+    label: "Expected shortage against transport cost; the table has the figures",
+    data: costs,
+    options: { ...size, x, y: { label: "Unit-days short" }, marks },
+  });
 }

@@ -1,6 +1,6 @@
 // Any result, plainly: for a kind that has no view of its own.
 
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { amount, spaced } from "../format.js";
 import { card, table, warningList } from "../widgets/basics.js";
 import { exportButton } from "../widgets/exports.js";
@@ -10,15 +10,14 @@ const MAX_ROWS = 200;
 const isRecord = (value) => value?.constructor === Object;
 const titleOf = (name) => name.charAt(0).toUpperCase() + spaced(name.slice(1));
 
-export function showGeneral({ root }, job) {
+export function showGeneral({ show }, job) {
   const { warnings = [], ...result } = job.result;
   const fields = fieldsOf(result);
   const figures = fields.filter(([, value]) => !Array.isArray(value));
   const lists = fields.filter(([, value]) => Array.isArray(value) && value.length > 0);
 
   const heading = h("div", h("h1", job.label), h("p.muted", job.kind));
-  fill(
-    root,
+  show(
     h("div.title", heading, exportButton(job)),
     warningList("Notes on the data", warnings),
     figures.length > 0 && figureCard(figures),

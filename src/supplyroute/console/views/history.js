@@ -1,10 +1,10 @@
 // Fits to history, and backtests.
 
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { amount, count, fullDay, percent } from "../format.js";
-import { card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { card, figure, numbers, OneOf, table, warningList } from "../widgets/basics.js";
 import { exportButton } from "../widgets/exports.js";
-import { lineChart, moneyTicks } from "../widgets/plots.js";
+import { DAYS_AXIS, lineChart, MONEY_AXIS } from "../widgets/plots.js";
 
 function rate(value, otherwise = "–") {
   if (value == null) return otherwise;
@@ -19,34 +19,27 @@ function rateRange(rates) {
 
 export const row = (name, figures) => h("tr", h("th", { scope: "row" }, name), numbers(figures));
 
-export function show(root, job, subtitle, figures, ...body) {
+export function fitPage(job, subtitle, figures, ...body) {
   const { label, result } = job;
-  fill(
-    root,
+  return [
     h("div.title", h("div", h("h1", label), h("p.muted", subtitle)), exportButton(job)),
     figures && h("dl.figures.card", figures),
     warningList("Notes on the data", result.warnings),
     body,
-  );
+  ];
 }
 
-export function showForecastFit({ root }, job) {
+export function showForecastFit({ show }, job) {
   const { fits } = job.result;
-  const body = h("div");
-  const name = (fit) => [fit.site, fit.part].filter(Boolean).join(", ");
-  const draw = (at) => fill(body, card(name(fits[at]), null, siteFit(fits[at])));
-  const choice = select(
-    { onchange: (event) => draw(event.target.value) },
-    fits.map((fit, at) => [at, name(fit)]),
-  );
-  draw(0);
+  const nameOf = (fit) => [fit.site, fit.part].filter(Boolean).join(", ");
+  const view = (fit, choice) => card(nameOf(fit), choice, siteFit(fit));
   show(
-    root,
-    job,
-    "The error of cumulative demand",
-    null,
-    fits.length > 1 && h("div.tools", field("Site", choice)),
-    body,
+    fitPage(
+      job,
+      "The error of cumulative demand",
+      null,
+      h(OneOf, { label: "Site", items: fits, nameOf, view }),
+    ),
   );
 }
 
@@ -65,13 +58,10 @@ function siteFit({ horizons, forecast_error: error }) {
     ["cv", "plan"],
     ["bias", "without"],
   ].map(([name, style]) => ({ name, style, data: horizons.map((each) => [each.day, 100 * each[name]]) }));
-  const ticks = horizons
-    .filter((_, at) => at % Math.ceil(horizons.length / 8) === 0)
-    .map(({ day }) => [day, day]);
   return [
     h(
       "div.plots",
-      horizons.length > 1 && lineChart("Per cent, by day of the horizon", series, ticks, { width: 600 }),
+      horizons.length > 1 && lineChart("Per cent, by day of the horizon", series, { x: DAYS_AXIS }),
       h(
         "div.capped",
         table(["Day", "#cv", "#bias", "#Samples", "#Held back", "#In 80%", "#In 95%"], horizons.map(line)),
@@ -81,7 +71,7 @@ function siteFit({ horizons, forecast_error: error }) {
   ];
 }
 
-export function showShortageFit({ root }, job) {
+export function showShortageFit({ show }, job) {
   const {
     observations,
     slope,
@@ -122,16 +112,16 @@ export function showShortageFit({ root }, job) {
   ];
   const plots = h(
     "div.plots",
-    lineChart("Unit-days removed, against transport cost", series, moneyTicks(most), { width: 600 }),
+    lineChart("Unit-days removed, against transport cost", series, { x: MONEY_AXIS }),
     h(
       "div.capped",
       table(["Occasion", "#Transport", "#Unit-days removed", "#Matching rates"], observations.map(line)),
     ),
   );
-  show(root, job, "Money per unit short per working day", figures, card("Past spending", null, plots));
+  show(fitPage(job, "Money per unit short per working day", figures, card("Past spending", null, plots)));
 }
 
-export function showBacktest({ root }, job) {
+export function showBacktest({ show }, job) {
   const {
     do_nothing: nothing,
     best_rule: best,
@@ -183,9 +173,7 @@ export function showBacktest({ root }, job) {
   ];
   const plots = h(
     "div.plots",
-    lineChart("Unit-days short, against transport cost", series, moneyTicks(Math.max(...spent)), {
-      width: 600,
-    }),
+    lineChart("Unit-days short, against transport cost", series, { x: MONEY_AXIS }),
     table(["Policy", "#Moves", "#Transport", "#Unit-days short", "#Total"], policies),
   );
   const headings = [
@@ -196,11 +184,12 @@ export function showBacktest({ root }, job) {
     "#Saving",
   ];
   show(
-    root,
-    job,
-    `${count(job.result.replay_days, "day")} from ${fullDay(job.result.as_of)}, with a shortage half-life of ${job.result.shortage_half_life_days} days`,
-    figures,
-    card("Realised cost", null, plots),
-    compared.length > 0 && card("Transport at equal shortage", null, table(headings, compared.map(equal))),
+    fitPage(
+      job,
+      `${count(job.result.replay_days, "day")} from ${fullDay(job.result.as_of)}, with a shortage half-life of ${job.result.shortage_half_life_days} days`,
+      figures,
+      card("Realised cost", null, plots),
+      compared.length > 0 && card("Transport at equal shortage", null, table(headings, compared.map(equal))),
+    ),
   );
 }

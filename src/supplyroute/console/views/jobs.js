@@ -1,19 +1,18 @@
 // The service's jobs, newest first.
 
 import { get, poll, remove } from "../api.js";
-import { fill, h, whenChanged } from "../dom.js";
+import { h } from "../dom.js";
 import { amount, duration, gapText, moment, spaced } from "../format.js";
 import { KINDS } from "../kinds.js";
-import { action, card, field, jobNotes, select, stateBadge, stateChoices, table } from "../widgets/basics.js";
+import { action, card, jobNotes, select, stateBadge, stateChoices, table } from "../widgets/basics.js";
 
 const REFRESH_MS = 1500;
-const HEADINGS = ["Job", "Kind", "State", "Posted", "#Time", "#Cost", "#Gap", "Stopped by", ""];
+const HEADINGS = ["Job", "Kind", "State", "Posted", "#Time", "#Cost", "#Gap", "Stopped by", "(Cancel)"];
 const ALL = ["", "All"];
 
-export async function showJobs({ root, signal }) {
+export async function showJobs({ show, signal }) {
   const filters = { state: "", kind: "", children: "false" };
   const cursors = []; // one for each page that has been turned
-  const body = h("div");
 
   function query() {
     const entries = Object.entries({ ...filters, cursor: cursors.at(-1) });
@@ -21,7 +20,7 @@ export async function showJobs({ root, signal }) {
   }
 
   const turn = (text, move) =>
-    action("button", { key: text }, text, () => {
+    action("button", {}, text, () => {
       move();
       return refresh();
     });
@@ -32,41 +31,33 @@ export async function showJobs({ root, signal }) {
     return (newer || older) && h("div.pad.tools", newer, older);
   }
 
-  const draw = whenChanged(({ jobs, next_cursor: next }) => {
+  const choice = (label, name, options) =>
+    select(label, options, filters[name], (value) => {
+      filters[name] = value;
+      cursors.length = 0;
+      refresh();
+    });
+
+  function draw({ jobs, next_cursor: next }) {
+    const tools = h(
+      "div.tools",
+      choice("State", "state", [ALL, ...stateChoices]),
+      choice("Kind", "kind", [ALL, ...Object.keys(KINDS).map((kind) => [kind, kind])]),
+      choice("Steps of jobs", "children", Object.entries({ false: "Hidden", true: "Shown" })),
+    );
     const rows = jobs.map((job) => line(job, refresh));
     const isFiltered = filters.state || filters.kind;
     const none = isFiltered ? "No job fits the filters." : "No jobs yet. Open a file on Today.";
-    fill(body, rows.length ? table(HEADINGS, rows) : h("p.pad.muted", none), pager(next));
-  });
+    const list = rows.length ? table(HEADINGS, rows) : h("p.pad.muted", none);
+    show(h("div.title", h("h1", "Jobs")), card("Newest first", tools, list, pager(next)));
+  }
 
   async function refresh() {
     const asked = query();
     const page = await get(`jobs?${asked}`, signal);
-    // A running job's time grows though its data stays the same.
-    const clock = page.jobs.some((job) => job.state === "running") && Date.now();
-    if (asked === query()) draw({ ...page, asked, clock });
+    if (asked === query()) draw(page);
     return REFRESH_MS;
   }
-
-  const choice = (label, name, options) => {
-    const onchange = (event) => {
-      filters[name] = event.target.value;
-      cursors.length = 0;
-      refresh();
-    };
-    return field(label, select({ onchange }, options));
-  };
-  const tools = h(
-    "div.tools",
-    choice("State", "state", [ALL, ...stateChoices]),
-    choice("Kind", "kind", [ALL, ...Object.keys(KINDS).map((kind) => [kind, kind])]),
-    choice("Steps of jobs", "children", [
-      ["false", "Hidden"],
-      ["true", "Shown"],
-    ]),
-  );
-  await refresh();
-  fill(root, h("div.title", h("h1", "Jobs")), card("Newest first", tools, body));
   await poll(signal, refresh);
 }
 
@@ -75,7 +66,8 @@ export function jobLinks(jobs) {
   const row = (job) =>
     h(
       "tr",
-      h("th", { scope: "row" }, h("a", { key: job.id, href: `#/job/${job.id}` }, job.label)),
+      { key: job.id },
+      h("th", { scope: "row" }, h("a", { href: `#/job/${job.id}` }, job.label)),
       h("td.muted", moment(job.created_at)),
       h("td", stateBadge(job), jobNotes(job)),
     );
@@ -85,12 +77,11 @@ export function jobLinks(jobs) {
 function line(job, refresh) {
   const end = job.finished_at ? Date.parse(job.finished_at) : Date.now();
   const seconds = job.started_at ? Math.max(end - Date.parse(job.started_at), 0) / 1000 : null;
-  const cancel = action("button.small", { key: `cancel-${job.id}` }, "Cancel", () =>
-    remove(`jobs/${job.id}`).then(refresh),
-  );
+  const cancel = action("button.small", {}, "Cancel", () => remove(`jobs/${job.id}`).then(refresh));
   return h(
     "tr",
-    h("th", { scope: "row" }, h("a", { key: job.id, href: `#/job/${job.id}` }, job.label)),
+    { key: job.id },
+    h("th", { scope: "row" }, h("a", { href: `#/job/${job.id}` }, job.label)),
     h("td", job.kind, !job.posted && h("span.muted", " (a step)")),
     h(
       "td",

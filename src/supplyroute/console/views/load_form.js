@@ -1,20 +1,20 @@
 // The dialog that asks for a load: a move on the parts' one network, with its contents by part.
 
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { amount, count } from "../format.js";
 import { containerKey, given } from "../loads.js";
 import { matches, pick } from "../moves.js";
-import { dialog, field, select } from "../widgets/basics.js";
+import { dialog, select } from "../widgets/basics.js";
 import { MoveForm } from "./forms.js";
 
 /** The load as it was filled in, or null if the dialog is dismissed. `original` is one to edit. */
 export async function askForLoad(instance, original) {
   const parts = instance.parts.filter(Boolean);
   const contents = new Contents(parts, original?.contents ?? []);
-  const form = new MoveForm(networkOf(parts, original), original, (move) => contents.on(move));
+  const form = new MoveForm(networkOf(parts, original), original, contents.draw);
 
   const [title, confirm] = original ? ["Edit the load", "Save"] : ["Add a load", "Add"];
-  const answer = await dialog(title, form.element, confirm);
+  const answer = await dialog(title, form.draw, confirm);
   return answer && given({ ...form.move, contents: contents.rows });
 }
 
@@ -46,7 +46,8 @@ function networkOf(parts, original) {
 
 /** What a truck or a milk run carries. */
 class Contents {
-  #element = h("div.form.cargo");
+  #redraw;
+  #picked = null;
   #parts;
   #move;
 
@@ -55,45 +56,42 @@ class Contents {
     this.rows = structuredClone(rows);
   }
 
-  on(move) {
+  draw = (move, redraw) => {
     this.#move = move;
-    this.#draw();
-    return this.#element;
-  }
-
-  #draw() {
-    fill(this.#element, this.rows.map(this.#line), this.#adder());
-  }
+    this.#redraw = redraw;
+    return h("div.form.cargo", this.rows.map(this.#line), this.#adder());
+  };
 
   #palletSize = (name) => this.#parts.get(name).part.units_per_pallet;
 
   #line = (row) => {
     const size = this.#palletSize(row.part);
-    const inPallets = () => `${count(Math.ceil(row.quantity / size) || 0, "pallet")} of ${amount(size)}`;
-    const pallets = h("span.muted", inPallets());
+    const pallets = h(
+      "span.muted",
+      `${count(Math.ceil(row.quantity / size) || 0, "pallet")} of ${amount(size)}`,
+    );
 
     const oninput = (event) => {
       row.quantity = event.target.valueAsNumber;
-      fill(pallets, inPallets());
+      this.#redraw();
     };
     const input = h("input", {
-      key: `units-${row.part}`,
       "aria-label": `Units of ${row.part}`,
       type: "number",
       required: true,
       min: 1,
       max: 1e9,
-      value: row.quantity,
+      defaultValue: row.quantity,
       oninput,
     });
 
-    const onclick = () => {
+    const onclick = ({ target }) => {
+      target.closest(".cargo").querySelector("select").focus();
       this.rows = this.rows.filter((each) => each !== row);
-      this.#draw();
-      this.#element.querySelector("select").focus();
+      this.#redraw();
     };
     const drop = h("button.small", { type: "button", "aria-label": `Drop ${row.part}`, onclick }, "Drop");
-    return h("div.content", h("span", row.part), input, pallets, drop);
+    return h("div.content", { key: row.part }, h("span", row.part), input, pallets, drop);
   };
 
   #adder() {
@@ -106,18 +104,27 @@ class Contents {
     );
 
     // A button adds it, since the arrow keys change a list's choice at each step.
+    const part = names.includes(this.#picked) ? this.#picked : names[0];
+    const choose = (name) => {
+      this.#picked = name;
+      this.#redraw();
+    };
+    const ref = (list) =>
+      list?.setCustomValidity(this.rows.length ? "" : "Put at least one part on the load.");
     const picker = select(
-      { key: "part" },
-      names.map((name, at) => [at, name]),
+      "Part",
+      names.map((name) => [name, name]),
+      part,
+      choose,
+      { ref },
     );
-    picker.setCustomValidity(this.rows.length ? "" : "Put at least one part on the load.");
-    const onclick = () => {
-      const part = names[picker.value];
+
+    const onclick = ({ target }) => {
       this.rows.push({ part, quantity: this.#palletSize(part) });
-      this.#draw();
-      [...this.#element.querySelectorAll("input")].at(-1).select();
+      this.#redraw();
+      [...target.closest(".cargo").querySelectorAll("input")].at(-1).select();
     };
     const add = h("button", { type: "button", disabled: !names.length, onclick }, "Put on");
-    return h("div.adder", field("Part", picker), add);
+    return h("div.adder", picker, add);
   }
 }

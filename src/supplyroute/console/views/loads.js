@@ -1,6 +1,6 @@
 // The loads of a joint plan, and what an analyst can do with each.
 
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { count, daysBetween, prose } from "../format.js";
 import { loadDetails, loadTitle, subjectOf } from "../loads.js";
 import { stepsOf } from "../swaps.js";
@@ -13,9 +13,9 @@ import { askForLoad } from "./load_form.js";
 const small = (key, text, work, attributes) => action("button.small", { key, ...attributes }, text, work);
 
 /** With a `part`, it lists only the loads that carry it. Each is still acted on whole. */
-export class LoadPanel {
-  #list = new LoadList("Infinity");
-  element = this.#list.element;
+export const loadPanel = (plan, part) => new LoadPanel(plan, part).draw();
+
+class LoadPanel {
   #plan;
   #part;
 
@@ -29,8 +29,7 @@ export class LoadPanel {
     const steps = stepsOf(plan.rows, (row) => plan.swapOf(row))
       .map(this.#step)
       .filter((step) => !this.#part || step.loads.some(this.#concernsPart));
-    this.#list.show(steps);
-    fill(this.#list.tools, this.#tools(steps));
+    return h(LoadList, { steps, due: "Infinity", tools: this.#tools(steps) });
   }
 
   /** A reroute that could not be priced has no contents, and is listed so that it can be mended. */
@@ -104,7 +103,6 @@ export class LoadPanel {
 
     const tick = h("input", {
       type: "checkbox",
-      key: `tick-${row.key}`,
       checked: isOn,
       disabled: isEnacted,
       onchange: () => plan.update(row, { isTicked: !row.isTicked, isPinned: false }),
@@ -167,7 +165,7 @@ export function earlierLoads(plan) {
     return h("li.row", text, small(`earlier-${subject}`, "Take back", takeBack));
   };
   const lines = [...Map.groupBy(underWay, subjectOf)].map(line);
-  return lines.length > 0 && card("Already enacted", null, h("ul.moves.capped", { key: "earlier" }, lines));
+  return lines.length > 0 && card("Already enacted", null, h("ul.moves.capped", lines));
 }
 
 const BROKEN_SWAP =

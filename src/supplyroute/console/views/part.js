@@ -1,7 +1,7 @@
 // A part: its cost, its balance, and the decisions that make them.
 
 import { download, get, post } from "../api.js";
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { Plan } from "../plan.js";
 import { action, badge, problemBox, warningBadge, warningList } from "../widgets/basics.js";
 import { stockCharts } from "../widgets/charts.js";
@@ -10,7 +10,7 @@ import { Grid } from "../widgets/grid.js";
 import { riskCards } from "../widgets/risks.js";
 import { shortageCard } from "../widgets/shortages.js";
 import { conflictList, staleNotices } from "../widgets/standing.js";
-import { costFigures, partHeading } from "../widgets/summary.js";
+import { costFigures, partHeading, planPage } from "../widgets/summary.js";
 import { decisionPanel } from "./decisions.js";
 import { beatVerdict, Questions } from "./questions.js";
 
@@ -24,50 +24,36 @@ export async function showBeatenPlan(page, job) {
   await showPart(page, job, instance, beatVerdict(job.result));
 }
 
-async function showPart({ root, signal }, job, instance, verdict) {
-  const bar = h("div.bar");
-  const notices = h("div.stack");
-  const charts = h("div.stack");
-  const remaining = h("div.stack");
-  const panel = h("aside");
-  const grid = new Grid();
-
+async function showPart({ show, signal }, job, instance, verdict) {
   const plan = new Plan(job, instance, draw);
-  const questions = new Questions(plan, signal);
-  let charted = null;
+  const questions = new Questions(plan, signal, draw);
 
   function draw() {
     const { evaluation } = plan;
     if (!evaluation) return;
-    root.ariaBusy = String(plan.isPricing);
-    root.classList.toggle("unpriced", Boolean(plan.error));
 
     const isAsSolved = !plan.isEdited && !plan.isOvertaken;
     // Some warnings are of the solve itself or of its sheets, which pricing knows nothing of.
     const warnings = isAsSolved ? job.result.warnings : [...job.reading_warnings, ...evaluation.warnings];
 
-    fill(
-      bar,
+    const bar = [
       heading(plan, warnings),
       costFigures(evaluation, job.result, isAsSolved),
       tools(plan, questions),
+    ];
+    const notices = [planNotices(plan, warnings), verdict && h("p.notice", verdict), questions.answer];
+    const outlook = h(
+      "div.stack",
+      h(Grid, { projection: evaluation.projection }),
+      stockCharts(evaluation.projection),
+      riskCards(evaluation),
+      isAsSolved && shortageCard(job.result.shortages, (move) => plan.add(move)),
     );
-    fill(notices, planNotices(plan, warnings), verdict && h("p.notice", verdict));
-    fill(panel, decisionPanel(plan));
-    fill(remaining, isAsSolved && shortageCard(job.result.shortages, (move) => plan.add(move)));
-
-    if (charted !== evaluation) {
-      grid.show(evaluation.projection);
-      fill(charts, stockCharts(evaluation.projection), riskCards(evaluation));
-      charted = evaluation;
-    }
+    show(planPage(plan, bar, notices, h("div.split", h("div.side", decisionPanel(plan)), outlook)));
   }
 
   await plan.load();
   if (plan.error) throw plan.error;
-
-  const body = h("div.stack", notices, questions.element, grid.element, charts, remaining);
-  fill(root, bar, h("div.split", body, panel));
 }
 
 function heading(plan, warnings) {
@@ -76,7 +62,7 @@ function heading(plan, warnings) {
     plan.evaluation.violations.length > 0 && badge("Breaks a rule", "bad"),
     warningBadge(warnings.length),
   ];
-  const undo = plan.isEdited && action("button.small", { key: "reset" }, "Undo edits", plan.reset);
+  const undo = plan.isEdited && action("button.small", {}, "Undo edits", plan.reset);
   return partHeading(plan.evaluation, marks, undo);
 }
 
@@ -102,21 +88,14 @@ function tools(plan, questions) {
     location.hash = `#/job/${job.id}`;
   }
 
-  const ask = (key, text, title, work) => action("button", { key, title }, text, work);
+  const ask = (text, title, work) => action("button", { title }, text, work);
   const save = (format) =>
     download(`routing/evaluate/export?format=${format}&job_id=${plan.job.id}`, plan.question);
   return h(
     "div.tools",
-    action(
-      "button.primary",
-      { key: "solve", title: "Solve around the pins and bars" },
-      "Re-solve",
-      solveAgain,
-    ),
-    ask("beat", "Beat my plan", "Look for a cheaper plan that leaves no more shortage", () =>
-      questions.beat(),
-    ),
-    ask("frontier", "Frontier", "Transport cost against shortage", () => questions.frontier()),
+    action("button.primary", { title: "Solve around the pins and bars" }, "Re-solve", solveAgain),
+    ask("Beat my plan", "Look for a cheaper plan that leaves no more shortage", () => questions.beat()),
+    ask("Frontier", "Transport cost against shortage", () => questions.frontier()),
     exportButtons(save),
   );
 }

@@ -1,13 +1,13 @@
 // Who gets the space on each vessel or flight.
 
+import { useFilters } from "../address.js";
 import { get } from "../api.js";
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { amount, count, day, fullDay, gapText, sum } from "../format.js";
 import {
   badge,
   card,
   empty,
-  field,
   figure,
   numbers,
   select,
@@ -38,30 +38,23 @@ export async function showPrioritization(page, job, { partNumber, uploadButtons 
   if (plan) return showShipments(page, job, plan);
 
   const input = await get(`jobs/${job.id}/input`, page.signal);
-  showRanking(page, job, input, uploadButtons);
+  document.querySelector("nav a[href='#/prioritization']").ariaCurrent = "page";
+  page.show(h(Ranking, { job, input, uploadButtons }));
 }
 
-function showRanking({ root }, job, input, uploadButtons) {
+function Ranking({ job, input, uploadButtons }) {
   const { result } = job;
   const departures = departuresOf(result, input);
-  const filters = { pool: "", which: departures.some((each) => each.isOver) ? "over" : "all" };
-  const list = h("div.stack");
-  function draw() {
-    const shown = departures.filter(
-      (each) => (!filters.pool || each.pool === filters.pool) && (filters.which === "all" || each.isOver),
-    );
-    fill(
-      list,
-      shown.length ? shown.map((each) => departureCard(each, job)) : empty("No departure fits the filters"),
-    );
-  }
-  const choice = (label, name, options) => {
-    const onchange = (event) => {
-      filters[name] = event.target.value;
-      draw();
-    };
-    return field(label, select({ onchange }, options, filters[name]));
-  };
+  const [filters, change] = useFilters({
+    pool: "",
+    which: departures.some((each) => each.isOver) ? "over" : "all",
+  });
+  const shown = departures.filter(
+    (each) => (!filters.pool || each.pool === filters.pool) && (filters.which === "all" || each.isOver),
+  );
+
+  const choice = (label, name, options) =>
+    select(label, options, filters[name], (value) => change({ [name]: value }));
   const pools = [...new Set(departures.map((each) => each.pool))].map((pool) => [pool, pool]);
   const poolChoice = choice("Pool", "pool", [["", "All"], ...pools]);
   const whichChoice = choice(
@@ -74,18 +67,15 @@ function showRanking({ root }, job, input, uploadButtons) {
   const failure = ({ part, error }) => h("p.notice.bad", `${part} could not be solved: ${error.detail}`);
   const partLinks = result.plans.map((plan, at) => plan && h("span", partLink(job, at)));
 
-  document.querySelector("nav a[href='#/prioritization']").ariaCurrent = "page";
-  draw();
-  fill(
-    root,
+  return [
     h("div.title", h("div", h("h1", "Prioritization"), h("p.muted", subtitle)), uploadButtons),
     result.failures.map(failure),
     figures(result, departures),
     warningList("Notes on the data", result.warnings),
     h("div.title", h("div.tools", poolChoice, whichChoice), exportButton(job)),
-    list,
+    shown.length ? shown.map((each) => departureCard(each, job)) : empty("No departure fits the filters"),
     card("Each part's plan", null, h("p.pad.tools.links", partLinks)),
-  );
+  ];
 }
 
 function partLink(job, at) {

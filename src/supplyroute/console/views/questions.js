@@ -1,7 +1,7 @@
 // Beat my plan, and the frontier: jobs whose answers are shown beside the plan.
 
 import { finished, post } from "../api.js";
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { amount, gapText, moveTitle } from "../format.js";
 import { action, card, loading } from "../widgets/basics.js";
 import { frontierView } from "./frontier.js";
@@ -16,12 +16,21 @@ export function beatVerdict({ transport_saving: saving, cost, given, ...result }
 }
 
 export class Questions {
-  element = h("div", { "aria-live": "polite" });
+  #content = null;
   #asking = new AbortController();
 
-  constructor(plan, signal) {
-    this.plan = plan;
+  constructor(plan, signal, onChange) {
+    Object.assign(this, { plan, onChange });
     signal.addEventListener("abort", () => this.#close());
+  }
+
+  get answer() {
+    return h("div", { "aria-live": "polite" }, this.#content);
+  }
+
+  #show(content) {
+    this.#content = content;
+    this.onChange();
   }
 
   beat() {
@@ -58,7 +67,7 @@ export class Questions {
 
   #close() {
     this.#asking.abort();
-    fill(this.element);
+    this.#show(null);
   }
 
   async #ask(title, kind, body, view) {
@@ -66,8 +75,8 @@ export class Questions {
     this.#asking = new AbortController();
     const { signal } = this.#asking;
 
-    const close = h("button.small", { key: "close", onclick: () => this.#close() }, "Close");
-    const show = (content) => fill(this.element, card(title, close, content));
+    const close = h("button.small", { onclick: () => this.#close() }, "Close");
+    const show = (content) => this.#show(card(title, close, content));
     const enacted = this.plan.enacted.size;
     const use = async (decisions) => {
       if (this.plan.enacted.size !== enacted)

@@ -1,21 +1,17 @@
 // What each store should hold, and what more or less service would cost.
 
-import { fill, h } from "../dom.js";
+import { h, useState } from "../dom.js";
 import { amount, count, percent } from "../format.js";
-import { card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { card, figure, numbers, OneOf, search, table, warningList } from "../widgets/basics.js";
 import { exportButton } from "../widgets/exports.js";
 import { lineChart } from "../widgets/plots.js";
 
 const MAX_ROWS = 200;
 
-export function showServiceParts({ root }, job) {
+export function showServiceParts({ show }, job) {
   const { label, result } = job;
-  const body = h("div.stack");
-  const draw = (at) => fill(body, storeView(result.stores[at]));
-  const stores = result.stores.map((store, at) => [at, store.id]);
-  draw(0);
-  fill(
-    root,
+  const view = (store, choice) => [h("div.tools", choice), storeView(store)];
+  show(
     h(
       "div.title",
       h(
@@ -39,9 +35,7 @@ export function showServiceParts({ root }, job) {
       ),
     ),
     warningList("Notes on the data", result.warnings),
-    stores.length > 1 &&
-      h("div.tools", field("Store", select({ onchange: (event) => draw(event.target.value) }, stores))),
-    body,
+    h(OneOf, { label: "Store", items: result.stores, nameOf: (store) => store.id, view }),
   );
 }
 
@@ -54,31 +48,23 @@ function storeView(store) {
   );
   return [
     card(`${store.id}: ${amount(store.investment)}`, null, h("div.plots", curve(store.curve), classes)),
-    stockCard(store.parts),
+    h(StockCard, { parts: store.parts }),
   ];
 }
 
 function curve(curvePoints) {
   const data = (key) => curvePoints.map((point) => [point.target, point[key]]);
-  const span = curvePoints.at(-1)?.target - curvePoints[0]?.target;
-  const ticks = [];
-  for (const { target } of curvePoints.toReversed()) {
-    if (!ticks.length || ticks.at(-1)[0] - target > span / 14)
-      ticks.push([target, `${Number((100 * target).toFixed(2))}%`]);
-  }
+  const x = { tickFormat: (target) => `${Number((100 * target).toFixed(2))}%` };
   const series = [
     { name: "Least found", style: "plan", data: data("investment") },
     { name: "Marginal analysis", style: "without", data: data("greedy_investment") },
     { style: "dots", data: data("investment") },
   ];
-  return (
-    curvePoints.length > 0 &&
-    lineChart("Investment, if every class had one target", series, ticks, { width: 600 })
-  );
+  return curvePoints.length > 0 && lineChart("Investment, if every class had one target", series, { x });
 }
 
-function stockCard(parts) {
-  const body = h("div");
+function StockCard({ parts }) {
+  const [text, setText] = useState("");
   const ranked = parts.toSorted((one, other) => other.investment - one.investment);
   const line = (each) =>
     h(
@@ -93,31 +79,21 @@ function stockCard(parts) {
         amount(each.lead_days),
       ]),
     );
-  function draw(text) {
-    const found = ranked.filter((each) => each.part.toLowerCase().includes(text.trim().toLowerCase()));
-    const headings = [
-      "Part",
-      "#Stock",
-      "#Investment",
-      "#Fill rate",
-      "#Demand a day",
-      "#Variance over mean",
-      "#Lead days",
-    ];
-    const rest = found.length - MAX_ROWS;
-    fill(
-      body,
-      table(headings, found.slice(0, MAX_ROWS).map(line)),
-      rest > 0 && h("p.pad.muted", `And ${amount(rest)} more. The export has them all.`),
-    );
-  }
-  draw("");
+  const found = ranked.filter((each) => each.part.toLowerCase().includes(text.trim().toLowerCase()));
+  const headings = [
+    "Part",
+    "#Stock",
+    "#Investment",
+    "#Fill rate",
+    "#Demand a day",
+    "#Variance over mean",
+    "#Lead days",
+  ];
+  const rest = found.length - MAX_ROWS;
   return card(
     "Stock",
-    field(
-      "Find",
-      h("input", { type: "search", placeholder: "Part", oninput: (event) => draw(event.target.value) }),
-    ),
-    body,
+    search("Part", text, setText),
+    table(headings, found.slice(0, MAX_ROWS).map(line)),
+    rest > 0 && h("p.pad.muted", `And ${amount(rest)} more. The export has them all.`),
   );
 }

@@ -1,7 +1,7 @@
 // From a batch whose parts share containers, lanes or milk runs to one plan for them all.
 
 import { get, post, remove } from "../api.js";
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { count } from "../format.js";
 import { loading, problemBox } from "../widgets/basics.js";
 import { isConflict } from "../widgets/standing.js";
@@ -28,23 +28,23 @@ function sharedThings({ containers, lanes, milk_runs: runs }) {
 /** For a batch that is planned part by part. */
 export function sharingNotice({ id, sharing }) {
   if (!sharing) return null;
-  const link = h("a", { key: "together", href: togetherAddress(id) }, "Plan them together");
+  const link = h("a", { href: togetherAddress(id) }, "Plan them together");
   return h("p.notice", `These parts share ${sharedThings(sharing)}, and each is planned alone here. `, link);
 }
 
 /** Posts the joint job and goes on to it, or says why the parts cannot be planned together. */
-export async function planTogether({ root, signal }, batchId) {
+export async function planTogether({ show, signal }, batchId) {
   const path = `batches/${encodeURIComponent(batchId)}`;
   const batch = await get(path, signal);
   const shared = batch.sharing ? `These parts share ${sharedThings(batch.sharing)}. ` : "";
-  fill(root, loading(`${shared}Planning them together…`));
+  show(loading(`${shared}Planning them together…`));
 
   let job;
   try {
     job = await post(`${path}/together`, undefined, signal);
   } catch (error) {
     if (error.problem?.status !== 422) throw error;
-    return fill(root, refusal(batch, shared, error));
+    return show(refusal(batch, shared, error));
   }
 
   const fileNotes = batch.warnings.filter((warning) => !isConflict(warning));

@@ -1,10 +1,10 @@
 // A part's stock target: the policy, its history, its causes and what would lower it.
 
-import { fill, h } from "../dom.js";
-import { amount, dayAndMonth, fullDay, percent } from "../format.js";
-import { card, field, figure, numbers, select, table, warningList } from "../widgets/basics.js";
+import { h } from "../dom.js";
+import { amount, fullDay, percent } from "../format.js";
+import { card, figure, numbers, OneOf, table, warningList } from "../widgets/basics.js";
 import { exportButton } from "../widgets/exports.js";
-import { barChart, lineChart } from "../widgets/plots.js";
+import { barChart, DATE_AXIS, lineChart } from "../widgets/plots.js";
 
 const DRIVERS = [
   ["par", "Par", "par"],
@@ -16,42 +16,20 @@ const DRIVERS = [
 ];
 const tenths = (value) => (value == null ? "–" : value.toFixed(1).replace("-0.0", "0.0"));
 
-export function showStockTarget({ root }, job) {
+export function showStockTarget({ show }, job) {
   const { result } = job;
-  const policy = h("div");
-  const history = h("div.stack");
-  const drivers = h("div");
-  const several = result.suppliers.length > 1;
-  function draw(chosen) {
-    const shown = result.suppliers[chosen] ?? result;
-    fill(policy, policyFigures(shown));
-    fill(history, (shown === result ? result.suppliers : [shown]).map(historyCard));
-    fill(drivers, driverCard(shown));
-  }
-  const options = [["", "All together"], ...result.suppliers.map((each, at) => [String(at), each.id])];
-
-  draw("");
-  fill(
-    root,
-    h(
-      "div.title",
-      h(
-        "div",
-        h("h1", result.part),
-        h("p.muted", "Stock target", result.as_of && `, as of ${fullDay(result.as_of)}`),
-      ),
-      h(
-        "div.tools",
-        several && field("Supplier", select({ onchange: (event) => draw(event.target.value) }, options)),
-        exportButton(job),
-      ),
-    ),
-    policy,
+  const subtitle = h("p.muted", "Stock target", result.as_of && `, as of ${fullDay(result.as_of)}`);
+  const view = (shown, choice) => [
+    h("div.title", h("div", h("h1", result.part), subtitle), h("div.tools", choice, exportButton(job))),
+    policyFigures(shown),
     warningList("Notes on the data", result.warnings),
-    drivers,
-    history,
+    driverCard(shown),
+    (shown === result ? result.suppliers : [shown]).map(historyCard),
     result.scenarios.length > 0 && scenarioCard(result.scenarios),
-  );
+  ];
+  const items = result.suppliers.length > 1 ? [result, ...result.suppliers] : [result];
+  const nameOf = (each) => (each === result ? "All together" : each.id);
+  show(h(OneOf, { label: "Supplier", items, nameOf, view }));
 }
 
 function policyFigures(policy) {
@@ -92,9 +70,7 @@ function historyCard({ id, days, orders, service_level: level, implied_service_l
     series("Actual", "actual", `actual${ending}`),
     series("Recommended", "plan", `recommended${ending}`),
   ];
-  const ticks = days
-    .filter((_, at) => at % Math.ceil(days.length / 5) === 0)
-    .map(({ date }) => [Date.parse(date), dayAndMonth(date)]);
+  const overTime = { x: DATE_AXIS, width: 420 };
   const service = [
     {
       name: "Implied by an order",
@@ -113,9 +89,9 @@ function historyCard({ id, days, orders, service_level: level, implied_service_l
       h("p.muted", `Past orders imply ${percent(implied)}, against ${percent(level)} recommended`),
     h(
       "div.plots",
-      lineChart("At the hub and in transit, in units", pair(""), ticks),
-      lineChart("In days of supply", pair("_days"), ticks),
-      lineChart("Service level", service, ticks, { yText: (tick) => `${tick}%` }),
+      lineChart("At the hub and in transit, in units", pair(""), overTime),
+      lineChart("In days of supply", pair("_days"), overTime),
+      lineChart("Service level", service, { ...overTime, y: { tickFormat: (tick) => `${tick}%` } }),
     ),
   );
 }

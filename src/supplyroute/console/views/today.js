@@ -1,7 +1,7 @@
 // Every part by money at risk, and the decisions that are due.
 
 import { get, poll, remove } from "../api.js";
-import { fill, h, whenChanged } from "../dom.js";
+import { h } from "../dom.js";
 import { amount, count, fullDay, gapText, moment, sum } from "../format.js";
 import { DEFAULT_KIND, hasWorklist, JOINT_KIND, KINDS, todayAddress, todayKinds } from "../kinds.js";
 import {
@@ -21,7 +21,7 @@ import {
 } from "../widgets/basics.js";
 import { conflictBadges, conflictList, isConflict, isOpen, staleBadges } from "../widgets/standing.js";
 import { uploadButtons } from "../widgets/upload.js";
-import { DueLoads } from "./due_loads.js";
+import { dueLoads } from "./due_loads.js";
 import { jobLinks } from "./jobs.js";
 import { sharingNotice } from "./sharing.js";
 import { exportAllButtons, Worklist } from "./worklist.js";
@@ -30,42 +30,32 @@ const BUSY_MS = 700;
 const PROVING_MS = 2500;
 const IDLE_MS = 10_000;
 
-export async function showToday({ root, signal }, { kind, batchId }) {
+export async function showToday({ show, signal }, { kind, batchId }) {
   const source = batchId ? `batches/${encodeURIComponent(batchId)}` : "worklist";
   const query = batchId ? "provisional=true" : `kind=${kind}&provisional=true`;
 
-  const head = h("div.title");
-  const heading = h("div");
-  const top = h("div.stack");
-  const parts = h("div");
-  const exportPath = `${source}/export?${query}`;
-  const worklist = new Worklist(exportPath, refresh);
-  const loads = new DueLoads(refresh);
-  fill(loads.tools, exportAllButtons(exportPath));
-
-  const draw = whenChanged((data) => {
+  function draw(data) {
     const jobs = jobsOf(data);
-    if (!batchId && !jobs.length) return fill(root, nothingYet(kind));
-
-    // Laid out once, so that a refresh does not take away a file picker that is open.
-    if (!head.isConnected) {
-      fill(head, heading, uploadButtons(kind ?? templateKind(data.kind)));
-      fill(root, head, top, parts, loads.element, worklist.element);
-    }
+    if (!batchId && !jobs.length) return show(nothingYet(kind));
 
     const title = batchId ? (data.name ?? "Batch") : "Today";
-    fill(heading, h("h1", title), subtitle(data, batchId));
-    fill(top, notices(data), totals(jobs, data));
-
     const arePlans = !batchId || hasWorklist(data.kind);
-    fill(parts, jobs.length > 0 && (arePlans ? planList(jobs, data) : card("Results", null, jobLinks(jobs))));
-    loads.show(
-      data.loads ?? [],
-      data.as_of,
-      arePlans && jobs.some((job) => isJoint(job) && hasPlan(job, data)),
+    const tools = exportAllButtons(`${source}/export?${query}`);
+    show(
+      h(
+        "div.title",
+        h("div", h("h1", title), subtitle(data, batchId)),
+        uploadButtons(kind ?? templateKind(data.kind)),
+      ),
+      notices(data),
+      totals(jobs, data),
+      jobs.length > 0 && (arePlans ? planList(jobs, data) : card("Results", null, jobLinks(jobs))),
+      arePlans &&
+        jobs.some((job) => isJoint(job) && hasPlan(job, data)) &&
+        dueLoads(data.loads, data.as_of, tools, refresh),
+      arePlans && !jobs.every(isJoint) && h(Worklist, { entries: ownDecisions(data), jobs, tools, refresh }),
     );
-    worklist.show(ownDecisions(data), jobs, arePlans && !jobs.every(isJoint));
-  });
+  }
 
   function notices(data) {
     const apart = "The example is kept apart from your own parts, and does not appear on Today.";
@@ -163,7 +153,7 @@ function progress({ id, counts, items, finished_at: finishedAt }, refresh) {
   const text = `Solving: ${planned}${done} of ${accepted} done${waiting}`;
 
   const bar = h("progress", { max: accepted, value: done, "aria-label": "Parts solved" });
-  const stop = action("button", { key: "stop" }, "Stop", () => remove(`batches/${id}`).then(refresh));
+  const stop = action("button", {}, "Stop", () => remove(`batches/${id}`).then(refresh));
   return h("div.notice.row", { role: "status" }, text, bar, stop);
 }
 
@@ -233,10 +223,11 @@ function partCard(jobs, data, { tools, takeOff }) {
     const due = rows.filter((row) => row.job_id === job.id && isOpen(row) && row.days_left === 0);
     const standing = standings.get(job.id);
     const names = isJoint(job) ? partsOf(job, data) : [job.label];
-    const link = h("a", { key: job.id, href: `#/job/${job.id}` }, job.label);
-    const off = action("button.small", { key: `off-${job.id}` }, "Take off", () => takeOff(job.label, names));
+    const link = h("a", { href: `#/job/${job.id}` }, job.label);
+    const off = action("button.small", {}, "Take off", () => takeOff(job.label, names));
     return h(
       "tr",
+      { key: job.id },
       h("th", { scope: "row" }, link, isJoint(job) && togetherNote(job)),
       h("td.number", amount(atRisk(job))),
       h("td", h("meter", { value: atRisk(job) ?? 0, max: atRisk(ranked[0]) || 1, "aria-hidden": "true" })),
@@ -255,14 +246,14 @@ function partCard(jobs, data, { tools, takeOff }) {
   const headings = [
     "Part",
     "#Money at risk",
-    "",
+    "(Share)",
     "#Transport",
     "#Shortage left",
     "#Saving",
     "#Due today",
     "#Gap",
     "State",
-    "",
+    "(Take off)",
   ];
-  return card("Parts", tools, h("div.capped", { key: "parts" }, table(headings, ranked.map(line))));
+  return card("Parts", tools, h("div.capped", table(headings, ranked.map(line))));
 }

@@ -1,7 +1,7 @@
 // Parts that are planned together: their loads and floors, and a page for each part.
 
 import { download, get, post } from "../api.js";
-import { fill, h } from "../dom.js";
+import { h } from "../dom.js";
 import { amount, chance, count, dayAndMonth, fullDay, percent } from "../format.js";
 import { LoadPlan, withoutLedger } from "../load_plan.js";
 import { given } from "../loads.js";
@@ -25,35 +25,23 @@ import { loses, partAddress } from "../widgets/loads.js";
 import { riskCards } from "../widgets/risks.js";
 import { shortageCard } from "../widgets/shortages.js";
 import { staleNotices } from "../widgets/standing.js";
-import { costFigures } from "../widgets/summary.js";
+import { costFigures, planPage } from "../widgets/summary.js";
 import { barText } from "./forms.js";
-import { earlierLoads, LoadPanel } from "./loads.js";
+import { earlierLoads, loadPanel } from "./loads.js";
 import { fileNotesOf } from "./sharing.js";
 
-export async function showTogether({ root, signal }, job, { partNumber }) {
+export async function showTogether({ show, signal }, job, { partNumber }) {
   const instance = await get(`jobs/${job.id}/input`, signal);
   const plan = new LoadPlan(job, instance, draw);
-  const bar = h("div.bar");
   const view = partNumber ? onePart(plan, decodeURIComponent(partNumber)) : allParts(plan);
 
   function draw() {
-    if (!plan.evaluation) return;
-    root.ariaBusy = String(plan.isPricing);
-    root.classList.toggle("unpriced", Boolean(plan.error));
-    fill(bar, view.summary(), tools(plan));
-    view.draw();
+    if (plan.evaluation) show(planPage(plan, [view.summary(), tools(plan)], view.body()));
   }
-
   await plan.load();
-  fill(root, bar, view.elements);
 }
 
 function allParts(plan) {
-  const notices = h("div.stack");
-  const floors = h("div");
-  const earlier = h("div");
-  const parts = h("div");
-  const panel = new LoadPanel(plan);
   const { job } = plan;
 
   // A part that was left out has a notice of its own.
@@ -67,10 +55,9 @@ function allParts(plan) {
     ];
   }
 
-  function draw() {
+  function body() {
     const { evaluation } = plan;
-    fill(
-      notices,
+    return [
       planNotices(plan),
       comparison(plan),
       leftOut(evaluation.failures),
@@ -79,13 +66,13 @@ function allParts(plan) {
         "Notes on the data",
         warnings().map((warning) => withPart(warning, evaluation.plans)),
       ),
-    );
-    fill(floors, floorCharts(evaluation.storage));
-    panel.draw();
-    fill(earlier, earlierLoads(plan));
-    fill(parts, partCard(plan));
+      floorCharts(evaluation.storage),
+      loadPanel(plan),
+      earlierLoads(plan),
+      partCard(plan),
+    ];
   }
-  return { summary, draw, elements: [notices, floors, panel.element, earlier, parts] };
+  return { summary, body };
 }
 
 function onePart(plan, name) {
@@ -94,19 +81,12 @@ function onePart(plan, name) {
   if (index < 0) throw new Error("This job has no plan for that part.");
   document.title = `${name} · supplyroute`;
 
-  const notices = h("div.stack");
-  const charts = h("div.stack");
-  const remaining = h("div.stack");
-  const grid = new Grid();
-  const panel = new LoadPanel(plan, name);
-  let charted = null;
-
   const tryMove = (move) => plan.put(given({ ...move, contents: [{ part: name, quantity: move.quantity }] }));
 
   function summary() {
     const own = plan.evaluation.plans[index];
     const { cost, do_nothing: idle } = own;
-    const back = h("a", { key: "back", href: `#/job/${job.id}` }, `One of ${job.label}, planned together`);
+    const back = h("a", { href: `#/job/${job.id}` }, `One of ${job.label}, planned together`);
     return [
       h(
         "div.name",
@@ -124,18 +104,19 @@ function onePart(plan, name) {
     ];
   }
 
-  function draw() {
+  function body() {
     const own = plan.evaluation.plans[index];
-    fill(notices, planNotices(plan), warningList("Notes on the data", warningsOf(plan, own)));
-    panel.draw();
-    fill(remaining, shortageCard(own.shortages ?? [], tryMove));
-    if (charted !== own) {
-      grid.show(own.projection);
-      fill(charts, stockCharts(own.projection), riskCards(own));
-      charted = own;
-    }
+    return [
+      planNotices(plan),
+      warningList("Notes on the data", warningsOf(plan, own)),
+      h(Grid, { projection: own.projection }),
+      loadPanel(plan, name),
+      stockCharts(own.projection),
+      riskCards(own),
+      shortageCard(own.shortages ?? [], tryMove),
+    ];
   }
-  return { summary, draw, elements: [notices, grid.element, panel.element, charts, remaining] };
+  return { summary, body };
 }
 
 /** Those of the whole or of one part. Pricing knows nothing of the sheets that the job was read from. */
@@ -148,8 +129,7 @@ const marks = (plan, warnings) => [
   warningBadge(warnings.length),
 ];
 
-const undoButton = (plan) =>
-  plan.isEdited && action("button.small", { key: "reset" }, "Undo edits", plan.reset);
+const undoButton = (plan) => plan.isEdited && action("button.small", {}, "Undo edits", plan.reset);
 
 function tools(plan) {
   async function solveAgain() {
@@ -164,7 +144,7 @@ function tools(plan) {
   const hint = "Solve around the pins and bars, starting from these loads";
   return h(
     "div.tools",
-    action("button.primary", { key: "solve", title: hint }, "Re-solve", solveAgain),
+    action("button.primary", { title: hint }, "Re-solve", solveAgain),
     exportButtons(save),
   );
 }
@@ -176,7 +156,7 @@ function planNotices(plan) {
     h(
       "div.notice.row",
       h("span", h("strong", "Barred: "), barText(bar)),
-      action("button.small", { key: `unbar-${at}` }, "Lift", () => plan.lift(at)),
+      action("button.small", {}, "Lift", () => plan.lift(at)),
     );
   return [
     plan.error && problemBox(plan.error, caveat, retry),
@@ -197,7 +177,7 @@ function comparison(plan) {
   }
 
   const hint = "Plan each part as if it had the network to itself. Those become the parts' latest plans";
-  const button = action("button.small", { key: "apart", title: hint }, "Plan part by part", planApart);
+  const button = action("button.small", { title: hint }, "Plan part by part", planApart);
   const caveat =
     !plan.isAsSolved && plan.job.result.part_by_part && " That is for the plan as it was solved.";
   return h("div.notice.row", h("p", savingText(plan.job.result), caveat || null), button);
@@ -255,7 +235,7 @@ function partCard({ job, evaluation }) {
     const { part, cost, do_nothing: idle, decisions, warnings } = each;
     return h(
       "tr",
-      h("th", { scope: "row" }, h("a", { key: `part-${part}`, href: partAddress(job.id, part) }, part)),
+      h("th", { scope: "row" }, h("a", { href: partAddress(job.id, part) }, part)),
       h("td.number", amount(atRisk(each))),
       h("td", h("meter", { value: atRisk(each), max: atRisk(ranked[0]) || 1, "aria-hidden": "true" })),
       numbers([cost.transport, cost.shortage, idle.total - cost.total, decisions.length].map(amount)),
@@ -270,13 +250,13 @@ function partCard({ job, evaluation }) {
   const headings = [
     "Part",
     "#Money at risk",
-    "",
+    "(Share)",
     "#Transport",
     "#Shortage left",
     "#Saving",
     "#Loads",
     "#Highest chance short",
-    "",
+    "(Notes)",
   ];
-  return card("Parts", null, h("div.capped", { key: "parts" }, table(headings, ranked.map(line))));
+  return card("Parts", null, h("div.capped", table(headings, ranked.map(line))));
 }

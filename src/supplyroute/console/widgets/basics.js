@@ -1,6 +1,6 @@
 // Small pieces that every view uses.
 
-import { fill, h } from "../dom.js";
+import { h, render, useState } from "../dom.js";
 import { count } from "../format.js";
 
 const TOAST_MS = 5000;
@@ -20,30 +20,43 @@ export const figure = (label, value, note) =>
 export const card = (title, tools, ...body) =>
   h("section.card", { "aria-label": title }, h("header", h("h2", title), tools), body);
 
-/** A heading that starts with # is that of a column of numbers. */
+/** A heading that starts with # is that of a column of numbers. One in brackets is only read aloud. */
 export function table(headings, rows) {
-  const cells = headings.map((text) =>
-    h(text[0] === "#" ? "th.number" : "th", { scope: "col" }, text.replace("#", "")),
+  const cell = (heading) => {
+    if (typeof heading !== "string") return h("th", { scope: "col" }, heading);
+    if (heading[0] === "(") return h("th", { scope: "col" }, h("span.unseen", heading.slice(1, -1)));
+    return h(heading[0] === "#" ? "th.number" : "th", { scope: "col" }, heading.replace(/^#/, ""));
+  };
+  // It can take the focus, so that the keyboard can scroll it.
+  return h(
+    "div.scroll",
+    { tabindex: 0 },
+    h("table.list", h("thead", h("tr", headings.map(cell))), h("tbody", rows)),
   );
-  return h("div.scroll", h("table.list", h("thead", h("tr", cells)), h("tbody", rows)));
 }
 
 /** `options` are [value, text] pairs. */
-export function select(attributes, options, chosen) {
-  return h(
-    "select",
-    attributes,
-    options.map(([value, text]) => h("option", { value, selected: value === chosen }, text)),
-  );
+export function select(label, options, chosen, choose, attributes = {}) {
+  const onchange = (event) => choose(options[event.target.selectedIndex][0]);
+  const items = options.map(([value, text]) => h("option", { value }, text));
+  return field(label, h("select", { value: chosen, onchange, ...attributes }, items));
+}
+
+export function search(placeholder, value, change) {
+  const oninput = (event) => change(event.target.value);
+  return field("Find", h("input", { type: "search", placeholder, value, oninput }));
+}
+
+/** Shows one of several `items`. `view` is given that one, and the list to choose it from. */
+export function OneOf({ label, items, nameOf, view }) {
+  const [chosen, choose] = useState(0);
+  const options = items.map((item, at) => [at, nameOf(item)]);
+  return view(items[chosen], items.length > 1 && select(label, options, chosen, choose));
 }
 
 export function segments(label, options, chosen, choose) {
   const button = ([value, text]) =>
-    h(
-      "button",
-      { key: `${label}-${value}`, "aria-pressed": String(value === chosen), onclick: () => choose(value) },
-      text,
-    );
+    h("button", { "aria-pressed": String(value === chosen), onclick: () => choose(value) }, text);
   return h("div.segments", { role: "group", "aria-label": label }, options.map(button));
 }
 
@@ -67,33 +80,42 @@ export function report(error) {
   if (error.name !== "AbortError") dialog("That did not work", problemBox(error), null);
 }
 
+/** With no text, it clears the last one. */
 export function toast(text) {
   const box = document.getElementById("toast");
-  fill(box, h("p", text));
+  render(text && h("p", text), box);
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => fill(box), TOAST_MS);
+  toastTimer = setTimeout(() => render(null, box), TOAST_MS);
 }
 
-/** Gives the form's values, or null if it is dismissed. */
+/** Gives the form's values, or null if it is dismissed. A `body` that changes is a function of `redraw`. */
 export function dialog(title, body, confirm) {
+  const box = document.body.appendChild(document.createElement("dialog"));
+  box.ariaLabel = title;
+
   return new Promise((resolve) => {
-    const dismiss = h("button", { type: "button", onclick: () => box.close() }, confirm ? "Cancel" : "Close");
-    const buttons = h("footer", dismiss, confirm && h("button.primary", confirm));
+    box.onclose = () => {
+      resolve(null);
+      render(null, box);
+      box.remove();
+    };
     const onsubmit = (event) => {
       event.preventDefault();
       resolve(Object.fromEntries(new FormData(event.target)));
       box.close();
     };
-    const onclose = () => {
-      resolve(null);
-      box.remove();
-    };
-    const box = h(
-      "dialog",
-      { "aria-label": title, onclose },
-      h("form", { onsubmit }, h("h2", title), body, buttons),
-    );
-    document.body.append(box);
+
+    function redraw() {
+      const dismiss = h(
+        "button",
+        { type: "button", onclick: () => box.close() },
+        confirm ? "Cancel" : "Close",
+      );
+      const buttons = h("footer", dismiss, confirm && h("button.primary", confirm));
+      const content = typeof body === "function" ? body(redraw) : body;
+      render(h("form", { onsubmit }, h("h2", title), content, buttons), box);
+    }
+    redraw();
     box.showModal();
   });
 }
@@ -144,11 +166,8 @@ const warningText = (warning) => warning.message.replaceAll("`", "");
 
 export function warningList(title, warnings) {
   const items = warnings.map((warning) => h("li", warningText(warning)));
-  const summary = h("summary", { key: `${title} summary` }, `${title} (${items.length})`);
-  return (
-    items.length > 0 &&
-    h("details.notice.warn", { key: title, open: items.length <= 3 }, summary, h("ul", items))
-  );
+  const summary = h("summary", `${title} (${items.length})`);
+  return items.length > 0 && h("details.notice.warn", { open: items.length <= 3 }, summary, h("ul", items));
 }
 
 const STATES = {
@@ -170,7 +189,7 @@ export function stateBadge({ state, provisional, headline }) {
 }
 
 /** For a job's row in a list: why it failed, or the warnings in its headline. */
-export function jobNotes({ id, error, headline }) {
+export function jobNotes({ error, headline }) {
   if (error) return h("small.block", error.detail);
   if (!headline?.warning_count) return null;
   const [first, ...others] = headline.warnings.map(warningText);
@@ -178,8 +197,7 @@ export function jobNotes({ id, error, headline }) {
   if (!others.length) return h("small.block.notes", first);
   return h(
     "details.notes",
-    { key: `notes-${id}` },
-    h("summary", { key: `notes-${id} summary` }, first),
+    h("summary", first),
     others.map((text) => h("p", text)),
     unlisted > 0 && h("p", `And ${unlisted} more on its page.`),
   );

@@ -10,7 +10,7 @@ export const exportButton = (job) =>
 export function exportButtons(save) {
   return ["xlsx", "csv"].map((format) => {
     const name = format.toUpperCase();
-    const attributes = { key: format, "aria-label": `Export ${name}`, title: "Export" };
+    const attributes = { "aria-label": `Export ${name}`, title: "Export" };
     return action("button", attributes, `↓ ${name}`, () => save(format));
   });
 }

@@ -1,6 +1,6 @@
 // The balance grid: sites down, days across.
 
-import { fill, h } from "../dom.js";
+import { h, useState } from "../dom.js";
 import { amount, chance, day, dayAndMonth, weekday } from "../format.js";
 import { card, segments } from "./basics.js";
 
@@ -67,136 +67,91 @@ function daysText(balance) {
   return (round(days * 10) / 10).toFixed(1);
 }
 
-export class Grid {
-  element = h("div");
-  #sites = [];
-  #cases = null;
-  #measure = "days";
-  #opened = new Set();
+export function Grid({ projection }) {
+  const sites = bySite(projection);
+  const [cases, setCases] = useState(sites.length <= MAX_SITES_COMPARED ? "both" : "plan");
+  const [measure, setMeasure] = useState("days");
 
-  show(projection) {
-    this.#sites = bySite(projection);
-    this.#cases ??= this.#sites.length <= MAX_SITES_COMPARED ? "both" : "plan";
-    this.#draw();
-  }
+  const sample = projection[0].plan;
+  const hasDelays = "tracked_arrivals" in sample;
+  // A result stored by an earlier release has no chances.
+  const measures = Object.keys(MEASURES).filter((key) => key !== "chance" || "chance_short" in sample);
+  const tools = h(
+    "div.tools",
+    segments("Case", [...Object.entries(CASES), ["both", "Both"]], cases, setCases),
+    segments(
+      "Measure",
+      measures.map((key) => [key, MEASURES[key].name]),
+      measure,
+      setMeasure,
+    ),
+  );
 
-  get #sample() {
-    return this.#sites[0][1][0].plan;
-  }
+  const shown = { cases, measure: MEASURES[measure], hasDelays };
+  const bodies = sites.map(([site, rows]) => h(Site, { key: site, site, rows, ...shown }));
+  const scroller = h(
+    "div.scroll.tall",
+    { tabindex: 0, role: "group", "aria-label": "Balance by site and day" },
+    h("table.grid", head(sites), bodies),
+  );
+  return card("Balance", tools, scroller, legend(measure, hasDelays));
+}
 
-  get #hasDelays() {
-    return "tracked_arrivals" in this.#sample;
-  }
+function head(sites) {
+  const dates = sites[0][1].map((row) => row.date);
+  const starts = dates.flatMap((date, at) => (at === 0 || weekday(date) === "Mon" ? [at] : []));
+  const spans = starts.map((at, week) => (starts[week + 1] ?? dates.length) - at);
+  const isIdle = (at) => sites.every(([, rows]) => rows[at].plan.days_of_supply === null);
 
-  #draw() {
-    const choose = (set) => (value) => {
-      set(value);
-      this.#draw();
-    };
-    // A result stored by an earlier release has no chances.
-    const measures = Object.entries(MEASURES).filter(
-      ([key]) => key !== "chance" || "chance_short" in this.#sample,
+  const weekHeading = (at, week) =>
+    spans[week] > 1 ? h("th", { colspan: spans[week] }, dayAndMonth(dates[at])) : h("td");
+  const dayHeading = (date, at) =>
+    h(
+      isIdle(at) ? "th.off" : "th",
+      { scope: "col", "aria-label": day(date) },
+      h("small", weekday(date)[0]),
+      Number(date.slice(8)),
     );
-    const tools = h(
-      "div.tools",
-      segments(
-        "Case",
-        [...Object.entries(CASES), ["both", "Both"]],
-        this.#cases,
-        choose((value) => (this.#cases = value)),
-      ),
-      segments(
-        "Measure",
-        measures.map(([key, { name }]) => [key, name]),
-        this.#measure,
-        choose((value) => (this.#measure = value)),
-      ),
-    );
-    const grid = h(
-      "table.grid",
-      this.#head(),
-      this.#sites.map(([site, rows]) => this.#site(site, rows)),
-    );
-    const scroller = h(
-      "div.scroll.tall",
-      { key: "grid", tabindex: 0, role: "group", "aria-label": "Balance by site and day" },
-      grid,
-    );
-    fill(this.element, card("Balance", tools, scroller, legend(this.#measure, this.#hasDelays)));
-  }
+  return h(
+    "thead",
+    h("tr.weeks", h("td"), starts.map(weekHeading)),
+    h("tr", h("th", { scope: "col" }, "Site"), dates.map(dayHeading)),
+  );
+}
 
-  #head() {
-    const dates = this.#sites[0][1].map((row) => row.date);
-    const starts = dates.flatMap((date, at) => (at === 0 || weekday(date) === "Mon" ? [at] : []));
-    const spans = starts.map((at, week) => (starts[week + 1] ?? dates.length) - at);
-    const isIdle = (at) => this.#sites.every(([, rows]) => rows[at].plan.days_of_supply === null);
-    const dayHeading = (date, at) =>
-      h(
-        isIdle(at) ? "th.off" : "th",
-        { scope: "col", "aria-label": day(date) },
-        h("small", weekday(date)[0]),
-        Number(date.slice(8)),
-      );
-    return h(
-      "thead",
-      h(
-        "tr.weeks",
-        h("td"),
-        starts.map((at, week) =>
-          h("th", { colspan: spans[week] }, spans[week] > 1 && dayAndMonth(dates[at])),
-        ),
-      ),
-      h("tr", h("th", { scope: "col" }, "Site"), dates.map(dayHeading)),
-    );
-  }
+function Site({ site, rows, cases, measure, hasDelays }) {
+  const [isOpen, setOpen] = useState(false);
+  const [main, other] = cases === "both" ? Object.keys(CASES) : [cases];
 
-  #site(site, rows) {
-    const [main, ...others] = this.#cases === "both" ? Object.keys(CASES) : [this.#cases];
-    const isOpen = this.#opened.has(site);
-    const onclick = () => {
-      if (!this.#opened.delete(site)) this.#opened.add(site);
-      this.#draw();
-    };
-    const name = h(
-      "button.site",
-      { key: `site-${site}`, title: site, "aria-expanded": String(isOpen), onclick },
-      site,
+  const onclick = () => setOpen(!isOpen);
+  const name = h("button.site", { title: site, "aria-expanded": isOpen, onclick }, site);
+  const cells = (which) => rows.map((row) => cell(row, which, measure));
+  const flow = ([label, value]) =>
+    h(
+      "tr.flow",
+      h("th", { scope: "row" }, label),
+      rows.map((row) => h("td", Math.abs(value(row, main)) >= 0.5 && amount(value(row, main)))),
     );
-    const cells = (which) => rows.map((row) => this.#cell(row, which));
-    const flow = ([label, value]) =>
-      h(
-        "tr.flow",
-        h("th", { scope: "row" }, label),
-        rows.map((row) => h("td", Math.abs(value(row, main)) >= 0.5 && amount(value(row, main)))),
-      );
-    return h(
-      "tbody",
-      h("tr", h("th", { scope: "row" }, name), cells(main)),
-      others.map((which) =>
-        h(
-          "tr.without",
-          h("th", { scope: "row", "aria-label": `${site} without the plan` }, "without plan"),
-          cells(which),
-        ),
-      ),
-      isOpen && flows(this.#hasDelays).map(flow),
-    );
-  }
+  const without = h("th", { scope: "row", "aria-label": `${site} without the plan` }, "without plan");
+  return h(
+    "tbody",
+    h("tr", h("th", { scope: "row" }, name), cells(main)),
+    other && h("tr.without", without, cells(other)),
+    isOpen && flows(hasDelays).map(flow),
+  );
+}
 
-  #cell(row, which) {
-    const balance = row[which];
-    const moves = [
-      arrivalsText(balance),
-      balance.departures > 0 && `${amount(balance.departures)} leave`,
-      balance.chance_short >= 0.005 && `${chance(balance.chance_short)} chance of being short`,
-    ];
-    const title = [`${row.site}, ${day(row.date)}: ${amount(balance.closing)} units at close`, ...moves]
-      .filter(Boolean)
-      .join("; ");
-    const measure = MEASURES[this.#measure];
-    const isDue = (balance.tracked_arrivals ?? balance.arrivals) > 0;
-    return h(`td.${measure.level(balance)}${isDue ? ".arrival" : ""}`, { title }, measure.text(balance));
-  }
+function cell(row, which, measure) {
+  const balance = row[which];
+  const facts = [
+    `${row.site}, ${day(row.date)}: ${amount(balance.closing)} units at close`,
+    arrivalsText(balance),
+    balance.departures > 0 && `${amount(balance.departures)} leave`,
+    balance.chance_short >= 0.005 && `${chance(balance.chance_short)} chance of being short`,
+  ];
+  const title = facts.filter(Boolean).join("; ");
+  const isDue = (balance.tracked_arrivals ?? balance.arrivals) > 0;
+  return h(`td.${measure.level(balance)}${isDue ? ".arrival" : ""}`, { title }, measure.text(balance));
 }
 
 const STOCK_KEYS = [

@@ -1,20 +1,15 @@
 // Loads as a carrier is told of them, listed by deadline.
 
-import { fill, h } from "../dom.js";
-import { amount, count, day, moveKind, prose, sum } from "../format.js";
+import { h, useState } from "../dom.js";
+import { amount, count, day, prose, sum } from "../format.js";
 import { loadDetails, loadTitle } from "../loads.js";
 import { swapTitle } from "../swaps.js";
-import { badge, card, field, numbers, select, table } from "./basics.js";
+import { badge, card, numbers, table } from "./basics.js";
+import { filterBar, fits, useMoveFilters } from "./filters.js";
 
 const PAGE = 60;
 const MAX_PARTS_NAMED = 6;
 const MIN_LOSS_MARKED = 0.5; // less would be shown as 0
-const DUE = [
-  ["0", "Today"],
-  ["3", "Within 3 days"],
-  ["7", "Within a week"],
-  ["Infinity", "Any time"],
-];
 
 export const loses = (content) => content.saving <= -MIN_LOSS_MARKED;
 export const partAddress = (jobId, part) => `#/job/${jobId}/${encodeURIComponent(part)}`;
@@ -39,12 +34,12 @@ export function loadItem(load, { jobId, key, tick, marks, notes, tools, isOff })
   const net = h("small.block", worthText(load.reason), onTimeText(load.reason));
   return h(
     isOff ? "li.load.off" : "li.load",
-    { "aria-label": loadTitle(load) },
+    { key, "aria-label": loadTitle(load) },
     h("div.what", tick ? h("label", tick, title) : title, h("span.muted", loadDetails(load))),
     fillBar(load),
     h("div.number", { title: "Its cost, and what it saves after that" }, amount(load.cost), net),
     h("div.tools", marks, tools),
-    load.contents && contents(load, jobId, key),
+    load.contents && contents(load, jobId),
     notes,
   );
 }
@@ -64,13 +59,12 @@ function onTimeText(reason) {
   return h("span.block", onTime > 0 ? `${amount(onTime)} if on time` : "none if on time");
 }
 
-function contents(load, jobId, key) {
+function contents(load, jobId) {
   const losers = load.contents.filter(loses);
   const names = load.contents.slice(0, MAX_PARTS_NAMED).map((content) => content.part);
   const unnamed = load.contents.length - names.length;
   const summary = h(
     "summary",
-    { key: `contents-${key} summary` },
     `${count(load.contents.length, "part")}: `,
     h("span.muted", names.join(", "), unnamed > 0 && ` and ${unnamed} more`),
     losers.length > 0 &&
@@ -87,7 +81,6 @@ function contents(load, jobId, key) {
   const headings = ["Part", "#Units", "#Pallets", "#Cost", "#Shortage saved", "Why"];
   return h(
     "details",
-    { key: `contents-${key}` },
     summary,
     load.reason && h("p.reason", prose(load.reason.message)),
     table(headings, load.contents.map(line)),
@@ -98,7 +91,7 @@ export const loadSwapTitle = (swap) => swapTitle(swap, true, "load");
 
 export function swapItem(swap, items, tools) {
   const words = h("div", h("strong", loadSwapTitle(swap)), h("p.reason", prose(swap.message)));
-  return h("li.swap", h("div.row", words, h("div.tools", tools)), h("ul.loads", items));
+  return h("li.swap", { key: swap.id }, h("div.row", words, h("div.tools", tools)), h("ul.loads", items));
 }
 
 function dayHeading({ actBy, daysLeft }) {
@@ -108,85 +101,43 @@ function dayHeading({ actBy, daysLeft }) {
 }
 
 /** Each step is {loads, actBy, daysLeft, draw}: one load, or those of a swap. `mustShow` beats the filters. */
-export class LoadList {
-  tools = h("div.tools");
-  #filters;
-  #steps = [];
-  #maxSteps = PAGE;
-  #choices = h("div.tools");
-  #body = h("div");
+export function LoadList({ steps, due, tools }) {
+  const [filters, change] = useMoveFilters(due);
+  const [maxSteps, setMaxSteps] = useState(PAGE);
 
-  constructor(due) {
-    this.#filters = { due, kind: "", site: "", text: "" };
-    const search = h("input", {
-      type: "search",
-      placeholder: "Part or container",
-      oninput: this.#set("text"),
-    });
-    const filters = h("div.filters", this.#choices, field("Find", search));
-    this.element = card("Loads", this.tools, filters, this.#body);
-  }
+  const fitting = (load) =>
+    fits(filters, load, [loadTitle(load), ...(load.contents ?? []).map((each) => each.part)]);
+  const found = steps
+    .filter((step) => step.mustShow || (!(step.daysLeft > Number(filters.due)) && step.loads.some(fitting)))
+    .sort((one, other) => (one.actBy ?? "").localeCompare(other.actBy ?? ""));
+  const shown = found.filter((step, at) => at < maxSteps || step.mustShow);
 
-  show(steps) {
-    this.#steps = steps.toSorted((one, other) => (one.actBy ?? "").localeCompare(other.actBy ?? ""));
+  const loadCount = (some) => sum(some, (step) => step.loads.length);
+  const hidden = loadCount(steps) - loadCount(found);
+  const moreText = `Show more (${amount(loadCount(found) - loadCount(shown))} to go)`;
+  const more = h("button", { onclick: () => setMaxSteps(maxSteps + PAGE) }, moreText);
 
-    const loads = steps.flatMap((step) => step.loads);
-    const choice = (label, name, options) =>
-      field(label, select({ key: name, onchange: this.#set(name) }, options, this.#filters[name]));
-    const among = (name, values) => {
-      const known = new Set([this.#filters[name], ...values].filter(Boolean));
-      return [["", "All"], ...[...known].sort().map((each) => [each, each])];
-    };
-    fill(
-      this.#choices,
-      choice("Due", "due", DUE),
-      choice("Load", "kind", among("kind", loads.map(moveKind))),
-      choice("Site", "site", among("site", loads.flatMap(sitesOf))),
-    );
-    this.#draw();
-  }
-
-  #set = (name) => (event) => {
-    this.#filters[name] = event.target.value;
-    this.#draw();
-  };
-
-  #fits = (step) => {
-    const { due, kind, site, text } = this.#filters;
-    const words = (load) => [loadTitle(load), ...(load.contents ?? []).map((each) => each.part)].join(" ");
-    const fits = (load) =>
-      (!kind || moveKind(load) === kind) &&
-      (!site || sitesOf(load).includes(site)) &&
-      words(load).toLowerCase().includes(text.trim().toLowerCase());
-    return step.mustShow || (!(step.daysLeft > Number(due)) && step.loads.some(fits));
-  };
-
-  #draw() {
-    const found = this.#steps.filter(this.#fits);
-    const shown = found.filter((step, at) => at < this.#maxSteps || step.mustShow);
-    const loadCount = (steps) => sum(steps, (step) => step.loads.length);
-    const hidden = loadCount(this.#steps) - loadCount(found);
-
-    const section = ([heading, steps]) => [
-      h(steps[0].daysLeft === 0 ? "h3.day.today" : "h3.day", heading),
+  const section = ([heading, members]) =>
+    h(
+      "div",
+      { key: heading },
+      h(members[0].daysLeft === 0 ? "h3.day.today" : "h3.day", heading),
       h(
         "ul.loads",
-        steps.map((step) => step.draw()),
+        members.map((step) => step.draw()),
       ),
-    ];
-    const more = () => {
-      this.#maxSteps += PAGE;
-      this.#draw();
-    };
-    const moreText = `Show more (${amount(loadCount(found) - loadCount(shown))} to go)`;
-    fill(
-      this.#body,
-      [...Map.groupBy(shown, dayHeading)].map(section),
-      found.length > shown.length && h("p.pad", h("button", { key: "more", onclick: more }, moreText)),
-      hidden > 0 && h("p.pad.muted", `The filters hide ${count(hidden, "load")}.`),
-      !this.#steps.length && h("p.pad.muted", "No load is recommended."),
     );
-  }
+  return card(
+    "Loads",
+    h("div.tools", tools),
+    filterBar(
+      filters,
+      change,
+      steps.flatMap((step) => step.loads),
+    ),
+    [...Map.groupBy(shown, dayHeading)].map(section),
+    found.length > shown.length && h("p.pad", more),
+    hidden > 0 && h("p.pad.muted", `The filters hide ${count(hidden, "load")}.`),
+    !steps.length && h("p.pad.muted", "No load is recommended."),
+  );
 }
-
-const sitesOf = (load) => [load.from, load.to];

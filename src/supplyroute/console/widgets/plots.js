@@ -1,62 +1,63 @@
-// General charts: lines over a shared axis, and labelled bars.
+// Charts, drawn by Observable Plot. A mark's colours are those of its class in the style sheet.
 
-import { h, svg } from "../dom.js";
-import { compact } from "../format.js";
-import { gridLines, points, scale } from "./charts.js";
+import { h, useLayoutEffect, useRef } from "../dom.js";
+import { compact, dayAndMonth } from "../format.js";
+import * as Plot from "../vendor/plot.js";
 
 const RADII = { dots: 2.2, own: 3.5 };
 
-/**
- * `series` are {name, style, data: [x, y][]}; a y of null breaks the line, and a style in RADII has no line.
- * `xTicks` are [x, text] pairs.
- */
-export function lineChart(title, series, xTicks, { width = 420, yText } = {}) {
-  const [left, right, top, bottom] = [44, width - 22, 8, 170];
-  const known = series.flatMap(({ data }) => data).filter(([, y]) => y != null);
-  const xs = [...known, ...xTicks].map(([x]) => x);
-  const first = xs.reduce((a, b) => Math.min(a, b), Infinity);
-  const last = xs.reduce((a, b) => Math.max(a, b), -Infinity);
-  const x = (value) => left + ((value - first) / (last - first || 1)) * (right - left);
-  const y = scale(
-    known.map(([, value]) => value),
-    bottom,
-    top,
+export const DATE_AXIS = { type: "utc", ticks: 5, tickFormat: dayAndMonth };
+export const DAYS_AXIS = { tickFormat: (days) => (Number.isInteger(days) ? String(days) : "") };
+export const MONEY_AXIS = { zero: true, tickFormat: compact };
+
+/** `options` are Plot's. Drawing is slow, so it is done again only for other `data`. */
+export function Chart({ label, data, options: { x, y, marks, ...options } }) {
+  const frame = useRef();
+  useLayoutEffect(() => {
+    const chart = Plot.plot({
+      className: "chart",
+      width: 400,
+      height: 152,
+      marginTop: 10,
+      marginBottom: 22,
+      x: { label: null, tickSize: 0, tickPadding: 6, ticks: 6, ...x },
+      y: { label: null, tickSize: 0, ticks: 4, zero: true, grid: true, tickFormat: compact, ...y },
+      marks: [Plot.ruleY([0], { className: "zero" }), marks],
+      ...options,
+    });
+    // The page's policy allows no inline styles, and the label speaks for all the marks.
+    chart.querySelector("style").remove();
+    for (const mark of chart.querySelectorAll("[aria-label]")) mark.removeAttribute("aria-label");
+    Object.assign(chart, { role: "img", ariaLabel: label });
+    frame.current.replaceChildren(chart);
+  }, [data]);
+  return h("div", { ref: frame });
+}
+
+/** `keys` are [class, text] pairs. */
+export const chartLegend = (keys) =>
+  h(
+    "p.legend",
+    keys.map(([style, text]) => h("span", h(`span.key.${style}`), text)),
   );
-  const draw = ({ style, data }) =>
+
+/** `series` are {name, style, data: [x, y][]}; a y of null breaks the line, and a style in RADII has no line. */
+export function lineChart(title, series, options) {
+  const mark = ({ style, data }) =>
     style in RADII
-      ? data.map(([at, value]) => svg(`circle.${style}`, { cx: x(at), cy: y(value), r: RADII[style] }))
-      : unbroken(data).map((run) =>
-          svg(`polyline.${style}`, { points: points(run.map(([at, value]) => [x(at), y(value)])) }),
-        );
-  const sample = (style) =>
-    style in RADII
-      ? svg(`circle.${style}`, { cx: 11, cy: 5, r: RADII[style] })
-      : svg(`polyline.${style}`, { points: "0,5 22,5" });
-  const key = ({ name, style }) =>
-    h("span", svg("svg.chart.key", { viewBox: "0 0 22 10", "aria-hidden": "true" }, sample(style)), name);
+      ? Plot.dot(data, { className: style, r: RADII[style] })
+      : Plot.line(data, { className: style });
+  const keys = series.filter(({ name }) => name).map(({ name, style }) => [style, name]);
   return h(
     "figure",
     h("figcaption", title),
-    h("p.legend", series.filter(({ name }) => name).map(key)),
-    svg(
-      "svg.chart",
-      { viewBox: `0 0 ${width} 190`, role: "img", "aria-label": title },
-      gridLines(y, left, right, yText),
-      xTicks.map(([at, text]) => svg("text", { x: x(at), y: 185, "text-anchor": "middle" }, text)),
-      series.map(draw),
-    ),
+    chartLegend(keys),
+    h(Chart, {
+      label: title,
+      data: series,
+      options: { width: 600, height: 190, marks: series.map(mark), ...options },
+    }),
   );
-}
-
-export const moneyTicks = (most) => scale([0, most], 0, 1).ticks.map((tick) => [tick, compact(tick)]);
-
-function unbroken(data) {
-  const runs = [[]];
-  for (const point of data) {
-    if (point[1] == null) runs.push([]);
-    else runs.at(-1).push(point);
-  }
-  return runs.filter((run) => run.length);
 }
 
 /** `bars` are {name, style, value, text}. A negative value has its figure but no bar. */
@@ -67,14 +68,7 @@ export function barChart(title, bars) {
       "tr",
       h("th", { scope: "row" }, name),
       h("td.number", text),
-      h(
-        "td",
-        svg(
-          "svg",
-          { width: "100%", height: 14, "aria-hidden": "true" },
-          svg(`rect.${style}`, { width: `${(100 * Math.max(value, 0)) / most}%`, height: 14 }),
-        ),
-      ),
+      h("td", h(`div.${style}`, { style: { width: `${(100 * Math.max(value, 0)) / most}%` } })),
     );
   return h("figure", h("figcaption", title), h("table.bars", h("tbody", bars.map(line))));
 }

@@ -43,7 +43,7 @@ function chanceCard(risks) {
     );
   const headings = ["Site", "10% or more from", "#Highest chance", "On", "#Expected days short"];
   if (shown[0].plan_on_time) headings.push("#Highest if all is on time");
-  const list = h("div.capped.risks", { key: "risks" }, table(headings, shown.map(line)));
+  const list = h("div.capped.risks", table(headings, shown.map(line)));
   return card("Risk of running out", null, list, h("p.legend", CAVEAT));
 }
 

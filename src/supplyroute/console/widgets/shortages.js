@@ -19,5 +19,9 @@ export function shortageCard(spells, tryMove) {
       h("td", prose(message)),
       h("td.number", cure && tryButton(cure)),
     );
-  return card("Shortage that remains", null, table(["Site", "When", "#Cost", "Why", ""], spells.map(line)));
+  return card(
+    "Shortage that remains",
+    null,
+    table(["Site", "When", "#Cost", "Why", "(Cure)"], spells.map(line)),
+  );
 }

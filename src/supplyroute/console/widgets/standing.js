@@ -53,16 +53,9 @@ export const conflictLines = (conflicts) =>
   conflicts.map((conflict) => h("p.broken", prose(conflict.message)));
 
 export function conflictList(conflicts) {
-  const summary = h(
-    "summary",
-    { key: "conflicts summary" },
-    `Plans that cannot all be carried out (${conflicts.length})`,
-  );
+  const summary = h("summary", `Plans that cannot all be carried out (${conflicts.length})`);
   const items = conflicts.map((conflict) => h("li", prose(conflict.message)));
-  return (
-    items.length > 0 &&
-    h("details.notice.bad", { key: "conflicts", open: items.length <= 3 }, summary, h("ul", items))
-  );
+  return items.length > 0 && h("details.notice.bad", { open: items.length <= 3 }, summary, h("ul", items));
 }
 
 /** In a plan that is made again each day, a move that a later day's plan decides on. */

@@ -3,6 +3,17 @@
 import { h } from "../dom.js";
 import { amount, fullDay, gapText } from "../format.js";
 import { figure } from "./basics.js";
+import { proofNotice } from "./proof.js";
+
+/** The frame of a plan's page. Figures that could not be priced again are greyed. */
+export const planPage = ({ job, error, isPricing }, bar, ...body) =>
+  h(
+    error ? "div.stack.unpriced" : "div.stack",
+    { "aria-busy": isPricing },
+    h("div.bar", bar),
+    proofNotice(job),
+    body,
+  );
 
 export const partHeading = (result, marks, undo) =>
   h("div.name", h("h1", result.part, marks), h("p.muted.tools", fullDay(result.as_of), undo));

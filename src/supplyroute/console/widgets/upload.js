@@ -27,7 +27,7 @@ async function submit(files) {
   } catch (error) {
     dialog("Nothing was solved", problemBox(error), null);
   } finally {
-    document.getElementById("toast").replaceChildren();
+    toast(null);
   }
 }
 
@@ -60,21 +60,19 @@ async function openJointExample() {
 }
 
 export function uploadButtons(kind) {
-  const picker = h("input", { type: "file", multiple: true, accept: ENDINGS, hidden: true });
-  picker.addEventListener("change", async () => {
+  async function onchange({ target: picker }) {
     if (picker.files.length) await submit([...picker.files]);
     picker.value = ""; // so that the same file can be picked again once it is mended
-  });
+  }
   return h(
     "div.tools",
-    picker,
-    h("button.primary", { key: "open", onclick: () => picker.click() }, "Open files"),
-    action("button", { key: "example" }, "Load the example", async () =>
+    h("input", { type: "file", multiple: true, accept: ENDINGS, hidden: true, onchange }),
+    h("button.primary", { onclick: (event) => event.target.previousSibling.click() }, "Open files"),
+    action("button", {}, "Load the example", async () =>
       openBatch(await post(`batches/example?kind=${kind}`)),
     ),
-    kind === DEFAULT_KIND &&
-      action("button", { key: "joint" }, "Load the example with loads", openJointExample),
-    action("button", { key: "template" }, "Get the template", () => download(`template?kind=${kind}`)),
+    kind === DEFAULT_KIND && action("button", {}, "Load the example with loads", openJointExample),
+    action("button", {}, "Get the template", () => download(`template?kind=${kind}`)),
   );
 }
 
