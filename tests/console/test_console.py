@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from tests.console.accessibility import check_accessibility
 from tests.instances import close_call, day, endless, lane, part, quick, site, two_parts
 from tests.processes import SERVER, Server
 from tests.sheets.clean import as_csv, as_xlsx, with_cell
@@ -72,6 +73,7 @@ def ledger(api, name):
 def test_from_a_workbook_to_an_edited_enacted_and_exported_plan(page, api):
     upload(page, as_xlsx(book("0042")))
     shows(page, "Money at risk", "1,200")
+    check_accessibility(page)
     page.get_by_role("region", name="Parts").get_by_role("link", name="0042").click()
     shows(page, "Total cost", "10")
     short = page.locator(".grid tr:not(.without) td.red[title*='-']")
@@ -83,6 +85,7 @@ def test_from_a_workbook_to_an_edited_enacted_and_exported_plan(page, api):
     page.get_by_role("checkbox").check()
     button(page, "Edit").click()
     page.get_by_label("Units", exact=True).fill("60")
+    check_accessibility(page)
     button(page, "Save").click()
     shows(page, "Total cost", "490")  # 40 short for 12 days
     page.reload()
@@ -117,6 +120,7 @@ def test_bar_re_solve_beat_and_the_frontier(page):
     shows(page, "Total cost", "10")
     button(page, "Frontier").click()
     expect(page.get_by_text("Your plan", exact=True)).to_be_visible()
+    check_accessibility(page)
     page.get_by_role("link", name="Today").click()
     expect(page.get_by_role("region", name="Parts").get_by_role("row", name="barred")).to_contain_text(
         "1,200"
@@ -197,6 +201,7 @@ def test_markup_in_names_stays_text(page, api):
 def test_an_error_points_at_its_cell(page):
     upload(page, as_xlsx(with_cell("inventory", 2, "on_hand", "lots")))
     expect(page.get_by_role("alert")).to_contain_text("inventory, cell C2 (on_hand)")
+    check_accessibility(page)
     upload(page, [("parts.xlsx", b"not a workbook")])
     expect(page.get_by_role("dialog")).to_contain_text("parts.xlsx cannot be read")
 
@@ -241,8 +246,10 @@ def test_the_ranking_has_its_capacity_line(page, api):
     rows = page.get_by_role("region", name="air, Mon 1 Mar").locator("tbody tr")
     expect(rows).to_contain_text(["APlant650", "Capacity: 2", "BPlant480"])
     expect(rows.get_by_role("cell", name="Certain")).to_have_count(2)
+    check_accessibility(page)
     rows.get_by_role("link", name="B").click()
     expect(page.get_by_role("region", name="Shipments")).to_contain_text("Ship 1 load to Plant by air")
+    check_accessibility(page)
 
 
 def test_a_grant_that_is_not_proved_shows_the_range_of_its_value(page, api):
@@ -266,6 +273,7 @@ def test_fits_and_backtests_run_from_their_examples(page, region, words):
     button(page.get_by_role("region", name=region), "Load the example").click()
     expect(page.get_by_text(words)).to_be_visible(timeout=90_000)
     expect(page.locator("svg.chart[role=img]")).to_have_count(1)
+    check_accessibility(page)
 
 
 def test_a_backtest_shows_its_late_containers_its_padding_and_its_floor(page, api):
@@ -279,7 +287,7 @@ def test_a_backtest_shows_its_late_containers_its_padding_and_its_floor(page, ap
     shows(page, "Late containers", "1 of 1")
     expect(page.get_by_role("row", name="With perfect hindsight")).to_contain_text("30")
     expect(page.get_by_role("rowheader", name="0, 0, 0, 28, 100, 2")).to_be_visible()
-    expect(page.locator("svg.chart[role=img] circle.own")).to_have_count(1)
+    expect(page.locator("svg.chart[role=img] .own circle")).to_have_count(1)
 
 
 def test_stock_targets_have_their_five_charts_and_service_parts_their_curve(page):
@@ -288,9 +296,13 @@ def test_stock_targets_have_their_five_charts_and_service_parts_their_curve(page
     page.get_by_role("combobox").select_option(label="Birch")
     shows(page, "Order quantity", "1,539")  # three days of its forecast, 513
     expect(page.locator("figure")).to_have_count(5)
+    check_accessibility(page)
     page.get_by_role("link", name="Stock levels").click()
+    page.get_by_role("region", name="Supplier hub targets").get_by_role("link").wait_for()
+    check_accessibility(page)
     button(page.get_by_role("region", name="Service parts"), "Load the example").click()
     expect(page.get_by_role("img", name="Investment, if every class").locator("circle")).to_have_count(8)
+    check_accessibility(page)
     with saved(page, "Export XLSX").open("rb") as file:
         assert openpyxl.load_workbook(file).sheetnames == ["stock", "stores", "classes", "curve"]
 
@@ -300,6 +312,7 @@ def test_a_job_is_cancelled_from_the_list(page, api):
     page.get_by_role("link", name="Jobs").click()
     button(page, "Cancel").click()
     expect(page.get_by_role("row", name="endless")).to_contain_text("Cancelled")
+    check_accessibility(page)
     assert api.poll(job)["state"] == "cancelled"
 
 
@@ -328,3 +341,4 @@ def test_it_asks_for_a_key_and_says_when_the_store_is_down(visit, tmp_path):
         store.start()
         button(page, "Try again").click()
         expect(page.get_by_text("No jobs yet")).to_be_visible()
+        check_accessibility(page)

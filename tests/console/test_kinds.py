@@ -6,6 +6,7 @@ from importlib.resources import files
 from playwright.sync_api import expect
 
 from supplyroute.contracts.kinds import POSTED_KINDS
+from tests.console.accessibility import check_accessibility
 from tests.instances import quick
 
 CONSOLE = files("supplyroute") / "console"
@@ -37,6 +38,7 @@ def test_a_row_can_name_the_general_view(page, api):
         page.get_by_role("region", name="Figures").get_by_role("row", name="Cost total 10")
     ).to_be_visible()
     expect(page.get_by_role("region", name="Decisions").locator("tbody tr")).to_have_count(1)
+    check_accessibility(page)
     with page.expect_download() as download:
         page.get_by_role("button", name="Export XLSX").click()
     assert download.value.suggested_filename.endswith(".xlsx")

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from tests.console.accessibility import check_accessibility
 from tests.console.test_console import IMAGE, SCRIPT, book, button, ledger, open_job, saved, shows, upload
 from tests.instances import EXACT, lane, milk_run, part, quick, sharing_a_box, site
 from tests.sheets.clean import as_xlsx
@@ -79,8 +80,10 @@ def test_a_load_is_read_at_a_glance_and_leads_to_its_parts(page, api, names):
 
     load(page).get_by_text("3 parts:").click()
     expect(load(page).get_by_role("row", name=names[1])).to_contain_text("The part gains 360")
+    check_accessibility(page)
     load(page).get_by_role("link", name=names[1]).click()
     shows(page, "This part's cost", "33")
+    check_accessibility(page)
     short = page.locator(".grid tr:not(.without) td.red[title*='-']")
     expect(short).to_have_count(0)
 
@@ -121,6 +124,7 @@ def test_a_site_that_overflows_shows_it_by_day(page, api, names):
     open_together(page, api, *map(needy, names), storage=floors)
     card = page.get_by_role("region", name="Floor space, in pallets")
     expect(card.get_by_text("Fits")).to_have_count(2)
+    check_accessibility(page)
 
     load(page).get_by_role("checkbox").uncheck()
     expect(card.get_by_text("Overflows on")).to_have_count(1)
@@ -134,6 +138,7 @@ def test_a_load_is_edited_priced_enacted_exported_and_taken_back(page, api, visi
     open_together(page, api, *map(needy, names))
     button(load(page), "Edit").click()
     page.get_by_label(f"Units of {bolt}").fill("40")
+    check_accessibility(page)
     in_dialog(page, "Save").click()
     expect(load(page).get_by_role("alert")).to_contain_text(f"{bolt}: ")
     button(load(page), "Enact").click()

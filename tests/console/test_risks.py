@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from tests.console.accessibility import check_accessibility
 from tests.console.test_console import IMAGE, button, open_job, shows
 from tests.solver.delays.test_risks import TWO_IN_FIVE, waiting_for_a_box
 from tests.solver.routing.test_replan import DAILY
@@ -32,6 +33,7 @@ def test_a_what_if_and_a_new_solve_keep_the_delays_and_show_the_risk(page, api):
     button(page, "Chance short").click()
     planned = page.locator(".grid tbody tr").first
     expect(planned.locator(".possible")).to_have_text(["40%"] * 4)
+    check_accessibility(page)
     expect(planned.locator(".arrival")).to_have_attribute(
         "title", "A, Mon 8 Mar: 60 units at close; 100 are due, and 60 expected"
     )

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.api.test_reading_warnings import SAID, UPLOAD
+from tests.console.accessibility import check_accessibility
 from tests.console.test_console import button, ledger, open_job, saved, shows
 from tests.instances import day, endless, quick, sharing_a_box, sharing_a_run, two_parts
 from tests.processes import until
@@ -84,6 +85,7 @@ def test_decisions_that_clash_are_marked(page, api):
     expect(row(page, "Decisions", "second")).to_contain_text("Run overbooked")
     expect(page.get_by_text("takes 10 pallets, but 2 parts put 14 on it")).to_be_visible()
     expect(row(page, "Parts", "waits")).to_contain_text("Shared container")
+    check_accessibility(page)
     row(page, "Parts", "diverts").get_by_role("link").click()
     expect(page.get_by_role("region", name="Decisions")).to_contain_text("still counted on at A")
 
