@@ -115,9 +115,15 @@ class Batches:
 
         return is_planned
 
-    def cancel(self, batch_id: str, actor: Actor) -> None:
-        deed = Deed(action="cancel_batch", batch_id=batch_id)
-        self._connection.run("cancel_batch", record_text(actor, deed), id=batch_id)
+    def cancel(self, batch_id: str, actor: Actor, *, spare_shared: bool) -> None:
+        record = record_text(actor, Deed(action="cancel_batch", batch_id=batch_id))
+        self._connection.run("cancel_batch", record, id=batch_id, spare_shared=spare_shared)
+
+    def has_stopped(self, batch_id: str) -> bool:
+        """Whether each of its jobs that has been cancelled has ended."""
+        job_ids = (self._redis.hget(_key(batch_id), "jobs") or "").split()
+        marks = self._connection.read_many(map(job_key, job_ids), ["cancel", "finished_at"])
+        return all(finished_at for is_cancelled, finished_at in marks if is_cancelled)
 
     def page(self, limit: int, cursor: int | None) -> BatchPage:
         # One more than is shown, to tell whether another page follows.

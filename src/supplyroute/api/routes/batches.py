@@ -32,6 +32,9 @@ Until = Annotated[
     Literal["ended", "planned"],
     Query(description="What `wait` waits for: the batch's end, or a plan for each job that has not ended."),
 ]
+SpareShared = Annotated[
+    bool, Query(description="Whether to leave the jobs that another batch, post or job still wants.")
+]
 
 
 def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, settings: Settings) -> APIRouter:
@@ -116,8 +119,11 @@ def batch_routes(intake: Intake, submissions: Submissions, batches: Batches, set
         return batch_page(batch, limit, cursor)
 
     @router.delete("/{id}", summary="Cancel a batch's unfinished jobs", operation_id="cancel_batch")
-    async def cancel_batch(request: Request, id: str, actor: CurrentActor) -> Batch:
-        await run_in_threadpool(batches.cancel, id, actor)
-        return await get_batch(request, id, CANCEL_WAIT_SECONDS)
+    async def cancel_batch(
+        request: Request, id: str, actor: CurrentActor, spare_shared: SpareShared = False
+    ) -> Batch:
+        await run_in_threadpool(batches.cancel, id, actor, spare_shared=spare_shared)
+        await wait_until(request, partial(batches.has_stopped, id), CANCEL_WAIT_SECONDS)
+        return await get_batch(request, id)
 
     return router

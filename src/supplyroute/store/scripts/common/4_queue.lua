@@ -1,6 +1,6 @@
 -- The order of the queue. Priorities are ten apart, 0 first, and these come between one and the next.
 local PROOF_LEVEL, CHILD_LEVEL = 3, 5
-local FIRST_BATCH_PRIORITY = 20
+local SINGLE_PRIORITY, FIRST_BATCH_PRIORITY = 10, 20
 -- One batch's proofs are ranked by the logarithm of their money in doubt, in steps of about 3%.
 local DOUBT_RANKS, RANKS_PER_E_FOLD = 1000, 30
 
