@@ -85,6 +85,11 @@ def writes(request: Request) -> bool:
     return request.method not in ("GET", "HEAD")
 
 
+def takes_idempotency_key(method: str, path: str) -> bool:
+    """A post that stores nothing is harmless to repeat."""
+    return method == "POST" and path.startswith("/v1/") and not path.endswith(READING_POSTS)
+
+
 def _refuse_other_sites(request: Request) -> None:
     """Or any web page could write to a service on its visitor's loopback, or behind their sign-on."""
     if writes(request) and request.headers.get("sec-fetch-site") in ("cross-site", "same-site"):

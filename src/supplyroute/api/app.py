@@ -9,6 +9,7 @@ from prometheus_client.registry import CollectorRegistry
 from supplyroute.api.access import Gate, access_check
 from supplyroute.api.errors import AnswerWhenCutOff, add_error_handlers
 from supplyroute.api.etags import ETags
+from supplyroute.api.idempotency import Idempotency
 from supplyroute.api.intake import Intake
 from supplyroute.api.metrics import FarmCollector, RequestTimer
 from supplyroute.api.proxying import BehindProxy
@@ -78,6 +79,7 @@ def create_app(settings: Settings) -> FastAPI:
 
     registry.register(FarmCollector(connection))
     # Each wraps those before it.
+    app.add_middleware(Idempotency, gate=gate, connection=connection, settings=settings)
     app.add_middleware(AnswerWhenCutOff)
     app.add_middleware(ETags)
     app.add_middleware(GZipMiddleware, compresslevel=GZIP_LEVEL, exclude_content_types=(XLSX_TYPE,))

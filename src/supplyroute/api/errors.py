@@ -19,6 +19,7 @@ HEADERS = {
     429: {"Retry-After": "10"},
     503: {"Retry-After": "2"},
 }
+INCOMPLETE_BODY = problem("incomplete-body", 400, "The connection closed before the body ended.")
 
 logger = logging.getLogger(__name__)
 
@@ -51,6 +52,12 @@ class AnswerWhenCutOff:
             await problem_response(details)(scope, receive, send)
 
 
+def store_unavailable(error: RedisError) -> Problem:
+    logger.warning("Redis is out of reach: %s", error)
+    detail = "Redis is unavailable. Try again shortly, with the same Idempotency-Key if you sent one."
+    return problem("store-unavailable", 503, detail)
+
+
 def add_error_handlers(app: FastAPI) -> None:
     @app.exception_handler(ProblemError)
     async def known(request: Request, error: ProblemError) -> Response:
@@ -72,15 +79,11 @@ def add_error_handlers(app: FastAPI) -> None:
 
     @app.exception_handler(ClientDisconnect)
     async def hung_up(request: Request, error: ClientDisconnect) -> Response:
-        return problem_response(
-            problem("incomplete-body", 400, "The connection closed before the body ended.")
-        )
+        return problem_response(INCOMPLETE_BODY)
 
     @app.exception_handler(RedisError)
     async def store_down(request: Request, error: RedisError) -> Response:
-        logger.warning("Redis is out of reach: %s", error)
-        detail = "Redis is unavailable. Try again shortly: posting an input twice is harmless."
-        return problem_response(problem("store-unavailable", 503, detail))
+        return problem_response(store_unavailable(error))
 
     @app.exception_handler(Exception)
     async def unexpected(request: Request, error: Exception) -> Response:

@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field, create_model
 from pydantic.json_schema import models_json_schema
 
 from supplyroute.api.errors import MEDIA_TYPE
+from supplyroute.api.idempotency import describe_idempotency
 from supplyroute.contracts.base.problems import InputWarning, Problem
 from supplyroute.contracts.joint.instance import GivenLoads
 from supplyroute.contracts.joint.ledger import LoadEnactment
@@ -78,6 +79,7 @@ def complete_schema(app: FastAPI, *, needs_key: bool) -> None:
         document = generate()  # FastAPI keeps it, and gives the same one again
         if is_first_time:
             _add_bodies(document)
+            describe_idempotency(document)
             _add_security(document, needs_key=needs_key)
         return document
 

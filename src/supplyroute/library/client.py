@@ -26,7 +26,7 @@ from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.service.worklist import Worklist
 from supplyroute.library.documents import as_document
 from supplyroute.library.errors import public_errors
-from supplyroute.library.http import Caller
+from supplyroute.library.http import Caller, idempotency_header
 from supplyroute.library.jobs import Job, raise_if_no_result
 from supplyroute.library.reading import OneSource, Source, batch_document, one_input
 
@@ -39,6 +39,7 @@ class Client:
     """A service's jobs, batches and ledger. Use it in a `with` block, or `close` it. Threads may share it.
 
     A call is made again when the service asks for that with `Retry-After`, and a wait rides out a restart.
+    So does a post whose answer was lost, and its `Idempotency-Key` keeps it from being carried out twice.
     A refused input raises `InvalidInput`, and any other failure `ProblemError`.
 
     Args:
@@ -116,16 +117,21 @@ class Client:
         name: str | None = None,
         priority: BatchPriority | None = None,
         use_cache: bool = True,
+        idempotency_key: str | None = None,
         **options: Any,
     ) -> Batch:
         """Posts many inputs of one kind, as `solve_many` takes them, and does not wait.
 
         A faulty dict is refused alone, in the batch's `items`. A faulty file or a repeated key raises
-        `InvalidInput`.
+        `InvalidInput`. Give an `idempotency_key` of your own if your program may be run again, and
+        should then get the batch that it posted before.
         """
         with public_errors():
+            headers = idempotency_header(idempotency_key)
             document = batch_document(sources, kind, options) | _given({"name": name, "priority": priority})
-        return self._ask(Batch, "POST", "/v1/batches", document, params={"use_cache": use_cache})
+        return self._ask(
+            Batch, "POST", "/v1/batches", document, params={"use_cache": use_cache}, headers=headers
+        )
 
     def batch(self, batch: Batch | str, *, provisional: bool = False) -> Batch:
         """A batch as it stands now, with the worklist of its jobs that have succeeded.
@@ -152,9 +158,9 @@ class Client:
             f"The batch has not {'been planned' if provisional else 'ended'} in {timeout} seconds."
         )
 
-    def cancel_batch(self, batch: Batch | str) -> Batch:
-        """Stops a batch's unfinished jobs."""
-        return self._ask(Batch, "DELETE", _path("batches", batch))
+    def cancel_batch(self, batch: Batch | str, *, spare_shared: bool = False) -> Batch:
+        """Stops a batch's unfinished jobs. `spare_shared` leaves those that someone else still wants."""
+        return self._ask(Batch, "DELETE", _path("batches", batch), params={"spare_shared": spare_shared})
 
     def worklist(
         self, kind: Literal["routing", "allocation"] = "routing", *, provisional: bool = False

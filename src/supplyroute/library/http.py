@@ -2,16 +2,23 @@
 
 import threading
 import time
+import uuid
 from typing import Any
 
 import httpx
 
-from supplyroute.contracts.base.problems import Problem, ProblemError, problem
-from supplyroute.contracts.service.keys import KEY_PATTERN, KEY_RULE
+from supplyroute.contracts.base.problems import Problem, ProblemError, fault, invalid_input, problem
+from supplyroute.contracts.service.keys import (
+    IDEMPOTENCY_KEY_PATTERN,
+    IDEMPOTENCY_KEY_RULE,
+    KEY_PATTERN,
+    KEY_RULE,
+)
 from supplyroute.contracts.service.settings import read_settings
 
 TIMEOUT_SECONDS = 30
 RETRY_SECONDS = 1
+BROKEN_OFF = (httpx.ReadError, httpx.ReadTimeout, httpx.WriteError, httpx.RemoteProtocolError)
 
 
 class _Busy(ProblemError):
@@ -20,6 +27,10 @@ class _Busy(ProblemError):
     def __init__(self, details: Problem, seconds: int) -> None:
         super().__init__(details)
         self.seconds = seconds
+
+
+class _Unanswered(ProblemError):
+    """The request may have reached the service, and been carried out."""
 
 
 class Caller:
@@ -36,12 +47,18 @@ class Caller:
         self.stop = threading.Event()  # ends a wait between tries
 
     def call(self, method: str, path: str, *, rides_out_outage: bool = False, **request: Any) -> bytes:
-        """An accepted job outlives a restart of the service, so a poll `rides_out_outage`."""
+        """An accepted job outlives a restart of the service, so a poll `rides_out_outage`.
+
+        So does a post whose answer was lost, which its Idempotency-Key makes safe to send again.
+        """
+        if method == "POST":
+            request.setdefault("headers", idempotency_header())
         deadline = time.monotonic() + self._patience_seconds
         while True:
             try:
                 return self._call_once(method, path, request)
             except ProblemError as error:
+                rides_out_outage |= method == "POST" and isinstance(error, _Unanswered)
                 is_busy = isinstance(error, _Busy)
                 may_retry = is_busy or (rides_out_outage and error.problem.status >= 500)
                 pause = error.seconds if isinstance(error, _Busy) else RETRY_SECONDS
@@ -60,7 +77,8 @@ class Caller:
             response = self._http.request(method, path, **request)
         except httpx.HTTPError as error:
             detail = f"Cannot reach {self.address}: {error}"
-            raise ProblemError(problem("service-unreachable", 503, detail)) from None
+            failure = _Unanswered if isinstance(error, BROKEN_OFF) else ProblemError
+            raise failure(problem("service-unreachable", 503, detail)) from None
         if response.is_success:
             return response.content
         try:
@@ -68,6 +86,13 @@ class Caller:
         except ValueError:
             refusal = self.unexpected(response.status_code)
         raise refusal
+
+
+def idempotency_header(key: str | None = None) -> dict[str, str]:
+    """With a new key, unless one is given."""
+    if key is not None and not IDEMPOTENCY_KEY_PATTERN.fullmatch(key):
+        raise invalid_input([fault(["idempotency_key"], key, f"should be {IDEMPOTENCY_KEY_RULE}")])
+    return {"Idempotency-Key": f'"{key or uuid.uuid4()}"'}
 
 
 def _headers(api_key: str | None) -> dict[str, str]:

@@ -11,6 +11,7 @@ from typing import Any
 
 from supplyroute.contracts.service.audit import Actor, AuditPage, AuditRecord, Deed
 from supplyroute.store.connection import PREFIX, Connection
+from supplyroute.store.idempotency import mark_unrepeatable
 
 AUDIT = f"{PREFIX}audit"
 FORMAT = 1
@@ -22,6 +23,7 @@ def record(transaction: Any, actor: Actor, *deeds: Deed) -> None:
     """Joins a transaction, after its `multi()`."""
     if deeds:
         transaction.rpush(AUDIT, *(record_text(actor, deed) for deed in deeds))
+        mark_unrepeatable(transaction)
 
 
 def record_text(actor: Actor, deed: Deed) -> str:

@@ -30,6 +30,7 @@ from supplyroute.contracts.service.audit import Actor, AuditAction, Deed
 from supplyroute.store.audit import record
 from supplyroute.store.connection import Connection
 from supplyroute.store.container_index import ENTRIES, ContainerIndex
+from supplyroute.store.idempotency import first_outcome, once
 
 FORMAT = 1
 
@@ -118,6 +119,10 @@ class Ledger:
     def enact(self, drafts: Sequence[EntryDraft], actor: Actor) -> LedgerChange:
         """Enters the moves that are not yet recorded. Raises if one conflicts with an entry."""
         return self._write(lambda: self._settle_drafts(drafts, actor), "enact", actor)
+
+    def enacted_already(self) -> LedgerChange | None:
+        """What this very request entered, if an API died before it could answer it."""
+        return first_outcome(self._redis, LedgerChange)
 
     def merge(self, entries: Sequence[LedgerEntry], actor: Actor) -> LedgerChange:
         """Adds an export's entries under their own ids. Raises if one conflicts with an entry."""
@@ -245,8 +250,7 @@ class Ledger:
             record(transaction, actor, *(Deed.on_entry(action, entry) for entry in new_entries))
             return LedgerChange(entries=[each.entry for each in settled], added=len(new_entries))
 
-        change: LedgerChange = self._redis.transaction(add, ENTRIES, value_from_callable=True)
-        return change
+        return once(self._redis, add, LedgerChange, ENTRIES)
 
     def _read(self, places: list[str]) -> list[LedgerEntry]:
         return self._with_ids([place.partition("|")[2] for place in places])

@@ -24,6 +24,7 @@ from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.broker import MAX_WAKEUPS, QUEUE, wake_workers
 from supplyroute.store.connection import Connection
+from supplyroute.store.idempotency import next_receipt
 from supplyroute.store.ledger import Ledger
 
 logger = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ class Submissions:
 
     def submit(self, kind: Kind, read: ReadInput, *, use_cache: bool) -> str:
         """The id of a new job, of one answered from the cache, or of the identical one in flight."""
-        [job_id] = self._accept(kind, [read], priority=Priority.INTERACTIVE, use_cache=use_cache)
+        [job_id], _ = self._accept(kind, [read], priority=Priority.INTERACTIVE, use_cache=use_cache)
         logger.info("Job accepted", extra={"job_id": job_id, "kind": kind.name})
         return job_id
 
@@ -49,24 +50,23 @@ class Submissions:
             detail = f"The queue never holds over {self._max_queued} jobs (SUPPLYROUTE_MAX_QUEUE_DEPTH)."
             raise ProblemError(problem("batch-too-large", 413, detail))
 
-        batch = _batch_record(request)
-        job_ids = self._accept(
+        job_ids, batch_id = self._accept(
             request.kind,
             accepted,
             is_example=request.is_example,
             priority=Priority[request.priority.upper()],
             use_cache=use_cache,
-            batch=batch,
+            batch=_batch_record(request),
         )
         for job_id in job_ids:
-            fields = {"job_id": job_id, "kind": request.kind.name, "batch_id": batch["id"]}
+            fields = {"job_id": job_id, "kind": request.kind.name, "batch_id": batch_id}
             logger.info("Job accepted", extra=fields)
-        return batch["id"]
+        return batch_id
 
     def _accept(
         self, kind: Kind, inputs: Sequence[ReadInput], *, is_example: bool = False, **terms: Any
-    ) -> list[str]:
-        """Each instance's job id. `terms` go to the `submit` script as they are."""
+    ) -> tuple[list[str], str]:
+        """Each instance's job id, and any batch's id. `terms` go to the `submit` script as they are."""
         instances = [each.job for each in inputs]
         texts = [instance.json_text() for instance in instances]
         jobs: list[dict[str, Any]] = [
@@ -82,7 +82,7 @@ class Submissions:
             }
             for each, warnings in inputs
         ]
-        terms |= {"max_queue_depth": self._max_queued, "wakeups": QUEUE}
+        terms |= {"max_queue_depth": self._max_queued, "wakeups": QUEUE, "receipt": next_receipt()}
 
         # The script writes nothing until the warnings of each cached result point at this input's rows.
         while True:
@@ -105,9 +105,9 @@ class Submissions:
             )
             raise ProblemError(problem(outcome, 429, detail))
 
-        ids, new_work, unread_wakeups = value
+        ids, batch_id, new_work, unread_wakeups = value
         wake_workers(self._broker, min(new_work, MAX_WAKEUPS) - unread_wakeups)
-        return list(ids)
+        return list(ids), batch_id
 
     def _footprint(self, instance: JobInput) -> str:
         """Empty for a kind that has none."""

@@ -2,24 +2,14 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
-import pytest
-
 import supplyroute
 from supplyroute.contracts.service.audit import Actor, Deed
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.audit import AUDIT, MAX_SCANNED, Audit, record
 from supplyroute.store.connection import Connection
-from tests.api.erp.callers import ERP, KEYS, PROXY, VIEWER, bearer, signed_on, trucks
+from tests.api.erp.callers import PROXY, VIEWER, bearer, signed_on, trucks
 from tests.instances import quick
 from tests.processes import environment, problem_in, run
-
-
-@pytest.fixture(scope="module")
-def api(server):
-    """With no worker, so jobs wait until they are cancelled."""
-    with server.client(**KEYS) as client:
-        client.headers.update(bearer(ERP))
-        yield client
 
 
 def trail(api, **filters):

@@ -49,13 +49,14 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
     def enter(body: bytes, actor: Actor) -> LedgerChange:
         request = validate(LoadEnactment, *read_json(body))
         job = jobs.summary(request.job_id) if request.job_id else None
+        earlier = ledger.enacted_already()  # the job may have another plan by now
         if job and job.kind == JOINT_ROUTING.name:
             joint_job = JointJob(job, jobs)
-            change = ledger.enact(joint_job.drafts(request), actor)
+            change = earlier or ledger.enact(joint_job.drafts(request), actor)
             warnings = joint_job.split_swaps(change.entries, ledger)
             warnings += joint_job.overfull_loads(request, ledger)
         else:
-            change = ledger.enact(drafts_of(request, jobs, ledger), actor)
+            change = earlier or ledger.enact(drafts_of(request, jobs, ledger), actor)
             warnings = split_swaps(jobs.get(job.id), change.entries, ledger) if job else []
 
         entry_ids = [entry.id for entry in change.entries]

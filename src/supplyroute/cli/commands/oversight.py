@@ -1,4 +1,4 @@
-"""The commands that look at who did what on a service."""
+"""The commands that watch over a service's work: who did what, and calling it off."""
 
 from itertools import islice
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import supplyroute
-from supplyroute.cli.commands.ledger import DEFAULT_URL, Part
+from supplyroute.cli.commands.ledger import DEFAULT_URL, AsJson, Part
 from supplyroute.contracts.service.audit import AuditAction
 from supplyroute.report.audit import print_audit
 from supplyroute.report.terminal import print_json
@@ -34,3 +34,24 @@ def audit(
                 print_json(record.model_dump_json())
         else:
             print_audit(list(records))
+
+
+@commands.command()
+def cancel_batch(
+    batch: Annotated[str, typer.Argument(help="The batch's id.")],
+    spare_shared: Annotated[
+        bool, typer.Option("--spare-shared", help="Leave the jobs that someone else still wants.")
+    ] = False,
+    url: Url = DEFAULT_URL,
+    as_json: AsJson = False,
+) -> None:
+    """Cancel a batch's unfinished jobs, which keep their best plans."""
+    with supplyroute.Client(url) as service:
+        answer = service.cancel_batch(batch, spare_shared=spare_shared)
+    if as_json:
+        print_json(answer.model_dump_json())
+    else:
+        counts = answer.counts
+        print(
+            f"Jobs cancelled: {counts.cancelled}. Still queued or running: {counts.queued + counts.running}."
+        )

@@ -18,6 +18,9 @@ SHORTEST_KEY = 16
 KEY_PATTERN = re.compile(rf"[A-Za-z0-9._~+/-]{{{SHORTEST_KEY},}}=*")
 KEY_RULE = f"{SHORTEST_KEY} or more letters, digits or -._~+/"
 
+IDEMPOTENCY_KEY_PATTERN = re.compile(r"[ !#-\[\]-~]{1,255}")
+IDEMPOTENCY_KEY_RULE = "1 to 255 ASCII characters, such as a UUID, with no quote or backslash among them"
+
 NAME_PATTERN = re.compile(r"[\w.@-]{1,64}")
 NAME_RULE = "1 to 64 letters, digits or -._@"
 

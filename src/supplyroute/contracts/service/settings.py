@@ -24,6 +24,7 @@ class Settings(BaseSettings):
     redis_url: str | None = Field(None, repr=False)
     job_ttl_seconds: int = Field(7 * DAY, ge=1, le=LONGEST_TTL_SECONDS)
     cache_ttl_seconds: int = Field(DAY, ge=1, le=LONGEST_TTL_SECONDS)
+    idempotency_ttl_seconds: int = Field(DAY, ge=60, le=LONGEST_TTL_SECONDS)
     lease_seconds: float = Field(15, ge=0.5, le=DAY)
     max_attempts: int = Field(3, ge=1)
 

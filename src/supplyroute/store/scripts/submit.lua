@@ -1,4 +1,7 @@
 -- Accepts all of args.jobs or none, and with args.batch makes a batch of them. Inputs are ARGV[2] onwards.
+local earlier = read_receipt()
+if earlier then return {'accepted', {earlier.ids, earlier.batch_id, 0, 0}} end
+
 local used, most = memory()
 if used > most then return {'store-full', most} end
 
@@ -42,4 +45,6 @@ for place, job in ipairs(args.jobs) do
   redis.call('ZADD', POSTED, next_number(), ids[place])
 end
 if args.batch then open_batch(args.batch, ids) end
-return {'accepted', {ids, new_work, redis.call('LLEN', args.wakeups)}}
+local batch_id = args.batch and args.batch.id or ''
+leave_receipt({ids = ids, batch_id = batch_id})
+return {'accepted', {ids, batch_id, new_work, redis.call('LLEN', args.wakeups)}}
