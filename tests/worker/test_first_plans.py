@@ -91,7 +91,7 @@ def test_a_provisional_plan_is_listed_only_when_asked_for_and_is_never_cached(se
         assert [row for row in rows if row[0]] == [("planned", "", "yes"), ("waiting", "queued", "")]
 
     # Someone who wants the full solve joins the job, and it is then a single job in all but its id.
-    assert server.redis.keys("supplyroute:cache:*") == []
+    assert server.redis.keys("supplyroute:cached:*") == []
     joined = api.submit(slow("planned"))
     assert (joined["id"], joined["state"], joined["cached"]) == (job["id"], "queued", False)
     claim = leases.claim()
@@ -133,7 +133,7 @@ def test_a_proof_never_shows_or_leaves_a_dearer_plan_than_the_first(server, api,
     kept = [(item["job"]["state"], item["job"]["headline"]["cost"]["total"]) for item in stopped["items"]]
     assert kept == [("cancelled", 15), ("cancelled", 10)]
     assert (stopped["counts"]["planned"], len(stopped["worklist"])) == (2, 2)
-    assert (read(api, batch)["worklist"], server.redis.keys("supplyroute:cache:*")) == ([], [])
+    assert (read(api, batch)["worklist"], server.redis.keys("supplyroute:cached:*")) == ([], [])
 
 
 def test_a_worker_lost_in_either_solve_costs_only_that_solve(server, api, leases, plan):

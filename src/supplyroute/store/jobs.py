@@ -15,12 +15,14 @@ from supplyroute.contracts.service.jobs import ENDED, JobPage, JobSummary
 from supplyroute.contracts.service.reading_warnings import with_reading_warnings
 from supplyroute.store.audit import record_text
 from supplyroute.store.connection import PREFIX, Connection, below, with_times
+from supplyroute.store.results import WORKLIST_FIELDS, shared_result, worklists
 
 SUMMARY_FIELDS = [
     *(name for name in JobSummary.model_fields if name != "progress"),
     "children_done",
     "children_total",
 ]
+RESULT_FIELDS = ["result", "result_id", "own_warnings"]
 # Indices of job ids, scored by their number in the store's sequence.
 EVERY_JOB = f"{PREFIX}jobs"
 POSTED = f"{PREFIX}posted"  # without the children of other jobs
@@ -58,9 +60,13 @@ class Jobs:
         self._redis = connection.redis
 
     def get(self, job_id: str) -> StoredJob:
-        *fields, result = self._redis.hmget(job_key(job_id), [*SUMMARY_FIELDS, "result"])
+        *fields, result, result_id, own_warnings = self._redis.hmget(
+            job_key(job_id), [*SUMMARY_FIELDS, *RESULT_FIELDS]
+        )
         if (summary := job_summary(self._connection, fields)) is None:
             raise job_not_found()
+        if result_id and (result := shared_result(self._connection, result_id, own_warnings)) is None:
+            raise job_not_found()  # it expired between the two reads
         if summary.state == "cancelled" and result is not None:
             result = _as_cancelled(result)
         if summary.reading_warnings and result is not None:
@@ -75,7 +81,7 @@ class Jobs:
 
     def joint_advice(self, job_id: str) -> JointAdvice | None:
         """Of a joint job, without reading its result. None while it has no plan."""
-        text = self._redis.hget(job_key(job_id), "worklist")
+        [text] = worklists(self._connection, [self._redis.hmget(job_key(job_id), WORKLIST_FIELDS)])
         return JointAdvice.model_validate_json(text) if text else None
 
     def has_ended(self, job_id: str) -> bool:
@@ -182,7 +188,10 @@ def _headline(connection: Connection, record: dict[str, Any]) -> Any:
 
 def _renewed_headline(connection: Connection, record: dict[str, Any]) -> Any:
     """Earlier releases stored no warnings in a headline. It is made again from the result, once."""
-    if (result := connection.redis.hget(job_key(record["id"]), "result")) is None:
+    result, result_id, own_warnings = connection.redis.hmget(job_key(record["id"]), RESULT_FIELDS)
+    if result_id:
+        result = shared_result(connection, result_id, own_warnings)
+    if result is None:
         return None
     headline = result_texts(result).headline
     if record["finished_at"]:  # or its worker may be writing a better one

@@ -18,7 +18,6 @@ from supplyroute.contracts.routing.footprint import Footprint, footprint_of
 from supplyroute.contracts.service.batches import BatchRequest, Refusal
 from supplyroute.contracts.service.example_parts import as_example
 from supplyroute.contracts.service.first_plans import gets_first_plan
-from supplyroute.contracts.service.headline import result_texts
 from supplyroute.contracts.service.jobs import Priority
 from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.service.settings import Settings
@@ -26,6 +25,7 @@ from supplyroute.store.broker import MAX_WAKEUPS, QUEUE, wake_workers
 from supplyroute.store.connection import Connection
 from supplyroute.store.idempotency import next_receipt
 from supplyroute.store.ledger import Ledger
+from supplyroute.store.results import own_fields
 
 logger = logging.getLogger(__name__)
 
@@ -79,18 +79,21 @@ class Submissions:
                 "parts": _joint_parts(each),
                 "gets_first_plan": gets_first_plan(each),
                 "reading_warnings": to_json(warnings).decode(),
+                "has_warnings": bool(each.warnings()),
+                "own_fields": {},
             }
             for each, warnings in inputs
         ]
         terms |= {"max_queue_depth": self._max_queued, "wakeups": QUEUE, "receipt": next_receipt()}
 
-        # The script writes nothing until the warnings of each cached result point at this input's rows.
+        # The script accepts nothing until the warnings of each cached result point at this input's rows.
         while True:
             outcome, value = self._connection.run("submit", *texts, jobs=jobs, **terms)
             if outcome != "repoint":
                 break
-            for place, result in value:
-                jobs[place]["texts"] = result_texts(_with_own_warnings(result, instances[place]))
+            for place, result_id in value:
+                own = own_fields(self._connection, result_id, instances[place])
+                jobs[place]["own_fields"] = {result_id: own}
 
         if outcome == "queue-full":
             detail = (
@@ -147,12 +150,3 @@ def _batch_record(request: BatchRequest) -> dict[str, str]:
         "warnings": json.dumps([warning.model_dump() for warning in request.warnings]),
         "reading_warnings": json.dumps([to_json(own).decode() for own in request.reading_warnings]),
     }
-
-
-def _with_own_warnings(result: str, instance: JobInput) -> str:
-    """The same hash means the same flaws, but they may sit in other rows of this input."""
-    if not instance.warnings():
-        return result
-    document = json.loads(result)
-    instance.point_warnings_here(document)
-    return json.dumps(document)

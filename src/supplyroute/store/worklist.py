@@ -25,6 +25,7 @@ from supplyroute.store.audit import record_text
 from supplyroute.store.jobs import SUMMARY_FIELDS, Jobs, job_key, job_not_found, job_summary
 from supplyroute.store.ledger import EntriesWanted, Ledger
 from supplyroute.store.posts import Posts
+from supplyroute.store.results import WORKLIST_FIELDS, worklists
 
 DECISIONS = TypeAdapter(list[Advice])
 ROUTING_PLANS = (ROUTING.name, BEAT_PLAN.name)
@@ -148,15 +149,19 @@ class Worklists:
 
     def listed(self, ids: Sequence[str], reading_warnings: Sequence[str] = ()) -> list[ListedJob]:
         """The jobs that have not expired, in the order given. A batch has `reading_warnings` for each."""
-        records = self._connection.read_many(map(job_key, ids), [*SUMMARY_FIELDS, "worklist", "footprint"])
+        records = self._connection.read_many(
+            map(job_key, ids), [*SUMMARY_FIELDS, "footprint", *WORKLIST_FIELDS]
+        )
+        texts = worklists(self._connection, [record[-len(WORKLIST_FIELDS) :] for record in records])
 
         listed = []
-        for place, (*fields, decisions, footprint) in enumerate(records):
+        for place, (record, decisions) in enumerate(zip(records, texts, strict=True)):
+            *fields, footprint = record[: -len(WORKLIST_FIELDS)]
             own_warnings = reading_warnings[place] if reading_warnings else None
             if job := job_summary(self._connection, fields, own_warnings):
                 is_shown = _has_final_plan(job) or (self._provisional and job.provisional)
-                has_plan = job.kind in KINDS_WITH_DECISIONS and decisions and is_shown
-                advice = DECISIONS.validate_json(decisions) if has_plan else None
+                has_plan = job.kind in KINDS_WITH_DECISIONS and is_shown
+                advice = DECISIONS.validate_json(decisions) if decisions and has_plan else None
                 listed.append(ListedJob(job, self._footprint(job, footprint), advice))
         return self._with_ledger(listed)
 

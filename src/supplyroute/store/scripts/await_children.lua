@@ -19,10 +19,11 @@ end
 local function take_on(child, input)
   add(args.id, 'children_total', 1)
   count('submissions', child.kind)
-  local cached = not get(args.id, 'skip_cache') and redis.call('HGET', cache_key(child.input_hash), 'result')
-  if cached then
+  local result_id = not get(args.id, 'skip_cache') and cached_result_id(child.input_hash, child.id)
+  if result_id then
     count('cache_hits', child.kind)
-    record_outcome(args.id, child.input_hash, '{"result":' .. cached .. '}')
+    local result = redis.call('HGET', result_key(result_id), 'result')
+    record_outcome(args.id, child.input_hash, '{"result":' .. result .. '}')
   else
     link(child, input)
   end

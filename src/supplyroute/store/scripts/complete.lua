@@ -13,10 +13,7 @@ else
   write_result(job_key(args.id), ARGV[2], ARGV[3], ARGV[4])
 end
 if args.reusable and not cancelled then
-  local key = cache_key(get(args.id, 'input_hash'))
-  write_result(key, ARGV[2], ARGV[3], ARGV[4])
-  redis.call('HSET', key, 'format', FORMAT)
-  redis.call('EXPIRE', key, args.cache_ttl)
+  cache_result(get(args.id, 'input_hash'), args.id, ARGV[2], ARGV[3], ARGV[4])
 end
 observe_solve(get(args.id, 'kind'), cjson.decode(ARGV[3]))
 finish(args.id, cancelled and 'cancelled' or 'succeeded')

@@ -7,14 +7,14 @@ if used > most then return {'store-full', most} end
 
 local new_work, to_repoint = 0, {}
 for place, job in ipairs(args.jobs) do
-  job.is_cached = job.texts or args.use_cache and redis.call('EXISTS', cache_key(job.input_hash)) == 1
-  if job.is_cached and not job.texts then
-    table.insert(to_repoint, {place - 1, redis.call('HGET', cache_key(job.input_hash), 'result')})
-  elseif not job.is_cached and redis.call('EXISTS', active_key(job.input_hash)) == 0 then
-    new_work = new_work + 1
+  job.result_id = args.use_cache and cached_result_id(job.input_hash, job.id)
+  if not job.result_id then
+    if redis.call('EXISTS', active_key(job.input_hash)) == 0 then new_work = new_work + 1 end
+  elseif job.has_warnings and not job.own_fields[job.result_id] then
+    table.insert(to_repoint, {place - 1, job.result_id})
   end
 end
--- The caller points those results' warnings at its own rows, and calls again with them as `texts`.
+-- The caller points those results' warnings at its own rows, and calls again with what changed in `own_fields`.
 if #to_repoint > 0 then return {'repoint', to_repoint} end
 local ahead = count_ahead(args.priority)
 if new_work > 0 and ahead + new_work > args.max_queue_depth then return {'queue-full', ahead} end
@@ -23,11 +23,12 @@ local ids = {}
 local batch_age = args.batch and next_number()
 for place, job in ipairs(args.jobs) do
   count('submissions', job.kind)
-  if job.is_cached then
+  if job.result_id then
     count('cache_hits', job.kind)
     create(job, ARGV[place + 1], args.priority)
-    write_result(job_key(job.id), unpack(job.texts))
-    set(job.id, 'cached', 1, 'posted', 1)
+    local headline = redis.call('HGET', result_key(job.result_id), 'headline')
+    set(job.id, 'result_id', job.result_id, 'headline', headline, 'cached', 1, 'posted', 1)
+    for field, text in pairs(job.own_fields[job.result_id] or {}) do set(job.id, field, text) end
     finish(job.id, 'succeeded')
     ids[place] = job.id
   else

@@ -4,7 +4,7 @@ local PENDING, LEASES, WORKERS = PREFIX .. 'pending', PREFIX .. 'leases', PREFIX
 local JOBS, BATCHES, EXPIRING = PREFIX .. 'jobs', PREFIX .. 'batches', PREFIX .. 'expiring'
 -- The jobs that clients posted, by when they last did. Children would crowd them out of JOBS.
 local POSTED = PREFIX .. 'posted'
-local FORMAT = 1
+local FORMAT = 2
 -- A job's place in the queue is its priority times this, plus its place within that priority.
 local PRIORITY_STEP = 1e12
 
@@ -15,7 +15,6 @@ local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
 local function job_key(id) return PREFIX .. 'job:' .. id end
 local function batch_key(id) return PREFIX .. 'batch:' .. id end
-local function cache_key(hash) return PREFIX .. 'cache:' .. hash end
 local function active_key(hash) return PREFIX .. 'active:' .. hash end
 -- A parent's children still to end, the outcomes of those that have (by input hash), and a child's parents.
 local function awaited_key(id) return PREFIX .. 'awaited:' .. id end
@@ -33,16 +32,6 @@ local function next_number() return redis.call('INCR', PREFIX .. 'sequence') end
 
 local function write_result(key, result, headline, worklist)
   redis.call('HSET', key, 'result', result, 'headline', headline, 'worklist', worklist)
-end
-
-local function expire(key, id, seconds)
-  redis.call('EXPIRE', key, seconds)
-  redis.call('ZADD', EXPIRING, now + seconds * 1000, id)
-end
-
--- Children come by the thousand, and their parent holds all that it needs of them.
-local function expire_job(id)
-  expire(job_key(id), id, get(id, 'posted') and args.job_ttl or math.min(args.job_ttl, 3600))
 end
 
 -- Bytes in use, and the most at which new work is taken. That leaves room for accepted work to finish.

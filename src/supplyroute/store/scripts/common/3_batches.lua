@@ -20,8 +20,7 @@ local function open_batch(batch, ids)
     if redis.call('SADD', open_batches_key(id), batch.id) == 1 and not get(id, 'finished_at') then
       unfinished = unfinished + 1
     end
-    redis.call('PERSIST', job_key(id))
-    redis.call('ZREM', EXPIRING, id)
+    keep_job(id)
   end
   redis.call('HSET', batch_key(batch.id), 'format', FORMAT, 'id', batch.id, 'number', number, 'kind', batch.kind,
     'name', batch.name, 'priority', batch.priority, 'refusals', batch.refusals, 'jobs', table.concat(ids, ' '),
