@@ -1,3 +1,4 @@
+import os
 from contextlib import closing
 
 import pytest
@@ -5,7 +6,8 @@ import pytest
 from tests.processes import SERVER, SERVERS, Server, tool
 
 
-@pytest.fixture(scope="module", params=SERVERS)
+# The Valkey that the package ships is always there. Redis is tried too where it is installed, and in CI.
+@pytest.fixture(scope="module", params=[name for name in SERVERS if SERVERS[name] or os.environ.get("CI")])
 def server(request, tmp_path_factory):
     with closing(
         Server(SERVERS[request.param] or tool("redis-server"), tmp_path_factory.mktemp(request.param))
