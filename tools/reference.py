@@ -47,8 +47,10 @@ numbers of bytes and seconds. Give the API and the workers the same values. [Lim
 happens past each limit, and [Access](../operations/access.md) explains the keys."""
 
 SETTING_PURPOSES = {
-    "redis_url": "A `redis://`, `rediss://` or `unix://` server, [set up to lose nothing]"
-    "(../operations/deployment.md). Without it, `serve` starts an embedded one",
+    "redis_url": "[The server, or its Sentinels](../operations/redis.md). Without it, `serve` starts an "
+    "embedded one",
+    "redis_min_replicas": "The replicas that must have a client's write "
+    "[before it is acknowledged](../operations/redis.md#what-a-switch-over-can-lose)",
     "job_ttl_seconds": "How long a job or batch is kept after it ends",
     "cache_ttl_seconds": "How long a result answers identical inputs",
     "idempotency_ttl_seconds": "How long an `Idempotency-Key` gets its first answer",

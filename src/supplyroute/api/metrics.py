@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import product
 
 from prometheus_client import Histogram
@@ -27,12 +28,13 @@ class FarmCollector(Collector):
         self._connection = connection
 
     def collect(self) -> Iterator[Family]:
-        try:
+        farm, is_up = None, False
+        with suppress(RedisError):
             farm = read_farm(self._connection)
-        except RedisError:
-            farm = None
+            self._connection.check_ready()
+            is_up = True
         yield GaugeMetricFamily(
-            "supplyroute_store_up", "Whether this replica reaches Redis.", float(bool(farm))
+            "supplyroute_store_up", "Whether this replica can write to Redis.", float(is_up)
         )
         if farm is None:
             return

@@ -3,29 +3,29 @@
 import json
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
-import redis
-from redis.backoff import NoBackoff
-from redis.retry import Retry
-
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.service.settings import Settings
+from supplyroute.store.server.address import read_address
+from supplyroute.store.server.client import Client
+from supplyroute.store.server.primary import Primary
 
 PREFIX = "supplyroute:"
-TIMEOUT_SECONDS = 5
+# Reads run these, and must work while the replicas are away.
+UNCONFIRMED_SCRIPTS = ("amend", "read_farm")
 CHILD_CANCELLED = problem("job-cancelled", 409, "A job that this one was waiting for was cancelled.")
 
 
-def redis_url(settings: Settings) -> str:
+def primary_of(settings: Settings) -> Primary:
     if settings.redis_url is None:
         detail = (
             "Set SUPPLYROUTE_REDIS_URL to a Redis server, or use `supplyroute serve`, which brings its own."
         )
         raise ProblemError(problem("redis-not-set", 422, detail))
-    return settings.redis_url
+    return Primary(read_address(settings.redis_url))
 
 
 def _source(name: str) -> str:
@@ -55,21 +55,10 @@ def below(cursor: int | None) -> str:
 
 
 class Connection:
-    def __init__(self, settings: Settings) -> None:
-        # No silent retries: a script whose reply was lost may well have run.
-        try:
-            self.redis: Any = redis.Redis.from_url(
-                redis_url(settings),
-                decode_responses=True,
-                socket_timeout=TIMEOUT_SECONDS,
-                socket_connect_timeout=TIMEOUT_SECONDS,
-                retry=Retry(NoBackoff(), 0),
-            )
-        except ValueError:
-            # The error's own words may quote the password.
-            detail = "SUPPLYROUTE_REDIS_URL cannot be read. Percent-encode any / ? # or @ in its password."
-            raise ProblemError(problem("redis-url-invalid", 422, detail)) from None
-
+    def __init__(self, settings: Settings, *, waits_for_replicas: bool = True) -> None:
+        """A worker does not wait for replicas: what it writes can be worked out again."""
+        min_replicas = settings.redis_min_replicas if waits_for_replicas else 0
+        self.redis: Any = Client(primary_of(settings), min_replicas)
         self._settings = {
             "job_ttl": settings.job_ttl_seconds,
             "cache_ttl": settings.cache_ttl_seconds,
@@ -90,4 +79,13 @@ class Connection:
 
     def run(self, script: str, *texts: str, **arguments: Any) -> Any:
         """Runs a script. It finds `arguments` and the settings in `args`, and `texts` from ARGV[2] on."""
-        return self._script(script)(args=[json.dumps(self._settings | arguments), *texts])
+        call = partial(self._script(script), args=[json.dumps(self._settings | arguments), *texts])
+        if not self.redis.min_replicas or script in UNCONFIRMED_SCRIPTS:
+            return call()
+        return self.redis.transaction(lambda transaction: call(client=transaction))[0]
+
+    def check_ready(self) -> None:
+        """Raises unless a client's write would be taken now, and confirmed."""
+        self.redis.check_writable()
+        if self.redis.min_replicas:
+            self.redis.transaction(lambda _: None)

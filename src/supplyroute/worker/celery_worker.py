@@ -26,14 +26,14 @@ logger = logging.getLogger(__name__)
 def run_worker(settings: Settings, slots: int, alive_file: Path | None) -> int:
     """Runs until SIGTERM or SIGINT, on which running jobs are handed back. Gives the exit status."""
     app = celery_app(settings)
-    reconciler = Reconciler(Connection(settings), app, slots, alive_file)
+    reconciler = Reconciler(Connection(settings, waits_for_replicas=False), app, slots, alive_file)
     # Shared with the forked slots. Unlike an Event it has no lock for a killed slot to die holding.
     stopping = mmap.mmap(-1, 1)
 
     @cache
     def slot() -> Slot:
         """This process's own. It is first called after the fork, so no two share a connection or a child."""
-        leases = Leases(Connection(settings))
+        leases = Leases(Connection(settings, waits_for_replicas=False))
         return Slot(leases, settings.max_solve_bytes, shutting_down=lambda: bool(stopping[0]))
 
     def run_waiting_jobs() -> None:

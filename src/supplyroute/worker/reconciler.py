@@ -40,7 +40,8 @@ class Reconciler(threading.Thread):
                     self._reconcile()
                 else:
                     # No lease could be renewed in the outage, so their holders get one round to do it.
-                    is_reachable = self._connection.redis.ping()
+                    self._connection.redis.check_writable()
+                    is_reachable = True
                     logger.info("Redis is back")
             except RedisError as error:
                 if is_reachable:

@@ -16,9 +16,9 @@ def operation_routes(connection: Connection, registry: CollectorRegistry) -> API
     async def health() -> dict[str, str]:
         return {"status": "ok"}
 
-    @router.get("/readyz", summary="Redis answers", operation_id="readiness")
+    @router.get("/readyz", summary="Redis would take a write", operation_id="readiness")
     def readiness() -> dict[str, str]:
-        connection.redis.ping()
+        connection.check_ready()
         return {"status": "ok"}
 
     @router.get(

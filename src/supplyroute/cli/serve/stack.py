@@ -27,6 +27,9 @@ def running_stack(
     environment = os.environ | {"SUPPLYROUTE_LOG_LEVEL": settings.log_level}
     if settings.redis_url is not None:
         Connection(settings)  # says now if the URL is unreadable, rather than in every child for ever
+    elif settings.redis_min_replicas:
+        detail = "SUPPLYROUTE_REDIS_MIN_REPLICAS is set, but the embedded server has no replicas."
+        raise ProblemError(problem("redis-not-set", 422, detail))
     with ExitStack() as stack:
         listener = stack.enter_context(listen(settings, host, port))
         children = []

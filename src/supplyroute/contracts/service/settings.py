@@ -13,6 +13,7 @@ PREFIX = "SUPPLYROUTE_"
 DAY = 24 * 3600
 MIB, GIB = 2**20, 2**30
 LONGEST_TTL_SECONDS = 3650 * DAY
+REDIS_SCHEMES = ("redis://", "rediss://", "unix://", "redis+sentinel://", "rediss+sentinel://")
 OWN_PATHS = ("/v1/", "/console/", "/docs/", "/openapi.json/", "/healthz/", "/readyz/", "/metrics/")
 
 
@@ -22,6 +23,7 @@ class Settings(BaseSettings):
     )
 
     redis_url: str | None = Field(None, repr=False)
+    redis_min_replicas: int = Field(0, ge=0)
     job_ttl_seconds: int = Field(7 * DAY, ge=1, le=LONGEST_TTL_SECONDS)
     cache_ttl_seconds: int = Field(DAY, ge=1, le=LONGEST_TTL_SECONDS)
     idempotency_ttl_seconds: int = Field(DAY, ge=60, le=LONGEST_TTL_SECONDS)
@@ -51,8 +53,8 @@ class Settings(BaseSettings):
     @field_validator("redis_url")
     @classmethod
     def _known_scheme(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
-            raise ValueError("should start with redis://, rediss:// or unix://")
+        if url is not None and not url.startswith(REDIS_SCHEMES):
+            raise ValueError(f"should start with one of {', '.join(REDIS_SCHEMES)}")
         return url and url.strip()
 
     @field_validator("user_header")

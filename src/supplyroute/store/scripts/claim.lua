@@ -11,5 +11,8 @@ end
 if redis.call('HDEL', job_key(id), 'paused') == 0 then add(id, 'attempts', 1) end
 redis.call('ZADD', LEASES, now + args.lease_ms, id)
 local is_for_first_plan = get(id, 'plans_first') and not get(id, 'provisional') and is_batch_work(id)
-return {id, add(id, 'token', 1), get(id, 'kind'), get(id, 'input'), redis.call('HGETALL', outcomes_key(id)),
+-- A mere count could give the same token twice, if a switch-over lost a claim.
+local token = math.max(get(id, 'token') + 1, now)
+set(id, 'token', token)
+return {id, token, get(id, 'kind'), get(id, 'input'), redis.call('HGETALL', outcomes_key(id)),
   is_for_first_plan and 1 or 0}

@@ -1,0 +1,1 @@
+"""Where the server is, how to stay connected to it, and the embedded one."""
