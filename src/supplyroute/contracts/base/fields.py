@@ -82,6 +82,10 @@ class Unordered:
     """Marks a list whose order has no meaning, so that the hash ignores it."""
 
 
+class Remark:
+    """Marks a field that is only shown to people. It changes no answer, so the hash ignores it."""
+
+
 def read_date(value: Any) -> date:
     if type(value) is date:
         return value

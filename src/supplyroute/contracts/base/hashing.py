@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from supplyroute.contracts.base.fields import Unordered
+from supplyroute.contracts.base.fields import Remark, Unordered
 from supplyroute.contracts.base.validation import JobInput, models_in
 
 # The hashes of inputs nested in others, by object. It must not outlive them.
@@ -21,9 +21,10 @@ _canonical_json = json.JSONEncoder(sort_keys=True, separators=(",", ":"), defaul
 
 
 class _Branch(NamedTuple):
-    """A field that is an unordered list, or has one somewhere below it."""
+    """A field that is a remark or an unordered list, or has one somewhere below it."""
 
     name: str
+    is_remark: bool
     is_unordered: bool
     below: tuple["_Branch", ...]
 
@@ -62,7 +63,9 @@ def _canonical_form(job: JobInput, memo: Memo) -> dict[str, Any]:
 
 def _put_in_order(form: dict[str, Any], branches: tuple[_Branch, ...]) -> None:
     """From the inside out, since rows are sorted by their text."""
-    for name, is_unordered, below in branches:
+    for name, is_remark, is_unordered, below in branches:
+        if is_remark:
+            form.pop(name, None)
         value = form.get(name)
         if not value:
             continue
@@ -89,6 +92,7 @@ def _branches(model: type[BaseModel]) -> tuple[_Branch, ...]:
     for name, field in model.model_fields.items():
         below = tuple(branch for inner in models_in(field.annotation) for branch in _branches(inner))
         is_unordered = Unordered in field.metadata
-        if below or is_unordered:
-            found.append(_Branch(name, is_unordered, below))
+        is_remark = Remark in field.metadata
+        if below or is_unordered or is_remark:
+            found.append(_Branch(name, is_remark, is_unordered, below))
     return tuple(found)

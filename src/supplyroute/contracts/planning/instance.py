@@ -7,7 +7,17 @@ from typing import Annotated
 from pydantic import Field
 
 from supplyroute.contracts.base.cross_checks import Row, names
-from supplyroute.contracts.base.fields import Amount, Date, FromWholeFloat, Input, Name, Size, Unordered
+from supplyroute.contracts.base.fields import (
+    Amount,
+    BlankAsMissing,
+    Date,
+    FromWholeFloat,
+    Input,
+    Name,
+    Remark,
+    Size,
+    Unordered,
+)
 from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.base.problems import Fault, InputWarning
 from supplyroute.contracts.base.size import (
@@ -34,6 +44,9 @@ class Part(Input):
     """A part and how it is packed."""
 
     id: Name = Field(description="The part number.")
+    description: Annotated[Name | None, BlankAsMissing, Remark] = Field(
+        None, description="What it is, for lists and the carrier's sheet."
+    )
     aliases: Annotated[list[Name], Unordered] = Field(
         [], description="Other part numbers that travel and count as this one."
     )

@@ -15,6 +15,7 @@ from supplyroute.contracts.base.fields import (
     Days,
     Input,
     Name,
+    Remark,
     Unordered,
     Weekdays,
 )
@@ -22,6 +23,7 @@ from supplyroute.contracts.base.problems import Fault
 from supplyroute.contracts.planning.delays import Delay
 
 TrackedName = Annotated[Name | None, BlankAsMissing]
+Carrier = Annotated[Name | None, BlankAsMissing, Remark]
 TrackedDate = Annotated[Date | None, BlankAsMissing]
 
 
@@ -33,6 +35,7 @@ class PortRoute(Input):
     cost: Amount = Field(description="Money per container.")
     lead_days: Days = Field(description="Calendar days from the port to the site.")
     delay: Delay | None = Field(None, description="How late it delivers, on top of any delay of the vessel.")
+    carrier: Carrier = Field(None, description="Who runs it, for the carrier's sheet.")
 
 
 class Port(Input):
@@ -76,6 +79,7 @@ class TruckLane(Leg):
     mode: Name = Field(description="Your name for the mode, such as `team_truck`.")
     cost: Amount = Field(description="Money per truck, full or not.")
     lead_days: Days = Field(description="Calendar days on the road.")
+    carrier: Carrier = Field(None, description="Who runs it, for the carrier's sheet.")
 
 
 class MilkRun(Leg):
@@ -85,6 +89,7 @@ class MilkRun(Leg):
     cost_per_pallet: Amount = Field(description="Money per pallet.")
     lead_days: Days = Field(description="Calendar days on the road.")
     max_pallets: Count = Field(description="Pallets of this part that one run can take.")
+    carrier: Carrier = Field(None, description="Who runs it, for the carrier's sheet.")
 
 
 class Transfer(Leg):

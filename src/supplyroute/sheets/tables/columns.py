@@ -11,10 +11,12 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from supplyroute.contracts.base.fields import WEEKDAYS
+from supplyroute.contracts.base.fields import WEEKDAYS, Remark
 from supplyroute.sheets.parsing.units import EACH, Dimension, Unit, dimension_of, read_unit, without_unit
 
-Content = Literal["text", "word", "number", "whole", "date", "period", "flag", "weekday", "json", "any"]
+Content = Literal[
+    "text", "remark", "word", "number", "whole", "date", "period", "flag", "weekday", "json", "any"
+]
 CONTENTS: dict[Any, Content] = {str: "text", float: "number", int: "whole", date: "date", bool: "flag"}
 # Where the name in a heading may end, and a unit begin.
 NAME_END = re.compile(r"(?<=\w)(?=[^\w]|_)")
@@ -24,6 +26,7 @@ SYNONYMS = {
     "part": ("part_id", "part_number", "part_no", "item", "sku", "material"),
     "site": ("site_id", "plant", "location"),
     "container": ("container_id", "container_number", "container_no"),
+    "description": ("part_description", "item_description", "material_description"),
     "bol": ("bill_of_lading",),
     "quantity": ("qty", "units"),
     "on_hand": ("stock",),
@@ -203,7 +206,7 @@ def columns_of(
             yield Column(
                 name,
                 path,
-                _content_of(annotation),
+                "remark" if Remark in field.metadata else _content_of(annotation),
                 is_list=is_list,
                 is_required=field.is_required(),
                 description=field.description or "",

@@ -19,6 +19,7 @@ from supplyroute.sheets.tables.figures import EXCEL_DIGITS, Figures
 from supplyroute.sheets.tables.table import Place
 
 NO_ITEMS = "none"
+LONGEST_REMARK = 200
 TRACKING_SHEETS = ("containers", "transfers")
 TRACKED_DATES = ("_eta", "docked", "arrived")
 FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
@@ -83,6 +84,8 @@ class Values:
         return self._spellings.get((thing, folded_name(name)))
 
     def _one(self, value: Value, column: Column, place: Place) -> Any:
+        if column.content == "remark":  # it changes no plan, so nothing in it is a reason to refuse one
+            return "" if isinstance(value, Flawed) else shown(value).strip()[:LONGEST_REMARK]
         if isinstance(value, Flawed):
             raise Unreadable(value.reason)
         match column.content:

@@ -289,7 +289,9 @@ PRIORITIZATION_SETTINGS = tuple(
     replace(column, name=f"prioritization_{column.name}") for column in columns_of(PrioritizationOptions)
 )
 JOINT_SETTINGS = tuple(columns_of(JointOptions))
-SHARED_PART_COLUMNS = tuple(column for column in PARTS.columns if column.name not in ("part", "aliases"))
+SHARED_PART_COLUMNS = tuple(
+    column for column in PARTS.columns if column.name not in ("part", "aliases", "description")
+)
 SETTING_NAMES = _layout(
     "settings",
     "",

@@ -293,7 +293,7 @@ def _page(layout: Layout, rows: list[Row]) -> Page:
     columns = [column for column in layout.columns if column.name in used or not rows]
 
     cells = [[_cell(row.get(column.name), column) for column in columns] for row in rows]
-    text_columns = [index for index, column in enumerate(columns) if column.content == "text"]
+    text_columns = [index for index, column in enumerate(columns) if column.content in ("text", "remark")]
     return Page(layout.name, [column.name for column in columns], cells, text_columns=text_columns)
 
 
