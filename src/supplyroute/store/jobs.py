@@ -8,6 +8,7 @@ from typing import Any
 from pydantic_core import to_json
 
 from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem
+from supplyroute.contracts.daily.profile import PROFILES, PartProfile
 from supplyroute.contracts.joint.footprint import JointAdvice
 from supplyroute.contracts.service.audit import Actor, Deed
 from supplyroute.contracts.service.headline import MAX_HEADLINE_WARNINGS, leading_warnings, result_texts
@@ -83,6 +84,10 @@ class Jobs:
         """Of a joint job, without reading its result. None while it has no plan."""
         [text] = worklists(self._connection, [self._redis.hmget(job_key(job_id), WORKLIST_FIELDS)])
         return JointAdvice.model_validate_json(text) if text else None
+
+    def profiles(self, job_id: str) -> dict[str, PartProfile]:
+        """By part number. A job has them once it has been listed."""
+        return PROFILES.validate_json(self._redis.hget(job_key(job_id), "profiles") or "{}")
 
     def has_ended(self, job_id: str) -> bool:
         if (state := self._redis.hget(job_key(job_id), "state")) is None:

@@ -11,6 +11,7 @@ from pydantic_core import to_json
 
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.daily.profile import profiles_text
 from supplyroute.contracts.joint.footprint import joint_footprint
 from supplyroute.contracts.joint.instance import JointRoutingInput
 from supplyroute.contracts.kinds import Kind
@@ -76,6 +77,7 @@ class Submissions:
                 "label": as_example(each.label) if is_example else each.label,
                 "input_hash": kind.input_hash(each),
                 "footprint": self._footprint(each),
+                "profiles": profiles_text(each),
                 "parts": _joint_parts(each),
                 "gets_first_plan": gets_first_plan(each),
                 "reading_warnings": to_json(warnings).decode(),

@@ -22,6 +22,7 @@ from supplyroute.contracts.service.standing import JointPlan, ListedJob, Success
 from supplyroute.contracts.service.worklist import Advice, JobWorklist, Worklist
 from supplyroute.contracts.warehouse.allocation_result import Shipment
 from supplyroute.store.audit import record_text
+from supplyroute.store.daily import extracts
 from supplyroute.store.jobs import SUMMARY_FIELDS, Jobs, job_key, job_not_found, job_summary
 from supplyroute.store.ledger import EntriesWanted, Ledger
 from supplyroute.store.posts import Posts
@@ -30,6 +31,7 @@ from supplyroute.store.results import WORKLIST_FIELDS, worklists
 DECISIONS = TypeAdapter(list[Advice])
 ROUTING_PLANS = (ROUTING.name, BEAT_PLAN.name)
 KINDS_WITH_DECISIONS = (*ROUTING_PLANS, ALLOCATION.name)
+LISTED_FIELDS = [*SUMMARY_FIELDS, "footprint", "profiles", "outlook", *WORKLIST_FIELDS]
 
 
 class Worklists:
@@ -40,7 +42,7 @@ class Worklists:
         self._ledger = ledger
 
     def latest(self, kind: str, limit: int | None = None, cursor: str | None = None) -> Worklist:
-        plans = self._latest_plans(Posts(self._connection, kind))
+        plans = self.latest_plans(Posts(self._connection, kind))
         return worklist_page(standing_of(plans), {plan.part: plan.job.id for plan in plans}, limit, cursor)
 
     def take_off(self, kind: str, part: str, actor: Actor) -> None:
@@ -60,7 +62,7 @@ class Worklists:
         own = found[0]
         job = own.job
         if job.kind == JOINT_ROUTING.name:
-            return self._of_joint_job(job)
+            return self._of_joint_job(own)
 
         kind = ROUTING.name if job.kind in ROUTING_PLANS else job.kind
         posts = Posts(self._connection, kind, examples=is_example(job.label))
@@ -72,16 +74,16 @@ class Worklists:
 
         return self._among_others(job, [own], posts)
 
-    def _of_joint_job(self, job: JobSummary) -> JobWorklist:
-        shares = self._shares(job)
+    def _of_joint_job(self, whole: ListedJob) -> JobWorklist:
+        shares = self._shares(whole)
         are_examples = any(is_example(share.part) for share in shares)
         posts = Posts(self._connection, ROUTING.name, examples=are_examples)
-        return self._among_others(job, _with_successor(shares, posts), posts)
+        return self._among_others(whole.job, _with_successor(shares, posts), posts)
 
     def _among_others(self, job: JobSummary, own: list[ListedJob], posts: Posts) -> JobWorklist:
         """The other parts' plans may conflict with this one."""
         wanted = [_applied(each.part, each.footprint) for each in own if each.footprint]
-        others = self._latest_plans(posts, besides={each.part for each in own}) if wanted else []
+        others = self.latest_plans(posts, besides={each.part for each in own}) if wanted else []
         together = standing_of([*others, *own], posts.newest_day())
 
         parts = [standing for standing in together.parts if standing.job_id == job.id]
@@ -99,7 +101,7 @@ class Worklists:
             ledger=list(moves.values()),
         )
 
-    def _latest_plans(self, posts: Posts, besides: Collection[str] = ()) -> list[ListedJob]:
+    def latest_plans(self, posts: Posts, besides: Collection[str] = ()) -> list[ListedJob]:
         """By part. One whose latest job is a joint one has its share of that."""
         latest = {part: post for part, post in posts.latest().items() if part not in besides}
         job_ids = list(dict.fromkeys(post.job_id for post in latest.values()))
@@ -109,13 +111,14 @@ class Worklists:
             if each.job.kind != JOINT_ROUTING.name:
                 plans.append(each)
                 continue
-            for share in _with_successor(self._shares(each.job), posts):
+            for share in _with_successor(self._shares(each), posts):
                 if share.part in latest and latest[share.part].job_id == each.job.id:
                     plans.append(share)
         return sorted(plans, key=lambda plan: plan.part)
 
-    def _shares(self, job: JobSummary) -> list[ListedJob]:
+    def _shares(self, whole: ListedJob) -> list[ListedJob]:
         """A joint job, as one for each of its parts."""
+        job = whole.job
         stored = self._connection.redis.hget(job_key(job.id), "footprint")
         if not stored:  # it has just expired
             return []
@@ -125,7 +128,7 @@ class Worklists:
         shares = []
         for part, own in footprint.parts.items():
             decisions = advice.parts[part].decisions if advice else None
-            shares.append(ListedJob(job, own, decisions, joint_part=part))
+            shares.append(replace(whole, footprint=own, decisions=decisions, joint_part=part))
         shares = self._with_ledger(shares)
         if advice is None:
             return shares
@@ -149,21 +152,30 @@ class Worklists:
 
     def listed(self, ids: Sequence[str], reading_warnings: Sequence[str] = ()) -> list[ListedJob]:
         """The jobs that have not expired, in the order given. A batch has `reading_warnings` for each."""
-        records = self._connection.read_many(
-            map(job_key, ids), [*SUMMARY_FIELDS, "footprint", *WORKLIST_FIELDS]
-        )
+        records = self._connection.read_many(map(job_key, ids), LISTED_FIELDS)
         texts = worklists(self._connection, [record[-len(WORKLIST_FIELDS) :] for record in records])
 
         listed = []
         for place, (record, decisions) in enumerate(zip(records, texts, strict=True)):
-            *fields, footprint = record[: -len(WORKLIST_FIELDS)]
+            *fields, footprint, profiles, outlook = record[: -len(WORKLIST_FIELDS)]
             own_warnings = reading_warnings[place] if reading_warnings else None
             if job := job_summary(self._connection, fields, own_warnings):
                 is_shown = _has_final_plan(job) or (self._provisional and job.provisional)
                 has_plan = job.kind in KINDS_WITH_DECISIONS and is_shown
                 advice = DECISIONS.validate_json(decisions) if decisions and has_plan else None
-                listed.append(ListedJob(job, self._footprint(job, footprint), advice))
+                bare = ListedJob(job, self._footprint(job, footprint), advice)
+                listed.append(self._with_extracts(bare, profiles, outlook))
         return self._with_ledger(listed)
+
+    def _with_extracts(self, listed: ListedJob, profiles: str | None, outlook: str | None) -> ListedJob:
+        job = listed.job
+        if job.kind not in (*KINDS_WITH_DECISIONS, JOINT_ROUTING.name):
+            return listed
+        return replace(
+            listed,
+            profiles=extracts.profiles(self._connection, job, profiles),
+            outlooks=extracts.outlooks(self._connection, job, outlook),
+        )
 
     def _with_ledger(self, listed: list[ListedJob]) -> list[ListedJob]:
         """Gives each routing job what has been enacted since it was posted."""

@@ -10,6 +10,7 @@ from pydantic_core import from_json, to_json
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.daily.outlook import outlook_text
 from supplyroute.contracts.joint.result import JointCost
 from supplyroute.contracts.planning.results import BackendName, Cost, StopReason
 
@@ -38,11 +39,12 @@ class Headline(Output):
 
 
 class ResultTexts(NamedTuple):
-    """A result as it is stored: three pieces of JSON."""
+    """A result as it is stored: four pieces of JSON."""
 
     result: str
     headline: str
     worklist: str  # what someone must act on
+    outlook: str
 
 
 def result_texts(result: str) -> ResultTexts:
@@ -67,7 +69,9 @@ def result_texts(result: str) -> ResultTexts:
     worklist = to_json(due)
     if "do_nothing" in document:
         document["plan_id"] = hashlib.sha256(worklist).hexdigest()[:16]
-    return ResultTexts(result, Headline.model_validate(document).model_dump_json(), worklist.decode())
+    headline = Headline.model_validate(document)
+    outlook = outlook_text(plans, headline.plan_id)
+    return ResultTexts(result, headline.model_dump_json(), worklist.decode(), outlook)
 
 
 def _part_advice(plan: Mapping[str, Any]) -> dict[str, Any]:

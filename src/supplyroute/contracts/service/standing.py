@@ -1,10 +1,12 @@
 """Works out where plans stand. The console and the exports only show what is decided here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.daily.outlook import PartOutlook
+from supplyroute.contracts.daily.profile import PartProfile
 from supplyroute.contracts.routing.conflicts import Conflicts, PartPlan, RoutingMove
 from supplyroute.contracts.routing.enacted_since import EnactedSince
 from supplyroute.contracts.routing.footprint import Footprint
@@ -49,6 +51,16 @@ class ListedJob:
     successor: Successor | None = None
     joint_part: str | None = None
     joint: JointPlan | None = None
+    profiles: Mapping[str, PartProfile] = field(default_factory=dict)  # of all the job's parts
+    outlooks: Mapping[str, PartOutlook] = field(default_factory=dict)
+
+    @property
+    def profile(self) -> PartProfile | None:
+        return self.profiles.get(self.part)
+
+    @property
+    def outlook(self) -> PartOutlook | None:
+        return self.outlooks.get(self.part)
 
     @property
     def part(self) -> str:
@@ -76,7 +88,7 @@ def standing_of(listed: Sequence[ListedJob], not_before: date | None = None) -> 
             standing = _standing(each, today, conflicts)
             parts.append(standing)
             is_stale = bool(standing.stale_reasons)
-            for entry in _entries(each, today, conflicts, is_stale=is_stale):
+            for entry in _entries(each, standing, today, conflicts):
                 entries.append(entry)
                 if each.joint and entry.load_id:
                     key = entry.job_id, entry.load_id
@@ -131,6 +143,9 @@ def _standing(listed: ListedJob, today: date, conflicts: Conflicts) -> PartStand
         reasons.append("ledger_changed")
     return PartStanding(
         part=listed.part,
+        description=listed.profile.description if listed.profile else None,
+        runs_out=listed.outlook.runs_out() if listed.outlook else None,
+        runs_out_with_plan=listed.outlook.runs_out(with_plan=True) if listed.outlook else None,
         job_id=listed.job.id,
         stale_reasons=reasons,
         provisional=listed.job.provisional,
@@ -141,16 +156,20 @@ def _standing(listed: ListedJob, today: date, conflicts: Conflicts) -> PartStand
 
 
 def _entries(
-    listed: ListedJob, today: date, conflicts: Conflicts, *, is_stale: bool
+    listed: ListedJob, standing: PartStanding, today: date, conflicts: Conflicts
 ) -> Iterator[WorklistEntry]:
     part = listed.part
+    is_stale = bool(standing.stale_reasons)
     for decision in listed.decisions or ():
         enacted = listed.enacted.by_decision.get(decision.id)
         deadline = _deadline(decision, listed)
         yield WorklistEntry(
             part=part,
+            description=standing.description,
+            runs_out=standing.runs_out,
             job_id=listed.job.id,
             decision=decision,
+            carrier=listed.profile.carrier_of(enacted or decision) if listed.profile else None,
             load_id=listed.joint.loads.load_of[decision.id].id if listed.joint else None,
             status=_status(deadline, today, is_enacted=bool(enacted), is_stale=is_stale),
             provisional=listed.job.provisional,
@@ -178,6 +197,7 @@ def _load_entry(share: WorklistEntry, loads: EnactedLoads, today: date, *, is_st
     return LoadEntry(
         job_id=share.job_id,
         load=load,
+        carrier=share.carrier,
         status=_status(deadline, today, is_enacted=is_enacted, is_stale=is_stale),
         days_left=(deadline - today).days,
         enacted=entries[0] if is_enacted else None,

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.daily.outlook import RunsOut
 from supplyroute.contracts.joint.loads import Load
 from supplyroute.contracts.routing.ledger import EnactedMove, LedgerEntry
 from supplyroute.contracts.routing.result import MilkRunTransfer, Reroute, TruckTransfer
@@ -17,13 +18,20 @@ Advice = Annotated[Reroute | TruckTransfer | MilkRunTransfer | Shipment, Field(d
 DecisionStatus = Literal["open", "enacted", "expired", "stale"]
 StaleReason = Literal["newer_data", "replaced", "earlier_day", "ledger_changed"]
 
+DESCRIPTION = "The part's, if its input has one."
+RUNS_OUT = "When and where the part is first expected to be short if nothing is done; null if never."
+CARRIER = "Who runs its route, lane or milk run, if the input says."
+
 
 class WorklistEntry(Output):
     """One thing to do."""
 
     part: str = Field(description="The part number.")
+    description: str | None = Field(None, description=DESCRIPTION)
+    runs_out: RunsOut | None = Field(None, description=RUNS_OUT)
     job_id: str = Field(description="The job that recommends it.")
     decision: Advice = Field(description="The decision or shipment, as in that job's result.")
+    carrier: str | None = Field(None, description=CARRIER)
     load_id: str | None = Field(
         None, description="The load that it is a share of, if the job is a joint one."
     )
@@ -50,6 +58,7 @@ class LoadEntry(Output):
 
     job_id: str = Field(description="The joint job that recommends it.")
     load: Load = Field(description="The load, as in that job's result.")
+    carrier: str | None = Field(None, description=CARRIER)
     status: DecisionStatus = Field(
         description="As a decision's. It is `enacted` once every part's share is, or an edit of the load."
     )
@@ -70,6 +79,9 @@ class PartStanding(Output):
     """Whether one job's plan still holds. A joint plan holds for all its parts, or for none."""
 
     part: str = Field(description="The part number.")
+    description: str | None = Field(None, description=DESCRIPTION)
+    runs_out: RunsOut | None = Field(None, description=RUNS_OUT)
+    runs_out_with_plan: RunsOut | None = Field(None, description="The same if the plan is followed.")
     job_id: str = Field(description="The job.")
     stale_reasons: list[StaleReason] = Field(
         description="Empty while it holds. The part has a plan from `newer_data`, or another has `replaced` "

@@ -12,7 +12,8 @@ from supplyroute.sheets.formats.saving import Page
 
 DECISION_COLUMNS = (
     "part status provisional act_by days_to_act timing type container bol route from to mode quantity trucks "
-    "pallets loads depart arrive cutoff cost swap swap_saving reason id job_id conflicts warnings"
+    "pallets loads depart arrive cutoff cost swap swap_saving reason id job_id description carrier conflicts "
+    "warnings"
 )
 LEDGER_COLUMNS = ("type", "container", "from", "to", "mode", "quantity", "depart", "arrive", "id")
 UNDATED = "9999-12-31"  # sorts last

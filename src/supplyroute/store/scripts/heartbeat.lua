@@ -1,6 +1,6 @@
--- ARGV[2] to ARGV[4], if given, are the texts of the best result so far.
+-- ARGV[2] to ARGV[5], if given, are the texts of the best result so far.
 if not holds_lease(args.id, args.token) then return 'lost' end
-if ARGV[2] then write_unless_behind(args.id, ARGV[2], ARGV[3], ARGV[4]) end
+if ARGV[2] then write_unless_behind(args.id, unpack(ARGV, 2)) end
 renew(LEASES, args.id)
 if get(args.id, 'cancel') then return 'cancel' end
 return is_in_the_way(args.id) and 'make_way' or 'held'

@@ -26,8 +26,8 @@ for place, job in ipairs(args.jobs) do
   if job.result_id then
     count('cache_hits', job.kind)
     create(job, ARGV[place + 1], args.priority)
-    local headline = redis.call('HGET', result_key(job.result_id), 'headline')
-    set(job.id, 'result_id', job.result_id, 'headline', headline, 'cached', 1, 'posted', 1)
+    local headline, outlook = unpack(redis.call('HMGET', result_key(job.result_id), 'headline', 'outlook'))
+    set(job.id, 'result_id', job.result_id, 'headline', headline, 'outlook', outlook or '', 'cached', 1, 'posted', 1)
     for field, text in pairs(job.own_fields[job.result_id] or {}) do set(job.id, field, text) end
     finish(job.id, 'succeeded')
     ids[place] = job.id
@@ -41,6 +41,7 @@ for place, job in ipairs(args.jobs) do
   end
   if job.parts ~= '' then set(ids[place], 'parts', job.parts) end
   if job.footprint ~= '' then set(ids[place], 'footprint', job.footprint) end
+  if job.profiles ~= '' then set(ids[place], 'profiles', job.profiles) end
   set(ids[place], 'reading_warnings', job.reading_warnings)  -- of its latest post, and never cached
   redis.call('HDEL', job_key(ids[place]), 'taken_off')  -- a job in flight may be posted again
   redis.call('ZADD', POSTED, next_number(), ids[place])

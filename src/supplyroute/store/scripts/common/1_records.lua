@@ -30,8 +30,8 @@ local function set(id, ...) redis.call('HSET', job_key(id), ...) end
 local function add(id, field, amount) return redis.call('HINCRBY', job_key(id), field, amount) end
 local function next_number() return redis.call('INCR', PREFIX .. 'sequence') end
 
-local function write_result(key, result, headline, worklist)
-  redis.call('HSET', key, 'result', result, 'headline', headline, 'worklist', worklist)
+local function write_result(key, result, headline, worklist, outlook)
+  redis.call('HSET', key, 'result', result, 'headline', headline, 'worklist', worklist, 'outlook', outlook)
 end
 
 -- Bytes in use, and the most at which new work is taken. That leaves room for accepted work to finish.

@@ -37,14 +37,14 @@ local function is_leased(id) return redis.call('ZSCORE', LEASES, id) end
 local function holds_lease(id, token) return is_leased(id) and tonumber(get(id, 'token')) == token end
 
 -- A proof starts from the top, so for a moment it has less to show than the job holds already.
-local function write_unless_behind(id, result, headline, worklist)
+local function write_unless_behind(id, result, headline, ...)
   if get(id, 'provisional') then
     local held, new = cjson.decode(get(id, 'headline')), cjson.decode(headline)
     local is_dearer = new.objective ~= 'transport' and new.cost.total > held.cost.total + 0.005
     local is_cheaper = new.objective ~= 'transport' and new.cost.total < held.cost.total - 0.005
     if is_dearer or not is_cheaper and new.seconds < held.seconds then return end
   end
-  write_result(job_key(id), result, headline, worklist)
+  write_result(job_key(id), result, headline, ...)
 end
 
 local function stop_sharing(id)

@@ -1,0 +1,1 @@
+"""What connects one morning to the next: outlooks, the network, changes, choices and the carrier."""

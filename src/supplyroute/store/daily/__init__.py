@@ -1,0 +1,1 @@
+"""Reads and writes what connects one morning to the next."""
