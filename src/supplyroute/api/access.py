@@ -10,7 +10,7 @@ from supplyroute.contracts.service.audit import Actor
 from supplyroute.contracts.service.keys import Grant, Keys
 
 # These are posted, but store nothing.
-READING_POSTS = ("/validate", "/evaluate", "/evaluate/export")
+READING_POSTS = ("/validate", "/evaluate", "/export")
 LONGEST_USER = 200
 
 

@@ -67,8 +67,8 @@ def create_app(settings: Settings) -> FastAPI:
         job_routes(jobs),
         batch_routes(intake, submissions, batches, settings),
         together_routes(intake, submissions, batches, jobs),
-        worklist_routes(connection, ledger),
-        download_routes(jobs, batches, ledger),
+        worklist_routes(ledger, jobs, settings),
+        download_routes(jobs, batches, ledger, settings),
         ledger_routes(ledger, jobs, settings),
         audit_routes(Audit(connection)),
     )

@@ -4,10 +4,13 @@ import zlib
 from collections.abc import AsyncGenerator
 
 from fastapi import Request
+from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
+from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.base.validation import Model, validate
 from supplyroute.sheets.cells import File
 from supplyroute.sheets.formats.archive import is_packed
 from supplyroute.sheets.formats.file_names import is_clutter
@@ -50,6 +53,12 @@ async def _form_files(request: Request, body: bytes) -> list[File]:
     if not files:
         raise _damaged("is a form with no file in it")
     return files
+
+
+async def read_input(model: type[Model], request: Request, max_bytes: int) -> Model:
+    """A JSON body, checked off the event loop."""
+    body = await read_body(request, max_bytes)
+    return await run_in_threadpool(lambda: validate(model, *read_json(body)))
 
 
 async def read_body(request: Request, limit: int) -> bytes:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from supplyroute.api.enacted_marks import voyages_of
@@ -27,30 +27,74 @@ from supplyroute.contracts.routing.reviews import Question
 from supplyroute.contracts.service.jobs import JobSummary
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.review import Review
+from supplyroute.store.daily.inputs import PartInputs
 from supplyroute.store.jobs import Jobs, StoredJob
 from supplyroute.store.ledger import EntryDraft, Ledger
 from supplyroute.store.posts import Posts
 
 
-def drafts_of(request: LoadEnactment, jobs: Jobs, ledger: Ledger) -> list[EntryDraft]:
-    """Raises every fault of the request at once."""
-    if request.job_id is None:
-        return _logged_by_part(request, jobs, ledger)
+class PartJob:
+    """A job of one part."""
 
-    job = jobs.get(request.job_id)
-    instance = _routing_instance(job, jobs)
-    faults: list[Fault] = []
-    if request.loads:
-        faults.append(fault(["loads"], None, "is for a joint job; give one part's moves in `decisions`"))
-    recommended = _recommended(job, request, faults)
-    own = _completed(instance, request.decisions, faults)
-    if faults:
-        raise invalid_input(faults)
+    def __init__(self, job: StoredJob, jobs: Jobs) -> None:
+        self._summary = job.summary
+        self._instance = _routing_instance(job, jobs)
+        self._decisions: list[dict[str, Any]] = json.loads(job.result or "{}").get("decisions", [])
+        swaps = [(move.get("reason") or {}).get("swap") for move in self._decisions]
+        self._swaps = {swap["id"]: Swap.model_validate(swap) for swap in swaps if swap}
 
-    return [
-        *(draft_of(request, instance, move, is_recommended=True) for move in recommended),
-        *(draft_of(request, instance, move, is_recommended=False) for move in own),
-    ]
+    def drafts(self, request: LoadEnactment) -> list[EntryDraft]:
+        """Raises every fault of the request at once."""
+        faults: list[Fault] = []
+        if request.loads:
+            faults.append(fault(["loads"], None, "is for a joint job; give one part's moves in `decisions`"))
+        recommended = self._recommended(request, faults)
+        own = _completed(self._instance, request.decisions, faults)
+        if faults:
+            raise invalid_input(faults)
+
+        return [
+            *(draft_of(request, self._instance, move, is_recommended=True) for move in recommended),
+            *(draft_of(request, self._instance, move, is_recommended=False) for move in own),
+        ]
+
+    def warnings(
+        self, _: LoadEnactment, entries: Sequence[LedgerEntry], ledger: Ledger
+    ) -> list[InputWarning]:
+        """The ledger records what was done, so it takes half a swap. But half a swap can lose money."""
+        just_entered = {entry.decision_id(entry.part) for entry in entries}
+        touched = [swap for swap in self._swaps.values() if just_entered.intersection(swap.decision_ids)]
+        if not touched:
+            return []
+
+        part = self._instance.label
+        moves = ledger.moves(part, self._instance.as_of, voyages_of(self._decisions))
+        entered = {move.decision_id(part) for move in moves}
+
+        warnings = []
+        for swap in touched:
+            lacking = [name for name in swap.decision_ids if name not in entered]
+            if lacking:
+                warnings.append(split_swap_warning(swap, lacking))
+        return warnings
+
+    def _recommended(self, request: Enactment, faults: list[Fault]) -> list[LoggedMove]:
+        """The job's decisions that the request names. A swap's id stands for all its moves."""
+        if not request.decision_ids:
+            return []
+        require_known_plan(self._summary, request.plan_id)
+
+        offered = {move["id"]: move for move in self._decisions}
+        members = {name: [name] for name in offered}
+        members |= {swap.id: swap.decision_ids for swap in self._swaps.values()}
+        chosen: list[str] = []
+        for index, name in enumerate(request.decision_ids):
+            if name in members:
+                chosen += members[name]
+            else:
+                message = f"unknown decision; {suggestion(name, members)}"
+                faults.append(fault(["decision_ids", index], name, message))
+        return [LoggedMove.model_validate(offered[name]) for name in dict.fromkeys(chosen)]
 
 
 def draft_of(
@@ -92,29 +136,10 @@ def split_swap_warning(swap: Swap, lacking: list[str]) -> InputWarning:
     return InputWarning(code="swap_split", path="decision_ids", message=message)
 
 
-def split_swaps(job: StoredJob, entries: list[LedgerEntry], ledger: Ledger) -> list[InputWarning]:
-    """The ledger records what was done, so it takes half a swap. But half a swap can lose money."""
-    just_entered = {entry.decision_id(entry.part) for entry in entries}
-    touched = [swap for swap in _swaps(job) if just_entered.intersection(swap.decision_ids)]
-    if not touched:
-        return []
-
-    result = json.loads(job.result or "{}")
-    moves = ledger.moves(result["part"], date.fromisoformat(result["as_of"]), voyages_of(result["decisions"]))
-    entered = {move.decision_id(result["part"]) for move in moves}
-
-    warnings = []
-    for swap in touched:
-        lacking = [name for name in swap.decision_ids if name not in entered]
-        if lacking:
-            warnings.append(split_swap_warning(swap, lacking))
-    return warnings
-
-
-def _logged_by_part(request: Enactment, jobs: Jobs, ledger: Ledger) -> list[EntryDraft]:
+def logged_by_part(request: Enactment, ledger: Ledger) -> list[EntryDraft]:
     """For moves that were made with no job."""
     part = str(request.part)
-    latest = _last_posted(part, jobs, ledger)
+    latest = _last_posted(part, ledger)
     drafts = []
     for move in request.decisions:
         completed = move.with_origin(latest.containers) if latest else move
@@ -123,18 +148,10 @@ def _logged_by_part(request: Enactment, jobs: Jobs, ledger: Ledger) -> list[Entr
     return drafts
 
 
-def _last_posted(part: str, jobs: Jobs, ledger: Ledger) -> RoutingInstance | None:
+def _last_posted(part: str, ledger: Ledger) -> RoutingInstance | None:
     """The part as its latest routing job has it, if it has one."""
     posts = Posts(ledger.connection, ROUTING.name).by_part.get(part)
-    if not posts:
-        return None
-    try:
-        document = json.loads(jobs.input(posts[0].job_id))
-    except ProblemError:  # it has just expired
-        return None
-    if posts[0].is_joint:
-        document = next(each for each in document["parts"] if each and each["part"]["id"] == part)
-    return RoutingInstance.model_validate(document)
+    return PartInputs(ledger.connection).read(RoutingInstance, part, posts[0]) if posts else None
 
 
 def _routing_instance(job: StoredJob, jobs: Jobs) -> RoutingInstance:
@@ -144,33 +161,6 @@ def _routing_instance(job: StoredJob, jobs: Jobs) -> RoutingInstance:
     if not isinstance(instance, RoutingInstance):
         raise invalid_input([fault(["job_id"], summary.id, f"is a job of {summary.kind}, not of routing")])
     return instance
-
-
-def _recommended(job: StoredJob, request: Enactment, faults: list[Fault]) -> list[LoggedMove]:
-    """The job's decisions that the request names. A swap's id stands for all its moves."""
-    if not request.decision_ids:
-        return []
-    require_known_plan(job.summary, request.plan_id)
-
-    offered = {move["id"]: move for move in _decisions(job)}
-    members = {name: [name] for name in offered} | {swap.id: swap.decision_ids for swap in _swaps(job)}
-    chosen: list[str] = []
-    for index, name in enumerate(request.decision_ids):
-        if name in members:
-            chosen += members[name]
-        else:
-            message = f"unknown decision; {suggestion(name, members)}"
-            faults.append(fault(["decision_ids", index], name, message))
-    return [LoggedMove.model_validate(offered[name]) for name in dict.fromkeys(chosen)]
-
-
-def _swaps(job: StoredJob) -> list[Swap]:
-    by_id = {}
-    for move in _decisions(job):
-        reason = move.get("reason") or {}
-        if swap := reason.get("swap"):
-            by_id[swap["id"]] = Swap.model_validate(swap)
-    return list(by_id.values())
 
 
 def _completed(
@@ -217,11 +207,6 @@ def _unknowns(move: LoggedMove, instance: RoutingInstance, index: int) -> Iterat
         yield fault(["decisions", index, "arrive"], None, "is required: the job does not have this move")
 
 
-def _decisions(job: StoredJob) -> list[dict[str, Any]]:
-    decisions: list[dict[str, Any]] = json.loads(job.result or "{}").get("decisions", [])
-    return decisions
-
-
 def _packing(move: LoggedMove, instance: RoutingInstance) -> dict[str, Any]:
     """The room that a transfer takes, which other parts' plans need to know."""
     part = instance.part
@@ -238,6 +223,7 @@ def _entry(request: Enactment, part: str, move: LoggedMove, details: dict[str, A
         enacted_at=datetime.now(UTC).replace(microsecond=0),
         job_id=request.job_id,
         note=request.note,
+        booking_reference=request.booking_reference,
         load_id=load_id_of(move),
         **move.model_dump() | details,
     )

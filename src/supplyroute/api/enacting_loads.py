@@ -62,7 +62,12 @@ class JointJob:
             raise invalid_input(faults)
         return drafts
 
-    def split_swaps(self, entries: Sequence[LedgerEntry], ledger: Ledger) -> list[InputWarning]:
+    def warnings(
+        self, request: LoadEnactment, entries: Sequence[LedgerEntry], ledger: Ledger
+    ) -> list[InputWarning]:
+        return self._split_swaps(entries, ledger) + self._overfull_loads(request, ledger)
+
+    def _split_swaps(self, entries: Sequence[LedgerEntry], ledger: Ledger) -> list[InputWarning]:
         just_entered = set(map(load_id_of, entries))
         warnings = []
         for swap in self._swaps.values():
@@ -71,7 +76,7 @@ class JointJob:
                 warnings += [split_swap_warning(swap, lacking)] if lacking else []
         return warnings
 
-    def overfull_loads(self, request: LoadEnactment, ledger: Ledger) -> list[InputWarning]:
+    def _overfull_loads(self, request: LoadEnactment, ledger: Ledger) -> list[InputWarning]:
         """Recommended loads whose room has gone to others since the plan was made."""
         parts = {content.decision_id for content in self._recommended(request.decision_ids, [])}
         warnings = []

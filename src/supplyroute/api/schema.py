@@ -2,7 +2,7 @@
 
 import operator
 from functools import reduce
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import FastAPI, Query
 from pydantic import BaseModel, Field, create_model
@@ -11,6 +11,8 @@ from pydantic.json_schema import models_json_schema
 from supplyroute.api.errors import MEDIA_TYPE
 from supplyroute.api.idempotency import describe_idempotency
 from supplyroute.contracts.base.problems import InputWarning, Problem
+from supplyroute.contracts.daily.choice import MoveChoice
+from supplyroute.contracts.daily.enacting_many import ManyMoves
 from supplyroute.contracts.joint.instance import GivenLoads
 from supplyroute.contracts.joint.ledger import LoadEnactment
 from supplyroute.contracts.kinds import KINDS, POSTED_KINDS
@@ -28,6 +30,7 @@ READING_WARNINGS_SCHEMA = {
     "description": "Only at the top of an input that was read from sheets: what was assumed.",
 }
 
+PartKind = Literal["routing", "allocation"]
 PageSize = Annotated[int, Query(ge=1, le=500)]
 Cursor = Annotated[str | None, Query(pattern=r"^[0-9]{1,15}$")]
 PartsPerPage = Annotated[int | None, Query(ge=1, le=500, description="Parts on a page. By default, all.")]
@@ -88,6 +91,7 @@ def complete_schema(app: FastAPI, *, needs_key: bool) -> None:
 
 def _add_bodies(document: dict[str, Any]) -> None:
     models: list[type[BaseModel]] = [Problem, BatchInput, Enactment, LoadEnactment, LedgerFile, GivenLoads]
+    models += [MoveChoice, ManyMoves]
     models += [kind.input for kind in POSTED_KINDS]
     _, bodies = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
     for kind in POSTED_KINDS:

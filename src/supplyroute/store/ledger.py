@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from itertools import chain, product
+from itertools import chain, combinations, product
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
@@ -124,6 +124,14 @@ class Ledger:
         """What this very request entered, if an API died before it could answer it."""
         return first_outcome(self._redis, LedgerChange)
 
+    def conflict(self, drafts: Sequence[EntryDraft]) -> str | None:
+        """Why they could not be enacted now, if they could not. Nothing is written."""
+        try:
+            self._settle_drafts(drafts, Actor())
+        except ProblemError as error:
+            return error.problem.detail
+        return None
+
     def merge(self, entries: Sequence[LedgerEntry], actor: Actor) -> LedgerChange:
         """Adds an export's entries under their own ids. Raises if one conflicts with an entry."""
         return self._write(lambda: self._settle_export(entries), "import", actor)
@@ -154,10 +162,13 @@ class Ledger:
     def _refuse_second_ways(self, new_entries: Sequence[LedgerEntry]) -> None:
         """A container goes one way, whichever part it is rerouted for."""
         new = reroutes_by_container(new_entries)
+        for entries in new.values():
+            for entry, other in combinations(entries, 2):
+                if _is_second_way(entry, other):
+                    raise _rerouted_twice(entry)
         for key, stored in self._reroutes(new.keys()).items():
             for entry, old in product(new.get(key, ()), stored):
-                is_same_box = may_share(entry.part, old.part) and not _is_another_voyage(entry, old)
-                if is_same_box and not old.does_the_same(entry):
+                if _is_second_way(entry, old):
                     raise _conflict(old, whose=f" of part {old.part}")
 
     def _free_id(self, decision_id: str, besides: Container[str]) -> str:
@@ -301,6 +312,11 @@ def _is_another_move(draft: EntryDraft, old: LedgerEntry) -> bool:
     known = draft.known.get(old.id)
     was_known = known is not None and known.does_the_same(old) and old.job_id != entry.job_id
     return was_known and (draft.is_recommended or differs or entry.reference is not None)
+
+
+def _is_second_way(entry: LedgerEntry, other: LedgerEntry) -> bool:
+    is_same_box = may_share(entry.part, other.part) and not _is_another_voyage(entry, other)
+    return is_same_box and not other.does_the_same(entry)
 
 
 def _is_another_voyage(entry: LedgerEntry, old: LedgerEntry) -> bool:

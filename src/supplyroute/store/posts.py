@@ -70,6 +70,17 @@ class Posts:
         """By part, but for those that have been taken off the worklist."""
         return {part: posts[0] for part, posts in sorted(self.by_part.items()) if not posts[0].is_taken_off}
 
+    def of_earlier_day(self) -> dict[str, Post]:
+        """By part: the last plan that was posted for a day before that of its latest plan."""
+        found = {}
+        for part, posts in self.by_part.items():
+            planned = [post for post in posts if post.as_of and post.state != "failed"]
+            for post in planned[1:]:
+                if (post.as_of or date.max) < (planned[0].as_of or date.min):
+                    found[part] = post
+                    break
+        return found
+
     def newest_day(self) -> date | None:
         return max((post.as_of for post in self.latest().values() if post.as_of), default=None)
 

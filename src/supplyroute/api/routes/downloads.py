@@ -4,13 +4,17 @@ import json
 import re
 from typing import Any, Literal
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Depends, Response
 
+from supplyroute.api.daily.chosen_exports import Wanted, wanted_pages, wanted_reader
 from supplyroute.api.enacted_marks import marked_result
-from supplyroute.api.schema import Provisional
+from supplyroute.api.schema import PartKind, Provisional, takes
 from supplyroute.api.worklist_exports import batch_pages
 from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.daily.choice import MoveChoice
 from supplyroute.contracts.kinds import KINDS
+from supplyroute.contracts.service.settings import Settings
+from supplyroute.contracts.service.worklist import Worklist
 from supplyroute.sheets.formats.saving import XLSX_TYPE, Page, csv_bytes, xlsx_bytes
 from supplyroute.sheets.kinds import result_pages
 from supplyroute.sheets.template_kinds import TemplateKind
@@ -36,8 +40,9 @@ def _attachment(name: str, file_format: FileFormat, content: bytes) -> Response:
     return Response(content, 200, headers, XLSX_TYPE if file_format == "xlsx" else "text/csv")
 
 
-def download_routes(jobs: Jobs, batches: Batches, ledger: Ledger) -> APIRouter:
+def download_routes(jobs: Jobs, batches: Batches, ledger: Ledger, settings: Settings) -> APIRouter:
     worklists = Worklists(ledger)
+    asked = Depends(wanted_reader(settings.max_body_bytes))
     router = APIRouter(
         prefix="/v1", tags=["spreadsheets"], default_response_class=Response, responses=DOWNLOAD
     )
@@ -46,18 +51,60 @@ def download_routes(jobs: Jobs, batches: Batches, ledger: Ledger) -> APIRouter:
     def get_template(kind: TemplateKind = "routing") -> Response:  # type: ignore[valid-type]
         return _attachment(f"supplyroute-{kind}", "xlsx", template(kind)[0][1])
 
-    @router.get("/jobs/{id}/export", summary="Get a job's plan", operation_id="export_job")
-    def export_job(id: str, format: FileFormat = "xlsx") -> Response:
+    def export_worklist(
+        wanted: Wanted = asked,
+        kind: PartKind = "routing",
+        format: FileFormat = "xlsx",
+        provisional: Provisional = False,
+    ) -> Response:
+        return of_list("worklist", Worklists(ledger, provisional=provisional).latest(kind), wanted, format)
+
+    def export_job(id: str, wanted: Wanted = asked, format: FileFormat = "xlsx") -> Response:
         if (job := jobs.get(id)).result is None:
             raise ProblemError(problem("no-plan", 409, f"The job has no plan: it is {job.summary.state}."))
+        name = f"plan-{job.summary.label}"
+        if not wanted.is_whole_plan:
+            standing = Worklists(ledger, provisional=True).of_job(id)
+            if not standing.parts:
+                raise _no_moves(f"This {job.summary.kind} job has")
+            return of_list(name, standing, wanted, format)
+
         kind = KINDS[job.summary.kind]
         plan = marked_result(kind, json.loads(job.result), ledger, worklists.of_job(id))
-        return download(f"plan-{job.summary.label}", result_pages(kind, [plan]), format)
+        return download(name, result_pages(kind, [plan]), format)
 
-    @router.get("/batches/{id}/export", summary="Get a batch's worklist", operation_id="export_batch")
-    def export_batch(id: str, format: FileFormat = "xlsx", provisional: Provisional = False) -> Response:
+    def export_batch(
+        id: str, wanted: Wanted = asked, format: FileFormat = "xlsx", provisional: Provisional = False
+    ) -> Response:
         batch = batches.get(id, provisional=provisional)
         name = "worklist" if batch.kind in KINDS_WITH_DECISIONS else batch.kind
-        return download(name, batch_pages(batch, jobs), format)
+        if wanted.is_whole_plan:
+            return download(name, batch_pages(batch, jobs), format)
+        if batch.kind not in KINDS_WITH_DECISIONS:
+            raise _no_moves(f"A batch of {batch.kind} has")
+        own_jobs = [item.job for item in batch.items if item.job]
+        listing = Worklist(jobs=own_jobs, worklist=batch.worklist, as_of=batch.as_of, parts=batch.parts)
+        return of_list(name, listing, wanted, format)
+
+    def of_list(name: str, listing: Worklist, wanted: Wanted, file_format: FileFormat) -> Response:
+        name = f"carrier-{listing.as_of or 'sheet'}" if wanted.view == "carrier" else name
+        return download(name, wanted_pages(listing, wanted, file_format, jobs), file_format)
+
+    for path, export, what in (
+        ("/worklist/export", export_worklist, "each part's latest decisions"),
+        ("/jobs/{id}/export", export_job, "a job's plan"),
+        ("/batches/{id}/export", export_batch, "a batch's worklist"),
+    ):
+        router.get(path, summary=f"Get {what}", operation_id=export.__name__)(export)
+        router.post(
+            path,
+            summary=f"Get chosen moves of {what}",
+            operation_id=f"{export.__name__}_moves",
+            openapi_extra=takes(MoveChoice, {"due_within": 0}),
+        )(export)
 
     return router
+
+
+def _no_moves(subject: str) -> ProblemError:
+    return ProblemError(problem("no-moves-to-choose", 409, f"{subject} no settled moves to choose from."))

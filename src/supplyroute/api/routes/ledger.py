@@ -8,16 +8,16 @@ from fastapi.concurrency import run_in_threadpool
 
 from supplyroute.api.access import CurrentActor
 from supplyroute.api.body import read_body
-from supplyroute.api.enacting import drafts_of, split_swaps
-from supplyroute.api.enacting_loads import JointJob
+from supplyroute.api.daily.enacting_many import open_job
+from supplyroute.api.enacting import logged_by_part
 from supplyroute.api.schema import PageSize, takes
 from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.validation import validate
 from supplyroute.contracts.joint.ledger import LoadEnactment, TakenLoad
-from supplyroute.contracts.kinds import JOINT_ROUTING
 from supplyroute.contracts.routing.ledger import LedgerChange, LedgerEntry, LedgerFile, LedgerPage
 from supplyroute.contracts.service.audit import Actor
 from supplyroute.contracts.service.settings import Settings
+from supplyroute.store.daily.tracking import read_tracking
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
 
@@ -48,16 +48,11 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
 
     def enter(body: bytes, actor: Actor) -> LedgerChange:
         request = validate(LoadEnactment, *read_json(body))
-        job = jobs.summary(request.job_id) if request.job_id else None
-        earlier = ledger.enacted_already()  # the job may have another plan by now
-        if job and job.kind == JOINT_ROUTING.name:
-            joint_job = JointJob(job, jobs)
-            change = earlier or ledger.enact(joint_job.drafts(request), actor)
-            warnings = joint_job.split_swaps(change.entries, ledger)
-            warnings += joint_job.overfull_loads(request, ledger)
-        else:
-            change = earlier or ledger.enact(drafts_of(request, jobs, ledger), actor)
-            warnings = split_swaps(jobs.get(job.id), change.entries, ledger) if job else []
+        job = open_job(request.job_id, jobs) if request.job_id else None
+        change = ledger.enacted_already()  # the job may have another plan by now
+        if change is None:
+            change = ledger.enact(job.drafts(request) if job else logged_by_part(request, ledger), actor)
+        warnings = job.warnings(request, change.entries, ledger) if job else []
 
         entry_ids = [entry.id for entry in change.entries]
         logger.info("Enacted", extra={"job_id": request.job_id, "entries": entry_ids})
@@ -82,7 +77,8 @@ def ledger_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
 
     @router.get("", summary="List entries, the last to arrive first", operation_id="list_ledger")
     def list_entries(part: PartFilter = None, limit: PageSize = 100, cursor: str | None = None) -> LedgerPage:
-        return ledger.page(part, limit, cursor)
+        page = ledger.page(part, limit, cursor)
+        return page.model_copy(update={"tracking": read_tracking(ledger, page.entries)})
 
     @router.get("/export", summary="Export the ledger", operation_id="export_ledger")
     def export(part: PartFilter = None) -> LedgerFile:

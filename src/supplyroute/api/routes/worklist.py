@@ -1,27 +1,33 @@
 """The routes that say where every part stands, whichever batch or job last planned it."""
 
-from typing import Annotated, Literal
+import logging
+from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 
 from supplyroute.api.access import CurrentActor
-from supplyroute.api.routes.downloads import DOWNLOAD, FileFormat, download
-from supplyroute.api.schema import PartsPerPage, Provisional
-from supplyroute.api.worklist_exports import latest_pages
+from supplyroute.api.body import read_input
+from supplyroute.api.daily.enacting_many import enact_many
+from supplyroute.api.schema import PartKind, PartsPerPage, Provisional, takes
+from supplyroute.contracts.daily.enacting_many import ManyMoves
+from supplyroute.contracts.daily.network import NetworkView
+from supplyroute.contracts.routing.ledger import LedgerChange
+from supplyroute.contracts.service.settings import Settings
 from supplyroute.contracts.service.worklist import JobWorklist, Worklist
-from supplyroute.store.connection import Connection
+from supplyroute.store.daily.network import read_network
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.worklist import Worklists
 
-PartKind = Literal["routing", "allocation"]
 PartNumber = Annotated[str, Query(description="The part number.")]
 PartCursor = Annotated[str | None, Query(pattern=r"^([0-9a-f]{2})+$")]
 
+logger = logging.getLogger(__name__)
 
-def worklist_routes(connection: Connection, ledger: Ledger) -> APIRouter:
+
+def worklist_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter:
     worklists = Worklists(ledger)
-    jobs = Jobs(connection)
     router = APIRouter(prefix="/v1", tags=["worklist"])
 
     @router.get(
@@ -43,16 +49,25 @@ def worklist_routes(connection: Connection, ledger: Ledger) -> APIRouter:
         return worklists.latest(kind)
 
     @router.get(
-        "/worklist/export",
-        summary="Get those decisions as a spreadsheet",
-        operation_id="export_worklist",
-        response_class=Response,
-        responses=DOWNLOAD,
+        "/worklist/network", summary="Get sites against weeks, and vessels", operation_id="get_network"
     )
-    def export_worklist(
-        kind: PartKind = "routing", format: FileFormat = "xlsx", provisional: Provisional = False
-    ) -> Response:
-        return download("worklist", latest_pages(get_worklist(kind, provisional), jobs), format)
+    def get_network(kind: PartKind = "routing", provisional: Provisional = False) -> NetworkView:
+        return read_network(ledger, kind, provisional=provisional)
+
+    @router.post(
+        "/worklist/enact",
+        summary="Enact moves of many parts, all or none",
+        operation_id="enact_many",
+        status_code=201,
+        responses={200: {"model": LedgerChange, "description": "They were all in the ledger already."}},
+        openapi_extra=takes(ManyMoves, {"moves": [{"job_id": "JOB", "id": "DECISION"}], "note": "By phone"}),
+    )
+    async def enact(request: Request, response: Response, actor: CurrentActor) -> LedgerChange:
+        moves = await read_input(ManyMoves, request, settings.max_body_bytes)
+        change = await run_in_threadpool(enact_many, moves, actor, jobs, ledger)
+        logger.info("Enacted", extra={"entries": [entry.id for entry in change.entries]})
+        response.status_code = 201 if change.added else 200
+        return change
 
     @router.get(
         "/jobs/{id}/worklist", summary="Get where one job's plan stands", operation_id="get_job_worklist"

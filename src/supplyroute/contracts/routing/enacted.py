@@ -9,10 +9,16 @@ from supplyroute.contracts.planning.container_numbers import container_key, is_s
 from supplyroute.contracts.planning.delays import if_ever_off
 from supplyroute.contracts.planning.instance import PartInstance
 from supplyroute.contracts.planning.transport import Container, PortRoute, Transfer
-from supplyroute.contracts.routing.ledger import VOYAGE_DAYS, AppliedEntry, EnactedMove
+from supplyroute.contracts.routing.ledger import VOYAGE_DAYS, AppliedEntry, EnactedMove, TrackingState
 from supplyroute.contracts.routing.matching import Matching
 
 MAX_TRACKING_LAG_DAYS = 7
+DISAGREEMENTS = (
+    "enacted_site_unknown",
+    "enacted_container_missing",
+    "enacted_overruled",
+    "enacted_quantity_differs",
+)
 
 
 class Supply:
@@ -25,6 +31,10 @@ class Supply:
         self.paid_fees: set[tuple[str, str, str | None]] = set()  # by bill, new site and mode
         self.applied: list[AppliedEntry] = []
         self.warnings: list[InputWarning] = []
+        # By entry. A move that was due by now has arrived, unless the data says otherwise below.
+        self.states: dict[str, TrackingState] = {
+            move.id: "arrived" if move.arrive < instance.as_of else "waiting" for move in enacted
+        }
 
         self._instance = instance
         self._as_of = instance.as_of
@@ -123,6 +133,7 @@ class Supply:
             )
             self._warn(move, "enacted_quantity_differs", text)
 
+        self.states[move.id] = "shown" if is_shown else "waiting"
         if is_shown:
             return row
         self._note(move, "rerouted", f"{row.id} goes to {move.to} by {move.mode}, arriving on {arrive}.")
@@ -187,6 +198,7 @@ class Supply:
         matching = Matching(moves, rows, self._as_of)
         for move in moves:
             if move.id in matching.shown:
+                self.states[move.id] = "shown"
                 own_rows = {place: rows[place] for place in matching.shown[move.id]}
                 erp_units, ledger_units = matching.quantities(move)
                 self._follow_erp(move, own_rows, erp_units, ledger_units)
@@ -227,11 +239,15 @@ class Supply:
     def _note(
         self, move: EnactedMove, effect: Literal["rerouted", "committed", "arrived"], text: str
     ) -> None:
+        if effect == "arrived":
+            self.states[move.id] = "arrived"
         if move.enacted_for:
             text += f" It was rerouted for part {move.enacted_for}."
         self.applied.append(AppliedEntry(id=move.id, effect=effect, message=text))
 
     def _warn(self, move: EnactedMove, code: str, text: str) -> None:
+        if code in DISAGREEMENTS:
+            self.states[move.id] = "differs"
         whose = f" of part {move.enacted_for}" if move.enacted_for else ""
         message = f"Ledger entry {move.id}{whose} {text}."
         self.warnings.append(InputWarning(code=code, path=self._paths[move.id], message=message))

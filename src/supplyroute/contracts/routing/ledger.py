@@ -25,6 +25,8 @@ KEPT_DAYS = 60
 MAX_ENACTED_AT_ONCE = 1000
 
 Note = Annotated[str, Field(strict=True, max_length=2000)]
+BOOKING_REFERENCE = "Your or the carrier's reference for the booking. Tracking is never matched by it."
+TrackingState = Literal["waiting", "shown", "arrived", "differs", "unknown"]
 
 
 class LoggedMove(CopiedMove):
@@ -114,6 +116,7 @@ class LedgerEntry(EnactedMove):
     job_id: Name | None = Field(None, description="The job it came from; null for one logged by hand.")
     replaces: Name | None = Field(None, description="The decision that it was edited from, if any.")
     note: Note | None = Field(None, description="Your own words, such as who did it.")
+    booking_reference: Name | None = Field(None, description=BOOKING_REFERENCE)
     load_id: Name | None = Field(None, description="The box, truck or milk run that carries it.")
     pallets: Count | None = Field(
         None, description="A transfer's whole pallets, if its part's size is known."
@@ -153,6 +156,7 @@ class Enactment(JobInput):
         [], max_length=MAX_ENACTED_AT_ONCE, description="Other moves, or edited ones."
     )
     note: Note | None = Field(None, description="Your own words, such as who did it.")
+    booking_reference: Name | None = Field(None, description=BOOKING_REFERENCE)
 
     @classmethod
     def cross_check(cls, document: Row) -> Iterator[Fault]:
@@ -205,11 +209,23 @@ class LedgerFile(JobInput):
         return reroutes_by_container(self.entries)
 
 
+class EntryTracking(Output):
+    """Whether the latest data of an entry's part has caught up with it."""
+
+    state: TrackingState = Field(
+        description="The data has it `shown`, is `waiting` to, or `differs` from it; or it has `arrived`."
+    )
+    as_of: date | None = Field(description="The day of that data.")
+    job_id: str | None = Field(description="The job that has that data.")
+    message: str = Field(description="The same in words.")
+
+
 class LedgerPage(Output):
     """Entries, the last to arrive first."""
 
     entries: list[LedgerEntry] = Field(description="The entries on this page.")
     next_cursor: str | None = Field(description="Pass as `cursor` for the next page; null on the last.")
+    tracking: dict[str, EntryTracking] = Field({}, description="For each of those entries, by its id.")
 
 
 class LedgerChange(Output):
