@@ -1,6 +1,6 @@
 """Reads what it takes to say where plans stand: their decisions, their footprints and the ledger."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -25,7 +25,7 @@ from supplyroute.store.audit import record_text
 from supplyroute.store.daily import extracts
 from supplyroute.store.jobs import SUMMARY_FIELDS, Jobs, job_key, job_not_found, job_summary
 from supplyroute.store.ledger import EntriesWanted, Ledger
-from supplyroute.store.posts import Posts
+from supplyroute.store.posts import Post, Posts
 from supplyroute.store.results import WORKLIST_FIELDS, worklists
 
 DECISIONS = TypeAdapter(list[Advice])
@@ -102,8 +102,12 @@ class Worklists:
         )
 
     def latest_plans(self, posts: Posts, besides: Collection[str] = ()) -> list[ListedJob]:
-        """By part. One whose latest job is a joint one has its share of that."""
-        latest = {part: post for part, post in posts.latest().items() if part not in besides}
+        return self.plans_of(
+            {part: post for part, post in posts.latest().items() if part not in besides}, posts
+        )
+
+    def plans_of(self, latest: Mapping[str, Post], posts: Posts) -> list[ListedJob]:
+        """In order of part. One whose post is a joint job has its share of that."""
         job_ids = list(dict.fromkeys(post.job_id for post in latest.values()))
 
         plans = []

@@ -10,11 +10,13 @@ from supplyroute.api.access import CurrentActor
 from supplyroute.api.body import read_input
 from supplyroute.api.daily.enacting_many import enact_many
 from supplyroute.api.schema import PartKind, PartsPerPage, Provisional, takes
+from supplyroute.contracts.daily.changes import Changes
 from supplyroute.contracts.daily.enacting_many import ManyMoves
 from supplyroute.contracts.daily.network import NetworkView
 from supplyroute.contracts.routing.ledger import LedgerChange
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.contracts.service.worklist import JobWorklist, Worklist
+from supplyroute.store.daily.changes import read_changes
 from supplyroute.store.daily.network import read_network
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
@@ -47,6 +49,12 @@ def worklist_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter
     def take_off(part: PartNumber, actor: CurrentActor, kind: PartKind = "routing") -> Worklist:
         worklists.take_off(kind, part, actor)
         return worklists.latest(kind)
+
+    @router.get(
+        "/worklist/changes", summary="Get what has changed since the day before", operation_id="get_changes"
+    )
+    def get_changes(kind: PartKind = "routing", provisional: Provisional = False) -> Changes:
+        return read_changes(ledger, kind, provisional=provisional)
 
     @router.get(
         "/worklist/network", summary="Get sites against weeks, and vessels", operation_id="get_network"
