@@ -1,4 +1,7 @@
 import socket
+import subprocess
+import sys
+import tempfile
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -6,7 +9,8 @@ import httpx
 import pytest
 import redis
 
-from supplyroute.store.embedded import server_program
+from supplyroute.store.server.embedded import server_program
+from supplyroute.store.server.scratch import scratch_folder
 from tests.instances import endless, quick
 from tests.processes import COMMAND, SERVER, SERVERS, Process, environment, is_gone, run, tool, until
 
@@ -41,16 +45,35 @@ def test_ctrl_c_leaves_no_process_and_the_next_start_has_every_job(tmp_path):
         assert until(lambda: api.poll(running)["state"] == "running")
 
 
-def test_killing_serve_ends_its_children_and_loses_no_job(tmp_path):
-    with serve(tmp_path) as service, closing(service.client()) as api:
+def test_killing_serve_ends_its_children_loses_no_job_and_leaves_no_folder(tmp_path_factory):
+    tmp_path, temporary = map(tmp_path_factory.mktemp, ("data", "temporary"))
+    with serve(tmp_path, TMPDIR=str(temporary)) as service, closing(service.client()) as api:
         job = api.submit(endless(seconds=2))
         api.first_plan(job)
         family = service.descendants()
         service.popen.kill()
         assert until(lambda: all(map(is_gone, family)))
+    assert list(temporary.iterdir()) == []
 
     with serve(tmp_path) as service, closing(service.client()) as api:
         assert api.finish(job)["state"] == "succeeded"
+
+
+def test_the_scratch_folder_of_a_killed_process_is_removed_and_no_other(tmp_path, monkeypatch):
+    (unmarked := tmp_path / "supplyroute-mine").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    script = f"from {scratch_folder.__module__} import *\nwith scratch_folder() as f: print(f); input()"
+    env = environment() | {"TMPDIR": str(tmp_path)}
+    with Process(sys.executable, "-u", "-c", script, env=env, stdin=subprocess.PIPE) as other:
+        in_use = Path(other.popen.stdout.readline().strip())
+        with scratch_folder() as own:
+            assert set(tmp_path.iterdir()) == {unmarked, in_use, own}
+    other.popen.stdin.close()
+
+    assert in_use.exists()
+    with scratch_folder():
+        pass
+    assert list(tmp_path.iterdir()) == [unmarked]
 
 
 def test_killing_the_whole_stack_loses_no_job_and_no_ledger_entry_even_with_a_torn_last_write(tmp_path):

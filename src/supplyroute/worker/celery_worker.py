@@ -2,6 +2,8 @@
 
 import logging
 import mmap
+import multiprocessing
+import tempfile
 import warnings
 from functools import cache
 from pathlib import Path
@@ -57,6 +59,8 @@ def run_worker(settings: Settings, slots: int, alive_file: Path | None) -> int:
     signals.worker_shutting_down.connect(stop, weak=False)
     # Celery warns against root because of pickle, which is not accepted here.
     warnings.filterwarnings("ignore", category=SecurityWarning)
+    # The pool's shared memory is a file that is unlinked at once. A folder made for it would outlast a kill.
+    multiprocessing.current_process()._config["tempdir"] = tempfile.gettempdir()  # type: ignore[attr-defined]
 
     worker = app.Worker(
         concurrency=slots,

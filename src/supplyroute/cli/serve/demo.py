@@ -1,13 +1,12 @@
 """One part through the real service, from start to finish."""
 
 import os
-import tempfile
-from pathlib import Path
 
 import supplyroute
 from supplyroute.cli.run.outputs import print_result
 from supplyroute.cli.serve.stack import interrupt_once, running_stack
 from supplyroute.contracts.service.settings import PREFIX, Settings
+from supplyroute.store.server.scratch import scratch_folder
 
 
 def run_demo() -> None:
@@ -17,8 +16,8 @@ def run_demo() -> None:
         del os.environ[name]
     settings = Settings(log_level="warning")
     with (
-        tempfile.TemporaryDirectory(prefix="supplyroute-") as data_dir,
-        running_stack(settings, "127.0.0.1", 0, Path(data_dir), workers=1) as (url, _),
+        scratch_folder() as data_dir,
+        running_stack(settings, "127.0.0.1", 0, data_dir, workers=1) as (url, _),
         supplyroute.Client(url) as service,
     ):
         print(f"Started the API, a Celery worker and the store at {url}", flush=True)

@@ -13,10 +13,25 @@ from supplyroute.cli.serve.listener import listen, url_of
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.connection import Connection
-from supplyroute.store.embedded import embedded_server
+from supplyroute.store.server.embedded import embedded_server
 
 COMMAND = [sys.executable, "-P", "-m", "supplyroute"]
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+@contextmanager
+def running_store(data_dir: Path) -> Iterator[tuple[str, Child]]:
+    """Gives the embedded server's URL and its process, once it answers."""
+    with (
+        embedded_server(data_dir) as server,
+        closing(Child("store", server.command, dict(os.environ), [server.lock])) as store,
+    ):
+        while not server.is_ready():
+            if not store.is_alive:
+                detail = f"The store did not start; {server.log} says why."
+                raise ProblemError(problem("store-failed", 500, detail))
+            time.sleep(0.02)
+        yield server.url, store
 
 
 @contextmanager
@@ -34,17 +49,9 @@ def running_stack(
         listener = stack.enter_context(listen(settings, host, port))
         children = []
         if settings.redis_url is None:
-            server = stack.enter_context(embedded_server(data_dir))
-            children.append(
-                stack.enter_context(closing(Child("store", server.command, environment, [server.lock])))
-            )
-            while not server.is_ready():
-                if not children[0].is_alive:
-                    raise ProblemError(
-                        problem("store-failed", 500, f"The store did not start; {server.log} says why.")
-                    )
-                time.sleep(0.02)
-            environment = environment | {"SUPPLYROUTE_REDIS_URL": server.url}
+            url, store = stack.enter_context(running_store(data_dir))
+            children.append(store)
+            environment = environment | {"SUPPLYROUTE_REDIS_URL": url}
         for name, options, fds in (
             ("worker", ["--workers", str(workers)], []),
             ("api", ["--fd", str(listener.fileno())], [listener.fileno()]),
