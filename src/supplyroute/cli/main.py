@@ -11,10 +11,11 @@ import typer
 from supplyroute.cli.commands import ledger, oversight, routing, sheets, warehouse
 from supplyroute.cli.commands.flags import Workers
 from supplyroute.cli.commands.kinds import add_missing_commands
-from supplyroute.contracts.base.problems import ProblemError
+from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.kinds import POSTED_KINDS
 from supplyroute.examples import DELAYS, PLAN, example_text
 from supplyroute.library.solving import CORES
+from supplyroute.report.files import bad_output
 from supplyroute.report.terminal import print_problem
 
 if TYPE_CHECKING:
@@ -27,6 +28,12 @@ Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 picks a free one.")]
 AllowNoKeys = Annotated[
     bool, typer.Option("--allow-no-keys", help="Listen beyond loopback even though there is no API key.")
+]
+StoreDir = Annotated[
+    Path | None,
+    typer.Option(
+        help="The data folder, if SUPPLYROUTE_REDIS_URL is not set.", show_default="that of `serve`"
+    ),
 ]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -112,6 +119,40 @@ def worker(
     from supplyroute.worker.celery_worker import run_worker
 
     raise typer.Exit(run_worker(_service_settings(), workers, alive_file))
+
+
+@app.command()
+def backup(
+    file: Annotated[Path, typer.Argument(help="The file to write, or `-` for standard output.")],
+    data_dir: StoreDir = None,
+    force: sheets.Force = False,
+) -> None:
+    """Copy every job, the ledger and all else in the store to a file. The service may be running."""
+    from supplyroute.cli.serve.backup import STANDARD_STREAM, back_up
+
+    if file != STANDARD_STREAM and file.exists() and not (force and file.is_file()):
+        raise bad_output(f"{file} is already there; pass --force to replace a file.")
+    back_up(*_store_to_copy(data_dir), file)
+
+
+@app.command()
+def restore(
+    file: Annotated[Path, typer.Argument(help="A file that `backup` wrote, or `-` for standard input.")],
+    data_dir: StoreDir = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Discard all that the store holds.")] = False,
+) -> None:
+    """Load a backup into an empty store, whole or not at all."""
+    from supplyroute.cli.serve.backup import restore
+
+    restore(*_store_to_copy(data_dir), file, replace=replace)
+
+
+def _store_to_copy(data_dir: Path | None) -> tuple["Settings", Path]:
+    settings = _service_settings()
+    if data_dir and settings.redis_url:
+        detail = "--data-dir and SUPPLYROUTE_REDIS_URL name two stores. Give only one."
+        raise ProblemError(problem("store-ambiguous", 422, detail))
+    return settings, (data_dir or DATA_DIR).expanduser()
 
 
 def _service_settings(allow_no_keys: bool = False) -> "Settings":

@@ -55,10 +55,10 @@ def below(cursor: int | None) -> str:
 
 
 class Connection:
-    def __init__(self, settings: Settings, *, waits_for_replicas: bool = True) -> None:
+    def __init__(self, settings: Settings, *, waits_for_replicas: bool = True, **options: Any) -> None:
         """A worker does not wait for replicas: what it writes can be worked out again."""
         min_replicas = settings.redis_min_replicas if waits_for_replicas else 0
-        self.redis: Any = Client(primary_of(settings), min_replicas)
+        self.redis: Any = Client(primary_of(settings), min_replicas, **options)
         self._settings = {
             "job_ttl": settings.job_ttl_seconds,
             "cache_ttl": settings.cache_ttl_seconds,

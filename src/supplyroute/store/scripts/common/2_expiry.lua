@@ -50,7 +50,9 @@ local function cached_result_id(hash, spare_id)
     redis.call('RENAME', format_1_key(hash), result_key(spare_id))
     cache_until(hash, spare_id, expiry)
   end
-  return redis.call('HGET', cached_key(hash), 'result_id')
+  local result_id = redis.call('HGET', cached_key(hash), 'result_id')
+  -- A backup lacks a result that was replaced while it was being taken.
+  return result_id and redis.call('EXISTS', result_key(result_id)) == 1 and result_id
 end
 
 local function expire(key, id, seconds)
