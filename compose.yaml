@@ -17,8 +17,10 @@ services:
     <<: *service
     environment:
       SUPPLYROUTE_REDIS_URL: *redis-url
+      SUPPLYROUTE_WEBHOOKS: ${SUPPLYROUTE_WEBHOOKS:-}
       SUPPLYROUTE_API_KEYS: ${SUPPLYROUTE_API_KEYS:?set it in .env}
       SUPPLYROUTE_READ_ONLY_API_KEYS: ${SUPPLYROUTE_READ_ONLY_API_KEYS:-}
+      SUPPLYROUTE_PROXY_KEY_NAMES: ${SUPPLYROUTE_PROXY_KEY_NAMES:-}
     ports: ["127.0.0.1:8000:8000"]
     healthcheck:
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz')"]
@@ -29,6 +31,7 @@ services:
     command: [worker]
     environment:
       SUPPLYROUTE_REDIS_URL: *redis-url
+      SUPPLYROUTE_WEBHOOKS: ${SUPPLYROUTE_WEBHOOKS:-}
     stop_grace_period: 30s
 
   redis:

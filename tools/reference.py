@@ -70,6 +70,7 @@ SETTING_PURPOSES = {
     "proxy_key_names": "The names of the keys whose holders may name the user, separated by commas",
     "user_header": "The header in which they name the user",
     "api_key": "The key that is sent to a service",
+    "webhooks": "The endpoints that are [sent events](../operations/webhooks.md), as JSON",
     "log_level": "The least severe events to log",
     "log_format": "The form of the log. `auto` is text on a terminal, and JSON elsewhere",
 }

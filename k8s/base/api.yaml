@@ -31,6 +31,9 @@ spec:
           envFrom:
             - configMapRef: {name: supplyroute-settings}
           env:
+            - name: SUPPLYROUTE_WEBHOOKS
+              valueFrom:
+                secretKeyRef: {name: supplyroute, key: webhooks, optional: true}
             - name: REDIS_PASSWORD
               valueFrom:
                 secretKeyRef: {name: supplyroute, key: redis-password}

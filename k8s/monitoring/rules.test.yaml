@@ -118,6 +118,20 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: Most routing plans are proved to no better than 10%.}
+  - name: one endpoint takes no webhooks
+    interval: 1m
+    input_series:
+      - {series: 'supplyroute_webhook_oldest_seconds{endpoint="erp", instance="a"}', values: 0+60x40}
+      - {series: 'supplyroute_webhook_oldest_seconds{endpoint="erp", instance="b"}', values: 0+60x40}
+      - {series: 'supplyroute_webhook_oldest_seconds{endpoint="busy", instance="a"}', values: 20x40}
+    alert_rule_test:
+      - eval_time: 25m
+        alertname: SupplyrouteWebhooksStuck
+      - eval_time: 35m
+        alertname: SupplyrouteWebhooksStuck
+        exp_alerts:
+          - exp_labels: {severity: warning, endpoint: erp}
+            exp_annotations: {summary: An event for erp has waited for half an hour.}
   - name: requests are turned away
     interval: 1m
     input_series:

@@ -48,6 +48,10 @@ groups:
           and sum(max by (solver) (increase(supplyroute_solve_gap_ratio_count{kind="routing"}[2h]))) >= 10
         labels: {severity: warning}
         annotations: {summary: Most routing plans are proved to no better than 10%.}
+      - alert: SupplyrouteWebhooksStuck
+        expr: max by (endpoint) (supplyroute_webhook_oldest_seconds) > 1800
+        labels: {severity: warning}
+        annotations: {summary: "An event for {{ $labels.endpoint }} has waited for half an hour."}
       - alert: SupplyrouteApiErrors
         expr: |
           sum(rate(supplyroute_http_request_seconds_count{route=~"/v1/.*", status=~"5..|429"}[5m]))

@@ -8,6 +8,7 @@ import httpx
 import pytest
 import yaml
 
+from tests.api.erp.receiver import SECRET
 from tests.instances import endless, quick
 from tests.processes import Process, free_port, tool, until
 
@@ -56,7 +57,9 @@ def test_prometheus_scrapes_two_replicas_and_every_dashboard_query_has_data(stor
     binary, address = tool("prometheus"), f"127.0.0.1:{free_port()}"
     dashboard = json.loads((ROOT / "k8s/monitoring/dashboard.json").read_text())
     rules = ROOT / "k8s/monitoring/rules.yaml"
-    with store.client() as api, store.client() as other, store.worker():
+    # Only a worker sends events, and this one does not know the endpoint.
+    webhooks = json.dumps({"erp": {"url": f"http://{address}", "secrets": [SECRET]}})
+    with store.client(webhooks=webhooks) as api, store.client() as other, store.worker():
         config = yaml.safe_load((ROOT / "compose/prometheus.yaml").read_text())
         config["global"]["scrape_interval"], config["rule_files"] = "200ms", [str(rules)]
         targets = [client.base_url.netloc.decode() for client in (api, other)]

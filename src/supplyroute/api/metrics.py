@@ -15,7 +15,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from supplyroute.contracts.service.metrics import FARM_METRICS, LABEL_VALUES, Metric
 from supplyroute.store.connection import Connection
-from supplyroute.store.farm import read_farm
+from supplyroute.store.farm import FarmReading, read_farm
 
 HTTP_BUCKETS = (0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
 METHODS = ("GET", "POST", "DELETE")
@@ -51,6 +51,24 @@ class FarmCollector(Collector):
             counters = {key[1:]: value for key, value in farm.counters.items() if key[0] == name}
             family_of = _histogram if metric.buckets else _counter
             yield family_of(f"supplyroute_{name}", metric, counters)
+        yield from _webhook_families(farm)
+
+
+def _webhook_families(farm: FarmReading) -> Iterator[Family]:
+    prefix = "supplyroute_webhook"
+    tries = CounterMetricFamily(
+        f"{prefix}_deliveries", "Tries to send an event.", labels=["endpoint", "outcome"]
+    )
+    waiting = GaugeMetricFamily(f"{prefix}_backlog", "Events not yet delivered.", labels=["endpoint"])
+    oldest = GaugeMetricFamily(
+        f"{prefix}_oldest_seconds", "The age of the oldest of them.", labels=["endpoint"]
+    )
+    for name, backlog in farm.backlogs.items():
+        for outcome in ("delivered", "failed"):
+            tries.add_metric([name, outcome], farm.counters.get(("webhook_deliveries", name, outcome), 0))
+        waiting.add_metric([name], backlog.events)
+        oldest.add_metric([name], backlog.oldest_seconds)
+    yield from (tries, waiting, oldest)
 
 
 def _every_series(metric: Metric) -> Iterator[tuple[str, ...]]:

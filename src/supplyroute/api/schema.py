@@ -10,6 +10,7 @@ from pydantic.json_schema import models_json_schema
 
 from supplyroute.api.errors import MEDIA_TYPE
 from supplyroute.api.idempotency import describe_idempotency
+from supplyroute.api.webhook_schema import describe_webhooks
 from supplyroute.contracts.base.problems import InputWarning, Problem
 from supplyroute.contracts.daily.choice import MoveChoice
 from supplyroute.contracts.daily.enacting_many import ManyMoves
@@ -83,6 +84,7 @@ def complete_schema(app: FastAPI, *, needs_key: bool) -> None:
         if is_first_time:
             _add_bodies(document)
             describe_idempotency(document)
+            describe_webhooks(document)
             _add_security(document, needs_key=needs_key)
         return document
 

@@ -9,13 +9,14 @@ from typing import Any
 
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.service.settings import Settings
+from supplyroute.contracts.service.webhooks import read_endpoints, subscribers
 from supplyroute.store.server.address import read_address
 from supplyroute.store.server.client import Client
 from supplyroute.store.server.primary import Primary
 
 PREFIX = "supplyroute:"
 # Reads run these, and must work while the replicas are away.
-UNCONFIRMED_SCRIPTS = ("amend", "read_farm")
+UNCONFIRMED_SCRIPTS = ("amend", "read_farm", "read_outbox")
 CHILD_CANCELLED = problem("job-cancelled", 409, "A job that this one was waiting for was cancelled.")
 
 
@@ -59,6 +60,8 @@ class Connection:
         """A worker does not wait for replicas: what it writes can be worked out again."""
         min_replicas = settings.redis_min_replicas if waits_for_replicas else 0
         self.redis: Any = Client(primary_of(settings), min_replicas, **options)
+        self.endpoints = read_endpoints(settings)
+        self.subscribers = subscribers(self.endpoints)
         self._settings = {
             "job_ttl": settings.job_ttl_seconds,
             "cache_ttl": settings.cache_ttl_seconds,
@@ -66,6 +69,7 @@ class Connection:
             "child_cancelled": CHILD_CANCELLED.model_dump_json(),
             "max_attempts": settings.max_attempts,
             "max_store_bytes": settings.max_store_bytes,
+            "subscribers": self.subscribers,
         }
         self._script = cache(lambda name: self.redis.register_script(_source(name)))
 

@@ -31,6 +31,7 @@ from supplyroute.store.audit import record
 from supplyroute.store.connection import Connection
 from supplyroute.store.container_index import ENTRIES, ContainerIndex
 from supplyroute.store.idempotency import first_outcome, once
+from supplyroute.store.outbox import announce
 
 FORMAT = 1
 
@@ -232,6 +233,7 @@ class Ledger:
                 if entry.load_id:
                     transaction.lrem(_load_index(entry.load_id), 0, entry.id)
             record(transaction, actor, *(Deed.on_entry("take_back", entry) for entry in entries))
+            announce(self.connection, transaction, "move.taken_back", entries)
             return entries
 
         removed: list[LedgerEntry] = self._redis.transaction(remove, ENTRIES, value_from_callable=True)
@@ -259,6 +261,8 @@ class Ledger:
                 if entry.load_id:
                     transaction.rpush(_load_index(entry.load_id), entry.id)
             record(transaction, actor, *(Deed.on_entry(action, entry) for entry in new_entries))
+            if action == "enact":
+                announce(self.connection, transaction, "move.enacted", new_entries)
             return LedgerChange(entries=[each.entry for each in settled], added=len(new_entries))
 
         return once(self._redis, add, LedgerChange, ENTRIES)

@@ -1,4 +1,4 @@
-"""The Celery worker: a pool of slots and the reconciler."""
+"""The Celery worker: a pool of slots, the reconciler and the senders of webhooks."""
 
 import logging
 import mmap
@@ -17,8 +17,10 @@ from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.broker import TASK, celery_app
 from supplyroute.store.connection import Connection
 from supplyroute.store.leases import Leases
+from supplyroute.store.outbox import Outbox
 from supplyroute.worker.reconciler import Reconciler
 from supplyroute.worker.slot import Slot
+from supplyroute.worker.webhooks import Sender
 
 RETIRE_SECONDS = 1  # for the reconciler to take its worker off the list of live ones
 
@@ -28,7 +30,12 @@ logger = logging.getLogger(__name__)
 def run_worker(settings: Settings, slots: int, alive_file: Path | None) -> int:
     """Runs until SIGTERM or SIGINT, on which running jobs are handed back. Gives the exit status."""
     app = celery_app(settings)
-    reconciler = Reconciler(Connection(settings, waits_for_replicas=False), app, slots, alive_file)
+    connection = Connection(settings, waits_for_replicas=False)
+    reconciler = Reconciler(connection, app, slots, alive_file)
+    senders = [
+        Sender(name, endpoint, Outbox(connection, name), reconciler.stopped)
+        for name, endpoint in connection.endpoints.items()
+    ]
     # Shared with the forked slots. Unlike an Event it has no lock for a killed slot to die holding.
     stopping = mmap.mmap(-1, 1)
 
@@ -44,8 +51,9 @@ def run_worker(settings: Settings, slots: int, alive_file: Path | None) -> int:
         except RedisError as error:
             logger.warning("Could not claim a job: %s", error)
 
-    def start_reconciler(**_: Any) -> None:
-        reconciler.start()
+    def start_threads(**_: Any) -> None:
+        for thread in (reconciler, *senders):
+            thread.start()
         logger.info("Worker ready with %d slots", slots)
 
     def stop(**_: Any) -> None:
@@ -55,7 +63,7 @@ def run_worker(settings: Settings, slots: int, alive_file: Path | None) -> int:
     app.task(name=TASK, shared=False)(run_waiting_jobs)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps the command's own logging
     signals.worker_process_init.connect(lambda **_: slot(), weak=False)
-    signals.worker_ready.connect(start_reconciler, weak=False)
+    signals.worker_ready.connect(start_threads, weak=False)
     signals.worker_shutting_down.connect(stop, weak=False)
     # Celery warns against root because of pickle, which is not accepted here.
     warnings.filterwarnings("ignore", category=SecurityWarning)

@@ -12,6 +12,7 @@ from supplyroute.cli.serve.children import Child
 from supplyroute.cli.serve.listener import listen, url_of
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.service.settings import Settings
+from supplyroute.contracts.service.webhooks import read_endpoints
 from supplyroute.store.connection import Connection
 from supplyroute.store.server.embedded import embedded_server
 
@@ -45,6 +46,7 @@ def running_stack(
     elif settings.redis_min_replicas:
         detail = "SUPPLYROUTE_REDIS_MIN_REPLICAS is set, but the embedded server has no replicas."
         raise ProblemError(problem("redis-not-set", 422, detail))
+    read_endpoints(settings)  # says now if they are at fault
     with ExitStack() as stack:
         listener = stack.enter_context(listen(settings, host, port))
         children = []

@@ -47,6 +47,8 @@ class Settings(BaseSettings):
     user_header: str = "X-Forwarded-User"
     api_key: SecretStr | None = None  # what the command sends to a service
 
+    webhooks: SecretStr = SecretStr("")
+
     log_level: Literal["info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 

@@ -7,6 +7,8 @@ end
 
 local function close_batch(batch)
   redis.call('HSET', batch_key(batch), 'finished_at', now)
+  local kind, name = unpack(redis.call('HMGET', batch_key(batch), 'kind', 'name'))
+  announce('batch.ended', {id = batch, kind = kind, name = name ~= '' and name or cjson.null})
   expire(batch_key(batch), batch, args.job_ttl)
   for id in jobs_of(batch) do
     redis.call('SREM', open_batches_key(id), batch)

@@ -94,6 +94,9 @@ local function finish(id, state)
   tell_parents(id, state)
   abandon_children(id)
   redis.call('DEL', outcomes_key(id))
+  if get(id, 'posted') then
+    announce('job.ended', {id = id, kind = get(id, 'kind'), label = get(id, 'label'), state = state})
+  end
   tell_batches(id)
   count('jobs_ended', get(id, 'kind'), state)
 end
