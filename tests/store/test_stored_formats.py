@@ -5,15 +5,19 @@ from pathlib import Path
 
 import pytest
 
+from tests.api.erp.callers import ERP, KEYS, bearer
+from tests.api.erp.receiver import receiving
 from tests.instances import quick
 from tests.processes import until
 
 FIXTURES = sorted((Path(__file__).parents[1] / "stored").glob("format-*.json"))
+ERP_FIXTURES = sorted((Path(__file__).parents[1] / "stored").glob("erp-*.json"))
 WRITERS = {
     "string": lambda redis, key, value: redis.set(key, value),
     "hash": lambda redis, key, value: redis.hset(key, mapping=value),
     "set": lambda redis, key, value: redis.sadd(key, *value),
     "zset": lambda redis, key, value: redis.zadd(key, value),
+    "list": lambda redis, key, value: redis.rpush(key, *value),
 }
 
 
@@ -40,6 +44,28 @@ def test_stored_records_open_and_their_work_goes_on(store, path):
             for route in unfinished:
                 answer = until(lambda route=route: (now := api.get(route).json())["finished_at"] and now)
                 assert answer.get("state") == "succeeded" or answer["worklist"], route
+
+
+@pytest.mark.parametrize("path", ERP_FIXTURES, ids=lambda path: path.stem)
+def test_the_audit_trail_opens_and_requests_and_events_go_on(store, path, monkeypatch):
+    fixture = json.loads(path.read_text())
+    for key, (name, value) in fixture["keys"].items():
+        WRITERS[name](store.redis, key, value)
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with receiving() as receiver, store.client(**KEYS) as api:
+        api.headers.update(bearer(ERP))
+        for key, (route, body, first) in fixture["requests"].items():
+            again = api.post(route, content=body, headers={"Idempotency-Key": key})
+            assert (again.headers["Idempotent-Replayed"], holds(again.json(), first)) == ("true", True), key
+        for route, old in fixture["answers"].items():
+            assert holds(api.get(route).json(), old), route
+
+        for key in store.redis.keys("*:due"):  # whatever today's date is
+            store.redis.zunionstore(key, {key: 0})
+        with store.worker(webhooks=receiver.setting(erp={})):
+            until(lambda: receiver.taken("erp").keys() >= fixture["events"].keys())
+        assert holds(receiver.taken("erp"), fixture["events"])
 
 
 def test_the_format_that_is_written_now_has_a_fixture(store):

@@ -10,6 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 from supplyroute.examples import example
+from supplyroute.store.broker import QUEUE
 from tests.instances import day, endless, quick, two_parts
 from tests.processes import SERVER, Server
 from tests.solver.backtest.test_backtest import two_sites
@@ -20,6 +21,7 @@ READERS = {
     "hash": lambda redis, key: redis.hgetall(key),
     "set": lambda redis, key: sorted(redis.smembers(key)),
     "zset": lambda redis, key: dict(redis.zrange(key, 0, -1, withscores=True)),
+    "list": lambda redis, key: redis.lrange(key, 0, -1),
 }
 
 
@@ -71,16 +73,24 @@ def main(path):
         paths += ["/v1/ledger/export", "/v1/ledger?part=enacted"]
         for job in api.get("/v1/jobs").json()["jobs"]:
             paths += [f"/v1/jobs/{job['id']}", f"/v1/jobs/{job['id']}/input"]
-        types = {key: server.redis.type(key) for key in sorted(server.redis.keys("supplyroute:*"))}
-        keys = {
-            key: [name, READERS[name](server.redis, key)] for key, name in types.items() if name != "list"
-        }
-        answers = {path: api.get(path).json() for path in paths}
-    sections = (
+        save(path, keys=stored_keys(server), answers={route: api.get(route).json() for route in paths})
+
+
+def stored_keys(server):
+    """But for Celery's messages."""
+    types = {
+        key: server.redis.type(key) for key in sorted(server.redis.keys("supplyroute:*")) if key != QUEUE
+    }
+    return {key: [name, READERS[name](server.redis, key)] for key, name in types.items()}
+
+
+def save(path, **sections):
+    """As JSON, with a line for each row."""
+    texts = (
         f'"{name}": {{\n' + ",\n".join(f"{json.dumps(key)}: {json.dumps(rows[key])}" for key in rows) + "\n}"
-        for name, rows in (("keys", keys), ("answers", answers))
+        for name, rows in sections.items()
     )
-    path.write_text("{" + ",\n".join(sections) + "}\n")
+    path.write_text("{" + ",\n".join(texts) + "}\n")
 
 
 if __name__ == "__main__":
