@@ -7,6 +7,7 @@ from fastapi.middleware.gzip import GZipMiddleware
 from prometheus_client.registry import CollectorRegistry
 
 from supplyroute.api.access import Gate, access_check
+from supplyroute.api.daily.holding import Holding
 from supplyroute.api.errors import AnswerWhenCutOff, add_error_handlers
 from supplyroute.api.etags import ETags
 from supplyroute.api.idempotency import Idempotency
@@ -18,6 +19,7 @@ from supplyroute.api.routes.batches import batch_routes
 from supplyroute.api.routes.console import console_routes
 from supplyroute.api.routes.downloads import download_routes
 from supplyroute.api.routes.evaluation import evaluation_routes, joint_evaluation_routes
+from supplyroute.api.routes.holds import hold_routes
 from supplyroute.api.routes.jobs import job_routes
 from supplyroute.api.routes.ledger import ledger_routes
 from supplyroute.api.routes.operations import operation_routes
@@ -70,6 +72,7 @@ def create_app(settings: Settings) -> FastAPI:
         worklist_routes(ledger, jobs, settings),
         download_routes(jobs, batches, ledger, settings),
         ledger_routes(ledger, jobs, settings),
+        hold_routes(Holding(connection, intake, submissions), settings),
         audit_routes(Audit(connection)),
     )
     for router in guarded:

@@ -74,8 +74,8 @@ def marked_plan(plan: dict[str, Any], ledger: Ledger, standing: Worklist | None 
 def _mark_as_its_job(
     plan: dict[str, Any], decisions: list[dict[str, Any]], standing: Worklist, today: date
 ) -> None:
-    # The plan was priced on the ledger as it is now, so a change to that does not make it stale.
-    is_stale = bool(set(standing.parts[0].stale_reasons) - {"ledger_changed"})
+    # The plan was priced on the ledger and the bars of now, so a change to those does not make it stale.
+    is_stale = bool(set(standing.parts[0].stale_reasons) - {"ledger_changed", "bars_changed"})
     conflicts = {entry.decision.id: entry.conflicts for entry in standing.worklist}
     conflicts |= {entry.load.id: entry.conflicts for entry in standing.loads}
     plan["conflicts"] = [conflict.model_dump() for conflict in standing.warnings]

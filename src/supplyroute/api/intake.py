@@ -27,12 +27,14 @@ from supplyroute.contracts.service.settings import Settings
 from supplyroute.sheets.uploads import accepted, checked, only_draft, read_upload
 from supplyroute.sheets.workbook.template import template
 from supplyroute.solver.kinds import check
+from supplyroute.store.daily.holds import Holds
 from supplyroute.store.ledger import Ledger
 
 
 class Intake:
     def __init__(self, ledger: Ledger, settings: Settings) -> None:
         self._ledger, self._settings = ledger, settings
+        self._holds = Holds(ledger.connection)
 
     def job(self, kind: Kind, upload: Upload) -> tuple[ReadInput, list[InputWarning]]:
         """With every warning of the upload, the harmless ones too."""
@@ -85,6 +87,7 @@ class Intake:
 
     def _prepared(self, instance: JobInput) -> JobInput:
         instance = instance.with_ledger(self._ledger.moves).with_booked_room(self._ledger.departures)
+        instance = instance.with_holds(self._holds.bars)
         check(instance)
         return instance
 

@@ -14,6 +14,7 @@ from supplyroute.api.webhook_schema import describe_webhooks
 from supplyroute.contracts.base.problems import InputWarning, Problem
 from supplyroute.contracts.daily.choice import MoveChoice
 from supplyroute.contracts.daily.enacting_many import ManyMoves
+from supplyroute.contracts.daily.holds import NewHold
 from supplyroute.contracts.joint.instance import GivenLoads
 from supplyroute.contracts.joint.ledger import LoadEnactment
 from supplyroute.contracts.kinds import KINDS, POSTED_KINDS
@@ -93,7 +94,7 @@ def complete_schema(app: FastAPI, *, needs_key: bool) -> None:
 
 def _add_bodies(document: dict[str, Any]) -> None:
     models: list[type[BaseModel]] = [Problem, BatchInput, Enactment, LoadEnactment, LedgerFile, GivenLoads]
-    models += [MoveChoice, ManyMoves]
+    models += [MoveChoice, ManyMoves, NewHold]
     models += [kind.input for kind in POSTED_KINDS]
     _, bodies = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
     for kind in POSTED_KINDS:

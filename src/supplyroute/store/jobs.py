@@ -100,12 +100,16 @@ class Jobs:
         return str(text)
 
     def input_as_posted(self, job_id: str) -> dict[str, Any]:
-        """A routing job's, without the moves that the ledger gave it, which may since be taken back."""
+        """A routing or joint job's, without the ledger's moves, which may since be taken back."""
         document: dict[str, Any] = json.loads(self.input(job_id))
-        if document["options"]["use_ledger"]:
-            footprint = json.loads(self._redis.hget(job_key(job_id), "footprint") or "{}")
-            given_ids = footprint.get("given_ids", ())
-            document["enacted"] = [move for move in document["enacted"] if move["id"] in given_ids]
+        if not document["options"]["use_ledger"]:
+            return document
+
+        footprint = json.loads(self._redis.hget(job_key(job_id), "footprint") or "{}")
+        for part in filter(None, document.get("parts", [document])):
+            own = footprint["parts"][part["part"]["id"]] if "parts" in footprint else footprint
+            if part["options"]["use_ledger"]:
+                part["enacted"] = [move for move in part["enacted"] if move["id"] in own.get("given_ids", ())]
         return document
 
     def cancel(self, job_id: str, actor: Actor) -> None:

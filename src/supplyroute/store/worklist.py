@@ -23,6 +23,7 @@ from supplyroute.contracts.service.worklist import Advice, JobWorklist, Worklist
 from supplyroute.contracts.warehouse.allocation_result import Shipment
 from supplyroute.store.audit import record_text
 from supplyroute.store.daily import extracts
+from supplyroute.store.daily.holds import Holds
 from supplyroute.store.jobs import SUMMARY_FIELDS, Jobs, job_key, job_not_found, job_summary
 from supplyroute.store.ledger import EntriesWanted, Ledger
 from supplyroute.store.posts import Post, Posts
@@ -143,7 +144,7 @@ class Worklists:
             or any(share.enacted.outdates_plan for share in shares)
             or self._has_other_bookings(footprint)
         )
-        joint = JointPlan(loads, has_changed)
+        joint = JointPlan(loads, has_changed, any(share.have_bars_changed for share in shares))
         return [replace(share, joint=joint) for share in shares]
 
     def _has_other_bookings(self, footprint: JointFootprint) -> bool:
@@ -182,7 +183,10 @@ class Worklists:
         )
 
     def _with_ledger(self, listed: list[ListedJob]) -> list[ListedJob]:
-        """Gives each routing job what has been enacted since it was posted."""
+        """Gives each routing job what has been enacted since it was posted, and each job its part's holds."""
+        holds = Holds(self._connection).of_parts({each.part for each in listed})
+        listed = [replace(each, holds=holds[each.part]) if holds[each.part] else each for each in listed]
+
         footprints = {place: each.footprint for place, each in enumerate(listed) if each.footprint}
         asked = [_applied(listed[place].part, own) for place, own in footprints.items()]
         entries_by_job = self._ledger.entries_since(asked)

@@ -20,6 +20,7 @@ from supplyroute.examples import example
 from supplyroute.sheets.kinds import result_pages
 from supplyroute.solver.joint.review import evaluate_loads
 from supplyroute.solver.routing.review import evaluate_plan
+from supplyroute.store.daily.holds import Holds
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.worklist import Worklists
 
@@ -31,7 +32,8 @@ def evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
     router = APIRouter(tags=["routing"])
 
     def evaluation(body: bytes) -> PlanEvaluation:
-        return evaluate_plan(validate(GivenPlan, *read_json(body)).with_ledger(ledger.moves))
+        given = validate(GivenPlan, *read_json(body))
+        return evaluate_plan(given.with_ledger(ledger.moves).with_holds(Holds(ledger.connection).bars))
 
     def price(body: bytes) -> Response:
         return Response(evaluation(body).model_dump_json(), media_type="application/json")
@@ -73,7 +75,7 @@ def joint_evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
     schema = takes(GivenLoads, {"instance": example(JOINT_ROUTING.name), "loads": []})
 
     def with_ledger(body: bytes) -> GivenLoads:
-        given = validate(GivenLoads, *read_json(body))
+        given = validate(GivenLoads, *read_json(body)).with_holds(Holds(ledger.connection).bars)
         return given.with_ledger(ledger.moves).with_booked_room(ledger.departures)
 
     def price(body: bytes) -> Response:

@@ -14,6 +14,7 @@ export function staleBadges({ stale_reasons: reasons }, asOf) {
     replaced: "Solved again since",
     earlier_day: `As of ${asOf}`,
     ledger_changed: "Ledger changed: re-solve",
+    bars_changed: "Bars changed: re-solve",
   };
   return reasons.map((reason) => badge(texts[reason], "warn"));
 }
@@ -38,6 +39,7 @@ export function staleNotices(
         "p.notice.warn",
         "The ledger has changed since this plan was solved. The figures allow for that; re-solve for fresh advice.",
       ),
+    bars_changed: () => h("p.notice.warn", "A bar has been set or lifted since this plan was solved."),
   };
   return reasons.map((reason) => notices[reason]());
 }

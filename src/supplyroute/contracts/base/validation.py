@@ -74,6 +74,10 @@ class JobInput(Input):
         """This input with the enacted moves that bear on it, if its kind takes any."""
         return self
 
+    def with_holds(self, lookup: Callable[[str, date], list[Any]]) -> Self:
+        """This input with the bars that are kept with its parts, if its kind takes any."""
+        return self
+
     def with_booked_room(self, lookup: Callable[[date], list[Any]]) -> Self:
         """This input with what other parts have booked on its trucks and runs, if its kind shares them."""
         return self

@@ -48,6 +48,7 @@ class PartProfile(Output):
     units_per_pallet: int | None = None
     boxes: Sequence[InboundBox] = ()
     hauls: Sequence[Haul] = ()
+    bars: Sequence[tuple[str, date]] = ()  # the id and last day of each hold that it was planned under
 
     def box(self, number: str) -> InboundBox | None:
         key = container_key(number)
@@ -101,6 +102,7 @@ def _profile(part: PartInstance) -> PartProfile:
         units_per_pallet=part.part.units_per_pallet,
         boxes=inbound_boxes(part),
         hauls=list(_hauls(part)) if isinstance(part, RoutingInstance) else [],
+        bars=[(hold.id, hold.until) for hold in part.holds] if isinstance(part, RoutingInstance) else [],
     )
 
 

@@ -18,6 +18,7 @@ from supplyroute.contracts.joint.boxes import Boxes
 from supplyroute.contracts.joint.faulty_parts import with_faulty_parts_left_out
 from supplyroute.contracts.joint.loads import GivenLoad, load_faults
 from supplyroute.contracts.routing.controls import Bar, bar_faults
+from supplyroute.contracts.routing.holds import HoldLookup
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import LedgerLookup
 
@@ -136,6 +137,11 @@ class JointRoutingInput(JobInput):
             return self
         return self.model_copy(update={"parts": [part and part.with_ledger(lookup) for part in self.parts]})
 
+    def with_holds(self, lookup: HoldLookup) -> Self:
+        if not self.options.use_ledger:
+            return self
+        return self.model_copy(update={"parts": [part and part.with_holds(lookup) for part in self.parts]})
+
     def with_booked_room(self, lookup: DepartureLookup) -> Self:
         if not self.options.use_ledger:
             return self
@@ -214,6 +220,9 @@ class GivenLoads(JobInput):
 
     def with_ledger(self, lookup: LedgerLookup) -> Self:
         return self.model_copy(update={"instance": self.instance.with_ledger(lookup)})
+
+    def with_holds(self, lookup: HoldLookup) -> Self:
+        return self.model_copy(update={"instance": self.instance.with_holds(lookup)})
 
     def with_booked_room(self, lookup: DepartureLookup) -> Self:
         return self.model_copy(update={"instance": self.instance.with_booked_room(lookup)})

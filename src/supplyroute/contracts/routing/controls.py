@@ -37,12 +37,12 @@ class Bar(CopiedMove):
 def bar_faults(document: Row) -> Iterator[Fault]:
     bars = document.rows("barred")
     if bars:
-        yield from _unknown_names(bars, document)
+        yield from unknown_names(bars, document)
     for bar in bars:
-        yield from _pattern_faults(bar)
+        yield from pattern_faults(bar)
 
 
-def _unknown_names(bars: list[Row], document: Row) -> Iterator[Fault]:
+def unknown_names(bars: list[Row], document: Row) -> Iterator[Fault]:
     """A misspelt name would bar nothing, so it is an error."""
     sites = names(document.rows("sites"))
     yield from unknown(bars, "from", sites, "site")
@@ -59,7 +59,7 @@ def _unknown_names(bars: list[Row], document: Row) -> Iterator[Fault]:
     yield from unknown(bars, "bol", names(containers, "bol"), "bill of lading")
 
 
-def _pattern_faults(bar: Row) -> Iterator[Fault]:
+def pattern_faults(bar: Row) -> Iterator[Fault]:
     if not any(map(bar.has, PATTERN_KEYS)):
         yield bar.fault("type", f"give at least one of {', '.join(PATTERN_KEYS)}")
 

@@ -20,6 +20,7 @@ from supplyroute.contracts.planning.transport import MilkRun, Transfer, TruckLan
 from supplyroute.contracts.routing.consumption import consumption_warnings, with_week_replaced
 from supplyroute.contracts.routing.controls import Bar, bar_faults, bar_warnings
 from supplyroute.contracts.routing.enacted import Supply
+from supplyroute.contracts.routing.holds import HoldLookup, KeptBar, hold_warnings
 from supplyroute.contracts.routing.ledger import KEPT_DAYS, EnactedMove, LedgerLookup, logged_faults
 from supplyroute.contracts.routing.shared_reroutes import Voyage
 from supplyroute.contracts.routing.sites import RoutingSite
@@ -36,7 +37,7 @@ class RoutingOptions(SolveOptions):
         0.0, description="Keep to the plan in `start`, except for changes that save this much money."
     )
     use_ledger: bool = Field(
-        True, strict=True, description="Whether the service adds its ledger to `enacted`."
+        True, strict=True, description="Whether the service adds its ledger to `enacted`, and its `holds`."
     )
     forecast_tolerance: Amount = Field(
         0.3, description="How far the coming week's forecast may be from `consumption`, as a fraction of it."
@@ -74,6 +75,9 @@ class RoutingInstance(PartInstance):
         [], description="Decisions that the plan must hold as they are. Alone, they must keep the rules."
     )
     barred: Annotated[list[Bar], Unordered] = Field([], description="Patterns of decisions to rule out.")
+    holds: Annotated[list[KeptBar], Unordered] = Field(
+        [], description="Bars that are kept with the part. The service puts its own in their place."
+    )
     enacted: Annotated[list[EnactedMove], Unordered] = Field(
         [], description="Moves already carried out. The service fills this in from its ledger."
     )
@@ -93,6 +97,14 @@ class RoutingInstance(PartInstance):
         from_ledger = lookup(self.part.id, self.as_of - timedelta(days=KEPT_DAYS), self.voyages())
         by_id = {move.id: move for move in [*self.enacted, *from_ledger]}
         return self.model_copy(update={"enacted": list(by_id.values())})
+
+    def with_holds(self, lookup: HoldLookup) -> Self:
+        if not self.options.use_ledger:
+            return self
+        return self.model_copy(update={"holds": lookup(self.part.id, self.as_of)})
+
+    def kept_bars(self) -> list[Bar]:
+        return [bar for hold in self.holds for bar in hold.bars(self.horizon())]
 
     def voyages(self) -> list[Voyage]:
         return [Voyage(row.id, row.site_eta or row.port_eta) for row in self.containers if row.id]
@@ -124,6 +136,7 @@ class RoutingInstance(PartInstance):
             *consumption_warnings(self.sites, self.horizon(), tolerance, is_replaced=is_replaced),
             *self.supply().warnings,
             *bar_warnings(self.barred, self.horizon(), self.truck_lanes, self.milk_runs),
+            *hold_warnings(self.holds, self.as_of),
             *questioned([*routing_figures(self, scale), *shortfall(self, scale)]),
         ]
 

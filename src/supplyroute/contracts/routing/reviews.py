@@ -15,6 +15,7 @@ from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.planning.moves import PlannedMove, move_faults
 from supplyroute.contracts.planning.results import Cost, ProjectionRow, StopReason
 from supplyroute.contracts.planning.risks import SiteRisk
+from supplyroute.contracts.routing.holds import HoldLookup
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import AppliedEntry, LedgerLookup
 from supplyroute.contracts.routing.result import Decision, RoutingResult
@@ -68,6 +69,9 @@ class Question(AboutPart):
 
     def warnings(self) -> list[InputWarning]:
         return under_instance(self.instance.warnings())
+
+    def with_holds(self, lookup: HoldLookup) -> Self:
+        return self.model_copy(update={"instance": self.instance.with_holds(lookup)})
 
     def with_ledger(self, lookup: LedgerLookup) -> Self:
         return self.model_copy(update={"instance": self.instance.with_ledger(lookup)})

@@ -15,6 +15,8 @@ AuditAction = Literal[
     "cancel_job",
     "cancel_batch",
     "take_off",
+    "set_hold",
+    "lift_hold",
 ]
 
 

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.daily.holds import Hold
 from supplyroute.contracts.daily.outlook import PartOutlook
 from supplyroute.contracts.daily.profile import PartProfile
+from supplyroute.contracts.daily.snoozes import ListedMove, snoozed_wholes
 from supplyroute.contracts.routing.conflicts import Conflicts, PartPlan, RoutingMove
 from supplyroute.contracts.routing.enacted_since import EnactedSince
 from supplyroute.contracts.routing.footprint import Footprint
@@ -38,6 +40,7 @@ class JointPlan:
 
     loads: EnactedLoads
     has_ledger_changed: bool
+    have_bars_changed: bool
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class ListedJob:
     joint: JointPlan | None = None
     profiles: Mapping[str, PartProfile] = field(default_factory=dict)  # of all the job's parts
     outlooks: Mapping[str, PartOutlook] = field(default_factory=dict)
+    holds: Sequence[Hold] = ()  # its part's, with those that have ended
 
     @property
     def profile(self) -> PartProfile | None:
@@ -70,6 +74,17 @@ class ListedJob:
     def as_of(self) -> date | None:
         return self.job.headline.as_of if self.job.headline else None
 
+    @property
+    def have_bars_changed(self) -> bool:
+        """Whether a new solve of its input would be given other bars."""
+        if not (self.footprint and self.footprint.uses_ledger and self.profile):
+            return False
+        bars = {(hold.id, hold.until) for hold in self.holds_on(self.footprint.as_of) if hold.kind == "bar"}
+        return bars != set(self.profile.bars)
+
+    def holds_on(self, day: date) -> list[Hold]:
+        return [hold for hold in self.holds if hold.until >= day]
+
 
 def standing_of(listed: Sequence[ListedJob], not_before: date | None = None) -> Worklist:
     """Today is the first day of the newest plan, or `not_before` if that is later. The clock has no say."""
@@ -83,16 +98,21 @@ def standing_of(listed: Sequence[ListedJob], not_before: date | None = None) -> 
     parts = []
     entries: list[WorklistEntry] = []
     loads: dict[tuple[str, str], LoadEntry] = {}
+    snoozed = snoozed_wholes(_listed_moves(listed, today)) if today else set()
     for each in listed:
         if each.decisions is not None and today:
             standing = _standing(each, today, conflicts)
             parts.append(standing)
-            is_stale = bool(standing.stale_reasons)
-            for entry in _entries(each, standing, today, conflicts):
+            for decision in each.decisions:
+                if _whole(decision, each) in snoozed:
+                    pending: DecisionStatus = "snoozed"
+                else:
+                    pending = "stale" if standing.stale_reasons else "open"
+                entry = _entry(decision, each, standing, today, conflicts, pending)
                 entries.append(entry)
                 if each.joint and entry.load_id:
                     key = entry.job_id, entry.load_id
-                    known = loads.get(key) or _load_entry(entry, each.joint.loads, today, is_stale=is_stale)
+                    known = loads.get(key) or _load_entry(entry, each.joint.loads, today, pending)
                     loads[key] = _with_conflicts(known, entry.conflicts)
 
     jobs = {each.job.id: each.job for each in listed}
@@ -104,6 +124,21 @@ def standing_of(listed: Sequence[ListedJob], not_before: date | None = None) -> 
         loads=sorted(loads.values(), key=_urgency),
         warnings=conflicts.warnings,
     )
+
+
+def _listed_moves(listed: Sequence[ListedJob], today: date) -> Iterator[ListedMove]:
+    with_holds = {each.job.id for each in listed if each.holds}
+    for each in listed:
+        if each.job.id in with_holds:
+            for decision in each.decisions or ():
+                yield ListedMove(each.part, decision, _whole(decision, each), each.holds_on(today))
+
+
+def _whole(decision: Advice, listed: ListedJob) -> tuple[str, str]:
+    """What is booked as one with it."""
+    booked = listed.joint.loads.load_of[decision.id] if listed.joint else decision
+    swap = booked.reason.swap if booked.reason else None
+    return listed.job.id, swap.id if swap else booked.id
 
 
 def _live_moves(listed: ListedJob, today: date | None) -> Iterator[RoutingMove]:
@@ -141,6 +176,8 @@ def _standing(listed: ListedJob, today: date, conflicts: Conflicts) -> PartStand
         reasons.append("earlier_day")
     if listed.enacted.outdates_plan or (listed.joint and listed.joint.has_ledger_changed):
         reasons.append("ledger_changed")
+    if listed.joint.have_bars_changed if listed.joint else listed.have_bars_changed:
+        reasons.append("bars_changed")
     return PartStanding(
         part=listed.part,
         description=listed.profile.description if listed.profile else None,
@@ -150,46 +187,48 @@ def _standing(listed: ListedJob, today: date, conflicts: Conflicts) -> PartStand
         stale_reasons=reasons,
         provisional=listed.job.provisional,
         newer_job_id=successor.job_id if successor else None,
+        holds=listed.holds_on(today),
         other_enacted=listed.enacted.others,
         conflicts=conflicts.of_part(listed.part),
     )
 
 
-def _entries(
-    listed: ListedJob, standing: PartStanding, today: date, conflicts: Conflicts
-) -> Iterator[WorklistEntry]:
-    part = listed.part
-    is_stale = bool(standing.stale_reasons)
-    for decision in listed.decisions or ():
-        enacted = listed.enacted.by_decision.get(decision.id)
-        deadline = _deadline(decision, listed)
-        yield WorklistEntry(
-            part=part,
-            description=standing.description,
-            runs_out=standing.runs_out,
-            job_id=listed.job.id,
-            decision=decision,
-            carrier=listed.profile.carrier_of(enacted or decision) if listed.profile else None,
-            load_id=listed.joint.loads.load_of[decision.id].id if listed.joint else None,
-            status=_status(deadline, today, is_enacted=bool(enacted), is_stale=is_stale),
-            provisional=listed.job.provisional,
-            plan_id=listed.job.headline.plan_id if listed.job.headline else None,
-            days_left=(deadline - today).days,
-            enacted=enacted,
-            edited=decision.id in listed.enacted.edited_ids,
-            conflicts=conflicts.of_move(part, (enacted or decision).id),
-        )
+def _entry(
+    decision: Advice,
+    listed: ListedJob,
+    standing: PartStanding,
+    today: date,
+    conflicts: Conflicts,
+    pending: DecisionStatus,
+) -> WorklistEntry:
+    enacted = listed.enacted.by_decision.get(decision.id)
+    deadline = _deadline(decision, listed)
+    return WorklistEntry(
+        part=listed.part,
+        description=standing.description,
+        runs_out=standing.runs_out,
+        job_id=listed.job.id,
+        decision=decision,
+        carrier=listed.profile.carrier_of(enacted or decision) if listed.profile else None,
+        load_id=listed.joint.loads.load_of[decision.id].id if listed.joint else None,
+        status=_status(deadline, today, pending, is_enacted=bool(enacted)),
+        provisional=listed.job.provisional,
+        plan_id=listed.job.headline.plan_id if listed.job.headline else None,
+        days_left=(deadline - today).days,
+        enacted=enacted,
+        edited=decision.id in listed.enacted.edited_ids,
+        conflicts=conflicts.of_move(listed.part, (enacted or decision).id),
+    )
 
 
-def _status(deadline: date, today: date, *, is_enacted: bool, is_stale: bool) -> DecisionStatus:
+def _status(deadline: date, today: date, pending: DecisionStatus, *, is_enacted: bool) -> DecisionStatus:
+    """`pending` is the status of a move that can still be made."""
     if is_enacted:
         return "enacted"
-    if deadline < today:
-        return "expired"
-    return "stale" if is_stale else "open"
+    return "expired" if deadline < today else pending
 
 
-def _load_entry(share: WorklistEntry, loads: EnactedLoads, today: date, *, is_stale: bool) -> LoadEntry:
+def _load_entry(share: WorklistEntry, loads: EnactedLoads, today: date, pending: DecisionStatus) -> LoadEntry:
     load = loads.load_of[share.decision.id]
     deadline = loads.deadline(load)
     entries = loads.entries[load.id]
@@ -198,7 +237,7 @@ def _load_entry(share: WorklistEntry, loads: EnactedLoads, today: date, *, is_st
         job_id=share.job_id,
         load=load,
         carrier=share.carrier,
-        status=_status(deadline, today, is_enacted=is_enacted, is_stale=is_stale),
+        status=_status(deadline, today, pending, is_enacted=is_enacted),
         days_left=(deadline - today).days,
         enacted=entries[0] if is_enacted else None,
         entries=entries,

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.daily.holds import Hold
 from supplyroute.contracts.daily.outlook import RunsOut
 from supplyroute.contracts.joint.loads import Load
 from supplyroute.contracts.routing.ledger import EnactedMove, LedgerEntry
@@ -15,8 +16,8 @@ from supplyroute.contracts.service.jobs import JobSummary
 from supplyroute.contracts.warehouse.allocation_result import Shipment
 
 Advice = Annotated[Reroute | TruckTransfer | MilkRunTransfer | Shipment, Field(discriminator="type")]
-DecisionStatus = Literal["open", "enacted", "expired", "stale"]
-StaleReason = Literal["newer_data", "replaced", "earlier_day", "ledger_changed"]
+DecisionStatus = Literal["open", "enacted", "expired", "stale", "snoozed"]
+StaleReason = Literal["newer_data", "replaced", "earlier_day", "ledger_changed", "bars_changed"]
 
 DESCRIPTION = "The part's, if its input has one."
 RUNS_OUT = "When and where the part is first expected to be short if nothing is done; null if never."
@@ -37,7 +38,8 @@ class WorklistEntry(Output):
     )
     status: DecisionStatus = Field(
         "open",
-        description="Act only on `open` ones. It is `expired` past its `act_by`, and `stale` if its plan is.",
+        description="Act only on `open` ones. It is `expired` past its `act_by`, `snoozed` under a hold, "
+        "and `stale` if its plan is.",
     )
     provisional: bool = Field(False, description="Whether its job's proof may yet replace the plan.")
     plan_id: str | None = Field(None, description="Its plan. Give it when you enact a provisional decision.")
@@ -85,10 +87,12 @@ class PartStanding(Output):
     job_id: str = Field(description="The job.")
     stale_reasons: list[StaleReason] = Field(
         description="Empty while it holds. The part has a plan from `newer_data`, or another has `replaced` "
-        "it; it is of an `earlier_day` than the list; or `ledger_changed` other than as it advised."
+        "it; it is of an `earlier_day` than the list; `ledger_changed` other than as it advised; "
+        "or `bars_changed` since it was made."
     )
     provisional: bool = Field(False, description="Whether its job's proof may yet replace the plan.")
     newer_job_id: str | None = Field(description="The part's later job, if that makes this one stale.")
+    holds: list[Hold] = Field([], description="The part's bars and snoozes that are in force.")
     other_enacted: list[LedgerEntry] = Field(
         description="Moves enacted since it was posted that stand for none of its decisions. "
         "Other parts' reroutes of its containers are among them."

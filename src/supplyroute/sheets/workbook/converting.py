@@ -43,6 +43,8 @@ def as_sheets(batch: DraftBatch, *, as_csv: bool) -> list[File]:
         _refuse_what_has_no_sheet(instances[0])
     for draft in batch.drafts:
         _refuse_delays_of_nameless_containers(draft.document)
+        if any(part.items("holds") for part in Row(draft.document).rows("parts") or [Row(draft.document)]):
+            raise _lossy("no sheet has `holds`, which the service fills in; leave them out")
     files = as_files(pages_of(batch), as_csv=as_csv)
     try:
         back = read_sheets(files, NO_LIMIT)

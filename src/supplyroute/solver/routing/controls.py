@@ -32,7 +32,8 @@ def pinned_plan(instance: RoutingInstance, network: Network, places: Sequence[Lo
 
 def controlled(instance: RoutingInstance, network: Network, pin_places: Sequence[Location] = ()) -> Network:
     """The network with the instance's pins fixed in it, and its barred routes and departures taken out."""
-    if not (instance.pinned or instance.barred):
+    bars = instance.barred + instance.kept_bars()
+    if not (instance.pinned or bars):
         return network
     pins = pinned_plan(instance, network, pin_places)
 
@@ -41,8 +42,8 @@ def controlled(instance: RoutingInstance, network: Network, pin_places: Sequence
         if index in pins.reroutes:
             containers.append(container.pinned_to(pins.reroutes[index]))
         else:
-            containers.append(_open_routes(network, container, instance.barred))
-    lanes = tuple(_open_days(network, lane, instance.barred) for lane in network.lanes)
+            containers.append(_open_routes(network, container, bars))
+    lanes = tuple(_open_days(network, lane, bars) for lane in network.lanes)
 
     # A pinned container has one route left besides staying put, which is now its route 1.
     pinned = Plan(dict.fromkeys(pins.reroutes, 1), pins.transfers)

@@ -72,8 +72,7 @@ class Review:
                 messages.append(self._unpriced[index])
             else:
                 place = self.placed[index]
-                if self._is_barred(move, place):
-                    messages.append("It is barred.")
+                messages += self._why_barred(move, place)
                 if isinstance(place, Departure):
                     messages += on_departure[place]
                     messages += self._part_pallet(move, place)
@@ -168,12 +167,16 @@ class Review:
         running = [lane for lane in lanes if network.lanes[lane].runs[day]]
         return Departure((running or lanes)[0], day)
 
-    def _is_barred(self, move: PlannedMove, place: Move) -> bool:
+    def _why_barred(self, move: PlannedMove, place: Move) -> Iterator[str]:
         fields = dict(move)
         if not isinstance(place, Departure):
             container = self.network.containers[place]
             fields |= {"bol": container.bol, "origin": self.network.sites[container.routes[0].site]}
-        return any(bar.covers(**fields) for bar in self._instance.barred)
+        if any(bar.covers(**fields) for bar in self._instance.barred):
+            yield "It is barred."
+        for hold in self._instance.holds:
+            if any(bar.covers(**fields) for bar in hold.bars(self._instance.horizon())):
+                yield f"It is barred through {hold.until}, by hold {hold.id}."
 
     def _part_pallet(self, move: PlannedMove, departure: Departure) -> Iterator[str]:
         """The evaluator sees only a departure's total, and misses part pallets that add up to whole ones."""
