@@ -1,14 +1,20 @@
 """The service follows the primary, and loses nothing that a replica confirmed."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
 import redis
 import trustme
+from celery import Celery
 
+from supplyroute.contracts.kinds import ROUTING
+from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.connection import Connection
-from tests.instances import day, endless, quick
+from supplyroute.store.jobs import job_key
+from supplyroute.store.leases import ABANDONED, Leases
+from supplyroute.store.submissions import Submissions
+from tests.instances import day, endless, quick, read
 from tests.processes import SERVER, SERVERS, problem_in, tool, until
 from tests.replication import SERVICE, Endpoint, Pair, Sentinel
 
@@ -35,12 +41,14 @@ def test_the_api_and_the_worker_follow_a_host_name_to_the_new_primary(tmp_path):
         pair.attach_replica()
         for refused in (api.get("/readyz"), api.post("/v1/routing", json=quick()), enact(api, "early")):
             problem_in(refused, 503)
+        problem_in(api.get("/v1/jobs/unheard-of"), 503)  # the new primary may have it
         assert api.metric("store_up") == 0
         assert api.poll(running)["state"] == "running"  # this leaves a connection to the old primary
 
         endpoint.port = pair.primary.port
         assert api.finish(api.submit(quick()))["state"] == "succeeded"
         assert (enact(api, "late").is_success, api.get("/readyz").is_success) == (True, True)
+        until(lambda: api.get("/v1/jobs/unheard-of").status_code == 404)
         ended = api.cancel(running)
         assert (ended["state"], ended["attempts"], worker.popen.poll()) == ("cancelled", 1, None)
 
@@ -60,11 +68,8 @@ def test_a_write_is_acknowledged_only_once_a_replica_has_it(tmp_path):
         # The old primary still takes writes, which no one will ever see.
         pair.promote_replica()
         problem_in(api.post("/v1/routing", json=quick("lost")), 503)
-        hasty = Connection(Settings(redis_url=endpoint.url + "?socket_timeout=1", redis_min_replicas=1))
-        for write in (hasty.check_ready, lambda: hasty.redis.transaction(lambda each: each.set("any", 1))):
-            with pytest.raises(redis.RedisError, match=r"0 of 1 replicas|Timeout"):
-                write()
-        hasty.redis.connection_pool.disconnect()
+        problem_in(enact(api, "lost"), 503)
+        problem_in(api.get("/readyz"), 503)
         assert api.poll(kept)["state"] == "queued"
 
         endpoint.port = pair.primary.port
@@ -74,16 +79,38 @@ def test_a_write_is_acknowledged_only_once_a_replica_has_it(tmp_path):
         assert [entry["part"] for entry in api.get("/v1/ledger").json()["entries"]] == ["kept"]
 
 
+def test_a_result_that_only_the_old_primary_took_can_be_handed_in_again(tmp_path):
+    with closing(Pair(SERVER, tmp_path)) as pair, Endpoint(pair.primary.port) as endpoint:
+        settings = Settings(redis_url=endpoint.url, redis_min_replicas=1)
+        direct = Connection(Settings(redis_url=pair.primary.url))
+        job_id = Submissions(direct, Celery(broker="memory://"), settings).submit(
+            ROUTING, ReadInput(read(quick()), []), use_cache=True
+        )
+        leases = Leases(Connection(settings))
+        claim = leases.claim()
+        pair.await_replica()
+
+        pair.promote_replica()
+        endpoint.port = pair.primary.port
+        with pytest.raises(redis.RedisError, match=r"0 of 1 replicas|Timeout"):
+            leases.fail(claim, ABANDONED)
+        pair.attach_replica()
+        assert pair.primary.redis.hget(job_key(job_id), "state") == "running"
+        with suppress(redis.RedisError):  # on a slow machine it is made, and not confirmed in time
+            leases.fail(claim, ABANDONED)
+        assert pair.primary.redis.hget(job_key(job_id), "state") == "failed"
+
+
 @pytest.mark.parametrize(
     "setting", [("maxmemory", 1), ("min-replicas-to-write", 1)], ids=lambda each: each[0]
 )
 def test_a_primary_that_refuses_writes_is_not_ready(store, setting):
     connection = Connection(Settings(redis_url=store.url))
-    connection.check_ready()
+    connection.redis.check_ready()
     assert store.redis.keys() == []
     store.redis.config_set(*setting)
     with pytest.raises(redis.ResponseError):
-        connection.check_ready()
+        connection.redis.check_ready()
     connection.redis.connection_pool.disconnect()
 
 
@@ -116,7 +143,7 @@ def test_sentinels_with_a_password_of_their_own_lead_to_each_primary(tmp_path):
 
         wrong = Connection(Settings(redis_url=url.replace("watch+", "wrong+")))
         with pytest.raises(redis.ConnectionError, match="No Sentinel names a primary for plans") as error:
-            wrong.check_ready()
+            wrong.redis.check_ready()
         assert "pw" not in str(error.value)
 
 

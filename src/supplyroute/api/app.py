@@ -88,6 +88,6 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(GZipMiddleware, compresslevel=GZIP_LEVEL, exclude_content_types=(XLSX_TYPE,))
     app.add_middleware(RequestTimer, registry=registry)
     app.add_middleware(BehindProxy, prefix=settings.path_prefix)
-    add_error_handlers(app)
+    add_error_handlers(app, connection)
     complete_schema(app, needs_key=bool(keys))
     return app

@@ -5,6 +5,7 @@ import logging
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from redis import RedisError
 from starlette.exceptions import HTTPException
@@ -12,6 +13,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from supplyroute.contracts.base.problems import Problem, ProblemError, fault, invalid_input, problem
+from supplyroute.store.connection import Connection
 
 MEDIA_TYPE = "application/problem+json"
 HEADERS = {
@@ -58,9 +60,14 @@ def store_unavailable(error: RedisError) -> Problem:
     return problem("store-unavailable", 503, detail)
 
 
-def add_error_handlers(app: FastAPI) -> None:
+def add_error_handlers(app: FastAPI, connection: Connection) -> None:
     @app.exception_handler(ProblemError)
     async def known(request: Request, error: ProblemError) -> Response:
+        if error.problem.status == 404:  # a server that is no longer the primary lacks the latest jobs
+            try:
+                await run_in_threadpool(connection.redis.check_current)
+            except RedisError as cause:
+                return problem_response(store_unavailable(cause))
         return problem_response(error.problem)
 
     @app.exception_handler(RequestValidationError)

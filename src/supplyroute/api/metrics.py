@@ -31,7 +31,7 @@ class FarmCollector(Collector):
         farm, is_up = None, False
         with suppress(RedisError):
             farm = read_farm(self._connection)
-            self._connection.check_ready()
+            self._connection.redis.check_ready()
             is_up = True
         yield GaugeMetricFamily(
             "supplyroute_store_up", "Whether this replica can write to Redis.", float(is_up)

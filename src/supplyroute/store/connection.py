@@ -15,8 +15,8 @@ from supplyroute.store.server.client import Client
 from supplyroute.store.server.primary import Primary
 
 PREFIX = "supplyroute:"
-# Reads run these, and must work while the replicas are away.
-UNCONFIRMED_SCRIPTS = ("amend", "read_farm", "read_outbox")
+# These wait for no replica. Reads run the first three, and to lose the others only restarts a solve.
+UNCONFIRMED_SCRIPTS = ("amend", "read_farm", "read_outbox", "claim", "heartbeat")
 CHILD_CANCELLED = problem("job-cancelled", 409, "A job that this one was waiting for was cancelled.")
 
 
@@ -57,7 +57,6 @@ def below(cursor: int | None) -> str:
 
 class Connection:
     def __init__(self, settings: Settings, *, waits_for_replicas: bool = True, **options: Any) -> None:
-        """A worker does not wait for replicas: what it writes can be worked out again."""
         min_replicas = settings.redis_min_replicas if waits_for_replicas else 0
         self.redis: Any = Client(primary_of(settings), min_replicas, **options)
         self.endpoints = read_endpoints(settings)
@@ -87,9 +86,3 @@ class Connection:
         if not self.redis.min_replicas or script in UNCONFIRMED_SCRIPTS:
             return call()
         return self.redis.transaction(lambda transaction: call(client=transaction))[0]
-
-    def check_ready(self) -> None:
-        """Raises unless a client's write would be taken now, and confirmed."""
-        self.redis.check_writable()
-        if self.redis.min_replicas:
-            self.redis.transaction(lambda _: None)

@@ -42,7 +42,7 @@ def run_worker(settings: Settings, slots: int, alive_file: Path | None) -> int:
     @cache
     def slot() -> Slot:
         """This process's own. It is first called after the fork, so no two share a connection or a child."""
-        leases = Leases(Connection(settings, waits_for_replicas=False))
+        leases = Leases(Connection(settings))
         return Slot(leases, settings.max_solve_bytes, shutting_down=lambda: bool(stopping[0]))
 
     def run_waiting_jobs() -> None:

@@ -71,15 +71,17 @@ class Runner:
         self, claim: Claim, event: str, write: Callable[[], bool], cause: ProblemError | None = None
     ) -> None:
         """Waits out an outage. If the worker must stop first, the lease lapses and the job is run again."""
+        refused = "was taken over after its lease lapsed"
         while True:
             try:
                 was_written = write()
             except RedisError:
+                refused = f"{event} or was taken over, while Redis was away"  # that write may have been made
                 if self._shutting_down():
                     return
                 time.sleep(RETRY_SECONDS)
             else:
-                _log(claim, event if was_written else "was taken over after its lease lapsed", cause)
+                _log(claim, event if was_written else refused, cause)
                 return
 
 

@@ -18,7 +18,7 @@ def operation_routes(connection: Connection, registry: CollectorRegistry) -> API
 
     @router.get("/readyz", summary="Redis would take a write", operation_id="readiness")
     def readiness() -> dict[str, str]:
-        connection.check_ready()
+        connection.redis.check_ready()
         return {"status": "ok"}
 
     @router.get(

@@ -1,7 +1,9 @@
 """A redis-py client whose writes get through a switch-over, and may wait for replicas."""
 
+import time
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,6 +14,7 @@ from supplyroute.store.server.primary import Primary, is_refusal
 MARKS = "supplyroute:unconfirmed:"
 MARK_SECONDS = 60
 CONFIRM_SECONDS = 2
+SETTLE_SECONDS = 1
 
 
 class Client(redis.Redis):
@@ -44,6 +47,19 @@ class Client(redis.Redis):
     def check_writable(self) -> None:
         """Raises whatever a write would. This one changes nothing, so it costs no sync to disk."""
         self.set(MARKS, 1, xx=True)
+
+    def check_ready(self) -> None:
+        """Raises unless a write would be taken now, and confirmed."""
+        self.check_writable()
+        if self.min_replicas:
+            self.transaction(lambda _: None)
+
+    def check_current(self) -> None:
+        """Raises if what has just been read may have come from a replica, or from a replaced primary."""
+        with suppress(redis.OutOfMemoryError):
+            self.check_ready()
+        if time.monotonic() - self._primary.changed_at < SETTLE_SECONDS:
+            raise redis.RedisError("The primary may just have changed.")
 
     def _confirm(self, mark: str) -> None:
         """WAIT covers one connection's writes, and the next one lent may even lead to another server.

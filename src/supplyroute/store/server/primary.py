@@ -4,7 +4,9 @@ A demoted server keeps its connections open and refuses their writes. So one ref
 connect again before its next use, to wherever the host name, the proxy or the Sentinels then lead.
 """
 
+import math
 import socket
+import time
 from typing import Any
 
 import redis
@@ -35,15 +37,18 @@ class Primary:
     def __init__(self, address: Address) -> None:
         self.address = address
         self.epoch = 0  # connections of an earlier one may lead to a server that has been replaced
+        self.changed_at = -math.inf  # when the epoch last did, on the monotonic clock
         self.options = _defaults(TIMEOUT_SECONDS) | address.options
         self.connection_class = _following(self)
         self._last_to_answer: tuple[str, int] | None = None
+        self._last_named: tuple[str, int] | None = None
 
     def pool(self, **options: Any) -> redis.ConnectionPool:
         return redis.ConnectionPool(**{"connection_class": self.connection_class} | self.options | options)
 
     def reconnect(self) -> None:
         self.epoch += 1
+        self.changed_at = time.monotonic()
 
     def ask(self, sentinels: Sentinels) -> tuple[str, int]:
         """The primary's host and port. redis-py's own search can lose a Sentinel when threads share it."""
@@ -58,7 +63,11 @@ class Primary:
                 continue
             if not state["is_sdown"]:
                 self._last_to_answer = (host, port)
-                return state["ip"], state["port"]
+                named = (state["ip"], state["port"])
+                if self._last_named not in (None, named):
+                    self.reconnect()
+                self._last_named = named
+                return named
             reasons.append(f"{host}:{port}: It is down.")
         raise redis.ConnectionError(
             f"No Sentinel names a primary for {sentinels.service}. {' '.join(reasons)}"
@@ -81,9 +90,9 @@ def _following(primary: Primary) -> Any:
             super().connect()
 
         def _connect(self) -> socket.socket:
-            self.epoch = primary.epoch
             if address.sentinels:
                 self.host, self.port = primary.ask(address.sentinels)
+            self.epoch = primary.epoch
             opened: socket.socket = super()._connect()
             return opened
 
