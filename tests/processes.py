@@ -193,8 +193,8 @@ class Server:
         self.redis = redis.Redis.from_url(self.url, decode_responses=True)
         self.start()
 
-    def start(self):
-        self.process = Process(*self.command)
+    def start(self, *options):
+        self.process = Process(*self.command, *options)
         until(self._answers)
 
     def _answers(self):
