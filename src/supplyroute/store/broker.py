@@ -64,6 +64,7 @@ def celery_app(settings: Settings) -> Celery:
     _ignore_celery_variables()
     app = Celery("supplyroute", set_as_current=False, fixups=set())
     app.conf.update(
+        broker_url="unused",  # kombu warns if there is none
         broker_transport=f"{__name__}:Transport",
         broker_transport_options={
             "primary": primary_of(settings),
