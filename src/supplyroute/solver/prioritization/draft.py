@@ -8,6 +8,7 @@ from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.prioritization import DraftInput
 from supplyroute.contracts.warehouse.prioritization_result import DraftResult
 from supplyroute.solver.allocation.network import allocation_network
+from supplyroute.solver.allocation.pool_prices import relaxed_plans
 from supplyroute.solver.allocation.solve import decisions
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Incumbent, Standing
@@ -19,7 +20,6 @@ from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.optimise import optimise, search_and_prove
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.search.rounds import SETTLING_MOVES_PER_CELL, PlanSearch
-from supplyroute.solver.prioritization.pool_prices import relaxed_plans
 from supplyroute.solver.prioritization.reruns import SECONDS_TO_FIRST_REPORT
 
 # Turns. The plan changes little after these, and only the proof goes on.

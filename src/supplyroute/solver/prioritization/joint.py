@@ -7,6 +7,7 @@ import numpy as np
 from supplyroute.contracts.warehouse.prioritization import JointPlanInput
 from supplyroute.contracts.warehouse.prioritization_result import BriefResult
 from supplyroute.solver.allocation.network import allocation_network
+from supplyroute.solver.allocation.pool_prices import relaxed_plans
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Incumbent, Standing
 from supplyroute.solver.mip.relaxation import Unsolved
@@ -18,7 +19,6 @@ from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.search.rounds import PlanSearch
 from supplyroute.solver.network.union import Union
 from supplyroute.solver.prioritization.capacity import Capacities
-from supplyroute.solver.prioritization.pool_prices import relaxed_plans
 
 # In the anneal that follows the relaxation.
 SETTLING_MOVES_PER_CELL = 15
