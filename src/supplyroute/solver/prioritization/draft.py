@@ -1,6 +1,5 @@
 """A part's first solve, cut short. Its result has no projection, which is most of an allocation's."""
 
-from contextlib import suppress
 from functools import partial
 
 from supplyroute.contracts.base.options import SolveOptions
@@ -8,24 +7,20 @@ from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.prioritization import DraftInput
 from supplyroute.contracts.warehouse.prioritization_result import DraftResult
 from supplyroute.solver.allocation.network import allocation_network
-from supplyroute.solver.allocation.pool_prices import relaxed_plans
+from supplyroute.solver.allocation.outline import outline
 from supplyroute.solver.allocation.solve import decisions
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Incumbent, Standing
 from supplyroute.solver.mip.choice import choose_backend
-from supplyroute.solver.mip.relaxation import Unsolved
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.optimise import optimise, search_and_prove
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.network.search.rounds import SETTLING_MOVES_PER_CELL, PlanSearch
 from supplyroute.solver.prioritization.reruns import SECONDS_TO_FIRST_REPORT
 
 # Turns. The plan changes little after these, and only the proof goes on.
 WORK_LIMIT = 3
-# With fewer site-days those turns are quick, and mostly prove the plan.
-MIN_CELLS_TO_OUTLINE = 300
 # The gap at which an outline will do, as a multiple of the one asked for. Most of it is the bound's slack.
 OUTLINE_TOLERANCES = 3
 
@@ -51,18 +46,6 @@ def solve_draft(draft: DraftInput, control: Control) -> DraftResult:
 
 def _draft(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> None:
     incumbent.next_report_at = SECONDS_TO_FIRST_REPORT
-    if network.supply.size >= MIN_CELLS_TO_OUTLINE:
-        _outline(network, start, incumbent)
-        if incumbent.gap <= OUTLINE_TOLERANCES * incumbent.tolerance:
-            return
-    search_and_prove(network, incumbent, choose_backend(incumbent.options.solver), start)
-
-
-def _outline(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> None:
-    """Where loads are small beside demand, a rounded relaxation is a better start than a long search."""
-    search = PlanSearch(network, incumbent)
-    search.adopt(start)
-    search.open(max_moves=0)  # one anneal, since the tangents are drawn to the scale of a fair plan's cost
-    with suppress(Unsolved):
-        [relaxed] = relaxed_plans([network], incumbent)
-        search.settle(relaxed, SETTLING_MOVES_PER_CELL * network.supply.size)
+    is_outlined = outline(network, start, incumbent)
+    if not is_outlined or incumbent.gap > OUTLINE_TOLERANCES * incumbent.tolerance:
+        search_and_prove(network, incumbent, choose_backend(incumbent.options.solver), start)
