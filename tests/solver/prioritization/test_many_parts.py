@@ -7,8 +7,9 @@ import pytest
 
 from benchmarks.joint_mip import lower_bound, small_case
 from supplyroute.contracts.kinds import JOINT_PLAN
+from supplyroute.solver.allocation import pool_prices
 from supplyroute.solver.mip.relaxation import Unsolved
-from supplyroute.solver.prioritization import joint, pool_prices
+from supplyroute.solver.prioritization import joint
 from tests.instances import solve, two_parts
 
 

@@ -18,7 +18,7 @@ MAX_CELLS = 2500
 
 
 def outline(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> bool:
-    """False if the part is not one to outline."""
+    """True if that was enough to prove the plan. A part of another size is left as it is."""
     if not MIN_CELLS <= network.supply.size <= MAX_CELLS or incumbent.options.work_limit == 0:
         return False
 
@@ -28,4 +28,4 @@ def outline(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> bool:
     with suppress(Unsolved):
         [relaxed] = relaxed_plans([network], incumbent)
         search.settle(relaxed, SETTLING_MOVES_PER_CELL * network.supply.size)
-    return True
+    return incumbent.interruption == "gap_reached"

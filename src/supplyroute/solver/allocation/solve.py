@@ -16,11 +16,10 @@ from supplyroute.contracts.warehouse.allocation_result import (
 from supplyroute.solver.allocation.network import allocation_network
 from supplyroute.solver.allocation.outline import outline
 from supplyroute.solver.control import Control
-from supplyroute.solver.incumbent import Incumbent, Standing
-from supplyroute.solver.mip.choice import choose_backend
+from supplyroute.solver.incumbent import Standing
 from supplyroute.solver.network.decisions import deadline, haul, plan_of, reroutes
 from supplyroute.solver.network.network import Network
-from supplyroute.solver.network.optimise import optimise, search_and_prove
+from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Departure, Move, Plan
 from supplyroute.solver.network.projection import outlook
 from supplyroute.solver.network.risk.deliveries import Manifest
@@ -38,13 +37,10 @@ def solve_allocation(instance: AllocationInstance, control: Control) -> Allocati
     """Ships from the warehouse, allowing for how the regions will rebalance (Foreman 2008, section 4.1)."""
     network = allocation_network(instance)
     present = partial(allocation_result, instance, network)
-    method = partial(_outline_and_prove, network, plan_of(network, instance.start))
-    return optimise(network, instance.options, control, present, method=method)
-
-
-def _outline_and_prove(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> None:
-    outline(network, start, incumbent)
-    search_and_prove(network, incumbent, choose_backend(incumbent.options.solver), start)
+    start = plan_of(network, instance.start)
+    return optimise(
+        network, instance.options, control, present, start, opening=partial(outline, network, start)
+    )
 
 
 def allocation_result(

@@ -63,12 +63,12 @@ def optimise(
     known_bound: float = 0.0,
     thinning: Thinning | None = None,
     reserved_seconds: float = 0.0,
-    method: Callable[[Incumbent[Plan]], None] | None = None,
+    opening: Callable[[Incumbent[Plan]], bool] | None = None,
 ) -> Result:
     """`present` makes a result of a plan: now and then for pollers, and at the end.
 
     If the network has an allowance, `start` must be within it. `reserved_seconds` are for the result.
-    A `method` takes the place of `search_and_prove`.
+    An `opening` comes before `search_and_prove`, and gives True if it leaves no need for that.
     """
     backend = choose_backend(options.solver, options.time_limit_seconds)
     tidier = _Tidier(network, thinning)
@@ -91,9 +91,7 @@ def optimise(
     max_tie_seconds = MAX_TIE_SHARE * options.time_limit_seconds
     incumbent.seconds_to_finish = lambda plan: min(_seconds_to_break_ties(plan), max_tie_seconds)
 
-    if method:
-        method(incumbent)
-    else:
+    if not (opening and opening(incumbent)):
         search_and_prove(network, incumbent, backend, start, known_bound)
     return report(incumbent, incumbent.interruption or "work_limit")
 

@@ -11,11 +11,10 @@ from supplyroute.solver.allocation.outline import outline
 from supplyroute.solver.allocation.solve import decisions
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Incumbent, Standing
-from supplyroute.solver.mip.choice import choose_backend
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
-from supplyroute.solver.network.optimise import optimise, search_and_prove
+from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.prioritization.reruns import SECONDS_TO_FIRST_REPORT
 
@@ -40,12 +39,13 @@ def solve_draft(draft: DraftInput, control: Control) -> DraftResult:
             cost=evaluate(network, plan).cost, **decisions(part, network, plan, reasons={}), **standing
         )
 
-    method = partial(_draft, network, plan_of(network, part.start))
-    return optimise(network, options, control, present, method=method)
+    start = plan_of(network, part.start)
+    return optimise(
+        network, options, control, present, start, opening=partial(_outline_will_do, network, start)
+    )
 
 
-def _draft(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> None:
+def _outline_will_do(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> bool:
     incumbent.next_report_at = SECONDS_TO_FIRST_REPORT
-    is_outlined = outline(network, start, incumbent)
-    if not is_outlined or incumbent.gap > OUTLINE_TOLERANCES * incumbent.tolerance:
-        search_and_prove(network, incumbent, choose_backend(incumbent.options.solver), start)
+    outline(network, start, incumbent)
+    return incumbent.bound is not None and incumbent.gap <= OUTLINE_TOLERANCES * incumbent.tolerance

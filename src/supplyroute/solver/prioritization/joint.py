@@ -43,19 +43,19 @@ def solve_joint_plan(joint: JointPlanInput, control: Control) -> BriefResult:
 
     if np.count_nonzero(union.network.demand.rate) <= MAX_CELLS_FOR_A_TREE:
         return optimise(union.network, joint.options, control, present, start, joint.known_bound)
-    method = partial(_plan_many, networks, union, start, joint.known_bound)
-    return optimise(union.network, joint.options, control, present, method=method)
+    opening = partial(_plan_many, networks, union, start, joint.known_bound)
+    return optimise(union.network, joint.options, control, present, opening=opening)
 
 
 def _plan_many(
     networks: list[Network], union: Union, start: Plan, known_bound: float, incumbent: Incumbent[Plan]
-) -> None:
+) -> bool:
     """Too many for a tree: a relaxation gives the bound and an outline, and the search finishes the plan."""
     search = PlanSearch(union.network, incumbent)
     search.adopt(start)
     incumbent.raise_bound(known_bound)
     if not incumbent.take_step():
-        return
+        return True
 
     try:
         relaxed = union.join(relaxed_plans(networks, incumbent))
@@ -66,6 +66,7 @@ def _plan_many(
 
     while _is_worth_a_turn(incumbent) and incumbent.take_step():
         search.improve(MOVES_PER_TURN, None)
+    return True
 
 
 def _is_worth_a_turn(incumbent: Incumbent[Plan]) -> bool:

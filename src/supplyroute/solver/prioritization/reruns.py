@@ -36,15 +36,16 @@ def solve_rerun(rerun: RerunInput, control: Control) -> BriefResult:
         return BriefResult(cost=evaluate(full, with_shipments).cost, moves=moves, **standing)
 
     start = plan_of(network, rerun.part.start)
-    method = partial(_search_quickly, network, start) if rerun.is_quick else None
-    return optimise(network, rerun.part.options, control, present, start, method=method)
+    opening = partial(_search_quickly, network, start) if rerun.is_quick else None
+    return optimise(network, rerun.part.options, control, present, start, opening=opening)
 
 
-def _search_quickly(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> None:
+def _search_quickly(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> bool:
     incumbent.next_report_at = SECONDS_TO_FIRST_REPORT
     search = PlanSearch(network, incumbent)
     search.adopt(start)
     search.open(MAX_QUICK_MOVES)
+    return True
 
 
 def after_shipping(network: Network, shipped: Plan) -> Network:
