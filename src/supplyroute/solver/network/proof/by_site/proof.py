@@ -38,6 +38,13 @@ ROOT_BLUR = 0.03
 NODE_BLUR = 0.2
 MIN_BLUR = 0.02
 
+# Where sites pass single units among themselves, prices creep on long after they seem to have settled.
+# If the gap is still so many times the tolerance, the root is cooled again, patiently.
+WIDE_GAP = 2
+PATIENT_ROUNDS = 54
+PATIENT_SETTLED = 0.003  # of the tolerance
+MAX_CELLS_FOR_PATIENCE = 2000
+
 # A step is too long if counting in it understates shortage by this share of the tolerance.
 MAX_ROUNDING_LOSS = 0.5
 # Of the bound, against rounding in its many sums.
@@ -77,6 +84,11 @@ class SiteBound:
         self._search = search
         self._may_branch = may_branch
         self._is_small = network.supply.size <= MAX_CELLS_TO_GIVE_UP
+        passes_units = any(lane.type == "transfer" for lane in network.lanes)
+        self._settles_slowly = (
+            passes_units and not self._is_small and network.supply.size <= MAX_CELLS_FOR_PATIENCE
+        )
+        self._has_cooled = False
         self.can_go_on = self.models(network)
         self._turns = 0
         self._has_news = False  # a turn lasts until the bound has risen, or the prices have settled
@@ -104,8 +116,11 @@ class SiteBound:
 
     @property
     def is_at_root(self) -> bool:
-        """Only the first turn is a leap. After it, cooling takes its chance beside the search."""
-        return self.can_go_on and self._turns <= 1
+        """Only the first turn is a leap. After it, cooling takes its chance beside the search.
+
+        But prices that settle slowly come first, since the search gains little until they give its shortlist.
+        """
+        return self.can_go_on and (self._turns <= 1 or (self._settles_slowly and not self._has_cooled))
 
     def advance(self, work: int) -> int:
         self._turns += 1
@@ -136,7 +151,8 @@ class SiteBound:
             return
 
         lots = Lots(network)
-        root = _Node(-math.inf, next(self._numbers), FIRST_TEMPERATURE * self._search.typical_cost)
+        first_temperature = FIRST_TEMPERATURE * self._search.typical_cost
+        root = _Node(-math.inf, next(self._numbers), first_temperature)
         lattice = self._lattice = Lattice(network, lots, incumbent.plan, steps.first(), steps.largest)
         lattice.open_at(root.temperature)
         yield from self._cool(lattice, root, ROOT_BLUR)
@@ -149,6 +165,11 @@ class SiteBound:
             lattice.open_from(coarser)
             root.temperature *= REHEATING
             yield from self._cool(lattice, root, ROOT_BLUR)
+
+        if self._settles_slowly and incumbent.gap > WIDE_GAP * incumbent.tolerance:
+            root.temperature = first_temperature
+            yield from self._cool(lattice, root, ROOT_BLUR, is_patient=True)
+        self._has_cooled = True
 
         if self._may_branch and math.isfinite(root.bound):
             yield from self._branch(lattice, root)
@@ -210,23 +231,27 @@ class SiteBound:
             sides = splitter.split()
         return sides if node.bound < self._incumbent.cutoff else ()
 
-    def _cool(self, lattice: Lattice, node: _Node, max_blur: float) -> Iterator[None]:
+    def _cool(
+        self, lattice: Lattice, node: _Node, max_blur: float, *, is_patient: bool = False
+    ) -> Iterator[None]:
         """Raises the node's bound to the cutoff, or until more cooling would gain little."""
         incumbent = self._incumbent
         cell_count = self._network.supply.size
         settled = NODE_SETTLED if node.sides else ROOT_SETTLED
+        rounds = PATIENT_ROUNDS if is_patient else ROUNDS
+        max_last_gain = PATIENT_SETTLED * incumbent.tolerance if is_patient else math.inf
         while True:
             smooth = yield from self._run(lattice, 1, node.temperature)
             for _ in range(MAX_BATCHES):
                 before = smooth
-                smooth = yield from self._run(lattice, ROUNDS, node.temperature)
+                smooth = yield from self._run(lattice, rounds, node.temperature)
                 exact = self._raise_bound(lattice, node)
                 if node.bound >= incumbent.cutoff or not math.isfinite(exact - smooth):
                     return
 
                 # Kept in step with the temperature, so that cooling is sure to end.
                 blur = min(max(abs(exact - smooth), node.temperature), cell_count * node.temperature)
-                if abs(smooth - before) <= settled * blur:
+                if abs(smooth - before) <= min(settled * blur, max_last_gain):
                     break
 
             self._has_news = True
