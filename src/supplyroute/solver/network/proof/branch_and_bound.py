@@ -27,7 +27,8 @@ from supplyroute.solver.network.evaluator import evaluate
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.cuts import rounding_cuts, tangent_cuts
-from supplyroute.solver.network.proof.formulation import MAX_CHOICES, Formulation
+from supplyroute.solver.network.proof.formulation import Formulation
+from supplyroute.solver.network.proof.tree_proof import TreeProof
 from supplyroute.solver.network.search.rounds import PlanSearch
 from supplyroute.solver.tangents import Tangents
 
@@ -49,42 +50,22 @@ SLOW_WORK = 20_000
 MAX_CHOICES_FOR_BACKEND_CUTS = 5000
 
 
-class BranchAndBound:
+class BranchAndBound(TreeProof[Tree]):
     """The proof for a network of usual size with a linear cost of shortage."""
 
     def __init__(
         self, network: Network, incumbent: Incumbent[Plan], search: PlanSearch, backend: Backend
     ) -> None:
-        self._network = network
-        self._incumbent = incumbent
-        self._search = search
+        super().__init__(network, incumbent, search)
         self._backend = backend
 
         self._tangents = Tangents(network.demand, FIRST_ERROR * self._shortage_tolerance)
-        self._whole_units = False
-        self._tree: Tree | None = None  # None until it is planted, and again once its model is outdated
         self._may_use_backend_cuts = network.choices <= MAX_CHOICES_FOR_BACKEND_CUTS
 
         cell_count = len(self._tangents.cells[0])
         root_seconds = (cell_count / CELLS_SOLVED_IN_A_SECOND) ** 2
         has_time = root_seconds < incumbent.options.time_limit_seconds
-        self.can_go_on = network.choices <= MAX_CHOICES and has_time
-
-    @property
-    def is_at_root(self) -> bool:
-        return self.can_go_on and (self._tree is None or self._tree.root is None)
-
-    def relaxed_plan(self) -> Plan | None:
-        """The last relaxed solution, rounded."""
-        if self._tree is None or self._tree.latest is None:
-            return None
-        return self._formulation.plan(self._tree.latest)
-
-    def advance(self, work: int) -> int:
-        spent = 0
-        while spent < work and self.can_go_on and not self._incumbent.interruption:
-            spent += self._step(work - spent)
-        return spent
+        self.can_go_on &= has_time
 
     @property
     def _shortage_tolerance(self) -> float:
@@ -97,7 +78,6 @@ class BranchAndBound:
         return allowance * min(share, MAX_SHARE_OF_ALLOWANCE)
 
     def _step(self, work: int) -> int:
-        """Gives the work it took."""
         if self._backend.name == "gurobi" or self._whole_units:
             self._solve_with_backend()
             return WORK_PER_MIP

@@ -5,45 +5,21 @@ The MIP is that of `formulation` on expected flows, with one column for each cel
 tree's bound is too, whichever have been made.
 """
 
-from supplyroute.solver.incumbent import Incumbent
 from supplyroute.solver.mip.cutting_tree import CuttingTree
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.network import Network
-from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.proof.delays.shortage_columns import ShortageColumns
-from supplyroute.solver.network.proof.formulation import MAX_CHOICES, Formulation
-from supplyroute.solver.network.search.rounds import PlanSearch
+from supplyroute.solver.network.proof.formulation import Formulation
+from supplyroute.solver.network.proof.tree_proof import TreeProof
 
 # What the cuts may understate at a plan: as a share of the tolerance, and of an allowance.
 ERROR_AT_A_PLAN = 0.1
 ERROR_IN_ALLOWANCE = 1e-7
 
 
-class BranchAndCut:
-    def __init__(self, network: Network, incumbent: Incumbent[Plan], search: PlanSearch) -> None:
-        self._network = network
-        self._incumbent = incumbent
-        self._search = search
-        self._whole_units = False
-        self._tree: CuttingTree | None = None  # None until it is planted, and again once it is outdated
-        self.can_go_on = network.choices <= MAX_CHOICES
-
-    @property
-    def is_at_root(self) -> bool:
-        return self.can_go_on and (self._tree is None or self._tree.root is None)
-
-    def relaxed_plan(self) -> Plan | None:
-        """The last relaxed solution, rounded."""
-        if self._tree is None or self._tree.latest is None:
-            return None
-        return self._formulation.plan(self._tree.latest)
-
-    def advance(self, work: int) -> int:
-        spent = 0
-        while spent < work and self.can_go_on and not self._incumbent.interruption:
-            self._tree = self._tree or self._planted()
-            spent += self._grow(self._tree)
-        return spent
+class BranchAndCut(TreeProof[CuttingTree]):
+    def _step(self, work: int) -> int:
+        self._tree = self._tree or self._planted()
+        return self._grow(self._tree)
 
     def _planted(self) -> CuttingTree:
         network = self._network
