@@ -21,7 +21,7 @@ from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.decisions import decisions
 from supplyroute.solver.routing.network import routing_network
-from supplyroute.solver.routing.rates import at_rate, bare_plan, bare_plan_for_today
+from supplyroute.solver.routing.rates import at_rate, bare_plan
 from supplyroute.solver.routing.yesterday import thresholds_of
 
 # Each solve starts from yesterday's plan, so few turns are needed. Unlike seconds, turns repeat exactly.
@@ -62,10 +62,7 @@ class _Planner:
 
     def _optimised(self, today: RoutingInstance, network: Network) -> Plan:
         thresholds = thresholds_of(today, network, self._yesterday)
-        if today.options.replan:
-            solved = bare_plan_for_today(today, network, self._control, self._yesterday, thresholds)
-        else:
-            solved = bare_plan(network, today.options, self._control, self._yesterday, thresholds)
+        solved = bare_plan(today, network, self._control, self._yesterday, thresholds)
         self._yesterday = solved.moves
         if solved.stop_reason == "time_limit":
             self.stop_reason = "time_limit"

@@ -14,6 +14,7 @@ from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import TIE
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.evaluator import evaluate
+from supplyroute.solver.network.search.thresholds import SavingThresholds
 from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.rates import at_rate, bare_plan, least_proved
@@ -93,9 +94,10 @@ class _Plans:
         variant = at_rate(self._instance, min(rate, LARGEST_NUMBER))
         network = controlled(variant, routing_network(variant))
         seconds = TIME_SHARE * max(self._options.time_limit_seconds - self._control.seconds, 0.01)
-        options = self._options.model_copy(update={"time_limit_seconds": seconds})
+        options = self._options.model_copy(update={"time_limit_seconds": seconds, "replan": None})
+        variant = variant.model_copy(update={"options": options})
         best = min(self._known, key=total)
-        solved = bare_plan(network, options, self._control, start=self._known[best])
+        solved = bare_plan(variant, network, self._control, self._known[best], SavingThresholds())
 
         self.stop_reasons.add(solved.stop_reason)
         found = self._outcome(solved.moves)

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from supplyroute.contracts.base.fields import LARGEST_NUMBER, Output
-from supplyroute.contracts.base.options import SolveOptions
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.results import StopReason
 from supplyroute.contracts.routing.instance import RoutingInstance
@@ -13,11 +12,10 @@ from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing
 from supplyroute.solver.network.decisions import moves_of, plan_of
 from supplyroute.solver.network.network import Network
-from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.search.thinning import Thinning
 from supplyroute.solver.network.search.thresholds import SavingThresholds
-from supplyroute.solver.routing.replan import plan_for_today
+from supplyroute.solver.routing.least_cost import least_cost_plan
 
 
 class BarePlan(Output):
@@ -28,31 +26,17 @@ class BarePlan(Output):
 
 
 def bare_plan(
-    network: Network,
-    options: SolveOptions,
-    control: Control,
-    start: Iterable[PlannedMove],
-    thresholds: SavingThresholds | None = None,
-) -> BarePlan:
-    """Solves on a clock of its own, and unseen by pollers. Only a cancel reaches it from `control`."""
-    first = plan_of(network, start).including(network.pinned)
-    own_control = Control(cancelled=control.cancelled)
-    thinning = Thinning(thresholds, options, own_control) if thresholds else None
-    return optimise(network, options, own_control, partial(_bare, network), first, thinning=thinning)
-
-
-def bare_plan_for_today(
     instance: RoutingInstance,
     network: Network,
     control: Control,
     start: Iterable[PlannedMove],
     thresholds: SavingThresholds,
 ) -> BarePlan:
-    """The same for someone who plans again tomorrow."""
+    """Solves on a clock of its own, and unseen by pollers. Only a cancel reaches it from `control`."""
     first = plan_of(network, start).including(network.pinned)
     own_control = Control(cancelled=control.cancelled)
     thinning = Thinning(thresholds, instance.options, own_control)
-    return plan_for_today(instance, network, own_control, partial(_bare, network), first, thinning)
+    return least_cost_plan(instance, network, own_control, partial(_bare, network), first, thinning)
 
 
 def _bare(network: Network, plan: Plan, standing: Standing) -> BarePlan:

@@ -8,7 +8,6 @@ from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing
 from supplyroute.solver.network.decisions import plan_of
 from supplyroute.solver.network.equal_service import meet_target
-from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Plan
 from supplyroute.solver.network.projection import outlook
 from supplyroute.solver.network.proof.late_proof import MAX_QUOTE_BINARIES, quote_binaries
@@ -16,9 +15,9 @@ from supplyroute.solver.network.reach import reach
 from supplyroute.solver.network.search.thinning import Thinning
 from supplyroute.solver.routing.controls import controlled
 from supplyroute.solver.routing.decisions import decisions
+from supplyroute.solver.routing.least_cost import least_cost_plan
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.reasons import reasons
-from supplyroute.solver.routing.replan import plan_for_today
 from supplyroute.solver.routing.shortages import remaining_shortages
 from supplyroute.solver.routing.timing import with_timing
 from supplyroute.solver.routing.yesterday import thresholds_of
@@ -70,11 +69,9 @@ def solve_routing(instance: RoutingInstance, control: Control) -> RoutingResult:
             **standing,
         )
 
-    if instance.options.replan:
-        return plan_for_today(instance, network, control, present, start, thinning)
     target = instance.options.max_shortage_unit_days
     if target is None:
-        return optimise(network, instance.options, control, present, start, thinning=thinning)
+        return least_cost_plan(instance, network, control, present, start, thinning)
     return meet_target(network, target, instance.options, control, present, start, thinning)
 
 
