@@ -38,7 +38,8 @@ Answer = TypeVar("Answer", bound=BaseModel)
 class Client:
     """A service's jobs, batches and ledger. Use it in a `with` block, or `close` it. Threads may share it.
 
-    A call is made again when the service asks for that with `Retry-After`, and a wait rides out a restart.
+    A call is made again when the service asks for that with `Retry-After`, or a proxy answers 429, 502,
+    503 or 504. A wait rides out a restart.
     So does a post whose answer was lost, and its `Idempotency-Key` keeps it from being carried out twice.
     A refused input raises `InvalidInput`, and any other failure `ProblemError`.
 

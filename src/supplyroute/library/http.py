@@ -19,10 +19,11 @@ from supplyroute.contracts.service.settings import read_settings
 TIMEOUT_SECONDS = 30
 RETRY_SECONDS = 1
 BROKEN_OFF = (httpx.ReadError, httpx.ReadTimeout, httpx.WriteError, httpx.RemoteProtocolError)
+PROXY_RETRY_STATUSES = (429, 502, 503, 504)
 
 
 class _Busy(ProblemError):
-    """The service has done nothing, and asks to be called again later."""
+    """The service, or a proxy before it, is to be called again later."""
 
     def __init__(self, details: Problem, seconds: int) -> None:
         super().__init__(details)
@@ -84,8 +85,19 @@ class Caller:
         try:
             refusal = _refusal(response)
         except ValueError:
-            refusal = self.unexpected(response.status_code)
+            refusal = self._proxy_refusal(response)
         raise refusal
+
+    def _proxy_refusal(self, response: httpx.Response) -> ProblemError:
+        """Of an answer that is no problem document, such as a page of HTML."""
+        status = response.status_code
+        if status in PROXY_RETRY_STATUSES:
+            detail = f"A proxy at {self.address} answered {status}, and nothing came from the service."
+            return _Busy(problem("service-unreachable", 503, detail), _retry_seconds(response))
+        if status == httpx.codes.REQUEST_ENTITY_TOO_LARGE:
+            detail = f"A proxy at {self.address} refused the request as too large. Raise its limit on bodies."
+            return ProblemError(problem("body-too-large", 413, detail))
+        return self.unexpected(status)
 
 
 def idempotency_header(key: str | None = None) -> dict[str, str]:
@@ -111,11 +123,17 @@ def _headers(api_key: str | None) -> dict[str, str]:
 def _refusal(response: httpx.Response) -> ProblemError:
     details = Problem.model_validate_json(response.content)
     if "Retry-After" in response.headers:
-        return _Busy(details, int(response.headers["Retry-After"]))
+        return _Busy(details, _retry_seconds(response))
     if details.status == httpx.codes.UNAUTHORIZED:
         detail = "The service needs a key that it knows: put one in SUPPLYROUTE_API_KEY."
         return ProblemError(details.model_copy(update={"detail": detail}))
     return ProblemError(details)
+
+
+def _retry_seconds(response: httpx.Response) -> int:
+    """A proxy may give a date instead, or nothing."""
+    advised = response.headers.get("Retry-After", "")
+    return max(int(advised), RETRY_SECONDS) if advised.isdecimal() else RETRY_SECONDS
 
 
 def _bad_url(url: str) -> ProblemError:
