@@ -8,7 +8,7 @@ PYTEST = pytest -n 2 --dist loadfile $(TESTS)
 BIOME := node_modules/.bin/biome
 ANNEALER := src/supplyroute/solver/network/native/libannealer.so
 
-.PHONY: setup hooks format coverage demo test test-install test-wheel soak lint bench docs reference vendor
+.PHONY: setup hooks format coverage demo test test-install test-wheel test-clients soak lint bench docs reference vendor
 
 $(UV):
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("supplyroute needs Python 3.11 or later: make PYTHON=...")'
@@ -44,6 +44,13 @@ test-wheel: TESTS = tests/contracts tests/solver/mip tests/sheets/formats tests/
 test-wheel: $(UV)
 	UV_PROJECT_ENVIRONMENT=.wheel $(UV) sync --quiet --frozen --python $(VENV_PYTHON) --no-editable --reinstall-package supplyroute
 	.wheel/bin/$(PYTEST)
+
+# The Python generator needs an older httpx and Typer than the product, so it has an environment of its own.
+test-clients: setup
+	$(UV) venv --quiet --allow-existing --python .tools/bin/python .clients
+	$(UV) pip sync --quiet --python .clients tests/clients/requirements.txt
+	npm ci --prefix tests/clients --no-audit --no-fund
+	$(BIN)/pytest -m clients tests/clients
 
 soak: setup
 	$(BIN)/pytest -m soak -s

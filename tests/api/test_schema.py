@@ -18,7 +18,7 @@ CHECKS = (
 
 def test_schemathesis_finds_no_server_error_and_no_reply_off_the_schema(store, tmp_path):
     # With no worker nothing ends, so no call may wait.
-    (tmp_path / "schemathesis.toml").write_text("[parameters]\nwait = 0\n")
+    (tmp_path / "schemathesis.toml").write_text('[parameters]\nwait = 0\nContent-Encoding = "identity"\n')
     with store.client() as api:
         command = [Path(COMMAND).with_name("schemathesis"), "run", f"{api.base_url}/openapi.json"]
         command += ["--checks", CHECKS, "--phases", "examples,fuzzing", "--max-examples", "12", "--seed", "1"]

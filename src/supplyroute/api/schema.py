@@ -1,15 +1,15 @@
 """The OpenAPI document. Bodies are read by hand, to name every fault, so their schemas are added here."""
 
-import operator
-from functools import reduce
+import json
 from typing import Annotated, Any, Literal
 
 from fastapi import FastAPI, Query
-from pydantic import BaseModel, Field, create_model
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from supplyroute.api.errors import MEDIA_TYPE
 from supplyroute.api.idempotency import describe_idempotency
+from supplyroute.api.kind_schemas import BatchInput
 from supplyroute.api.webhook_schema import describe_webhooks
 from supplyroute.contracts.base.problems import InputWarning, Problem
 from supplyroute.contracts.daily.choice import MoveChoice
@@ -17,15 +17,21 @@ from supplyroute.contracts.daily.enacting_many import ManyMoves
 from supplyroute.contracts.daily.holds import NewHold
 from supplyroute.contracts.joint.instance import GivenLoads
 from supplyroute.contracts.joint.ledger import LoadEnactment
-from supplyroute.contracts.kinds import KINDS, POSTED_KINDS
+from supplyroute.contracts.kinds import POSTED_KINDS
 from supplyroute.contracts.routing.ledger import Enactment, LedgerFile
-from supplyroute.contracts.service.batches import BatchInput
-from supplyroute.contracts.service.jobs import JobSummary
 from supplyroute.contracts.service.reading_warnings import READING_WARNINGS
 from supplyroute.sheets.formats.saving import XLSX_TYPE
 
 REFERENCE = "#/components/schemas/{model}"
 FILE = {"type": "string", "format": "binary"}
+# With no optional parameter at all, openapi-python-client writes a route that cannot be imported.
+CONTENT_ENCODING = {
+    "name": "Content-Encoding",
+    "in": "header",
+    "required": False,
+    "description": "`gzip` or `deflate`, if you have compressed the body.",
+    "schema": {"type": "string"},
+}
 READING_WARNINGS_SCHEMA = {
     "type": "array",
     "items": {"$ref": REFERENCE.format(model=InputWarning.__name__)},
@@ -41,15 +47,6 @@ Provisional = Annotated[
 ]
 UseCache = Annotated[bool, Query(description="False solves afresh; the new result replaces the cached one.")]
 
-_ANY_RESULT: Any = reduce(operator.or_, [kind.result for kind in KINDS.values()])
-Job = create_model(
-    "Job",
-    __base__=JobSummary,
-    __doc__="A job and its result.",
-    result=(_ANY_RESULT | None, Field(description="The result of its kind; the best so far while it runs.")),
-    warnings=(list[InputWarning], Field([], description="Only in the answer to sheets: what was assumed.")),
-)
-
 
 def _content(media_type: str, model: type[BaseModel]) -> dict[str, Any]:
     return {"content": {media_type: {"schema": {"$ref": REFERENCE.format(model=model.__name__)}}}}
@@ -64,15 +61,24 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
 }
 
 
+def files_of(*media_types: str) -> dict[str, Any]:
+    """A body's `content`. The general type leads, as it is the only binary one that some generators know."""
+    return {media_type: {"schema": FILE} for media_type in ("application/octet-stream", *media_types)}
+
+
 def takes(model: type[BaseModel], example: Any, *, or_sheets: bool = False) -> dict[str, Any]:
     """A route's `openapi_extra`, for a body of this model."""
     body = _content("application/json", model)
     body["content"]["application/json"]["example"] = example
     if or_sheets:
-        form = {"type": "object", "properties": {"files": {"type": "array", "items": FILE}}}
-        body["content"] |= {XLSX_TYPE: {"schema": FILE}, "application/zip": {"schema": FILE}}
+        form = {
+            "type": "object",
+            "properties": {"files": {"type": "array", "items": FILE}},
+            "required": ["files"],
+        }
+        body["content"] |= files_of(XLSX_TYPE, "application/zip")
         body["content"]["multipart/form-data"] = {"schema": form}
-    return {"requestBody": {"required": True, **body}}
+    return {"requestBody": {"required": True, **body}, "parameters": [CONTENT_ENCODING]}
 
 
 def complete_schema(app: FastAPI, *, needs_key: bool) -> None:
@@ -101,6 +107,18 @@ def _add_bodies(document: dict[str, Any]) -> None:
         bodies["$defs"][kind.input.__name__]["properties"][READING_WARNINGS] = READING_WARNINGS_SCHEMA
     components = document["components"]
     components["schemas"] = bodies["$defs"] | components["schemas"]
+    for name in bodies["$defs"]:
+        _tell_defaults_in_words(components["schemas"][name])
+
+
+def _tell_defaults_in_words(schema: dict[str, Any]) -> None:
+    """openapi-typescript would require a field that has a `default`, and other generators would send it."""
+    for field in schema.get("properties", {}).values():
+        default = field.pop("default", None)
+        if default not in (None, []) and not isinstance(default, dict):
+            field["description"] = (
+                f"{field.get('description', '')} By default `{json.dumps(default)}`.".strip()
+            )
 
 
 def _add_security(document: dict[str, Any], *, needs_key: bool) -> None:

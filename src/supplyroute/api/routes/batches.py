@@ -10,11 +10,11 @@ from fastapi.concurrency import run_in_threadpool
 from supplyroute.api.access import CurrentActor
 from supplyroute.api.body import Upload, read_upload_body
 from supplyroute.api.intake import Intake
+from supplyroute.api.kind_schemas import BatchInput
 from supplyroute.api.schema import Cursor, PageSize, PartsPerPage, Provisional, UseCache, takes
 from supplyroute.api.waiting import CANCEL_WAIT_SECONDS, Wait, wait_until
 from supplyroute.contracts.service.batches import (
     Batch,
-    BatchInput,
     BatchPage,
     BatchRequest,
     BatchValidation,

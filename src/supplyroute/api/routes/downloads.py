@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Response
 
 from supplyroute.api.daily.chosen_exports import Wanted, wanted_pages, wanted_reader
 from supplyroute.api.enacted_marks import marked_result
-from supplyroute.api.schema import PartKind, Provisional, takes
+from supplyroute.api.schema import PartKind, Provisional, files_of, takes
 from supplyroute.api.worklist_exports import batch_pages
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.daily.choice import MoveChoice
@@ -26,7 +26,7 @@ from supplyroute.store.worklist import KINDS_WITH_DECISIONS, Worklists
 
 FileFormat = Literal["xlsx", "csv"]
 DOWNLOAD: dict[int | str, dict[str, Any]] = {
-    200: {"description": "A workbook, or its first sheet as CSV.", "content": {XLSX_TYPE: {}, "text/csv": {}}}
+    200: {"description": "A workbook, or its first sheet as CSV.", "content": files_of(XLSX_TYPE, "text/csv")}
 }
 
 

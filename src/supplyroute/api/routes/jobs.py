@@ -7,7 +7,8 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from supplyroute.api.access import CurrentActor
-from supplyroute.api.schema import Cursor, Job, PageSize
+from supplyroute.api.kind_schemas import Job
+from supplyroute.api.schema import Cursor, PageSize
 from supplyroute.api.waiting import CANCEL_WAIT_SECONDS, Wait, wait_until
 from supplyroute.contracts.service.jobs import JobPage, JobState
 from supplyroute.store.jobs import Jobs

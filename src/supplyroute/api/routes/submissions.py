@@ -8,7 +8,8 @@ from fastapi.concurrency import run_in_threadpool
 
 from supplyroute.api.body import Upload, read_upload_body
 from supplyroute.api.intake import Intake
-from supplyroute.api.schema import Job, UseCache, takes
+from supplyroute.api.kind_schemas import Job
+from supplyroute.api.schema import UseCache, takes
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.joint.instance import JointRoutingInput
 from supplyroute.contracts.kinds import JOINT_ROUTING, Kind

@@ -5,8 +5,9 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from supplyroute.api.intake import Intake
+from supplyroute.api.kind_schemas import Job
 from supplyroute.api.routes.submissions import job_answer
-from supplyroute.api.schema import Job, UseCache
+from supplyroute.api.schema import UseCache
 from supplyroute.contracts.base.problems import ProblemError, problem
 from supplyroute.contracts.joint.instance import JointOptions
 from supplyroute.contracts.kinds import JOINT_ROUTING, ROUTING

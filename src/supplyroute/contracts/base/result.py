@@ -23,7 +23,9 @@ class StepResult(Output):
     """The answer to a job that is a step of another."""
 
     warnings: list[InputWarning] = Field(
-        default=[], exclude_if=lambda warnings: not warnings, description="What its parent passes on."
+        default_factory=list,
+        exclude_if=lambda warnings: not warnings,
+        description="What its parent passes on.",
     )
 
 
