@@ -18,6 +18,9 @@ WORKLIST_FIELDS = ["worklist", "result_id"]
 
 def own_fields(connection: Connection, result_id: str, instance: JobInput) -> dict[str, str]:
     """What a job must hold itself for the result's warnings to point at the rows of its input."""
+    if not instance.warnings():
+        return {}
+
     result, worklist = connection.redis.hmget(_key(result_id), ["result", "worklist"])
     if result is None:  # it has just expired
         return {}

@@ -81,7 +81,6 @@ class Submissions:
                 "parts": _joint_parts(each),
                 "gets_first_plan": gets_first_plan(each),
                 "reading_warnings": to_json(warnings).decode(),
-                "has_warnings": bool(each.warnings()),
                 "own_fields": {},
             }
             for each, warnings in inputs

@@ -5,12 +5,16 @@ if earlier then return {'accepted', {earlier.ids, earlier.batch_id, 0, 0}} end
 local used, most = memory()
 if used > most then return {'store-full', most} end
 
+local function has_warnings(result_id)
+  return cjson.decode(redis.call('HGET', result_key(result_id), 'headline')).warning_count ~= 0
+end
+
 local new_work, to_repoint = 0, {}
 for place, job in ipairs(args.jobs) do
   job.result_id = args.use_cache and cached_result_id(job.input_hash, job.id)
   if not job.result_id then
     if redis.call('EXISTS', active_key(job.input_hash)) == 0 then new_work = new_work + 1 end
-  elseif job.has_warnings and not job.own_fields[job.result_id] then
+  elseif not job.own_fields[job.result_id] and has_warnings(job.result_id) then
     table.insert(to_repoint, {place - 1, job.result_id})
   end
 end
