@@ -13,6 +13,7 @@ from typing import Any
 
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.routing import RouteContext, iter_route_contexts
 from python_multipart.multipart import parse_options_header
 from redis import RedisError
 from starlette.requests import ClientDisconnect
@@ -74,6 +75,8 @@ class Idempotency:
             response = problem_response(store_unavailable(error))
         except ClientDisconnect:
             response = problem_response(INCOMPLETE_BODY)
+        if "route" not in scope:  # the metrics go by it, and the router has not been asked
+            scope["route"] = _route_of(scope)
         await response(scope, receive, send)
 
     async def _respond(self, scope: Scope, body: "_Rereadable") -> Response:
@@ -187,6 +190,11 @@ def describe_idempotency(document: dict[str, Any]) -> None:
     for path, operations in document["paths"].items():
         if "post" in operations and takes_idempotency_key("POST", path):
             operations["post"].setdefault("parameters", []).append(parameter)
+
+
+def _route_of(scope: Scope) -> RouteContext | None:
+    posts = (route for route in iter_route_contexts(scope["app"].routes) if "POST" in (route.methods or ()))
+    return next((route for route in posts if route.path_regex.match(scope["path"])), None)
 
 
 def _fingerprint(request: Request, body: bytes) -> str:

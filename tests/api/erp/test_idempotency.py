@@ -124,6 +124,7 @@ def test_a_full_queue_is_not_the_last_word(store):
 
         store.process.kill()
         assert api.post("/v1/routing", json=quick(), headers=new_key()).headers["Retry-After"]
+        assert api.metric("http_request_seconds_count", route="/v1/routing", status="503") == 1
 
 
 def test_many_at_once_on_two_replicas_get_one_answer(api, replica):
