@@ -89,6 +89,28 @@ tests:
             exp_annotations: {summary: routing jobs have failed.}
       - eval_time: 50m
         alertname: SupplyrouteJobsFailing
+  - name: jobs fail and are retried while the replica is replaced
+    interval: 1m
+    input_series:
+      - {series: 'supplyroute_jobs_ended_total{kind="routing", state="failed", instance="old"}', values: 4x40 stale}
+      - {series: 'supplyroute_jobs_ended_total{kind="routing", state="failed", instance="new"}', values: _x42 5x50}
+      - {series: 'supplyroute_retries_total{kind="routing", reason="worker_lost", instance="old"}', values: 9x40 stale}
+      - {series: 'supplyroute_retries_total{kind="routing", reason="worker_lost", instance="new"}', values: _x42 15x50}
+    alert_rule_test:
+      - eval_time: 39m
+        alertname: SupplyrouteJobsFailing
+      - eval_time: 45m
+        alertname: SupplyrouteJobsFailing
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: routing}
+            exp_annotations: {summary: routing jobs have failed.}
+      - eval_time: 45m
+        alertname: SupplyrouteJobsRetried
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: Workers or solvers keep dying.}
+      - eval_time: 80m
+        alertname: SupplyrouteJobsFailing
   - name: three retries and a rollout are no alarm, but eight are
     interval: 1m
     input_series:

@@ -34,11 +34,20 @@ groups:
         labels: {severity: warning}
         annotations: {summary: Redis is near the size at which new work is refused.}
       - alert: SupplyrouteJobsFailing
-        expr: max by (kind) (increase(supplyroute_jobs_ended_total{state="failed"}[30m])) > 0
+        # The second half sees a failure that fell between an old replica's last scrape and a new one's first.
+        expr: |
+          max by (kind) (increase(supplyroute_jobs_ended_total{state="failed"}[30m])) > 0
+          or max by (kind) (supplyroute_jobs_ended_total{state="failed"})
+            > max by (kind) (last_over_time(supplyroute_jobs_ended_total{state="failed"}[1h] offset 30m))
         labels: {severity: warning}
         annotations: {summary: "{{ $labels.kind }} jobs have failed."}
       - alert: SupplyrouteJobsRetried
-        expr: sum(max by (kind, reason) (increase(supplyroute_retries_total{reason!="handed_back"}[30m]))) > 5
+        expr: |
+          sum(max by (kind, reason) (increase(supplyroute_retries_total{reason!="handed_back"}[30m]))) > 5
+          or sum(
+            max by (kind, reason) (supplyroute_retries_total{reason!="handed_back"})
+            - max by (kind, reason) (last_over_time(supplyroute_retries_total[1h] offset 30m))
+          ) > 5
         labels: {severity: warning}
         annotations: {summary: Workers or solvers keep dying.}
       - alert: SupplyrouteWideGaps

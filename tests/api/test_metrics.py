@@ -89,7 +89,7 @@ def test_prometheus_scrapes_two_replicas_and_every_dashboard_query_has_data(stor
             assert len(queries) > 15
             for query in queries:
                 assert until(lambda query=query: values(query)), query
-            # Counted over both replicas it would be six; increase() extrapolates a little.
-            assert values(dashboard["panels"][0]["targets"][0]["expr"]) == [pytest.approx(3, abs=1)]
+            # Counted over both replicas it would be six.
+            assert values(dashboard["panels"][0]["targets"][0]["expr"]) == [3]
             for name in set(re.findall(r"supplyroute_\w+", rules.read_text())):
                 assert values(name), name
