@@ -80,6 +80,7 @@ docs: setup
 
 reference: setup
 	$(BIN)/python tools/reference.py docs/reference
+	$(BIN)/python tools/prometheus_rule.py > k8s/prometheus-operator/prometheus-rule.yaml
 
 vendor: $(BIOME)
 	node tools/vendor.mjs

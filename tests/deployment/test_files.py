@@ -52,6 +52,25 @@ def test_every_alert_is_tested_and_has_a_remedy():
         assert set(re.findall(r"Supplyroute[A-Z]\w+", (ROOT / path).read_text())) == alerts
 
 
+def test_the_operator_gets_the_same_rules_and_finds_the_api():
+    def resources(folder):
+        listed = yaml.safe_load_all(output(tool("kubectl"), "kustomize", folder))
+        return {(each["kind"], each["metadata"]["name"]): each for each in listed}
+
+    for_operator = resources("k8s/prometheus-operator")
+    rules = yaml.safe_load((ROOT / "k8s/monitoring/rules.yaml").read_text())
+    assert for_operator["PrometheusRule", "supplyroute"]["spec"] == rules, "Run `make reference`."
+
+    monitor = for_operator["PodMonitor", "supplyroute-api"]
+    api = resources("k8s")["Deployment", "supplyroute-api"]
+    pod = api["spec"]["template"]
+    assert monitor["metadata"]["namespace"] == api["metadata"]["namespace"]
+    assert monitor["spec"]["selector"]["matchLabels"].items() <= pod["metadata"]["labels"].items()
+    assert (
+        monitor["spec"]["podMetricsEndpoints"][0]["port"] == pod["spec"]["containers"][0]["ports"][0]["name"]
+    )
+
+
 def test_the_dockerfile_passes_hadolint_and_runs_a_real_command():
     assert output(BIN / "hadolint", "Dockerfile") == ""
     command = yaml.safe_load((ROOT / "Dockerfile").read_text().rpartition("CMD")[2])
