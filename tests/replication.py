@@ -1,8 +1,5 @@
-"""A real primary and its replica, behind one address or behind real Sentinels."""
+"""A real primary and its replica, and real Sentinels to watch them."""
 
-import socket
-import socketserver
-import threading
 from contextlib import suppress
 
 import redis
@@ -44,37 +41,6 @@ class Pair:
     def close(self):
         for server in self.servers:
             server.close()
-
-
-class Endpoint(socketserver.ThreadingTCPServer):
-    """As a managed service's host name: new connections go to `port`, and open ones stay where they are."""
-
-    daemon_threads = True
-
-    def __init__(self, port):
-        super().__init__(("127.0.0.1", 0), None)
-        self.port = port
-        self.url = f"redis://127.0.0.1:{self.server_address[1]}/0"
-        threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
-
-    def finish_request(self, client, _address):
-        with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)) as server:
-            replies = threading.Thread(target=_copy, args=(server, client), daemon=True)
-            replies.start()
-            _copy(client, server)
-            replies.join()
-
-    def __exit__(self, *_):
-        self.shutdown()
-        self.server_close()
-
-
-def _copy(source, target):
-    with suppress(OSError):
-        while data := source.recv(2**16):
-            target.sendall(data)
-    with suppress(OSError):
-        target.shutdown(socket.SHUT_RDWR)
 
 
 class Sentinel:

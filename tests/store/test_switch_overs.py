@@ -14,15 +14,24 @@ from supplyroute.store.connection import Connection
 from supplyroute.store.jobs import job_key
 from supplyroute.store.leases import ABANDONED, Leases
 from supplyroute.store.submissions import Submissions
+from supplyroute.worker.reconciler import Reconciler
 from tests.instances import day, endless, quick, read
 from tests.processes import SERVER, SERVERS, problem_in, tool, until
-from tests.replication import SERVICE, Endpoint, Pair, Sentinel
+from tests.replication import SERVICE, Pair, Sentinel
+from tests.tripwire import Endpoint
 
 REROUTE = {"type": "reroute", "container": "C1", "to": "B", "mode": "rail", "arrive": day(9)}
 
 
 def enact(api, part):
     return api.post("/v1/ledger", json={"part": part, "decisions": [REROUTE | {"container": part}]})
+
+
+def claimed(url, leases):
+    settings = Settings(redis_url=url)
+    submissions = Submissions(Connection(settings), Celery(broker="memory://"), settings)
+    submissions.submit(ROUTING, ReadInput(read(quick()), []), use_cache=True)
+    return leases.claim()
 
 
 def test_the_api_and_the_worker_follow_a_host_name_to_the_new_primary(tmp_path):
@@ -81,13 +90,8 @@ def test_a_write_is_acknowledged_only_once_a_replica_has_it(tmp_path):
 
 def test_a_result_that_only_the_old_primary_took_can_be_handed_in_again(tmp_path):
     with closing(Pair(SERVER, tmp_path)) as pair, Endpoint(pair.primary.port) as endpoint:
-        settings = Settings(redis_url=endpoint.url, redis_min_replicas=1)
-        direct = Connection(Settings(redis_url=pair.primary.url))
-        job_id = Submissions(direct, Celery(broker="memory://"), settings).submit(
-            ROUTING, ReadInput(read(quick()), []), use_cache=True
-        )
-        leases = Leases(Connection(settings))
-        claim = leases.claim()
+        leases = Leases(Connection(Settings(redis_url=endpoint.url, redis_min_replicas=1)))
+        claim = claimed(pair.primary.url, leases)
         pair.await_replica()
 
         pair.promote_replica()
@@ -95,10 +99,10 @@ def test_a_result_that_only_the_old_primary_took_can_be_handed_in_again(tmp_path
         with pytest.raises(redis.RedisError, match=r"0 of 1 replicas|Timeout"):
             leases.fail(claim, ABANDONED)
         pair.attach_replica()
-        assert pair.primary.redis.hget(job_key(job_id), "state") == "running"
+        assert pair.primary.redis.hget(job_key(claim.id), "state") == "running"
         with suppress(redis.RedisError):  # on a slow machine it is made, and not confirmed in time
             leases.fail(claim, ABANDONED)
-        assert pair.primary.redis.hget(job_key(job_id), "state") == "failed"
+        assert pair.primary.redis.hget(job_key(claim.id), "state") == "failed"
 
 
 @pytest.mark.parametrize(
@@ -112,6 +116,26 @@ def test_a_primary_that_refuses_writes_is_not_ready(store, setting):
     with pytest.raises(redis.ResponseError):
         connection.redis.check_ready()
     connection.redis.connection_pool.disconnect()
+
+
+def test_a_lease_that_lapsed_in_an_outage_is_left_for_its_holder_to_renew(store, caplog):
+    caplog.set_level("INFO")
+    connection = Connection(Settings(redis_url=store.url))
+    claim = claimed(store.url, Leases(connection))
+    reconciler = Reconciler(connection, Celery(broker="memory://"), 1, None, grace_seconds=3600)
+    store.redis.zadd("supplyroute:leases", {claim.id: 0})
+    store.redis.config_set("min-replicas-to-write", 1)
+    reconciler.start()
+    try:
+        until(lambda: "out of reach" in caplog.text)
+        store.redis.config_set("min-replicas-to-write", 0)
+        until(lambda: "Redis is back" in caplog.text)
+        store.redis.delete("supplyroute:workers")
+        until(lambda: store.redis.exists("supplyroute:workers"))  # one more round
+    finally:
+        reconciler.stopped.set()
+        reconciler.join()
+    assert Leases(connection).heartbeat(claim) == "held"
 
 
 def follows_sentinel(pair, sentinel, url):

@@ -15,7 +15,7 @@ from kombu.transport import redis as kombu_redis
 
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.connection import PREFIX, primary_of
-from supplyroute.store.server.client import MARKS
+from supplyroute.store.server.client import try_writing
 
 TASK = "supplyroute.run_waiting_jobs"
 QUEUE = f"{PREFIX}wakeups"
@@ -35,7 +35,7 @@ class Channel(kombu_redis.Channel):
         self.connection_class = self._primary.connection_class
         try:
             super().__init__(transport, **options)
-            self.client.set(MARKS, 1, xx=True)
+            try_writing(self.client)
         except redis.ResponseError as error:
             # A server that takes no writes is as good as down, and Celery waits patiently only for that.
             transport.cycle.discard(self)

@@ -72,10 +72,10 @@ class Leases:
         texts = [] if mishap is None else [mishap.model_dump_json()]
         return bool(self._run(claim, "release", *texts))
 
-    def reconcile(self, worker: str) -> tuple[int, int]:
+    def reconcile(self, worker: str, *, takes_back: bool = True) -> tuple[int, int]:
         """Takes back jobs whose lease lapsed. Gives the number of jobs waiting, and of messages unread."""
         waiting, unread = self._connection.run(
-            "reconcile", ABANDONED.model_dump_json(), worker=worker, wakeups=QUEUE
+            "reconcile", ABANDONED.model_dump_json(), worker=worker, wakeups=QUEUE, takes_back=takes_back
         )
         return waiting, unread
 

@@ -31,7 +31,7 @@ def run_worker(settings: Settings, slots: int, alive_file: Path | None) -> int:
     """Runs until SIGTERM or SIGINT, on which running jobs are handed back. Gives the exit status."""
     app = celery_app(settings)
     connection = Connection(settings, waits_for_replicas=False)
-    reconciler = Reconciler(connection, app, slots, alive_file)
+    reconciler = Reconciler(connection, app, slots, alive_file, grace_seconds=settings.lease_seconds)
     senders = [
         Sender(name, endpoint, Outbox(connection, name), reconciler.stopped)
         for name, endpoint in connection.endpoints.items()

@@ -44,13 +44,9 @@ class Client(redis.Redis):
         self._confirm(mark)
         return outcome
 
-    def check_writable(self) -> None:
-        """Raises whatever a write would. This one changes nothing, so it costs no sync to disk."""
-        self.set(MARKS, 1, xx=True)
-
     def check_ready(self) -> None:
         """Raises unless a write would be taken now, and confirmed."""
-        self.check_writable()
+        try_writing(self)
         if self.min_replicas:
             self.transaction(lambda _: None)
 
@@ -78,6 +74,11 @@ class Client(redis.Redis):
             self._primary.reconnect()  # its replicas may have left it for a new primary
             count = f"{replicas} of {self.min_replicas} replicas"
             raise redis.RedisError(f"{count} confirmed a write (SUPPLYROUTE_REDIS_MIN_REPLICAS).")
+
+
+def try_writing(client: redis.Redis) -> None:
+    """Raises whatever a write would. This one changes nothing, so it costs no sync to disk."""
+    client.set(MARKS, 1, xx=True)
 
 
 def _again_if_refused(write: Callable[[], Any]) -> Any:
