@@ -80,6 +80,7 @@ def celery_app(settings: Settings) -> Celery:
         task_ignore_result=True,
         # A worker that holds an unacknowledged message crashes when Redis restarts; leases guard jobs.
         task_acks_late=False,
+        worker_cancel_long_running_tasks_on_connection_loss=True,  # touches none, but False warns
         worker_disable_prefetch=True,
         worker_enable_remote_control=False,
     )
