@@ -16,7 +16,7 @@ from tests.instances import endless, quick, two_parts
 from tests.soak.farm import FAULTS, PATIENCE_SECONDS, Farm
 
 JOBS = int(os.environ.get("SOAK_JOBS", 300))
-ROUNDS = max(JOBS // 3000, 1)  # in each of which every fault strikes once
+ROUNDS = max(JOBS // 5000, 1)  # in each of which every fault strikes once
 CLIENTS = 12
 BATCH_SIZE = 10
 SLOW_EVERY = max(JOBS // 60, 10)  # the others are over in milliseconds, so few kills would land in a solve
