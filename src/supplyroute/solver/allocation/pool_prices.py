@@ -49,7 +49,7 @@ def relaxed_plans(networks: Sequence[Network], incumbent: Incumbent[Plan]) -> li
     deadline = began + incumbent.share_of_time_left(TIME_SHARE)
 
     cell_count = sum(int(np.count_nonzero(network.demand.rate)) for network in networks)
-    count = min(math.ceil(cell_count / CELLS_PER_GROUP), len(networks))
+    count = min(max(math.ceil(cell_count / CELLS_PER_GROUP), 1), len(networks))
     error = TANGENT_ERROR * incumbent.total / count
     groups = [_Group(networks[first::count], capacity, error, incumbent, deadline) for first in range(count)]
 
