@@ -122,6 +122,13 @@ class Incumbent(Generic[PlanT]):
 
     def take_step(self) -> bool:
         """Counts one step against the work limit, or says that the solve is over."""
+        if not self.take_free_step():
+            return False
+        self.steps += 1
+        return True
+
+    def take_free_step(self) -> bool:
+        """Begins a step that the work limit does not count, or says that the solve is over."""
         self.control.pace.wait_if_paused()
         limit = math.inf if self.options.work_limit is None else self.options.work_limit
         if self.steps >= limit:
@@ -130,7 +137,6 @@ class Incumbent(Generic[PlanT]):
             setbacks().was_out_of_time |= reason == "time_limit"
             return False
 
-        self.steps += 1
         setbacks().has_searched = True
         self.control.pace.note_step(self.total)
         return True

@@ -19,7 +19,7 @@ MAX_CELLS = 2500
 
 def outline(network: Network, start: Plan, incumbent: Incumbent[Plan]) -> bool:
     """True if that was enough to prove the plan. A part of another size is left as it is."""
-    if not MIN_CELLS <= network.supply.size <= MAX_CELLS or incumbent.options.work_limit == 0:
+    if not MIN_CELLS <= network.supply.size <= MAX_CELLS or not incumbent.take_free_step():
         return False
 
     search = PlanSearch(network, incumbent)
