@@ -6,8 +6,10 @@ import json
 import pytest
 
 import supplyroute
+from supplyroute.contracts.service.audit import Actor
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.store.connection import Connection
+from supplyroute.store.jobs import Jobs
 from supplyroute.store.leases import Leases
 from tests.instances import quick
 from tests.processes import problem_in
@@ -127,7 +129,7 @@ def test_a_proof_never_shows_or_leaves_a_dearer_plan_than_the_first(server, api,
         assert api.poll({"id": proof.id})["result"]["cost"]["total"] == kept
 
     api.delete(f"/v1/jobs/{batch['items'][1]['job']['id']}")
-    Connection(Settings(redis_url=server.url)).run("cancel", id=proof.id)  # the route would wait for it
+    Jobs(Connection(Settings(redis_url=server.url))).cancel(proof.id, Actor())  # the route would wait for it
     leases.succeed(proof, plan(50, stop_reason="cancelled"), reusable=True)
     stopped = read(api, batch, provisional=True)
     kept = [(item["job"]["state"], item["job"]["headline"]["cost"]["total"]) for item in stopped["items"]]
