@@ -62,6 +62,7 @@ bench: setup
 	$(BIN)/python -m benchmarks.joint --seconds-alone 0.2
 	$(BIN)/python -m benchmarks.warehouse
 	$(BIN)/python -m benchmarks.farm
+	$(BIN)/python -m benchmarks.replies
 	$(BIN)/python -m benchmarks.morning --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.command --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.sheets --baseline 1c3a4db

@@ -39,7 +39,7 @@ from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.submissions import Submissions
 
-GZIP_LEVEL = 1
+GZIP_LEVEL = 1  # it packs a batch to a seventh; level 6 gets a tenth, in over twice the time
 
 
 def create_app(settings: Settings) -> FastAPI:
