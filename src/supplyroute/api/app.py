@@ -7,6 +7,7 @@ from fastapi.middleware.gzip import GZipMiddleware
 from prometheus_client.registry import CollectorRegistry
 
 from supplyroute.api.access import Gate, access_check
+from supplyroute.api.daily.changing import Changing
 from supplyroute.api.daily.holding import Holding
 from supplyroute.api.errors import AnswerWhenCutOff, add_error_handlers
 from supplyroute.api.etags import ETags
@@ -25,6 +26,7 @@ from supplyroute.api.routes.ledger import ledger_routes
 from supplyroute.api.routes.operations import operation_routes
 from supplyroute.api.routes.submissions import submission_routes
 from supplyroute.api.routes.together import together_routes
+from supplyroute.api.routes.what_ifs import what_if_routes
 from supplyroute.api.routes.worklist import worklist_routes
 from supplyroute.api.schema import PROBLEMS, complete_schema
 from supplyroute.contracts.kinds import POSTED_KINDS
@@ -35,6 +37,7 @@ from supplyroute.store.audit import Audit
 from supplyroute.store.batches import Batches
 from supplyroute.store.broker import celery_app
 from supplyroute.store.connection import Connection
+from supplyroute.store.daily.what_ifs import WhatIfs
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.submissions import Submissions
@@ -73,6 +76,7 @@ def create_app(settings: Settings) -> FastAPI:
         download_routes(jobs, batches, ledger, settings),
         ledger_routes(ledger, jobs, settings),
         hold_routes(Holding(connection, intake, submissions), settings),
+        what_if_routes(Changing(ledger, intake, submissions), WhatIfs(connection), batches, settings),
         audit_routes(Audit(connection)),
     )
     for router in guarded:

@@ -20,6 +20,7 @@ from supplyroute.contracts.joint.ledger import LoadEnactment
 from supplyroute.contracts.kinds import POSTED_KINDS
 from supplyroute.contracts.routing.ledger import Enactment, LedgerFile
 from supplyroute.contracts.service.reading_warnings import READING_WARNINGS
+from supplyroute.contracts.what_if.requests import Correction, NewWhatIf
 from supplyroute.sheets.formats.saving import XLSX_TYPE
 
 REFERENCE = "#/components/schemas/{model}"
@@ -100,7 +101,7 @@ def complete_schema(app: FastAPI, *, needs_key: bool) -> None:
 
 def _add_bodies(document: dict[str, Any]) -> None:
     models: list[type[BaseModel]] = [Problem, BatchInput, Enactment, LoadEnactment, LedgerFile, GivenLoads]
-    models += [MoveChoice, ManyMoves, NewHold]
+    models += [MoveChoice, ManyMoves, NewHold, NewWhatIf, Correction]
     models += [kind.input for kind in POSTED_KINDS]
     _, bodies = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
     for kind in POSTED_KINDS:

@@ -51,6 +51,7 @@ from supplyroute.contracts.warehouse.prioritization_result import (
     PrioritizationResult,
     RegionResult,
 )
+from supplyroute.contracts.what_if.job import WhatIfInput, WhatIfResult
 
 
 @dataclass(frozen=True)
@@ -185,6 +186,9 @@ BACKTEST = Kind(
     model_version=4,
 )
 REPLAY = Kind("replay", "Replay one policy", ReplayInput, Replay, model_version=4, can_be_posted=False)
+WHAT_IF = Kind(
+    "what-if", "Try changes to the data", WhatIfInput, WhatIfResult, model_version=1, can_be_posted=False
+)
 KINDS = {
     kind.name: kind
     for kind in (
@@ -207,6 +211,7 @@ KINDS = {
         RATE_RANGE,
         BACKTEST,
         REPLAY,
+        WHAT_IF,
     )
 }
 POSTED_KINDS = [kind for kind in KINDS.values() if kind.can_be_posted]

@@ -64,6 +64,7 @@ SOLVERS = {
     "rate-range": Method("calibration.rate_range:solve_rate_range"),
     "backtest": Method("backtest.solve:solve_backtest", "backtest.checks:check_demand"),
     "replay": Method("backtest.replay:solve_replay"),
+    "what-if": Method("what_if.solve:solve_what_if"),
 }
 
 

@@ -93,6 +93,9 @@ class Batches:
             distinct[each.job.input_hash] = replace(each, decisions=decisions, successor=successor)
         return standing_of(list(distinct.values()), later.newest_day())
 
+    def job_ids(self, batch_id: str) -> list[str]:
+        return str(self._redis.hget(_key(batch_id), "jobs") or "").split()
+
     def has_ended(self, batch_id: str) -> bool:
         exists, finished_at = self._redis.hmget(_key(batch_id), ["id", "finished_at"])
         if not exists:
@@ -121,8 +124,7 @@ class Batches:
 
     def has_stopped(self, batch_id: str) -> bool:
         """Whether each of its jobs that has been cancelled has ended."""
-        job_ids = (self._redis.hget(_key(batch_id), "jobs") or "").split()
-        marks = self._connection.read_many(map(job_key, job_ids), ["cancel", "finished_at"])
+        marks = self._connection.read_many(map(job_key, self.job_ids(batch_id)), ["cancel", "finished_at"])
         return all(finished_at for is_cancelled, finished_at in marks if is_cancelled)
 
     def page(self, limit: int, cursor: int | None) -> BatchPage:

@@ -3,7 +3,7 @@
 import json
 import logging
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from celery import Celery
@@ -14,14 +14,16 @@ from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.daily.profile import profiles_text
 from supplyroute.contracts.joint.footprint import joint_footprint
 from supplyroute.contracts.joint.instance import JointRoutingInput
-from supplyroute.contracts.kinds import Kind
+from supplyroute.contracts.kinds import WHAT_IF, Kind
 from supplyroute.contracts.routing.footprint import Footprint, footprint_of
-from supplyroute.contracts.service.batches import BatchRequest, Refusal
+from supplyroute.contracts.service.batches import BatchPriority, BatchRequest, Refusal
 from supplyroute.contracts.service.example_parts import as_example
 from supplyroute.contracts.service.first_plans import gets_first_plan
 from supplyroute.contracts.service.jobs import Priority
 from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.service.settings import Settings
+from supplyroute.contracts.what_if.job import WhatIfInput
+from supplyroute.contracts.what_if.requests import WhatIfQuestion
 from supplyroute.store.broker import MAX_WAKEUPS, QUEUE, wake_workers
 from supplyroute.store.connection import Connection
 from supplyroute.store.idempotency import next_receipt
@@ -37,13 +39,18 @@ class Submissions:
         self._broker = broker
         self._max_queued = settings.max_queue_depth
 
-    def submit(self, kind: Kind, read: ReadInput, *, use_cache: bool) -> str:
-        """The id of a new job, of one answered from the cache, or of the identical one in flight."""
-        [job_id], _ = self._accept(kind, [read], priority=Priority.INTERACTIVE, use_cache=use_cache)
+    def submit(self, kind: Kind, read: ReadInput, *, use_cache: bool, records: Sequence[str] = ()) -> str:
+        """The id of a new job, of one answered from the cache, or of the identical one in flight.
+
+        `records` go into the audit trail in the same step.
+        """
+        [job_id], _ = self._accept(
+            kind, [read], priority=Priority.INTERACTIVE, use_cache=use_cache, records=records
+        )
         logger.info("Job accepted", extra={"job_id": job_id, "kind": kind.name})
         return job_id
 
-    def submit_batch(self, request: BatchRequest, *, use_cache: bool) -> str:
+    def submit_batch(self, request: BatchRequest, *, use_cache: bool, records: Sequence[str] = ()) -> str:
         """The id of the new batch."""
         instances = [each for each in request.instances if isinstance(each, JobInput)]
         accepted = [ReadInput(*pair) for pair in zip(instances, request.reading_warnings, strict=True)]
@@ -58,10 +65,26 @@ class Submissions:
             priority=Priority[request.priority.upper()],
             use_cache=use_cache,
             batch=_batch_record(request),
+            records=records,
         )
         for job_id in job_ids:
             fields = {"job_id": job_id, "kind": request.kind.name, "batch_id": batch_id}
             logger.info("Job accepted", extra=fields)
+        return batch_id
+
+    def submit_what_if(
+        self, question: WhatIfQuestion, by_live_job: Mapping[str, WhatIfInput], priority: BatchPriority
+    ) -> str:
+        """The id of the new what-if."""
+        asked = question.model_dump(mode="json") | {"live_job_ids": list(by_live_job)}
+        batch = _batch_record(BatchRequest(WHAT_IF, question.name, priority, [])) | {
+            "what_if": json.dumps(asked)
+        }
+        inputs = list(map(ReadInput, by_live_job.values()))
+        _, batch_id = self._accept(
+            WHAT_IF, inputs, priority=Priority[priority.upper()], use_cache=True, batch=batch
+        )
+        logger.info("What-if accepted", extra={"batch_id": batch_id})
         return batch_id
 
     def _accept(

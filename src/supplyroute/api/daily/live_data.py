@@ -21,7 +21,6 @@ class LiveJob:
 
     summary: JobSummary
     document: Document
-    has_lost_parts: bool = False  # to later jobs, or because they were taken off the worklist
 
     @property
     def kind(self) -> Kind:
@@ -57,4 +56,4 @@ def live_jobs(connection: Connection, parts: Sequence[str] | None) -> list[LiveJ
 def _without(joint: LiveJob, lost: set[str]) -> LiveJob:
     """Or to plan it again would put old data in the place of those parts' newer data."""
     parts = [None if part and part["part"]["id"] in lost else part for part in joint.document["parts"]]
-    return LiveJob(joint.summary, joint.document | {"parts": parts, "start": []}, has_lost_parts=True)
+    return LiveJob(joint.summary, joint.document | {"parts": parts, "start": []})

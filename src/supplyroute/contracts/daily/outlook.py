@@ -60,11 +60,11 @@ class Outlook(Output):
 
 def outlook_text(plans: Sequence[Mapping[str, Any]], plan_id: str | None) -> str:
     """`plans` are results as JSON has them."""
-    parts = {plan["part"]: _part_outlook(plan) for plan in plans if "projection" in plan}
+    parts = {plan["part"]: part_outlook(plan) for plan in plans if "projection" in plan}
     return Outlook(plan_id=plan_id, parts=parts).model_dump_json()
 
 
-def _part_outlook(plan: Mapping[str, Any]) -> PartOutlook:
+def part_outlook(plan: Mapping[str, Any]) -> PartOutlook:
     rows_by_site = defaultdict(list)
     for row in plan["projection"]:
         rows_by_site[row["site"]].append(row)

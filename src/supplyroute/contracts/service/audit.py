@@ -17,6 +17,7 @@ AuditAction = Literal[
     "take_off",
     "set_hold",
     "lift_hold",
+    "correct",
 ]
 
 

@@ -5,7 +5,7 @@ if args.takes_back then
   end
 end
 for _, id in ipairs(redis.call('ZRANGEBYSCORE', EXPIRING, '-inf', now, 'LIMIT', 0, 1000)) do
-  for _, index in ipairs({EXPIRING, JOBS, POSTED, BATCHES}) do redis.call('ZREM', index, id) end
+  for _, index in ipairs({EXPIRING, JOBS, POSTED, BATCHES, WHAT_IFS}) do redis.call('ZREM', index, id) end
 end
 redis.call('ZREMRANGEBYSCORE', WORKERS, '-inf', now)
 renew(WORKERS, args.worker)

@@ -48,8 +48,9 @@ for place, job in ipairs(args.jobs) do
   if job.profiles ~= '' then set(ids[place], 'profiles', job.profiles) end
   set(ids[place], 'reading_warnings', job.reading_warnings)  -- of its latest post, and never cached
   redis.call('HDEL', job_key(ids[place]), 'taken_off')  -- a job in flight may be posted again
-  redis.call('ZADD', POSTED, next_number(), ids[place])
+  if job.kind ~= WHAT_IF then redis.call('ZADD', POSTED, next_number(), ids[place]) end
 end
+for _, record in ipairs(args.records or {}) do audit(record) end
 if args.batch then open_batch(args.batch, ids) end
 local batch_id = args.batch and args.batch.id or ''
 leave_receipt({ids = ids, batch_id = batch_id})

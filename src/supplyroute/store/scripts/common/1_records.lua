@@ -4,6 +4,8 @@ local PENDING, LEASES, WORKERS = PREFIX .. 'pending', PREFIX .. 'leases', PREFIX
 local JOBS, BATCHES, EXPIRING = PREFIX .. 'jobs', PREFIX .. 'batches', PREFIX .. 'expiring'
 -- The jobs that clients posted, by when they last did. Children would crowd them out of JOBS.
 local POSTED = PREFIX .. 'posted'
+-- A what-if is a batch of jobs of this kind. They are on neither of those lists, and are not announced.
+local WHAT_IF, WHAT_IFS = 'what-if', PREFIX .. 'what-ifs'
 local FORMAT = 2
 -- A job's place in the queue is its priority times this, plus its place within that priority.
 local PRIORITY_STEP = 1e12

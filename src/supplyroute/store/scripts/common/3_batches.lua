@@ -8,7 +8,9 @@ end
 local function close_batch(batch)
   redis.call('HSET', batch_key(batch), 'finished_at', now)
   local kind, name = unpack(redis.call('HMGET', batch_key(batch), 'kind', 'name'))
-  announce('batch.ended', {id = batch, kind = kind, name = name ~= '' and name or cjson.null})
+  if kind ~= WHAT_IF then
+    announce('batch.ended', {id = batch, kind = kind, name = name ~= '' and name or cjson.null})
+  end
   expire(batch_key(batch), batch, args.job_ttl)
   for id in jobs_of(batch) do
     redis.call('SREM', open_batches_key(id), batch)
@@ -28,7 +30,8 @@ local function open_batch(batch, ids)
     'name', batch.name, 'priority', batch.priority, 'refusals', batch.refusals, 'jobs', table.concat(ids, ' '),
     'warnings', batch.warnings, 'reading_warnings', batch.reading_warnings, 'sharing', batch.sharing,
     'remainder', batch.remainder, 'unfinished', unfinished, 'created_at', now)
-  redis.call('ZADD', BATCHES, number, batch.id)
+  if batch.what_if then redis.call('HSET', batch_key(batch.id), 'what_if', batch.what_if) end
+  redis.call('ZADD', batch.what_if and WHAT_IFS or BATCHES, number, batch.id)
   if unfinished == 0 then close_batch(batch.id) end
 end
 

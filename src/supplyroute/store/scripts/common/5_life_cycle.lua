@@ -94,7 +94,7 @@ local function finish(id, state)
   tell_parents(id, state)
   abandon_children(id)
   redis.call('DEL', outcomes_key(id))
-  if get(id, 'posted') then
+  if get(id, 'posted') and get(id, 'kind') ~= WHAT_IF then
     announce('job.ended', {id = id, kind = get(id, 'kind'), label = get(id, 'label'), state = state})
   end
   tell_batches(id)

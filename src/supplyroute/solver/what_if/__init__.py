@@ -1,0 +1,1 @@
+"""Tries changes to the data beside the live plan."""
