@@ -12,6 +12,7 @@ from tests.processes import until
 
 FIXTURES = sorted((Path(__file__).parents[1] / "stored").glob("format-*.json"))
 ERP_FIXTURES = sorted((Path(__file__).parents[1] / "stored").glob("erp-*.json"))
+DAILY_FIXTURES = sorted((Path(__file__).parents[1] / "stored").glob("daily-*.json"))
 WRITERS = {
     "string": lambda redis, key, value: redis.set(key, value),
     "hash": lambda redis, key, value: redis.hset(key, mapping=value),
@@ -66,6 +67,20 @@ def test_the_audit_trail_opens_and_requests_and_events_go_on(store, path, monkey
         with store.worker(webhooks=receiver.setting(erp={})):
             until(lambda: receiver.taken("erp").keys() >= fixture["events"].keys())
         assert holds(receiver.taken("erp"), fixture["events"])
+
+
+@pytest.mark.parametrize("path", DAILY_FIXTURES, ids=lambda path: path.stem)
+def test_holds_and_what_ifs_open_and_a_queued_one_is_answered(store, path):
+    fixture = json.loads(path.read_text())
+    for key, (name, value) in fixture["keys"].items():
+        WRITERS[name](store.redis, key, value)
+    with store.client() as api:
+        for route, old in fixture["answers"].items():
+            assert holds(api.get(route).json(), old), route
+        [queued] = [route for route, old in fixture["answers"].items() if old.get("finished_at", 0) is None]
+        with store.worker():
+            answer = until(lambda: (now := api.get(queued).json())["finished_at"] and now)
+    assert answer["totals"]["kept"] > answer["totals"]["live"]
 
 
 def test_the_format_that_is_written_now_has_a_fixture(store):
