@@ -2,6 +2,9 @@ from .contracts.base.problems import Fault as Fault
 from .contracts.base.problems import InputWarning as InputWarning
 from .contracts.base.problems import ProblemError as ProblemError
 from .contracts.base.result import Result as Result
+from .contracts.daily.changes import Changes as Changes
+from .contracts.daily.holds import Hold as Hold
+from .contracts.daily.network import NetworkView as NetworkView
 from .contracts.history.backtest import BacktestInput as BacktestInput
 from .contracts.history.backtest_result import BacktestResult as BacktestResult
 from .contracts.history.delay_fit import DelayFitInput as DelayFitInput
@@ -35,6 +38,7 @@ from .contracts.warehouse.allocation import AllocationInstance as AllocationInst
 from .contracts.warehouse.allocation_result import AllocationResult as AllocationResult
 from .contracts.warehouse.prioritization import PrioritizationInput as PrioritizationInput
 from .contracts.warehouse.prioritization_result import PrioritizationResult as PrioritizationResult
+from .contracts.what_if.requests import WhatIf as WhatIf
 from .library.client import Client as Client
 from .library.errors import Interrupted as Interrupted
 from .library.errors import InvalidInput as InvalidInput

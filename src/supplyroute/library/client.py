@@ -1,15 +1,11 @@
 """A supplyroute service, from Python."""
 
 import copy
-import json
-import math
 import threading
-import time
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, Literal, Self, TypeVar, cast
-from urllib.parse import quote
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, RootModel, ValidationError
+from pydantic import BaseModel, RootModel
 
 from supplyroute.contracts.base.problems import fault, invalid_input
 from supplyroute.contracts.joint.instance import GivenLoads
@@ -24,19 +20,17 @@ from supplyroute.contracts.service.batches import Batch, BatchPriority
 from supplyroute.contracts.service.jobs import JobPage, JobState, JobSummary
 from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.service.worklist import Worklist
+from supplyroute.library.calls import given, id_of, path_of, polls
+from supplyroute.library.daily_round import DailyRound
 from supplyroute.library.documents import as_document
 from supplyroute.library.errors import public_errors
 from supplyroute.library.http import Caller, idempotency_header
 from supplyroute.library.jobs import Job, raise_if_no_result
 from supplyroute.library.reading import OneSource, Source, batch_document, one_input
 
-POLL_SECONDS = 10
 
-Answer = TypeVar("Answer", bound=BaseModel)
-
-
-class Client:
-    """A service's jobs, batches and ledger. Use it in a `with` block, or `close` it. Threads may share it.
+class Client(DailyRound):
+    """A service's jobs, worklist and ledger. Use it in a `with` block, or `close` it. Threads may share it.
 
     A call is made again when the service asks for that with `Retry-After`, or a proxy answers 429, 502,
     503 or 504. A wait rides out a restart.
@@ -77,7 +71,7 @@ class Client:
 
     def job(self, job: JobSummary | str) -> Job:
         """A job as it stands now, with its best plan so far."""
-        return self._ask(Job, "GET", _path("jobs", job))
+        return self._ask(Job, "GET", path_of("jobs", job))
 
     def wait(self, job: JobSummary | str, *, timeout: float | None = None) -> Job:
         """Waits for a job to end. Its answer is in `result`.
@@ -86,8 +80,8 @@ class Client:
             ProblemError: The job failed, or was cancelled before it had a plan.
             TimeoutError: It has not ended in `timeout` seconds. It goes on.
         """
-        for seconds in _polls(timeout):
-            latest = self._poll(Job, _path("jobs", job), seconds)
+        for seconds in polls(timeout):
+            latest = self._poll(Job, path_of("jobs", job), seconds)
             if latest.has_ended:
                 with public_errors():
                     raise_if_no_result(latest)
@@ -96,7 +90,7 @@ class Client:
 
     def cancel(self, job: JobSummary | str) -> Job:
         """Stops a job, which keeps its best plan."""
-        return self._ask(Job, "DELETE", _path("jobs", job))
+        return self._ask(Job, "DELETE", path_of("jobs", job))
 
     def jobs(
         self, *, kind: str | None = None, state: JobState | None = None, label: str | None = None
@@ -104,7 +98,7 @@ class Client:
         """The jobs that clients have posted, newest first and without their results."""
         filters = {"kind": kind, "state": state, "label": label, "children": "false"}
         while True:
-            page = self._ask(JobPage, "GET", "/v1/jobs", params=_given(filters))
+            page = self._ask(JobPage, "GET", "/v1/jobs", params=given(filters))
             yield from page.jobs
             if page.next_cursor is None:
                 return
@@ -129,7 +123,7 @@ class Client:
         """
         with public_errors():
             headers = idempotency_header(idempotency_key)
-            document = batch_document(sources, kind, options) | _given({"name": name, "priority": priority})
+            document = batch_document(sources, kind, options) | given({"name": name, "priority": priority})
         return self._ask(
             Batch, "POST", "/v1/batches", document, params={"use_cache": use_cache}, headers=headers
         )
@@ -139,7 +133,7 @@ class Client:
 
         With `provisional`, the worklist is that of every part that has a plan.
         """
-        return self._ask(Batch, "GET", _path("batches", batch), params={"provisional": provisional})
+        return self._ask(Batch, "GET", path_of("batches", batch), params={"provisional": provisional})
 
     def wait_for_batch(
         self, batch: Batch | str, *, timeout: float | None = None, provisional: bool = False
@@ -151,7 +145,7 @@ class Client:
         Raises:
             TimeoutError: That has not happened in `timeout` seconds. The jobs go on.
         """
-        for seconds in _polls(timeout):
+        for seconds in polls(timeout):
             latest = self._poll_batch(batch, seconds, provisional=provisional)
             if latest.finished_at or (provisional and latest.is_planned):
                 return latest
@@ -161,7 +155,7 @@ class Client:
 
     def cancel_batch(self, batch: Batch | str, *, spare_shared: bool = False) -> Batch:
         """Stops a batch's unfinished jobs. `spare_shared` leaves those that someone else still wants."""
-        return self._ask(Batch, "DELETE", _path("batches", batch), params={"spare_shared": spare_shared})
+        return self._ask(Batch, "DELETE", path_of("batches", batch), params={"spare_shared": spare_shared})
 
     def worklist(
         self, kind: Literal["routing", "allocation"] = "routing", *, provisional: bool = False
@@ -191,7 +185,7 @@ class Client:
             ids = _decision_ids(decisions)
         if not ids:
             return LedgerChange(entries=[], added=0)
-        request = {"job_id": _id_of(job), "decision_ids": ids, "note": note} | _given({"plan_id": plan_id})
+        request = {"job_id": id_of(job), "decision_ids": ids, "note": note} | given({"plan_id": plan_id})
         return self._ask(LedgerChange, "POST", "/v1/ledger", request)
 
     def log(
@@ -203,7 +197,7 @@ class Client:
         note: str | None = None,
     ) -> LedgerChange:
         """Records moves that you edited or decided yourself. Give a `job` of the part, or else its number."""
-        owner = {"job_id": _id_of(job)} if job else {"part": part}
+        owner = {"job_id": id_of(job)} if job else {"part": part}
         request = owner | {"decisions": as_document(moves), "note": note}
         return self._ask(LedgerChange, "POST", "/v1/ledger", request)
 
@@ -211,16 +205,16 @@ class Client:
         self, job: JobSummary | str, loads: Iterable[Any], *, note: str | None = None
     ) -> LedgerChange:
         """Records loads of a joint job's parts that you edited or decided yourself, each whole."""
-        request = {"job_id": _id_of(job), "loads": as_document(loads), "note": note}
+        request = {"job_id": id_of(job), "loads": as_document(loads), "note": note}
         return self._ask(LedgerChange, "POST", "/v1/ledger", request)
 
     def ledger(self, part: str | None = None) -> list[LedgerEntry]:
         """The ledger's entries, or one part's, the last to arrive first."""
-        return self._ask(LedgerFile, "GET", "/v1/ledger/export", params=_given({"part": part})).entries
+        return self._ask(LedgerFile, "GET", "/v1/ledger/export", params=given({"part": part})).entries
 
     def take_back(self, entry: LedgerEntry | Load | str) -> LedgerEntry | TakenLoad:
         """Removes an entry from the ledger, or a whole load. One part's entry of a mixed box is the box."""
-        return self._ask(RootModel[LedgerEntry | TakenLoad], "DELETE", _path("ledger", entry)).root
+        return self._ask(RootModel[LedgerEntry | TakenLoad], "DELETE", path_of("ledger", entry)).root
 
     def import_ledger(self, entries: Iterable[LedgerEntry]) -> LedgerChange:
         """Adds the entries of another service's ledger."""
@@ -238,7 +232,7 @@ class Client:
         """Who did what, newest first. With `after`, only the records that have a higher `number`."""
         filters = {"action": action, "by": by, "part": part, "entry_id": entry_id, "after": after}
         while True:
-            page = self._ask(AuditPage, "GET", "/v1/audit", params=_given(filters))
+            page = self._ask(AuditPage, "GET", "/v1/audit", params=given(filters))
             yield from page.records
             if page.next_cursor is None:
                 return
@@ -257,7 +251,7 @@ class Client:
         return self._ask(JointEvaluation, "POST", "/v1/joint-routing/evaluate", content=given.json_text())
 
     def _poll_job(self, job: JobSummary | str, seconds: float) -> Job:
-        return self._poll(Job, _path("jobs", job), seconds)
+        return self._poll(Job, path_of("jobs", job), seconds)
 
     def _submit_batch(self, reads: list[ReadInput], use_cache: bool) -> Batch:
         """It is `high`, since someone is waiting for it."""
@@ -267,7 +261,7 @@ class Client:
 
     def _poll_batch(self, batch: Batch | str, seconds: float, *, provisional: bool) -> Batch:
         terms = {"until": "planned", "provisional": True} if provisional else {}
-        return self._poll(Batch, _path("batches", batch), seconds, **terms)
+        return self._poll(Batch, path_of("batches", batch), seconds, **terms)
 
     def _stopped_by(self, stop: threading.Event) -> Self:
         """The same connections, for threads that Ctrl-C does not reach."""
@@ -275,32 +269,6 @@ class Client:
         client._caller = copy.copy(self._caller)
         client._caller.stop = stop
         return client
-
-    def _poll(self, model: type[Answer], path: str, seconds: float, **terms: Any) -> Answer:
-        return self._ask(model, "GET", path, params={"wait": seconds} | terms, rides_out_outage=True)
-
-    def _ask(self, model: type[Answer], method: str, path: str, body: Any = None, **request: Any) -> Answer:
-        if body is not None:
-            request["content"] = json.dumps(body)
-        with public_errors():
-            answer = self._caller.call(method, path, **request)
-        try:
-            return model.model_validate(json.loads(answer))
-        except (ValueError, ValidationError):
-            raise self._caller.unexpected() from None
-
-
-def _polls(timeout: float | None) -> Iterator[float]:
-    """How long each poll may wait. There is always one."""
-    deadline = math.inf if timeout is None else time.monotonic() + timeout
-    while True:
-        yield round(min(POLL_SECONDS, max(deadline - time.monotonic(), 0)), 3)
-        if time.monotonic() >= deadline:
-            return
-
-
-def _id_of(thing: Any) -> str:
-    return cast(str, thing if isinstance(thing, str) else thing.id)
 
 
 def _decision_ids(decisions: Any) -> list[Any]:
@@ -313,11 +281,3 @@ def _decision_ids(decisions: Any) -> list[Any]:
     is_one = isinstance(decisions, str | BaseModel | Mapping)
     listed = as_document([decisions] if is_one else list(decisions))
     return [each.get("id") if isinstance(each, dict) else each for each in listed]
-
-
-def _path(collection: str, thing: Any) -> str:
-    return f"/v1/{collection}/{quote(_id_of(thing), safe='')}"
-
-
-def _given(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if value is not None}
