@@ -138,6 +138,19 @@ def test_a_proof_never_shows_or_leaves_a_dearer_plan_than_the_first(server, api,
     assert (read(api, batch)["worklist"], server.redis.keys("supplyroute:cached:*")) == ([], [])
 
 
+def test_cancelling_a_batch_that_waits_for_its_proofs_leaves_the_earlier_plans_listed(api, leases, plan):
+    earlier = api.submit(slow("part"))
+    leases.succeed(leases.claim(), plan(stop_reason="gap_reached"), reusable=True)
+    wrong = api.submit_batch([slow("part") | {"shortage_cost": 999}])
+    leases.await_proof(leases.claim(), plan(quantity=7))
+
+    api.delete(f"/v1/batches/{wrong['id']}")
+
+    listed = api.get("/v1/worklist").json()["worklist"]
+    assert [(each["job_id"], each["decision"]["quantity"]) for each in listed] == [(earlier["id"], 100)]
+    assert [each["decision"]["quantity"] for each in read(api, wrong, provisional=True)["worklist"]] == [7]
+
+
 def test_a_worker_lost_in_either_solve_costs_only_that_solve(server, api, leases, plan):
     def lose(claim):
         server.redis.zadd("supplyroute:leases", {claim.id: 0})

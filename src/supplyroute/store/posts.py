@@ -13,7 +13,7 @@ from supplyroute.contracts.service.standing import Successor
 from supplyroute.store.connection import Connection
 from supplyroute.store.jobs import MAX_SCANNED, POSTED, job_key
 
-POST_FIELDS = ["kind", "label", "state", "input_hash", "headline", "taken_off", "parts"]
+POST_FIELDS = ["kind", "label", "state", "input_hash", "headline", "taken_off", "parts", "called_off"]
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ class Posts:
 
         self.by_part: dict[str, list[Post]] = {}  # newest first
         for job_id, record in zip(ids, records, strict=True):
-            its_kind, label, state, input_hash, headline, taken_off, joint_parts = record
-            if state == "cancelled" and not headline:  # before it had a plan
+            its_kind, label, state, input_hash, headline, taken_off, joint_parts, called_off = record
+            if state == "cancelled" and (called_off or not headline):  # while it waited for a plan or a proof
                 continue
 
             is_joint = its_kind == JOINT_ROUTING.name and kind == ROUTING.name

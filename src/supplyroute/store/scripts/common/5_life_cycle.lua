@@ -108,6 +108,8 @@ function cancel(id)
   set(id, 'cancel', 1)
   stop_sharing(id)
   abandon_children(id, true)
+  -- Calling off a wrong upload must not put its first plans in place of the parts' earlier ones.
+  if get(id, 'provisional') and not is_leased(id) then set(id, 'called_off', 1) end
   if not is_leased(id) and redis.call('SCARD', awaited_key(id)) == 0 then finish(id, 'cancelled') end
   return true
 end
