@@ -57,8 +57,10 @@ def relaxed_plans(networks: Sequence[Network], incumbent: Incumbent[Plan]) -> li
     groups[0].solve_within(capacity / count)
     prices = groups[0].space_values()
 
+    # Under a work limit the clock may end the solve, but must not steer it.
+    last_round_at = (began + deadline) / 2 if incumbent.options.work_limit is None else math.inf
     with suppress(Unsolved):  # even a solution at the first prices is a far better start than none
-        _agree_on_prices(groups, capacity, prices, incumbent, last_round_at=(began + deadline) / 2)
+        _agree_on_prices(groups, capacity, prices, incumbent, last_round_at)
         for group in groups:
             group.repair()
 
