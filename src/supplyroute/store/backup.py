@@ -30,7 +30,7 @@ WRITE_COMMANDS = {"string": "SET", "hash": "HSET", "list": "RPUSH", "set": "SADD
 
 # Most of the store's bytes, by family of keys. They are read after the snapshot, which would otherwise hold
 # Redis up for seconds. None changes once written, but for the best plan so far of a job that has not ended.
-RESULT_TEXTS = ("result", "headline", "worklist")
+RESULT_TEXTS = ("result", "headline", "worklist", "outlook")
 BULKY_FIELDS = {
     "job": ("input", *RESULT_TEXTS),
     "result": RESULT_TEXTS,
