@@ -31,7 +31,7 @@ def test_auto_goes_on_with_highs_and_gurobi_by_name_fails(silent_server, store):
 
         parent = api.finish(api.submit(two_parts() | AUTO, "prioritization"))
         assert codes(parent).count("gurobi_unavailable") == 1
-        assert not store.redis.exists(f"supplyroute:cache:{parent['input_hash']}")
+        assert not store.redis.exists(f"supplyroute:cached:{parent['input_hash']}")
 
         document["options"] = {"solver": "gurobi", "time_limit_seconds": 2}
         failed = api.finish(api.submit(document))

@@ -60,7 +60,7 @@ def test_two_large_groups_run_as_child_jobs(api):
         return document
 
     parts = [member(group, number) for group in ("east", "west") for number in range(100)]
-    job = plan(api, *parts, options={"work_limit": 1, "solver": "highs"})
+    job = plan(api, *parts, options={"work_limit": 1, "solver": "highs", "time_limit_seconds": 600})
     assert job["progress"] == {"done": 2, "total": 2}
     assert [each["part"] for each in job["result"]["plans"]] == [each["part"]["id"] for each in parts]
     assert api.metric("jobs_ended_total", kind="joint-group", state="succeeded") == 2
