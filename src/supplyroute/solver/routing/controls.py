@@ -12,7 +12,7 @@ from supplyroute.contracts.routing.controls import Bar
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.solver.network.network import Lane, Network, Routable, Route
 from supplyroute.solver.network.plan import Plan
-from supplyroute.solver.routing.review import LEFT_OUT, Review, refuse
+from supplyroute.solver.routing.review import Review
 
 
 def pinned_plan(instance: RoutingInstance, network: Network, places: Sequence[Location] = ()) -> Plan:
@@ -20,14 +20,7 @@ def pinned_plan(instance: RoutingInstance, network: Network, places: Sequence[Lo
     places = places or [["pinned", row] for row in range(len(instance.pinned))]
     open_rows = [row for row, pin in enumerate(instance.pinned) if not _is_enacted(instance, pin)]
     review = Review(instance, network, [instance.pinned[row] for row in open_rows])
-
-    broken: list[tuple[Location, str]] = []
-    for rule in review.violations:
-        broken.append((places[open_rows[rule.index or 0]], rule.message.removesuffix(LEFT_OUT)))
-    for index in review.repeats():
-        broken.append((places[open_rows[index]], "An earlier pin has this departure: give one quantity."))
-    refuse("invalid-pins", "The pinned moves", broken)
-    return review.plan
+    return review.as_pins([places[row] for row in open_rows])
 
 
 def controlled(instance: RoutingInstance, network: Network, pin_places: Sequence[Location] = ()) -> Network:

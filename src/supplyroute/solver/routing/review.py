@@ -1,171 +1,42 @@
-"""Reads a plan that a person gives, and says in words which rules it breaks. It loads no MIP solver."""
+"""Prices a routing plan that a person gives. It loads no MIP solver."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
-from functools import cached_property
 
-from supplyroute.contracts.base.problems import Fault, Location, ProblemError, json_path, problem, suggestion
-from supplyroute.contracts.planning.container_numbers import container_key, is_same_container
+from supplyroute.contracts.base.problems import Location
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.results import Cost
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.result import Decision
 from supplyroute.contracts.routing.reviews import BrokenRule, GivenPlan, PlanEvaluation, under_instance
-from supplyroute.solver.network.decisions import lanes_by_leg, reroutes
 from supplyroute.solver.network.evaluator import evaluate
-from supplyroute.solver.network.network import NONE, ROUNDING, Network, Routable
+from supplyroute.solver.network.network import ROUNDING
 from supplyroute.solver.network.plan import Departure, Move, Plan
 from supplyroute.solver.network.projection import outlook
+from supplyroute.solver.network.review import LEFT_OUT as LEFT_OUT
+from supplyroute.solver.network.review import MoveReview, Unpriced
+from supplyroute.solver.network.review import refuse as refuse
 from supplyroute.solver.routing.decisions import transfer
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.reasons import reasons
 
-LEFT_OUT = " It is left out of the cost."
 
-
-class _Unpriced(Exception):
-    """The move names something that the part does not have, so it has no price."""
-
-
-class Review:
-    """`plan` holds the moves that could be priced, whether or not they keep the rules."""
-
-    def __init__(self, instance: RoutingInstance, network: Network, moves: list[PlannedMove]) -> None:
-        self.network = network
-        self._instance = instance
-        self._moves = moves
-        self._lanes = lanes_by_leg(network)
-        self._reroutes: dict[int, int] = {}
-        # Each given move, by its index, is in one of these two.
-        self.placed: dict[int, Move] = {}
-        self._unpriced: dict[int, str] = {}
-
-        sent: Counter[Departure] = Counter()
-        vehicles: Counter[Departure] = Counter()
-        for index, move in enumerate(moves):
-            try:
-                place = self._reroute(move) if move.type == "reroute" else self._departure(move)
-            except _Unpriced as error:
-                self._unpriced[index] = f"{error}{LEFT_OUT}"
-                continue
-            self.placed[index] = place
-            if isinstance(place, Departure):
-                sent[place] += move.quantity or 0
-                vehicles[place] += network.lanes[place.lane].vehicles(move.quantity or 0)
-
-        self.plan = Plan(self._reroutes, dict(sent))
-        if extra_cost := _cost_of_extra_vehicles(network, sent, vehicles):
-            self.network = replace(network, sunk_cost=extra_cost)
-
-    @cached_property
-    def violations(self) -> list[BrokenRule]:
-        """In the order of the moves."""
-        on_departure = defaultdict(list)
-        for violation in evaluate(self.network, self.plan).violations:
-            on_departure[violation.departure].append(violation.message)
-
-        broken = []
-        for index, move in enumerate(self._moves):
-            messages = []
-            if index in self._unpriced:
-                messages.append(self._unpriced[index])
-            else:
-                place = self.placed[index]
-                messages += self._why_barred(move, place)
-                if isinstance(place, Departure):
-                    messages += on_departure[place]
-                    messages += self._part_pallet(move, place)
-            broken += [BrokenRule(message=message, index=index, decision=move) for message in messages]
-        return broken
-
-    def repeats(self) -> list[int]:
-        """The indices of moves that share a departure with an earlier one."""
-        seen = set()
-        repeats = []
-        for index, place in self.placed.items():
-            if place in seen:
-                repeats.append(index)
-            seen.add(place)
-        return repeats
-
-    def decisions(self) -> list[Decision | None]:
-        """Each given move with its dates and its cost, or None if it could not be priced."""
-        network = self.network
-        rerouted = {move.container: move for move in reroutes(self._instance, network, self.plan)}
-
-        decisions: list[Decision | None] = [None] * len(self._moves)
-        for index, place in self.placed.items():
-            if isinstance(place, Departure):
-                decisions[index] = transfer(self._instance, network, place, self._moves[index].quantity or 0)
-            else:
-                decisions[index] = rerouted[network.containers[place].id]
-        return decisions
-
-    def _reroute(self, move: PlannedMove) -> int:
-        """Puts the container on its new route, and gives its index."""
-        network = self.network
-        name = move.container or ""
-        index = network.container_index(name)
-        if index is None:
-            raise _Unpriced(self._why_fixed(name))
-        if index in self._reroutes:
-            raise _Unpriced(f"{name} is already rerouted by an earlier decision.")
-
-        container = network.containers[index]
-        site = network.site_index.get(move.to or "", NONE)
-        number = container.route_numbers.get((site, move.mode or ""))
-        if number == 0:
-            raise _Unpriced(f"{name} already goes to {move.to} by {move.mode}.")
-        if number is None:
-            raise _Unpriced(self._why_no_route(move, container))
-        self._reroutes[index] = number
-        return index
-
-    def _why_no_route(self, move: PlannedMove, container: Routable) -> str:
-        network = self.network
-        name = move.container or ""
-        home = container.routes[0]
-        site = network.sites[home.site]
-        works_afterwards = network.demand.working[home.site, home.arrive + 1 :].any()
-        if move.to != site and not works_afterwards:
-            why = f"{site} works no day of it after {network.date_of(home.arrive)}"
-            return f"{name} arrives too late in the horizon to be diverted: {why}."
-        return f"The port of {name} has no route to {move.to} by {move.mode}."
-
-    def _why_fixed(self, name: str) -> str:
-        """Why the network has no container of this name to reroute."""
-        listed = {row.id for row in self._instance.containers if row.id}
-        key = container_key(name)
-        if key not in map(container_key, listed):
-            return f"There is no container {name}; {suggestion(name, listed).rstrip('?')}."
-        if key in self._instance.supply().held:
-            return f"{name} has an enacted reroute; take that back first."
-        for tracked, cutoff in self._instance.tracking().missed_cutoffs.items():
-            if is_same_container(tracked, name):
-                return f"{name} is past its cutoff, {cutoff}."
-        return f"{name} cannot be rerouted, because tracking gives no known port and route for it."
-
-    def _departure(self, move: PlannedMove) -> Departure:
-        network = self.network
-        if move.type not in ("truck", "milk_run") or move.depart is None:
-            raise _Unpriced(f"A {move.type} is no routing decision: use a truck, a milk_run or a reroute.")
+class Review(MoveReview[RoutingInstance, Decision]):
+    def _lanes_for(self, move: PlannedMove) -> list[int]:
+        if move.type not in ("truck", "milk_run"):
+            raise Unpriced(f"A {move.type} is no routing decision: use a truck, a milk_run or a reroute.")
 
         lanes = self._lanes.get((move.type, move.origin, move.to, move.mode), [])
         if not lanes:
             what = f"{move.mode} lane" if move.type == "truck" else "milk run"
-            raise _Unpriced(f"There is no {what} from {move.origin} to {move.to}.")
+            raise Unpriced(f"There is no {what} from {move.origin} to {move.to}.")
+        return lanes
 
-        day = network.day(move.depart)
-        if not 0 <= day < network.days:
-            last = network.date_of(network.days - 1)
-            raise _Unpriced(f"It leaves on {move.depart}, outside the horizon of {network.as_of} to {last}.")
-        if not move.quantity:
-            raise _Unpriced("It carries nothing.")
+    def _load(self, departure: Departure, quantity: int) -> Decision:
+        return transfer(self._instance, self.network, departure, quantity)
 
-        # If none runs that day, any will do for a price, and the evaluator reports the day.
-        running = [lane for lane in lanes if network.lanes[lane].runs[day]]
-        return Departure((running or lanes)[0], day)
+    def _held_containers(self) -> Collection[str]:
+        return self._instance.supply().held
 
     def _why_barred(self, move: PlannedMove, place: Move) -> Iterator[str]:
         fields = dict(move)
@@ -177,24 +48,6 @@ class Review:
         for hold in self._instance.holds:
             if any(bar.covers(**fields) for bar in hold.bars(self._instance.horizon())):
                 yield f"It is barred through {hold.until}, by hold {hold.id}."
-
-    def _part_pallet(self, move: PlannedMove, departure: Departure) -> Iterator[str]:
-        """The evaluator sees only a departure's total, and misses part pallets that add up to whole ones."""
-        step = self.network.lanes[departure.lane].step
-        is_total_whole = self.plan.transfers[departure] % step == 0
-        if is_total_whole and (move.quantity or 0) % step:
-            yield f"The quantity must be a positive multiple of {step}."
-
-
-def _cost_of_extra_vehicles(
-    network: Network, sent: Counter[Departure], vehicles: Counter[Departure]
-) -> float:
-    """Two moves on one departure do not share a truck, though a `Plan` prices them as one load."""
-    costs = []
-    for departure, units in sent.items():
-        lane = network.lanes[departure.lane]
-        costs.append(lane.cost * (vehicles[departure] - lane.vehicles(units)))
-    return sum(costs)
 
 
 def evaluate_plan(given: GivenPlan) -> PlanEvaluation:
@@ -226,13 +79,6 @@ def _missed_target(instance: RoutingInstance, cost: Cost) -> Iterator[BrokenRule
     if target is not None and short > target + 2 * ROUNDING + 1e-9 * target:
         message = f"The plan leaves {short:,.2f} unit-days short, over the target of {target:,.2f}."
         yield BrokenRule(message=message, index=None, decision=None)
-
-
-def refuse(code: str, subject: str, broken: list[tuple[Location, str]]) -> None:
-    """Raises if any rule is broken. Each comes with the location of the move that breaks it."""
-    if broken:
-        faults = [Fault(path=json_path(location), value=None, message=text) for location, text in broken]
-        raise ProblemError(problem(code, 422, f"{subject} cannot be carried out.", faults))
 
 
 def valid_plan_cost(given: GivenPlan, within: Location = ()) -> Cost:
