@@ -26,6 +26,7 @@ class Headline(Output):
     seconds: float | None = Field(None, description="Seconds of solving.")
     gap: float | None = Field(None, description="How far from the best the plan can be, a fraction.")
     objective: Literal["total", "transport"] | None = Field(None, description="The cost that `gap` is of.")
+    replan: Literal["daily"] | None = Field(None, description="A daily plan has no bound, and so no `gap`.")
     ledger_entry_ids: list[str] = Field([], description="The enacted moves that the plan comes on top of.")
     cost: JointCost | Cost | None = Field(None, description="The exact cost of the plan.")
     do_nothing: JointCost | Cost | None = Field(None, description="The exact cost of changing nothing.")
