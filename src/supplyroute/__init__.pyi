@@ -38,6 +38,8 @@ from .contracts.warehouse.allocation import AllocationInstance as AllocationInst
 from .contracts.warehouse.allocation_result import AllocationResult as AllocationResult
 from .contracts.warehouse.prioritization import PrioritizationInput as PrioritizationInput
 from .contracts.warehouse.prioritization_result import PrioritizationResult as PrioritizationResult
+from .contracts.warehouse.reviews import AllocationEvaluation as AllocationEvaluation
+from .contracts.warehouse.reviews import GivenShipments as GivenShipments
 from .contracts.what_if.requests import WhatIf as WhatIf
 from .library.client import Client as Client
 from .library.errors import Interrupted as Interrupted

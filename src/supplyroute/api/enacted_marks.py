@@ -62,7 +62,7 @@ def marked_loads(plan: dict[str, Any], ledger: Ledger, standing: Worklist | None
 
 
 def marked_plan(plan: dict[str, Any], ledger: Ledger, standing: Worklist | None = None) -> dict[str, Any]:
-    """A routing plan that was priced. `standing` is that of the job it was edited from, if there is one."""
+    """One part's plan that was priced. `standing` is that of the job it was edited from, if there is one."""
     decisions = [decision for decision in plan["decisions"] if decision]  # one with no price is null
     applied = [entry["id"] for entry in plan["ledger_entries"]]
     _mark_enacted(decisions, plan["part"], applied, ledger)
@@ -103,6 +103,8 @@ def _mark_enacted(
     since = date.fromisoformat(min(each["act_by"] for each in decisions))
     entries = [entry for entry in ledger.moves(part, since, voyages_of(decisions)) if entry.id not in applied]
     for decision in decisions:
+        if decision["type"] == "transfer":  # a region's own, which the ledger never has
+            continue
         move = LoggedMove.model_validate(decision)
         if matches := [entry for entry in entries if entry.does_the_same(move)]:
             entries.remove(matches[0])  # an entry accounts for one decision only

@@ -25,6 +25,10 @@ from supplyroute.contracts.routing.reasons import Swap
 from supplyroute.contracts.routing.result import Decision
 from supplyroute.contracts.routing.reviews import Question
 from supplyroute.contracts.service.jobs import JobSummary
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.allocation_result import Shipment, UnitTransfer
+from supplyroute.solver.allocation.network import allocation_network
+from supplyroute.solver.allocation.review import ShipmentReview
 from supplyroute.solver.routing.network import routing_network
 from supplyroute.solver.routing.review import Review
 from supplyroute.store.daily.inputs import PartInputs
@@ -32,14 +36,17 @@ from supplyroute.store.jobs import Jobs, StoredJob
 from supplyroute.store.ledger import EntryDraft, Ledger
 from supplyroute.store.posts import Posts
 
+Enactable = RoutingInstance | AllocationInstance
+
 
 class PartJob:
     """A job of one part."""
 
     def __init__(self, job: StoredJob, jobs: Jobs) -> None:
         self._summary = job.summary
-        self._instance = _routing_instance(job, jobs)
-        self._decisions: list[dict[str, Any]] = json.loads(job.result or "{}").get("decisions", [])
+        self._instance = _instance_of(job, jobs)
+        result = json.loads(job.result or "{}")
+        self._decisions: list[dict[str, Any]] = result.get("decisions") or result.get("shipments", [])
         swaps = [(move.get("reason") or {}).get("swap") for move in self._decisions]
         self._swaps = {swap["id"]: Swap.model_validate(swap) for swap in swaps if swap}
 
@@ -99,7 +106,7 @@ class PartJob:
 
 def draft_of(
     request: Enactment,
-    instance: RoutingInstance,
+    instance: Enactable,
     move: LoggedMove,
     *,
     is_recommended: bool,
@@ -107,7 +114,11 @@ def draft_of(
 ) -> EntryDraft:
     """For a move of a part whose job had this input."""
     details = _packing(move, instance)
-    if move.type != "reroute":
+    if move.is_shipment:
+        details["other_containers"] = [
+            box.id for box in instance.tracking().containers if box.site == move.to
+        ]
+    elif move.type != "reroute":
         leg = move.origin, move.to
         details["other_transfers"] = [row for row in instance.transfers if (row.origin, row.to) == leg]
     if replaces:
@@ -154,44 +165,62 @@ def _last_posted(part: str, ledger: Ledger) -> RoutingInstance | None:
     return PartInputs(ledger.connection).read(RoutingInstance, part, posts[0]) if posts else None
 
 
-def _routing_instance(job: StoredJob, jobs: Jobs) -> RoutingInstance:
+def _instance_of(job: StoredJob, jobs: Jobs) -> Enactable:
     summary = job.summary
     posted = KINDS[summary.kind].read_stored(jobs.input(summary.id).encode())
     instance = posted.instance if isinstance(posted, Question) else posted
-    if not isinstance(instance, RoutingInstance):
-        raise invalid_input([fault(["job_id"], summary.id, f"is a job of {summary.kind}, not of routing")])
+    if not isinstance(instance, RoutingInstance | AllocationInstance):
+        raise invalid_input(
+            [fault(["job_id"], summary.id, f"is a job of {summary.kind}, not of routing or allocation")]
+        )
     return instance
 
 
-def _completed(
-    instance: RoutingInstance, moves: Sequence[LoggedMove], faults: list[Fault]
-) -> list[LoggedMove]:
+def _completed(instance: Enactable, moves: Sequence[LoggedMove], faults: list[Fault]) -> list[LoggedMove]:
     """The planner's own moves, with what the job can tell of them.
 
     A move need not keep the rules, since it has been made. But its sites and its arrival must be known.
     """
     if not moves:
         return []
-    review = Review(instance, routing_network(instance), [PlannedMove.copied_from(move) for move in moves])
+    planned = [PlannedMove.copied_from(move) for move in moves]
+    is_allocation = isinstance(instance, AllocationInstance)
+    review = (
+        ShipmentReview(instance, allocation_network(instance), planned)
+        if isinstance(instance, AllocationInstance)
+        else Review(instance, routing_network(instance), planned)
+    )
 
     completed = []
     for index, (move, priced) in enumerate(zip(moves, review.decisions(), strict=True)):
+        if move.is_shipment != is_allocation:
+            message = "should be shipment for an allocation job, and never for a routing job"
+            faults.append(fault(["decisions", index, "type"], move.type, message))
+            continue
+        if isinstance(priced, Shipment) and priced.site != move.to:
+            faults.append(
+                fault(["decisions", index, "to"], move.to, f"is {priced.site} on route {priced.route}")
+            )
         if priced:
             faults += _arrival_faults(move, priced, index)
-            known = priced.model_dump(include={"container", "origin", "quantity", "arrive"}, by_alias=False)
+            known = priced.model_dump(
+                include={"container", "origin", "mode", "quantity", "arrive"}, by_alias=False
+            )
             move = move.model_copy(update=known)
         faults += _unknowns(move, instance, index)
         completed.append(move.with_origin(instance.containers))
     return completed
 
 
-def _arrival_faults(move: LoggedMove, priced: Decision, index: int) -> Iterator[Fault]:
+def _arrival_faults(
+    move: LoggedMove, priced: Decision | Shipment | UnitTransfer, index: int
+) -> Iterator[Fault]:
     if move.arrive not in (None, priced.arrive):  # as when a copied decision is edited
         message = f"is {priced.arrive} by the job's lead times; leave it out, or log the move by `part`"
         yield fault(["decisions", index, "arrive"], str(move.arrive), message)
 
 
-def _unknowns(move: LoggedMove, instance: RoutingInstance, index: int) -> Iterator[Fault]:
+def _unknowns(move: LoggedMove, instance: Enactable, index: int) -> Iterator[Fault]:
     if move.container:
         containers = {container.id for container in instance.containers if container.id}
         if container_key(move.container) not in map(container_key, containers):
@@ -207,7 +236,7 @@ def _unknowns(move: LoggedMove, instance: RoutingInstance, index: int) -> Iterat
         yield fault(["decisions", index, "arrive"], None, "is required: the job does not have this move")
 
 
-def _packing(move: LoggedMove, instance: RoutingInstance) -> dict[str, Any]:
+def _packing(move: LoggedMove, instance: Enactable) -> dict[str, Any]:
     """The room that a transfer takes, which other parts' plans need to know."""
     part = instance.part
     if move.type == "reroute" or not part.units_per_pallet:

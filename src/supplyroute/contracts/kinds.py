@@ -51,6 +51,7 @@ from supplyroute.contracts.warehouse.prioritization_result import (
     PrioritizationResult,
     RegionResult,
 )
+from supplyroute.contracts.warehouse.reviews import AllocationEvaluation, GivenShipments
 from supplyroute.contracts.what_if.job import WhatIfInput, WhatIfResult
 
 
@@ -223,7 +224,15 @@ EVALUATION = Kind(
 JOINT_EVALUATION = Kind(
     "joint-evaluation", "Price loads", GivenLoads, JointEvaluation, model_version=1, can_be_posted=False
 )
-SHOWN_KINDS = [*POSTED_KINDS, EVALUATION, JOINT_EVALUATION]
+ALLOCATION_EVALUATION = Kind(
+    "allocation-evaluation",
+    "Price shipments",
+    GivenShipments,
+    AllocationEvaluation,
+    model_version=1,
+    can_be_posted=False,
+)
+SHOWN_KINDS = [*POSTED_KINDS, EVALUATION, JOINT_EVALUATION, ALLOCATION_EVALUATION]
 
 _BY_INPUT = {kind.input: kind for kind in KINDS.values()}
 _BY_RESULT = {kind.result: kind for kind in SHOWN_KINDS}

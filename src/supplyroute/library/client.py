@@ -20,6 +20,7 @@ from supplyroute.contracts.service.batches import Batch, BatchPriority
 from supplyroute.contracts.service.jobs import JobPage, JobState, JobSummary
 from supplyroute.contracts.service.reading_warnings import ReadInput
 from supplyroute.contracts.service.worklist import Worklist
+from supplyroute.contracts.warehouse.reviews import AllocationEvaluation, GivenShipments
 from supplyroute.library.calls import given, id_of, path_of, polls
 from supplyroute.library.daily_round import DailyRound
 from supplyroute.library.documents import as_document
@@ -246,6 +247,9 @@ class Client(DailyRound):
 
     def _evaluate(self, given: GivenPlan) -> PlanEvaluation:
         return self._ask(PlanEvaluation, "POST", "/v1/routing/evaluate", content=given.json_text())
+
+    def _evaluate_shipments(self, given: GivenShipments) -> AllocationEvaluation:
+        return self._ask(AllocationEvaluation, "POST", "/v1/allocation/evaluate", content=given.json_text())
 
     def _evaluate_loads(self, given: GivenLoads) -> JointEvaluation:
         return self._ask(JointEvaluation, "POST", "/v1/joint-routing/evaluate", content=given.json_text())

@@ -65,4 +65,6 @@ def _part_plan(part: JobInput, result: Any, ledger: LedgerFile | None) -> PartPl
     if ledger and result.ledger_entries:
         part = part.with_ledger(ledger.lookup)
     footprint = footprint_of(part)
-    return PartPlan(part.label, footprint, list(filter(None, result.decisions))) if footprint else None
+    if not footprint or footprint.is_allocation:
+        return None
+    return PartPlan(part.label, footprint, list(filter(None, result.decisions)))

@@ -29,6 +29,10 @@ class PlanFile:
         respell(own, instance)
         return own
 
+    @property
+    def has_shipments(self) -> bool:
+        return any(isinstance(row, dict) and row.get("type") == "shipment" for _, row in self.rows)
+
     def parts(self) -> list[str]:
         return list(dict.fromkeys(owner for owner, _ in self.rows if owner))
 
@@ -75,12 +79,22 @@ def plan_in(file: File) -> PlanFile:
     document, faults = read_json(content)
     if not faults and (loads := joint_plan(document)):
         return loads
-    plan = {"decisions": document} if isinstance(document, list) else document
+    plan = {"decisions": document} if isinstance(document, list) else with_decisions(document)
     if not (isinstance(plan, dict) and isinstance(plan.get("decisions"), list)):
         faults.append(Fault(path="decisions", value=None, message="should be a list of decisions"))
     if faults:
         raise invalid_input(faults)
     return PlanFile([(None, decision) for decision in plan["decisions"]], Row(plan).text("part"))
+
+
+def with_decisions(result: Any) -> Any:
+    """An allocation's result has its plan in two lists."""
+    lists = (
+        [result.get(key, []) for key in ("shipments", "assumed_moves")] if isinstance(result, dict) else []
+    )
+    if not (lists and "shipments" in result and all(isinstance(each, list) for each in lists)):
+        return result
+    return {"decisions": [move for each in lists for move in each]} | result
 
 
 def joint_plan(document: Any) -> PlanFile | None:

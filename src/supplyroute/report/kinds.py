@@ -30,6 +30,7 @@ REPORTS = {
     "joint-routing": Report(joint.joint_sections, "joint:joint_figures"),
     "joint-evaluation": Report(joint.joint_evaluation_sections, "joint:joint_figures"),
     "allocation": Report(warehouse.allocation_sections, "plans:plan_figures"),
+    "allocation-evaluation": Report(warehouse.allocation_evaluation_sections, "plans:plan_figures"),
     "prioritization": Report(warehouse.prioritization_sections, "plans:prioritization_figures"),
     "stock-target": Report(stock.stock_target_sections, "stock:stock_target_figures"),
     "service-parts": Report(stock.service_parts_sections, "stock:service_parts_figures"),

@@ -65,6 +65,14 @@ def _notes(result: RoutingResult | PlanEvaluation | FrontierResult) -> Sections:
 
 
 def evaluation_sections(result: PlanEvaluation) -> Sections:
+    yield from priced_plan_sections(
+        result, table(["Act by", *MOVE, "Id"], [[day(due), *cells] for due, cells in _rows(result)])
+    )
+    yield from _reasons([move for move in result.decisions if move])
+    yield from _notes(result)
+
+
+def priced_plan_sections(result: PlanEvaluation, moves: RenderableType) -> Sections:
     yield title(result.part, result.as_of)
     if result.violations:
         yield heading("Rules broken")
@@ -72,16 +80,14 @@ def evaluation_sections(result: PlanEvaluation) -> Sections:
             yield Text(printable(("" if each.index is None else f"decisions[{each.index}]: ") + each.message))
     else:
         yield Text("The plan keeps every rule.")
-    if priced := [move for move in result.decisions if move]:
+    if any(result.decisions):
         yield heading("Moves")
-        yield table(["Act by", *MOVE, "Id"], [[day(due), *cells] for due, cells in _rows(result)])
+        yield moves
     yield heading("Expected cost")
     yield cost_table(result.cost, result.do_nothing)
     yield heading("Sites, with the plan (and doing nothing)")
     yield site_table(result.projection)
     yield from risk_sections(result.risks)
-    yield from _reasons(priced)
-    yield from _notes(result)
 
 
 def frontier_sections(result: FrontierResult) -> Sections:
@@ -119,7 +125,8 @@ def print_entries(caption: str, entries: list[LedgerEntry]) -> None:
 def _entry_in_words(entry: LedgerEntry) -> str:
     if entry.type == "reroute":
         return f"{entry.container} to {entry.to} by {entry.mode}"
-    return f"{entry.origin} to {entry.to} by {entry.mode or 'milk run'}, leaving {entry.depart}"
+    origin = entry.origin or "The warehouse"
+    return f"{origin} to {entry.to} by {entry.mode or 'milk run'}, leaving {entry.depart}"
 
 
 def _swap_of(move: Decision) -> Swap | None:

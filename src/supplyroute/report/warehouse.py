@@ -1,14 +1,17 @@
 """Allocations and prioritizations for people."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich.console import RenderableType
 from rich.text import Text
 
-from supplyroute.contracts.warehouse.allocation_result import AllocationResult, Shipment
+from supplyroute.contracts.routing.ledger import AppliedEntry
+from supplyroute.contracts.warehouse.allocation_result import AllocationResult, AssumedMove, Shipment
 from supplyroute.contracts.warehouse.prioritization_result import PrioritizationResult, RankedShipment
+from supplyroute.contracts.warehouse.reviews import AllocationEvaluation
 from supplyroute.report.plan import MOVE, plan_sections, room_left, warning_sections
 from supplyroute.report.risks import risk_sections_of_parts
+from supplyroute.report.routing import priced_plan_sections
 from supplyroute.report.tables import day, heading, money, table
 from supplyroute.report.terminal import printable
 
@@ -19,10 +22,25 @@ def allocation_sections(result: AllocationResult) -> Iterator[RenderableType]:
     if why := [[_booking(each)[0], each.reason.message] for each in result.shipments if each.reason]:
         yield heading("Shipments made against delays")
         yield table(["Move", "Why"], why)
-    if moves := result.assumed_moves:
+    yield from _assumptions(result.assumed_moves, result.ledger_entries)
+    yield from warning_sections(result.warnings)
+
+
+def allocation_evaluation_sections(result: AllocationEvaluation) -> Iterator[RenderableType]:
+    rows = [[day(move.act_by), *_booking(move)] for move in result.decisions if isinstance(move, Shipment)]
+    yield from priced_plan_sections(result, table(["Act by", *MOVE], rows))
+    assumed = [move for move in result.decisions if move and not isinstance(move, Shipment)]
+    yield from _assumptions(assumed, result.ledger_entries)
+    yield from warning_sections(result.warnings)
+
+
+def _assumptions(moves: Sequence[AssumedMove], entries: Sequence[AppliedEntry]) -> Iterator[RenderableType]:
+    if moves:
         spent = money(sum(move.cost for move in moves))
         yield Text(f"The costs assume that the regions make {len(moves)} move(s) of their own, for {spent}.")
-    yield from warning_sections(result.warnings)
+    if entries:
+        yield heading("Already enacted")
+        yield from (Text(printable(entry.message)) for entry in entries)
 
 
 def prioritization_sections(result: PrioritizationResult) -> Iterator[RenderableType]:

@@ -36,6 +36,7 @@ SHEET_USES = {
     "joint-routing": SheetUse(loads.joint_pages),
     "joint-evaluation": SheetUse(loads.joint_pages),
     "allocation": SheetUse(plans.plan_pages),
+    "allocation-evaluation": SheetUse(plans.priced_shipment_pages),
     "prioritization": SheetUse(plans.prioritization_pages),
     "stock-target": SheetUse(stock.stock_target_pages, stock_targets.FORM),
     "fit-forecast-error": SheetUse(history.forecast_fit_pages, forecast_fit.FORM),

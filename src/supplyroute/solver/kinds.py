@@ -48,7 +48,7 @@ SOLVERS = {
     "frontier": Method("routing.frontier:solve_frontier", "routing.checks:check_question"),
     "joint-routing": Method("joint.solve:solve_joint_routing", "joint.controls:check_pins"),
     "joint-group": Method("joint.solve:solve_joint_group"),
-    "allocation": Method("allocation.solve:solve_allocation"),
+    "allocation": Method("allocation.solve:solve_allocation", "allocation.controls:check_pins"),
     "prioritization": Method("prioritization.solve:solve_prioritization"),
     "draft": Method("prioritization.draft:solve_draft"),
     "rerun": Method("prioritization.reruns:solve_rerun"),

@@ -51,6 +51,10 @@ class EntriesWanted(NamedTuple):
     part: str
     since: date
     voyages: Sequence[Voyage]
+    shipments: bool | None = None  # only those, none of them, or either
+
+    def among(self, entries: list[LedgerEntry]) -> list[LedgerEntry]:
+        return [entry for entry in entries if self.shipments in (None, entry.is_shipment)]
 
 
 class _Settled(NamedTuple):
@@ -75,7 +79,7 @@ class Ledger:
         """The same few round trips serve any number of parts."""
         reroutes = self._reroutes({voyage.key for wanted in asked for voyage in wanted.voyages})
         return [
-            with_shared_reroutes(wanted.part, wanted.since, wanted.voyages, own, reroutes)
+            with_shared_reroutes(wanted.part, wanted.since, wanted.voyages, wanted.among(own), reroutes)
             for wanted, own in zip(asked, self._own_entries(asked), strict=True)
         ]
 
@@ -85,7 +89,7 @@ class Ledger:
 
     def _own_entries(self, asked: Sequence[EntriesWanted]) -> list[list[LedgerEntry]]:
         with self._redis.pipeline(transaction=False) as pipeline:
-            for part, since, _ in asked:
+            for part, since, *_ in asked:
                 pipeline.zrangebylex(_index(part), f"[{since}", "+")
             places_by_part = pipeline.execute()
 
@@ -338,10 +342,11 @@ def _rerouted_twice(entry: LedgerEntry) -> ProblemError:
 
 
 def _conflict(old: LedgerEntry, whose: str = "") -> ProblemError:
+    origin = old.origin or "the warehouse"
     what = (
         f"sends {old.container} to {old.to} by {old.mode}"
         if old.type == "reroute"
-        else f"sends {old.quantity} units from {old.origin} to {old.to} on {old.depart}, due {old.arrive}"
+        else f"sends {old.quantity} units from {origin} to {old.to} on {old.depart}, due {old.arrive}"
     )
     further = "" if old.type == "reroute" else ", or give each transfer a `reference` of its own"
     detail = f"Entry {old.id}{whose} already {what}. Take it back first{further}. Nothing was entered."

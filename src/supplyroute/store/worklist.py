@@ -20,7 +20,6 @@ from supplyroute.contracts.service.load_standing import EnactedLoads
 from supplyroute.contracts.service.pages import worklist_page
 from supplyroute.contracts.service.standing import JointPlan, ListedJob, Successor, standing_of
 from supplyroute.contracts.service.worklist import Advice, JobWorklist, Worklist
-from supplyroute.contracts.warehouse.allocation_result import Shipment
 from supplyroute.store.audit import record_text
 from supplyroute.store.daily import extracts
 from supplyroute.store.daily.holds import Holds
@@ -84,7 +83,8 @@ class Worklists:
     def _among_others(self, job: JobSummary, own: list[ListedJob], posts: Posts) -> JobWorklist:
         """The other parts' plans may conflict with this one."""
         wanted = [_applied(each.part, each.footprint) for each in own if each.footprint]
-        others = self.latest_plans(posts, besides={each.part for each in own}) if wanted else []
+        may_clash = any(not each.shipments for each in wanted)
+        others = self.latest_plans(posts, besides={each.part for each in own}) if may_clash else []
         together = standing_of([*others, *own], posts.newest_day())
 
         parts = [standing for standing in together.parts if standing.job_id == job.id]
@@ -183,7 +183,7 @@ class Worklists:
         )
 
     def _with_ledger(self, listed: list[ListedJob]) -> list[ListedJob]:
-        """Gives each routing job what has been enacted since it was posted, and each job its part's holds."""
+        """Gives each job what has been enacted since it was posted, and its part's holds."""
         holds = Holds(self._connection).of_parts({each.part for each in listed})
         listed = [replace(each, holds=holds[each.part]) if holds[each.part] else each for each in listed]
 
@@ -193,14 +193,13 @@ class Worklists:
 
         for place, entries in zip(footprints, entries_by_job, strict=True):
             each = listed[place]
-            decisions = [move for move in each.decisions or () if not isinstance(move, Shipment)]
-            enacted = enacted_since(each.job, footprints[place], decisions, entries)
+            enacted = enacted_since(each.job, footprints[place], each.decisions or (), entries)
             listed[place] = replace(each, enacted=enacted)
         return listed
 
     def _footprint(self, job: JobSummary, stored: str | None) -> Footprint | None:
         """Earlier releases stored none. It is then made from the input, once."""
-        if job.kind not in ROUTING_PLANS:
+        if job.kind not in KINDS_WITH_DECISIONS:
             return None
         if stored:
             return Footprint.model_validate_json(stored)
@@ -228,4 +227,6 @@ def _with_successor(shares: list[ListedJob], posts: Posts) -> list[ListedJob]:
 
 def _applied(part: str, footprint: Footprint) -> EntriesWanted:
     """What a new solve of the job's input would be given."""
-    return EntriesWanted(part, footprint.as_of - timedelta(KEPT_DAYS), footprint.voyages())
+    return EntriesWanted(
+        part, footprint.as_of - timedelta(KEPT_DAYS), footprint.voyages(), footprint.is_allocation
+    )

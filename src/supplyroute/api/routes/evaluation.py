@@ -1,6 +1,8 @@
 """The routes that price a plan at once."""
 
-from typing import Annotated
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -13,11 +15,20 @@ from supplyroute.contracts.base.json_text import read_json
 from supplyroute.contracts.base.validation import validate
 from supplyroute.contracts.joint.instance import GivenLoads
 from supplyroute.contracts.joint.result import JointEvaluation
-from supplyroute.contracts.kinds import EVALUATION, JOINT_EVALUATION, JOINT_ROUTING
-from supplyroute.contracts.routing.reviews import GivenPlan, PlanEvaluation
+from supplyroute.contracts.kinds import (
+    ALLOCATION,
+    ALLOCATION_EVALUATION,
+    EVALUATION,
+    JOINT_EVALUATION,
+    JOINT_ROUTING,
+    ROUTING,
+    Kind,
+)
+from supplyroute.contracts.routing.reviews import PlanEvaluation
 from supplyroute.contracts.service.settings import Settings
 from supplyroute.examples import example
 from supplyroute.sheets.kinds import result_pages
+from supplyroute.solver.allocation.review import evaluate_shipments
 from supplyroute.solver.joint.review import evaluate_loads
 from supplyroute.solver.routing.review import evaluate_plan
 from supplyroute.store.daily.holds import Holds
@@ -27,13 +38,44 @@ from supplyroute.store.worklist import Worklists
 EditedJob = Annotated[str | None, Query(description="The job whose plan was edited, for its marks.")]
 
 
+@dataclass(frozen=True)
+class Pricing:
+    """How the plans of one kind of job are priced."""
+
+    job_kind: Kind
+    kind: Kind
+    evaluate: Callable[[Any], PlanEvaluation]
+    operation_ids: tuple[str, str]  # of pricing, and of its export
+    example: dict[str, Any]
+
+
 def evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
+    pricings = [
+        Pricing(
+            ROUTING, EVALUATION, evaluate_plan, ("evaluate_plan", "export_evaluation"), example("beat-plan")
+        ),
+        Pricing(
+            ALLOCATION,
+            ALLOCATION_EVALUATION,
+            evaluate_shipments,
+            ("evaluate_shipments", "export_allocation_evaluation"),
+            {"instance": example(ALLOCATION.name), "decisions": []},
+        ),
+    ]
+    router = APIRouter()
+    for pricing in pricings:
+        router.include_router(_pricing_routes(pricing, ledger, settings))
+    return router
+
+
+def _pricing_routes(pricing: Pricing, ledger: Ledger, settings: Settings) -> APIRouter:
     worklists = Worklists(ledger)
-    router = APIRouter(tags=["routing"])
+    router = APIRouter(prefix=f"/v1/{pricing.job_kind.name}/evaluate", tags=[pricing.job_kind.name])
+    schema = takes(pricing.kind.input, pricing.example)
 
     def evaluation(body: bytes) -> PlanEvaluation:
-        given = validate(GivenPlan, *read_json(body))
-        return evaluate_plan(given.with_ledger(ledger.moves).with_holds(Holds(ledger.connection).bars))
+        given = validate(pricing.kind.input, *read_json(body))
+        return pricing.evaluate(given.with_ledger(ledger.moves).with_holds(Holds(ledger.connection).bars))
 
     def price(body: bytes) -> Response:
         return Response(evaluation(body).model_dump_json(), media_type="application/json")
@@ -41,30 +83,29 @@ def evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
     def save(body: bytes, file_format: FileFormat, job_id: str | None) -> Response:
         standing = worklists.of_job(job_id) if job_id else None
         plan = marked_plan(evaluation(body).model_dump(mode="json"), ledger, standing)
-        return download(f"plan-{plan['part']}", result_pages(EVALUATION, [plan]), file_format)
+        return download(f"plan-{plan['part']}", result_pages(pricing.kind, [plan]), file_format)
 
     @router.post(
-        "/v1/routing/evaluate",
+        "",
         summary="Price a plan and list the rules it breaks",
-        operation_id="evaluate_plan",
-        response_model=PlanEvaluation,
-        openapi_extra=takes(GivenPlan, example("beat-plan")),
+        operation_id=pricing.operation_ids[0],
+        response_model=pricing.kind.result,
+        openapi_extra=schema,
     )
     async def evaluate(request: Request) -> Response:
         return await run_in_threadpool(price, await read_body(request, settings.max_body_bytes))
 
     @router.post(
-        "/v1/routing/evaluate/export",
+        "/export",
         summary="Price a plan, and get it as a spreadsheet",
-        operation_id="export_evaluation",
+        operation_id=pricing.operation_ids[1],
         response_class=Response,
         responses=DOWNLOAD,
-        openapi_extra=takes(GivenPlan, example("beat-plan")),
+        openapi_extra=schema,
     )
     async def export(request: Request, format: FileFormat = "xlsx", job_id: EditedJob = None) -> Response:
-        return await run_in_threadpool(
-            save, await read_body(request, settings.max_body_bytes), format, job_id
-        )
+        body = await read_body(request, settings.max_body_bytes)
+        return await run_in_threadpool(save, body, format, job_id)
 
     return router
 

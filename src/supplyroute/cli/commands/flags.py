@@ -23,6 +23,10 @@ Sets = Annotated[
     typer.Option("--set", metavar="NAME=VALUE", help="A row of the settings sheet, such as date_order=dmy."),
 ]
 Url = Annotated[str | None, typer.Option(help="Use the service at this address.")]
+LedgerPath = Annotated[
+    Path | None, typer.Option("--ledger", help="Apply this export of a ledger.", readable=False)
+]
+NoLedger = Annotated[bool, typer.Option("--no-ledger", help="Leave enacted decisions out.")]
 Provisional = Annotated[
     bool, typer.Option("--provisional", help="Stop at each part's first plan. With --url, proofs go on.")
 ]

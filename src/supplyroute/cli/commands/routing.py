@@ -8,6 +8,8 @@ import typer
 
 from supplyroute.cli.commands.flags import (
     Files,
+    LedgerPath,
+    NoLedger,
     OutputFlags,
     Provisional,
     ReadingFlags,
@@ -22,7 +24,7 @@ from supplyroute.contracts.kinds import BEAT_PLAN, FRONTIER, JOINT_ROUTING, ROUT
 from supplyroute.library.plan_file import PlanFile, read_plan
 
 Part = Annotated[
-    Path, typer.Argument(help="A routing input, as JSON or sheets; - reads standard input.", readable=False)
+    Path, typer.Argument(help="A part's input, as JSON or sheets; - reads standard input.", readable=False)
 ]
 PlanPath = Annotated[
     Path, typer.Argument(help="A list of decisions, a result, or a sheet of decisions.", readable=False)
@@ -36,10 +38,8 @@ commands = typer.Typer()
 class DataFlags:
     """What a plan comes on top of."""
 
-    ledger: Annotated[
-        Path | None, typer.Option("--ledger", help="Apply this export of a ledger.", readable=False)
-    ] = None
-    no_ledger: Annotated[bool, typer.Option("--no-ledger", help="Leave enacted decisions out.")] = False
+    ledger: LedgerPath = None
+    no_ledger: NoLedger = False
     replace_forecast: Annotated[
         bool,
         typer.Option(

@@ -10,7 +10,8 @@ from supplyroute.cli.run.service import service_at
 from supplyroute.cli.run.together import joint_input, left_out_parts
 from supplyroute.contracts.base.result import Result
 from supplyroute.contracts.base.validation import JobInput
-from supplyroute.contracts.kinds import BEAT_PLAN, JOINT_ROUTING, ROUTING
+from supplyroute.contracts.kinds import ALLOCATION, JOINT_ROUTING, ROUTING
+from supplyroute.library.evaluating import is_allocation, kind_of_plan, pricing_of
 from supplyroute.library.files import naming
 from supplyroute.library.results import as_read
 from supplyroute.report.terminal import FAILED
@@ -28,7 +29,7 @@ def evaluate_file(path: Path, changes: Changes, url: str | None, output: OutputF
         priced: list[tuple[JobInput, Result]] = []
         for each in inputs:
             plan = each.outcome
-            if isinstance(plan, supplyroute.GivenPlan):
+            if isinstance(plan, supplyroute.GivenPlan | supplyroute.GivenShipments):
                 evaluation = supplyroute.evaluate(plan.instance, plan.decisions, service=service)
                 priced.append((plan, as_read(evaluation, each.warnings)))
             elif isinstance(plan, supplyroute.GivenLoads):
@@ -42,8 +43,9 @@ def evaluate_file(path: Path, changes: Changes, url: str | None, output: OutputF
 
 def _read_plans(path: Path, changes: Changes) -> list[NamedInput]:
     """The parts are priced together if either the input or the plan is a joint one."""
-    kind = JOINT_ROUTING if changes.plan and changes.plan.is_joint else ROUTING
+    kind = kind_of_plan(changes.plan) if changes.plan else ROUTING
     batch = read_drafts(path, kind, changes.reading.settings or ())
     if kind is JOINT_ROUTING or is_joint(batch.drafts[0].document):
         return [joint_input(str(path), draft, changes) for draft in batch.drafts]
-    return inputs_of(BEAT_PLAN, batch, path, changes)
+    kind = ALLOCATION if is_allocation(batch.drafts[0].document) else kind
+    return inputs_of(pricing_of(kind), batch, path, changes)

@@ -12,6 +12,8 @@ from supplyroute.contracts.routing.ledger import (
     LedgerEntry,
     TrackingState,
 )
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.enacted_shipments import EnactedShipments
 
 MESSAGES: dict[TrackingState, str] = {
     "waiting": "The data of {as_of} does not show it yet.",
@@ -25,10 +27,15 @@ UNKNOWN = EntryTracking(
 
 
 def tracking_of(
-    entries: Sequence[LedgerEntry], part: RoutingInstance, job_id: str, enacted: list[EnactedMove]
+    entries: Sequence[LedgerEntry],
+    part: RoutingInstance | AllocationInstance,
+    job_id: str,
+    enacted: list[EnactedMove],
 ) -> dict[str, EntryTracking]:
     """By the very matching that a solve does. `enacted` is all that one would be given now."""
-    supply = Supply(part, enacted)
+    is_allocation = isinstance(part, AllocationInstance)
+    enacted = [move for move in enacted if move.is_shipment == is_allocation]
+    supply = EnactedShipments(part, enacted) if is_allocation else Supply(part, enacted)
     warnings = {warning.path: warning.message for warning in supply.warnings}
     paths = {move.id: f"enacted[{index}]" for index, move in enumerate(enacted)}
 

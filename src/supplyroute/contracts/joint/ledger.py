@@ -61,5 +61,7 @@ def load_id_of(move: LoggedMove) -> str:
     """That of the box, truck or run that carries the move."""
     if move.type == "reroute":
         return load_id(move.type, move.container)
+    if move.is_shipment:
+        return load_id(move.type, move.route, move.depart)
     mode = move.mode if move.type == "truck" else None
     return load_id(move.type, move.origin, move.to, mode, move.depart)

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.contracts.routing.footprint import Footprint
 from supplyroute.contracts.routing.ledger import VOYAGE_DAYS, LedgerEntry
-from supplyroute.contracts.routing.result import Decision, Reroute, TruckTransfer
+from supplyroute.contracts.routing.result import Reroute, TruckTransfer
 from supplyroute.contracts.service.jobs import JobSummary
+from supplyroute.contracts.service.worklist import Advice
+from supplyroute.contracts.warehouse.allocation_result import Shipment
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class EnactedSince:
 
 
 def enacted_since(
-    job: JobSummary, footprint: Footprint, decisions: Sequence[Decision], entries: Sequence[LedgerEntry]
+    job: JobSummary, footprint: Footprint, decisions: Sequence[Advice], entries: Sequence[LedgerEntry]
 ) -> EnactedSince:
     """`entries` are those that a solve of the job's input would be given now."""
     # An id is used again once its entry is taken back, so the job must have known the very move.
@@ -52,19 +54,21 @@ def enacted_since(
     return EnactedSince(by_decision, edited_ids, fresh, has_take_back=bool(taken_back))
 
 
-def _is_same_booking(entry: LedgerEntry, decision: Decision) -> bool:
-    """For the same container, or the same lane and day."""
+def _is_same_booking(entry: LedgerEntry, decision: Advice) -> bool:
+    """For the same container, or the same lane or route and day."""
     if entry.type != decision.type:
         return False
     if isinstance(decision, Reroute):
         is_same_voyage = abs((entry.arrive - decision.arrive).days) <= VOYAGE_DAYS
         return is_same_voyage and container_key(entry.container or "") == container_key(decision.container)
+    if isinstance(decision, Shipment):
+        return (entry.route, entry.depart) == (decision.route, decision.depart)
     if isinstance(decision, TruckTransfer) and entry.mode != decision.mode:
         return False
     return (entry.origin, entry.to, entry.depart) == (decision.origin, decision.to, decision.depart)
 
 
-def _is_as_advised(entry: LedgerEntry, decision: Decision) -> bool:
+def _is_as_advised(entry: LedgerEntry, decision: Advice) -> bool:
     if not _is_same_booking(entry, decision):
         return False
     if isinstance(decision, Reroute):
@@ -72,9 +76,9 @@ def _is_as_advised(entry: LedgerEntry, decision: Decision) -> bool:
     return (entry.quantity, entry.arrive) == (decision.quantity, decision.arrive)
 
 
-def _names_it(entry: LedgerEntry, decision: Decision) -> bool:
+def _names_it(entry: LedgerEntry, decision: Advice) -> bool:
     return entry.replaces == decision.id
 
 
 # That an entry stands for a decision, the surest first.
-SIGNS: tuple[Callable[[LedgerEntry, Decision], bool], ...] = (_is_as_advised, _names_it, _is_same_booking)
+SIGNS: tuple[Callable[[LedgerEntry, Advice], bool], ...] = (_is_as_advised, _names_it, _is_same_booking)

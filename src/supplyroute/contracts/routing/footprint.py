@@ -1,4 +1,4 @@
-"""What a routing plan rests on that others can change: the ledger, its containers and the milk runs.
+"""What a part's plan rests on that others can change: the ledger, its containers and the milk runs.
 
 It is a small share of the input, so that a list of a thousand parts need not read their inputs.
 """
@@ -13,6 +13,7 @@ from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import EnactedMove
 from supplyroute.contracts.routing.reviews import GivenPlan
 from supplyroute.contracts.routing.shared_reroutes import Voyage
+from supplyroute.contracts.warehouse.allocation import AllocationInstance
 
 
 class ExpectedContainer(NamedTuple):
@@ -40,6 +41,7 @@ class Footprint(Output):
     boxes: list[ExpectedContainer]
     runs: list[Run]
     units_per_pallet: int | None
+    is_allocation: bool = False
 
     def voyages(self) -> list[Voyage]:
         """With the containers that the ledger has taken out of `boxes`."""
@@ -49,9 +51,24 @@ class Footprint(Output):
 
 
 def footprint_of(job: JobInput) -> Footprint | None:
-    """None for a kind of job whose result is not a routing plan."""
+    """None for a kind of job whose result is not one part's plan."""
+    if isinstance(job, AllocationInstance):
+        return _allocation_footprint(job)
     instance = job.instance if isinstance(job, GivenPlan) else job
     return part_footprint(instance) if isinstance(instance, RoutingInstance) else None
+
+
+def _allocation_footprint(instance: AllocationInstance) -> Footprint:
+    """Its containers are the regions' to reroute, so only the ledger's shipments bear on it."""
+    return Footprint(
+        as_of=instance.as_of,
+        uses_ledger=instance.options.use_ledger,
+        enacted=[move.model_copy(update={"other_containers": None}) for move in instance.enacted],
+        boxes=[],
+        runs=[],
+        units_per_pallet=None,
+        is_allocation=True,
+    )
 
 
 def part_footprint(instance: RoutingInstance) -> Footprint:

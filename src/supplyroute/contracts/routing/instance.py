@@ -95,7 +95,7 @@ class RoutingInstance(PartInstance):
         if not self.options.use_ledger:
             return self
         from_ledger = lookup(self.part.id, self.as_of - timedelta(days=KEPT_DAYS), self.voyages())
-        by_id = {move.id: move for move in [*self.enacted, *from_ledger]}
+        by_id = {move.id: move for move in [*self.enacted, *from_ledger] if not move.is_shipment}
         return self.model_copy(update={"enacted": list(by_id.values())})
 
     def with_holds(self, lookup: HoldLookup) -> Self:
@@ -161,6 +161,9 @@ class RoutingInstance(PartInstance):
         yield from bar_faults(document)
         yield from logged_faults(document.rows("enacted"))
         yield from duplicates(document.rows("enacted"), "id")
+        for move in document.rows("enacted"):
+            if move.text("type") == "shipment":
+                yield move.fault("type", "is a move of allocation, which routing does not count")
 
         if document.text("shortage_model") == "late_orders":
             yield from _late_order_faults(document)

@@ -10,12 +10,12 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AwareDatetime, Field, model_validator
 
 from supplyroute.contracts.base.cross_checks import Row, duplicates
-from supplyroute.contracts.base.fields import Count, Date, Name, Output, Size, Unordered
+from supplyroute.contracts.base.fields import Count, Date, Name, Output, Size, Unordered, is_none
 from supplyroute.contracts.base.hashing import digest
 from supplyroute.contracts.base.problems import Fault, InputWarning
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.planning.container_numbers import container_key, is_same_container
-from supplyroute.contracts.planning.moves import CopiedMove, RoutingMoveType, move_faults
+from supplyroute.contracts.planning.moves import CopiedMove, move_faults
 from supplyroute.contracts.planning.transport import Container, Transfer
 from supplyroute.contracts.routing.shared_reroutes import VOYAGE_DAYS as VOYAGE_DAYS
 from supplyroute.contracts.routing.shared_reroutes import Voyage, with_shared_reroutes
@@ -32,7 +32,7 @@ TrackingState = Literal["waiting", "shown", "arrived", "differs", "unknown"]
 class LoggedMove(CopiedMove):
     """A move that was carried out, given by its fields or copied whole from a result."""
 
-    type: RoutingMoveType = Field(description="The kind of move.")
+    type: Literal["reroute", "truck", "milk_run", "shipment"] = Field(description="The kind of move.")
     container: Name | None = Field(None, description="A reroute's container.")
     origin: Name | None = Field(None, alias="from", description="The site that gives the units up.")
     to: Name = Field(description="The site that gets them.")
@@ -41,8 +41,23 @@ class LoggedMove(CopiedMove):
     depart: Date | None = Field(None, description="The date a transfer leaves.")
     arrive: Date | None = Field(None, description="The date it arrives; required unless a job can tell.")
     reference: Name | None = Field(None, description="The `id` that the ERP will give this transfer.")
+    route: Name | None = Field(None, exclude_if=is_none, description="A shipment's route.")
+    loads: Count | None = Field(None, exclude_if=is_none, description="A shipment's loads.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shipment_goes_to_its_site(cls, given: Any) -> Any:
+        is_copied_shipment = isinstance(given, dict) and given.get("type") == "shipment" and "site" in given
+        return {"to": given["site"]} | given if is_copied_shipment else given
+
+    @property
+    def is_shipment(self) -> bool:
+        """Allocation counts these alone, and routing all the others."""
+        return self.type == "shipment"
 
     def decision_id(self, part: str) -> str:
+        if self.is_shipment:
+            return decision_id(part, self.type, self.route, self.depart)
         if self.type == "reroute":
             return decision_id(part, self.type, self.container)
         mode = self.mode if self.type == "truck" else None
@@ -70,7 +85,7 @@ class LoggedMove(CopiedMove):
         if self.type == "reroute" and not is_same_container(self.container, other.container):
             return False
         fields = ("mode",) if self.type == "reroute" else ("origin", "depart", "quantity", "arrive")
-        return all(getattr(self, name) == getattr(other, name) for name in ("type", "to", *fields))
+        return all(getattr(self, name) == getattr(other, name) for name in ("type", "to", "route", *fields))
 
 
 class OwnMove(LoggedMove):
@@ -97,6 +112,11 @@ class EnactedMove(LoggedMove):
     arrive: Date = Field(description="The date it arrives.")
     other_transfers: Annotated[list[Transfer] | None, Unordered] = Field(
         None, description="The ERP's transfers on its leg when it was decided, if known. None is this one."
+    )
+    other_containers: Annotated[list[Name] | None, Unordered] = Field(
+        None,
+        exclude_if=is_none,
+        description="Of a shipment: the containers bound for its site when it was decided, if known.",
     )
     enacted_for: Name | None = Field(
         None,
@@ -125,7 +145,7 @@ class LedgerEntry(EnactedMove):
 
     def leaves_since(self, day: date) -> bool:
         """Whether it is on a truck or a milk run that leaves on that day or later."""
-        return self.type != "reroute" and self.depart is not None and self.depart >= day
+        return self.type in ("truck", "milk_run") and self.depart is not None and self.depart >= day
 
     def move(self) -> EnactedMove:
         return EnactedMove.model_construct(**{name: getattr(self, name) for name in EnactedMove.model_fields})
@@ -269,5 +289,7 @@ def logged_faults(moves: list[Row]) -> Iterator[Fault]:
         depart, arrive = move.date("depart"), move.date("arrive")
         if depart and arrive and arrive < depart:
             yield move.fault("arrive", f"arrives before it departs: should be {depart} or later")
+        if move.text("type") == "shipment" and arrive and not move.has("quantity"):
+            yield move.fault("quantity", "is required for a shipment that has `arrive`")
         if move.text("type") != "reroute" and move.text("to") and move.text("to") == move.text("from"):
             yield move.fault("to", "should be another site than `from`")

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from supplyroute.contracts.base.fields import Output, is_none
 from supplyroute.contracts.planning.results import Deadline, PlanResult
+from supplyroute.contracts.routing.ledger import AppliedEntry
 from supplyroute.contracts.routing.reasons import Reason
 from supplyroute.contracts.routing.result import Move, Reroute
 
@@ -49,4 +50,7 @@ class AllocationResult(PlanResult):
     shipments: list[Shipment] = Field(description="The loads to book, most urgent first.")
     assumed_moves: list[AssumedMove] = Field(
         description="What the regions are expected to do themselves. Their cost is part of `cost.transport`."
+    )
+    ledger_entries: list[AppliedEntry] = Field(
+        [], description="Enacted shipments that the plan comes on top of."
     )

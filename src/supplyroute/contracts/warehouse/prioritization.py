@@ -13,7 +13,7 @@ from supplyroute.contracts.base.problems import Fault, InputWarning
 from supplyroute.contracts.base.validation import JobInput
 from supplyroute.contracts.planning.moves import PlannedMove
 from supplyroute.contracts.planning.plausibility import prioritization_figures
-from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.allocation import CONTROLS, AllocationInstance
 
 MAX_PARTS = 200
 USUAL_RERUN_WORK_LIMIT = 2
@@ -78,6 +78,8 @@ class PrioritizationInput(JobInput):
         parts = document.rows("parts")
         for part in parts:
             yield from AllocationInstance.cross_check(part)
+            for key in filter(part.items, CONTROLS):
+                yield part.fault(key, "is for a part that is allocated alone")
 
         dated = [part for part in parts if part.date("as_of")]
         for part in dated[1:]:

@@ -37,6 +37,17 @@ def plan_pages(plans: Sequence[Row]) -> list[Page]:
     return [decisions_page(plans), *detail_pages(plans), notes_page(plans)]
 
 
+def priced_shipment_pages(plans: Sequence[Row]) -> list[Page]:
+    """The regions' moves go on a sheet of their own, so that no one books them."""
+
+    def apart(plan: Row) -> Row:
+        assumed = [move for move in plan["decisions"] if move and move["type"] != "shipment"]
+        shipments = [None if move in assumed else move for move in plan["decisions"]]
+        return {**plan, "decisions": shipments, "assumed_moves": assumed}
+
+    return plan_pages(list(map(apart, plans)))
+
+
 def frontier_pages(results: Sequence[Row]) -> list[Page]:
     points = [row for result in results for row in _frontier(result)]
     return [page_of("frontier", points), notes_page(results)]

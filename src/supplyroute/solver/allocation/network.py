@@ -10,28 +10,39 @@ from numpy.typing import NDArray
 
 from supplyroute.contracts.planning.delays import if_ever_off
 from supplyroute.contracts.planning.tracking import expected_arrival
+from supplyroute.contracts.routing.ledger import EnactedMove
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
+from supplyroute.contracts.warehouse.allocation_result import Shipment
+from supplyroute.contracts.warehouse.enacted_shipments import EnactedShipments
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.demand import Demand
-from supplyroute.solver.network.delays.passage import Wait
+from supplyroute.solver.network.delays.passage import Landing, Passage, Wait
 from supplyroute.solver.network.network import NONE, ROUNDING, Lane, Network, SharedLimit
 from supplyroute.solver.network.sites import sites_and_containers
 
 WAREHOUSE = ""  # no site's name can be blank
 
 
-def allocation_network(instance: AllocationInstance, pools: Sequence[SharedLimit] = ()) -> Network:
-    """`pools` are the capacities that the part shares with others."""
+def allocation_network(
+    instance: AllocationInstance, pools: Sequence[SharedLimit] = (), settled: Sequence[Shipment] = ()
+) -> Network:
+    """`pools` are the capacities that the part shares with others. `settled` shipments count as enacted."""
     sites = sites_and_containers(instance)
     exact_supply = _warehouse_supply(instance)
+    shipped = instance.shipped()
+    for shipment in settled:
+        shipped.add(EnactedMove.model_validate(shipment.model_dump()))
+    sites = _with_untracked(instance, sites, shipped)
 
     # Any sum of loads is a multiple of `lot`. So rounding supply and caps down to one loses no plan,
     # and it tightens the bound.
     lot = math.gcd(*(route.units_per_load for route in instance.shipping_routes)) or 1
-    supply = _in_lots(exact_supply, lot)
-    quotas = tuple(
-        SharedLimit(region, _in_lots(units, lot)) for region, units in _caps(instance, exact_supply)
-    )
+    supply = _in_lots(_left(exact_supply, shipped.leaving, instance), lot)
+    quotas = []
+    for region, cap in _caps(instance, exact_supply):
+        own_sites = {site.id for site in instance.sites if site.region == region}
+        leaving = [move for move in shipped.leaving if move.to in own_sites]
+        quotas.append(SharedLimit(region, _in_lots(_left(cap, leaving, instance), lot)))
 
     # A receipt can be shipped on its own day, so it is entered as arriving the day before.
     receipts = np.diff(supply, append=supply[-1])
@@ -44,9 +55,42 @@ def allocation_network(instance: AllocationInstance, pools: Sequence[SharedLimit
         departures=_with_row(sites.departures, 0),
         promised=_with_row(sites.promised, 0),
         lanes=(*_transfer_lanes(instance, sites), *_shipping_lanes(instance, sites, quotas, pools)),
-        quotas=quotas,
+        quotas=tuple(quotas),
         pools=tuple(SharedLimit(pool.name, pool.by_day[: sites.days]) for pool in pools),
     )
+
+
+def _landing(instance: AllocationInstance, sites: Network, move: EnactedMove, units: int) -> Landing:
+    """Of an enacted shipment. It runs as late as its route does, together with any more of its departure."""
+    arrive = sites.day(move.arrive)
+    depart = sites.day(move.depart or move.arrive)
+    delay = next((route.delay for route in instance.shipping_routes if route.id == move.route), None)
+
+    start = max(depart, 0)
+    passage = Passage(repr((move.route, depart)), "", Wait(start), Wait.of(arrive - start, delay))
+    return Landing(sites.site_index[move.to], arrive, units, passage if if_ever_off(delay) else None)
+
+
+def _with_untracked(instance: AllocationInstance, sites: Network, shipped: EnactedShipments) -> Network:
+    arrivals = sites.arrivals.copy()
+    uncertain = []
+    for move, units in shipped.untracked:
+        landing = _landing(instance, sites, move, units)
+        landing.add_to_arrivals(arrivals[landing.site])
+        if landing.passage:
+            uncertain.append((str(move.route), move.depart or move.arrive, landing))
+
+    landings = (*sites.uncertain, *(landing for *_, landing in uncertain))
+    return replace(sites, arrivals=arrivals, uncertain=landings, booked=tuple(uncertain))
+
+
+def _left(limit: Floats, leaving: Sequence[EnactedMove], instance: AllocationInstance) -> Floats:
+    """Of a limit on what is sent through each day. What a later day's shipment needs is not free before."""
+    left = limit.copy()
+    for move in leaving:
+        left[((move.depart or move.arrive) - instance.as_of).days :] -= move.quantity or 0
+    never_falling: Floats = np.minimum.accumulate(left[::-1])[::-1].clip(min=0)
+    return never_falling
 
 
 def _with_row(array: NDArray[Any], row: Any) -> NDArray[Any]:

@@ -1,23 +1,22 @@
 """Allocates a part."""
 
-from datetime import timedelta
 from functools import partial
 from typing import TypedDict
 
-from supplyroute.contracts.routing.ledger import decision_id
 from supplyroute.contracts.routing.reasons import Reason
 from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.contracts.warehouse.allocation_result import (
     AllocationResult,
     AssumedMove,
     Shipment,
-    UnitTransfer,
 )
+from supplyroute.solver.allocation.controls import left_open, pinned_plan
 from supplyroute.solver.allocation.network import allocation_network
 from supplyroute.solver.allocation.outline import outline
+from supplyroute.solver.allocation.shipments import load_of
 from supplyroute.solver.control import Control
 from supplyroute.solver.incumbent import Standing
-from supplyroute.solver.network.decisions import deadline, haul, plan_of, reroutes
+from supplyroute.solver.network.decisions import plan_of, reroutes
 from supplyroute.solver.network.network import Network
 from supplyroute.solver.network.optimise import optimise
 from supplyroute.solver.network.plan import Departure, Move, Plan
@@ -36,11 +35,14 @@ class Decisions(TypedDict):
 def solve_allocation(instance: AllocationInstance, control: Control) -> AllocationResult:
     """Ships from the warehouse, allowing for how the regions will rebalance (Foreman 2008, section 4.1)."""
     network = allocation_network(instance)
-    present = partial(allocation_result, instance, network)
-    start = plan_of(network, instance.start)
-    return optimise(
-        network, instance.options, control, present, start, opening=partial(outline, network, start)
-    )
+    pins = pinned_plan(instance, network)
+    rest = left_open(instance, network, pins)
+    start = plan_of(rest, instance.start)
+
+    def present(plan: Plan, standing: Standing) -> AllocationResult:
+        return allocation_result(instance, network, plan.including(pins), standing)
+
+    return optimise(rest, instance.options, control, present, start, opening=partial(outline, rest, start))
 
 
 def allocation_result(
@@ -52,6 +54,7 @@ def allocation_result(
         **decisions(instance, network, plan, reasons),
         **outlook(instance, network, plan, in_detail=is_final),
         **standing,
+        ledger_entries=instance.shipped().applied,
     )
 
 
@@ -59,34 +62,14 @@ def decisions(
     instance: AllocationInstance, network: Network, plan: Plan, reasons: dict[Departure, Reason]
 ) -> Decisions:
     """The warehouse's shipments, and apart from them the moves that the regions are assumed to make."""
-    routes = {route.id: route for route in instance.shipping_routes}
     shipments = []
     assumed: list[AssumedMove] = list(reroutes(instance, network, plan))
     for departure, quantity in sorted(plan.transfers.items()):
-        lane = network.lanes[departure.lane]
-        terms = haul(instance, network, departure, quantity)
-        depart = terms["depart"]
-        if lane.name is None:  # no shipping route, but a lane between sites
-            assumed.append(UnitTransfer(**terms, **deadline(instance, depart)))
-            continue
-
-        route = routes[lane.name]
-        shipments.append(
-            Shipment(
-                id=_id(instance, network, departure),
-                route=route.id,
-                site=route.site,
-                mode=route.mode,
-                pool=route.pool_name,
-                depart=depart,
-                arrive=terms["arrive"],
-                loads=lane.vehicles(quantity),
-                quantity=quantity,
-                cost=terms["cost"],
-                reason=reasons.get(departure),
-                **deadline(instance, depart - timedelta(days=route.notice_days)),
-            )
-        )
+        load = load_of(instance, network, departure, quantity, reasons.get(departure))
+        if isinstance(load, Shipment):
+            shipments.append(load)
+        else:
+            assumed.append(load)
 
     return Decisions(
         shipments=sorted(shipments, key=lambda shipment: shipment.days_to_act),
@@ -94,18 +77,14 @@ def decisions(
     )
 
 
-def _id(instance: AllocationInstance, network: Network, departure: Departure) -> str:
-    lane = network.lanes[departure.lane]
-    if lane.type == "shipment":
-        return decision_id(instance.part.id, "shipment", lane.name, network.date_of(departure.day))
-    return haul(instance, network, departure, 0)["id"]
-
-
 def _hedges(instance: AllocationInstance, network: Network, plan: Plan) -> dict[Departure, Reason]:
     """The reasons for the shipments that pay mostly because something may be late."""
     undoing = Undoing(network, plan)
     hedges = Hedges(undoing, Manifest(instance, network).deliveries)
-    ids: dict[Move, str] = {departure: _id(instance, network, departure) for departure in plan.transfers}
+    ids: dict[Move, str] = {
+        departure: load_of(instance, network, departure, units).id
+        for departure, units in plan.transfers.items()
+    }
 
     reasons = {}
     for departure in sorted(plan.transfers, key=network.last_day_for):

@@ -115,7 +115,7 @@ class Family:
         for part in self.parts:
             pallet = part.part.units_per_pallet
             for move in part.enacted:
-                if move.type != "reroute" and move.origin and move.depart and pallet:
+                if move.type in ("truck", "milk_run") and move.origin and move.depart and pallet:
                     yield BookedRoom.model_construct(
                         type=move.type,
                         origin=move.origin,

@@ -159,6 +159,7 @@ class Network:
     fleets: tuple[Fleet, ...] = ()
     floors: Floors | None = None
     uncertain: tuple[Landing, ...] = ()  # those of `arrivals` that have a passage
+    booked: tuple[tuple[str, date, Landing], ...] = ()  # enacted shipments among them, by route and departure
 
     @cached_property
     def has_delays(self) -> bool:

@@ -93,7 +93,11 @@ class Manifest:
 
     def deliveries(self, site: int, plan: Plan) -> dict[str, Delivery]:
         """By the `vessel` of their passages."""
-        parcels = [*self._containers(site, plan), *self._shipments(site, plan)]
+        parcels = [
+            *self._containers(site, plan),
+            *self._enacted_shipments(site),
+            *self._shipments(site, plan),
+        ]
         by_vessel = defaultdict(list)
         for parcel in sorted(parcels, key=lambda parcel: (parcel.arrive, parcel.name)):
             by_vessel[parcel.passage.vessel].append(parcel)
@@ -116,6 +120,11 @@ class Manifest:
                     yield Parcel(box.id, box.quantity, route.arrive, route.passage, route.mode, vessel)
             elif box.site == network.sites[site] and (passage := present_passage(box, network.as_of)):
                 yield Parcel(box.id, box.quantity, network.day(box.arrive), passage, box.journey.mode, vessel)
+
+    def _enacted_shipments(self, site: int) -> Iterator[Parcel]:
+        for route, depart, landing in self._network.booked:
+            if landing.site == site and landing.passage:
+                yield Parcel(route, landing.units, landing.arrive, landing.passage, depart=depart)
 
     def _shipments(self, site: int, plan: Plan) -> Iterator[Parcel]:
         network = self._network
