@@ -60,6 +60,11 @@ def visit(browser):
 
 
 @pytest.fixture
+def no_parts_yet(server):
+    server.redis.delete("supplyroute:posted", "supplyroute:holds")
+
+
+@pytest.fixture
 def page(visit, api, empty_ledger):
     with visit(api) as opened:
         yield opened

@@ -12,10 +12,7 @@ from tests.instances import day, endless, quick, sharing_a_box, sharing_a_run, t
 from tests.processes import until
 from tests.solver.routing.test_swaps import EARLY, LATE, crossing
 
-
-@pytest.fixture(autouse=True)
-def no_parts_yet(server):
-    server.redis.delete("supplyroute:posted")
+pytestmark = pytest.mark.usefixtures("no_parts_yet")
 
 
 def row(page, region, name):

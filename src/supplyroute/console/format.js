@@ -2,6 +2,7 @@
 
 const DAY_MS = 86_400_000;
 const NONE = "–";
+const MAX_GAP_IN_PER_CENT = 0.05;
 const integer = new Intl.NumberFormat("en", { maximumFractionDigits: 0, signDisplay: "negative" });
 const short = new Intl.NumberFormat("en", {
   notation: "compact",
@@ -39,11 +40,17 @@ export function duration(seconds) {
   return seconds < 90 ? `${seconds.toFixed(1)} s` : `${Math.round(seconds / 60)} min`;
 }
 
-/** Beside a tiny cost a gap says little, so the money goes with it. */
-export function gapText({ gap, cost, objective }) {
-  if (gap == null || !cost) return percent(gap);
+/** Beside a small cost a wide gap means little, so it is then given in money alone. */
+export function gapText({ gap, cost, objective, replan, stop_reason: stopReason }) {
+  if (replan) return "daily plan";
+  if (!cost) return percent(gap);
+  if (gap == null) return stopReason ? "no bound" : NONE;
+
   const money = gap * cost[objective ?? "total"];
-  return gap > 0.995 ? `up to ${amount(Math.ceil(money))}` : `${percent(gap)} (${amount(money)})`;
+  const isSmallEnough = stopReason === "gap_reached" && gap > MAX_GAP_IN_PER_CENT;
+  return isSmallEnough || gap > 0.995
+    ? `up to ${amount(Math.ceil(money))}`
+    : `${percent(gap)} (${amount(money)})`;
 }
 
 /** The service's sentences, with dates as the console writes them. */
@@ -62,7 +69,10 @@ export function moveKind(move) {
 
 export function moveTitle(move) {
   const mode = move.mode ? ` by ${spaced(move.mode)}` : "";
-  if (move.type === "shipment") return `Ship ${count(move.loads, "load")} to ${move.site}${mode}`;
+  if (move.type === "shipment") {
+    const site = move.site ?? move.to;
+    return `Ship ${count(move.loads, "load")} ${site ? `to ${site}${mode}` : `on ${move.route}`}`;
+  }
   if (move.type === "reroute") {
     const from = move.from && move.from !== move.to ? ` from ${move.from}` : "";
     return `${moveKind(move)} ${move.container}${from} to ${move.to}${mode}`;

@@ -1,6 +1,5 @@
 // The kinds of job. The rest of the console knows them only through this table.
 
-import { showAllocation } from "./views/allocation.js";
 import { showDelayFit } from "./views/delays.js";
 import { showFrontier } from "./views/frontier.js";
 import { showGeneral } from "./views/general.js";
@@ -22,7 +21,7 @@ import { showTogether } from "./views/together.js";
 export const KINDS = {
   routing: { view: showRouting, hasTemplate: true, today: { label: "Routing", route: "" } },
   allocation: {
-    view: showAllocation,
+    view: showRouting,
     hasTemplate: true,
     today: { label: "Allocation", route: "allocation" },
   },

@@ -1,14 +1,16 @@
 // Picks the view that the address names.
 
-import { pathOf } from "./address.js";
+import { pathOf, pointLinksHere, rememberPlace, returnToPlace } from "./address.js";
 import { askForKey, showKeyButton } from "./api.js";
 import { h, render } from "./dom.js";
+import { acceptKeys, showKeys } from "./keys.js";
 import { KINDS, todayKinds } from "./kinds.js";
+import { showNetwork } from "./today/network.js";
+import { showToday } from "./today/today.js";
 import { showJob } from "./views/job.js";
 import { showJobs } from "./views/jobs.js";
 import { showLatest, showLatestPrioritization } from "./views/latest.js";
 import { planTogether } from "./views/sharing.js";
-import { showToday } from "./views/today.js";
 import { loading, problemBox } from "./widgets/basics.js";
 import { acceptDrops } from "./widgets/upload.js";
 
@@ -20,6 +22,7 @@ const VIEWS = {
   ...Object.fromEntries(todayKinds().map(todayTab)),
   batch: ["Today", (page, batchId) => showToday(page, { batchId })],
   together: ["Today", planTogether],
+  network: ["Network", showNetwork],
   job: [null, showJob],
   prioritization: ["Prioritization", showLatestPrioritization],
   stock: latestJobs("Stock levels"),
@@ -36,13 +39,20 @@ async function route() {
   const [title, view] = Object.hasOwn(VIEWS, name) ? VIEWS[name] : VIEWS[""];
   for (const link of document.querySelectorAll("nav a"))
     link.ariaCurrent = link.textContent === title ? "page" : null;
+  pointLinksHere();
   document.title = `${title ?? "Job"} · supplyroute`;
 
   // A late answer must not draw over the next view.
   const { signal } = leaving;
-  const show = (...content) => signal.aborted || render(h("div.page", ...content), main);
-  render(null, main);
-  show(loading());
+  let hasDrawn = false;
+  function show(...content) {
+    if (signal.aborted) return;
+    render(h("div.page", ...content), main);
+    if (!hasDrawn) returnToPlace();
+    hasDrawn = true;
+  }
+
+  render(loading(), main);
   try {
     await view({ show, signal }, ...rest);
   } catch (error) {
@@ -51,14 +61,16 @@ async function route() {
   }
 }
 
-addEventListener("hashchange", () => {
+addEventListener("hashchange", ({ oldURL }) => {
+  rememberPlace(new URL(oldURL).hash);
   route();
   main.focus({ preventScroll: true });
-  scrollTo(0, 0);
 });
 document.getElementById("change-key").addEventListener("click", async () => {
   if (await askForKey("It is kept in this tab only.")) route();
 });
+document.getElementById("show-keys").addEventListener("click", showKeys);
 showKeyButton();
 acceptDrops();
+acceptKeys();
 route();

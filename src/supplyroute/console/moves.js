@@ -4,6 +4,8 @@ const IDENTIFIED_BY = {
   reroute: ["type", "container", "to", "mode"],
   truck: ["type", "from", "to", "mode", "depart", "quantity"],
   milk_run: ["type", "from", "to", "depart", "quantity"],
+  transfer: ["type", "from", "to", "depart", "quantity"],
+  shipment: ["type", "route", "depart", "loads"],
 };
 
 export const pick = (object, keys) =>
@@ -14,4 +16,7 @@ export const isSameMove = (one, other) =>
 export const matches = (move, pattern) =>
   Object.entries(pattern).every(([key, value]) => move[key] === value);
 export const isSameDeparture = (one, other) =>
-  one.type !== "reroute" && isSameMove(one, { ...other, quantity: one.quantity });
+  one.type !== "reroute" && isSameMove(one, { ...other, [sizeOf(one)]: one[sizeOf(one)] });
+
+/** The field that says how much a load carries. */
+export const sizeOf = (move) => (move.type === "shipment" ? "loads" : "quantity");

@@ -1,7 +1,7 @@
 // An analyst's working copy of a job's plan. The service prices it; nothing is worked out here.
 
 import { get, post, remove } from "./api.js";
-import { identity, isSameDeparture, isSameMove, matches } from "./moves.js";
+import { identity, isSameDeparture, isSameMove, matches, sizeOf } from "./moves.js";
 
 export class Plan {
   /** Each is {key, move, advice, isTicked, isPinned}. `advice` is the decision as a solve gave it. */
@@ -16,9 +16,25 @@ export class Plan {
   #turn = 0;
 
   constructor(job, instance, onChange) {
-    Object.assign(this, { job, instance, onChange });
+    // An allocation that an earlier release stored has none of these.
+    const controls = { pinned: [], barred: [], enacted: [] };
+    const options = { use_ledger: true, ...instance.options };
+    Object.assign(this, { job, instance: { ...controls, ...instance, options }, onChange });
     Object.assign(this, JSON.parse(sessionStorage.getItem(this.#storageKey)) ?? this.#original());
   }
+
+  /** The kind of job that prices it, and solves it again. */
+  get kind() {
+    return this.job.kind === "allocation" ? "allocation" : "routing";
+  }
+
+  get #advice() {
+    const { decisions, shipments, assumed_moves: assumed } = this.job.result;
+    return decisions ?? [...shipments, ...assumed];
+  }
+
+  /** A region's own move counts in the cost, but is not the analyst's to make. */
+  isAssumed = (row) => this.kind === "allocation" && row.move.type !== "shipment";
 
   /** Edits of a provisional plan do not carry over to the plan that replaces it. */
   get #storageKey() {
@@ -26,7 +42,7 @@ export class Plan {
   }
 
   #original() {
-    const rows = this.job.result.decisions.map((decision) => this.#row(decision));
+    const rows = this.#advice.map((decision) => this.#row(decision));
     this.#showAsEnacted(rows);
     return { rows, bars: this.instance.barred };
   }
@@ -178,8 +194,8 @@ export class Plan {
     const enacted = this.enacted;
     const twin = this.chosen.find((row) => !enacted.has(row) && isSameDeparture(row.move, move));
     if (twin) {
-      const quantity = twin.move.quantity + move.quantity;
-      return this.update(twin, { move: { ...twin.move, quantity } });
+      const size = sizeOf(move);
+      return this.update(twin, { move: { ...twin.move, [size]: twin.move[size] + move[size] } });
     }
 
     const row = {
@@ -239,8 +255,12 @@ export class Plan {
       );
     }
 
-    const advised = (row) => this.job.result.decisions.find((decision) => isSameMove(decision, row.move));
-    const ownMove = (row) => ({ ...row.move, replaces: this.listed(row)?.decision.id });
+    const advised = (row) => this.#advice.find((decision) => isSameMove(decision, row.move));
+    const ownMove = (row) => ({
+      ...row.move,
+      site: this.details(row).site,
+      replaces: this.listed(row)?.decision.id,
+    });
     const request = {
       job_id: this.job.id,
       plan_id: this.job.headline.plan_id,
@@ -270,7 +290,7 @@ export class Plan {
     const question = this.question;
     this.isPricing = true;
     this.onChange();
-    const outcome = await post("routing/evaluate", question).then(
+    const outcome = await post(`${this.kind}/evaluate`, question).then(
       (evaluation) => ({ evaluation, error: null }),
       (error) => ({ error }),
     );

@@ -2,11 +2,14 @@
 
 import { h } from "../dom.js";
 import { amount, count, daysBetween, deadline, moveDetails, moveTitle, prose } from "../format.js";
+import { rowKeys, shortcut } from "../keys.js";
 import { identity } from "../moves.js";
 import { stepsOf, swapTitle } from "../swaps.js";
 import { action, badge, card, toast } from "../widgets/basics.js";
 import { conflictLines, expectedBadge } from "../widgets/standing.js";
 import { askForBar, askForMove, barText } from "./forms.js";
+
+const ASSUMED = "What the regions are expected to do";
 
 const small = (key, text, work, attributes) => action("button.small", { key, ...attributes }, text, work);
 const group = (title, items) => items.length > 0 && [h("h3", title), h("ul.moves", items)];
@@ -20,7 +23,11 @@ function due(move, today) {
 
 export function decisionPanel(plan) {
   const enacted = plan.enacted;
-  const steps = stepsOf(plan.rows, (row) => plan.swapOf(row));
+  const steps = stepsOf(
+    plan.rows.filter((row) => !plan.isAssumed(row)),
+    (row) => plan.swapOf(row),
+  );
+  const assumed = plan.rows.filter(plan.isAssumed).map((row) => assumedItem(plan, row));
 
   const stepItem = ({ swap, rows }) =>
     swap ? swapItem(plan, swap, rows, enacted) : item(plan, rows[0], enacted.get(rows[0]));
@@ -31,7 +38,13 @@ export function decisionPanel(plan) {
   const underWay = plan.otherEntries.filter((entry) => entry.arrive >= plan.instance.as_of);
   const earlier = underWay.map((entry) => entryItem(plan, entry));
 
-  const body = h("div.panel", group("Barred", barred), advice, group("Already enacted", earlier));
+  const body = h(
+    "div.panel",
+    group("Barred", barred),
+    advice,
+    group("Already enacted", earlier),
+    group(ASSUMED, assumed),
+  );
   return card("Decisions", panelTools(plan, steps, enacted), body);
 }
 
@@ -44,7 +57,12 @@ function panelTools(plan, steps, enacted) {
   // A swap is due, whole, when its first move is.
   const toMake = steps.map((step) => step.rows.filter((row) => row.isTicked && !enacted.has(row)));
   const dueToday = toMake.filter((rows) => firstDue(plan, rows)?.act_by === plan.today).flat();
-  const enactDue = small("enact-due", `Enact ${dueToday.length} due`, () => enact(plan, dueToday));
+  const enactDue = small(
+    "enact-due",
+    `Enact ${dueToday.length} due`,
+    () => enact(plan, dueToday),
+    shortcut("Shift+E"),
+  );
   return h("div.tools", small("add", "Add a move", add), dueToday.length > 0 && enactDue);
 }
 
@@ -71,11 +89,16 @@ async function enact(plan, rows) {
   toast(`Enacted: ${rows.length === 1 ? moveTitle(plan.details(rows[0])) : count(rows.length, "move")}`);
 }
 
-const takeBack = (plan, entry, key) =>
-  small(`enact-${key}`, "Take back", async () => {
-    await plan.takeBack(entry);
-    toast(`Taken back: ${moveTitle(entry)}`);
-  });
+const takeBack = (plan, entry, key, isRow = false) =>
+  small(
+    `enact-${key}`,
+    "Take back",
+    async () => {
+      await plan.takeBack(entry);
+      toast(`Taken back: ${moveTitle(entry)}`);
+    },
+    isRow && shortcut("u"),
+  );
 
 function swapItem(plan, swap, rows, enacted) {
   const toMake = rows.filter((row) => !enacted.has(row));
@@ -89,10 +112,10 @@ function swapItem(plan, swap, rows, enacted) {
   // Once all is enacted, Take back has the key that Enact had, and so keeps the focus.
   const enactKey = `enact-${swap.id}`;
   const takeBackKey = toMake.length ? `undo-${swap.id}` : enactKey;
-  const hint = { title: "Record that all its moves have been made" };
+  const hint = { title: "Record that all its moves have been made", ...shortcut("e") };
   const tools = h(
     "div.tools",
-    entries.length > 0 && small(takeBackKey, "Take back", takeAllBack),
+    entries.length > 0 && small(takeBackKey, "Take back", takeAllBack, shortcut("u")),
     toMake.length > 0 && small(enactKey, "Enact", () => enact(plan, toMake), hint),
   );
 
@@ -100,7 +123,7 @@ function swapItem(plan, swap, rows, enacted) {
   const dueBadge = due(firstDue(plan, toMake) ?? {}, plan.today);
   return h(
     "li.swap",
-    { key: swap.id },
+    rowKeys(swap.id),
     h("strong", swapTitle(swap)),
     h("p.reason", prose(swap.message)),
     h("ul.moves", moves),
@@ -120,6 +143,7 @@ function item(plan, row, entry, isInSwap = false) {
     type: "checkbox",
     checked: isOn,
     disabled: isEnacted,
+    ...(!isInSwap && shortcut("x")),
     onchange,
   });
 
@@ -129,19 +153,37 @@ function item(plan, row, entry, isInSwap = false) {
   const expected = !isEnacted && !isOwn && !isInSwap && expectedBadge(row.advice);
   // Take back has the key that Enact had, and so keeps the focus.
   const tools = isEnacted
-    ? [!isInSwap && takeBack(plan, entry, row.key)]
+    ? [!isInSwap && takeBack(plan, entry, row.key, true)]
     : buttons(plan, row, move, isInSwap);
   return h(
     isOn ? "li" : "li.off",
-    { key: row.key },
-    h("div.row", h("label", tick, h("strong", moveTitle(move))), h("span.number", amount(move.cost))),
-    h("p.muted", moveDetails(move)),
+    isInSwap ? { key: row.key } : rowKeys(row.key),
+    moveLines(move, tick),
     !isOwn && !isInSwap && reason(row.advice),
-    plan.violations(row).map((message) => h("p.broken", { role: "alert" }, message)),
+    brokenRules(plan, row),
     isOn && conflictLines(plan.listed(row)?.conflicts ?? []),
     h("div.row", h("span", status, expected, origin), h("div.tools", tools)),
   );
 }
+
+function assumedItem(plan, row) {
+  const move = plan.details(row);
+  const onchange = () => plan.update(row, { isTicked: !row.isTicked });
+  const tick = h("input", { type: "checkbox", checked: row.isTicked, onchange });
+  return h(row.isTicked ? "li" : "li.off", { key: row.key }, moveLines(move, tick), brokenRules(plan, row));
+}
+
+const moveLines = (move, tick) => [
+  h(
+    "div.row",
+    h(tick ? "label" : "span", tick, h("strong", moveTitle(move))),
+    h("span.number", amount(move.cost)),
+  ),
+  h("p.muted", moveDetails(move)),
+];
+
+const brokenRules = (plan, row) =>
+  plan.violations(row).map((message) => h("p.broken", { role: "alert" }, message));
 
 function reason({ reason: why }) {
   if (why?.swap)
@@ -172,24 +214,21 @@ function buttons(plan, row, move, isInSwap) {
     button("edit", "Edit", edit),
     button("pin", row.isPinned ? "Pinned" : "Pin", pin, pinAttributes),
     row.advice
-      ? button("bar", "Bar", bar, { title: "Rule it out when re-solving" })
+      ? button("bar", "Bar", bar, { title: "Rule it out when re-solving", ...(!isInSwap && shortcut("b")) })
       : button("drop", "Remove", () => plan.drop(row)),
-    canEnact && button("enact", "Enact", () => enact(plan, [row]), { title: "Record that it has been done" }),
+    canEnact &&
+      button("enact", "Enact", () => enact(plan, [row]), {
+        title: "Record that it has been done",
+        ...shortcut("e"),
+      }),
   ];
 }
 
 export function shipmentPanel({ shipments, assumed_moves: assumed }, today) {
-  const line = (move) =>
-    h(
-      "li",
-      h("div.row", h("strong", moveTitle(move)), h("span.number", amount(move.cost))),
-      h("p.muted", moveDetails(move)),
-      reason(move),
-      h("div.row", due(move, today)),
-    );
+  const line = (move) => h("li", moveLines(move), reason(move), h("div.row", due(move, today)));
   const body = [
     shipments.length ? h("ul.moves", shipments.map(line)) : h("p.pad.muted", "Nothing should be shipped."),
-    group("What the regions are expected to do", assumed.map(line)),
+    group(ASSUMED, assumed.map(line)),
   ];
   return card("Shipments", null, h("div.panel", { tabindex: 0 }, body));
 }

@@ -5,7 +5,12 @@ import { addDays, amount, count, day, spaced, weekday } from "../format.js";
 import { matches, pick } from "../moves.js";
 import { dialog, field, select } from "../widgets/basics.js";
 
-const TYPES = { reroute: "Divert or expedite a container", truck: "Truck", milk_run: "Milk run" };
+const TYPES = {
+  reroute: "Divert or expedite a container",
+  truck: "Truck",
+  milk_run: "Milk run",
+  shipment: "Shipment",
+};
 
 /** The move as it was filled in, or null if the dialog is dismissed. `given` is one to edit. */
 export async function askForMove(instance, given) {
@@ -30,12 +35,14 @@ export class MoveForm {
   constructor(instance, given, cargo = () => this.#units()) {
     this.#cargo = cargo;
     this.#instance = instance;
-    this.#offered = {
-      reroute: openContainers(instance),
-      truck: instance.truck_lanes,
-      milk_run: instance.milk_runs,
-    };
-    this.#types = Object.keys(TYPES).filter((type) => this.#offered[type].length);
+    this.#offered = instance.warehouse
+      ? { shipment: instance.shipping_routes }
+      : {
+          reroute: openContainers(instance),
+          truck: instance.truck_lanes,
+          milk_run: instance.milk_runs,
+        };
+    this.#types = Object.keys(TYPES).filter((type) => this.#offered[type]?.length);
     if (!this.#types.length) {
       throw new Error("There is no lane, milk run or container that can still be rerouted.");
     }
@@ -46,6 +53,7 @@ export class MoveForm {
     this.#redraw = redraw;
     const types = this.#types.map((type) => [{ type }, TYPES[type]]);
     const kind = this.#choice("Kind", types);
+    if (this.move.type === "shipment") return h("div.form", this.#shipment());
     const isReroute = this.move.type === "reroute";
     const rest = isReroute
       ? [this.#container(), this.#route()]
@@ -88,6 +96,26 @@ export class MoveForm {
     return this.#choice("New route", options);
   }
 
+  #shipment() {
+    const text = (each) =>
+      `${each.id}: to ${each.site}, ${amount(each.cost_per_load)} a load, ${count(each.lead_days, "day")}`;
+    const choice = this.#choice(
+      "Route",
+      this.#offered.shipment.map((each) => [{ route: each.id }, text(each)]),
+    );
+
+    const route = this.#offered.shipment.find((each) => each.id === this.move.route);
+    const isDaily = !route.days && !route.dates;
+    const leavesOn = (date) =>
+      isDaily || route.days?.includes(weekday(date).toLowerCase()) || route.dates?.includes(date);
+    return [
+      choice,
+      this.#departure(this.#horizon().slice(route.notice_days).filter(leavesOn)),
+      this.#size("Loads", "loads", 1),
+      h("p.muted", `A load holds ${amount(route.units_per_load)}.`),
+    ];
+  }
+
   #lane() {
     const { type } = this.move;
     const lanes = new Map(); // several milk runs may serve one lane
@@ -98,13 +126,21 @@ export class MoveForm {
     return this.#choice("Lane", [...lanes.values()]);
   }
 
-  #day() {
+  #horizon() {
     const { as_of: today, horizon_days: length } = this.#instance;
+    return Array.from({ length }, (_, at) => addDays(today, at));
+  }
+
+  #departure(dates) {
+    return this.#choice(
+      "Leaves",
+      dates.map((date) => [{ depart: date }, day(date)]),
+    );
+  }
+
+  #day() {
     const weekdays = this.#weekdays();
-    const horizon = Array.from({ length }, (_, at) => addDays(today, at));
-    const dates = horizon.filter((date) => weekdays.includes(weekday(date).toLowerCase()));
-    const options = dates.map((date) => [{ depart: date }, day(date)]);
-    return this.#choice("Leaves", options);
+    return this.#departure(this.#horizon().filter((date) => weekdays.includes(weekday(date).toLowerCase())));
   }
 
   #weekdays() {
@@ -118,19 +154,18 @@ export class MoveForm {
   #units() {
     const { units_per_pallet: pallet, pallets_per_truck: pallets } = this.#instance.part;
     const truck = pallet * pallets;
-    this.move = { quantity: this.move.type === "milk_run" ? pallet : truck, ...this.move };
-
-    const oninput = (event) => this.#patch({ quantity: event.target.valueAsNumber });
-    const input = h("input", {
-      type: "number",
-      required: true,
-      min: 1,
-      max: 1e9,
-      defaultValue: this.move.quantity,
-      oninput,
-    });
     const truckHint = pallets ? `, and a truck ${amount(truck)}` : "";
-    return [field("Units", input), h("p.muted", `A pallet holds ${amount(pallet)}${truckHint}.`)];
+    return [
+      this.#size("Units", "quantity", this.move.type === "milk_run" ? pallet : truck),
+      h("p.muted", `A pallet holds ${amount(pallet)}${truckHint}.`),
+    ];
+  }
+
+  #size(label, name, usual) {
+    this.move = { [name]: usual, ...this.move };
+    const oninput = (event) => this.#patch({ [name]: event.target.valueAsNumber });
+    const limits = { required: true, min: 1, max: 1e9 };
+    return field(label, h("input", { type: "number", ...limits, defaultValue: this.move[name], oninput }));
   }
 }
 
@@ -153,28 +188,44 @@ function openContainers(instance) {
   return instance.containers.filter((box) => box.id && box.site && isOpen(box));
 }
 
-export function barText({ type, container, bol, from, to, mode, depart }) {
+export function barText({ type, container, bol, route, from, to, site, mode, depart }) {
   const words = [
-    { reroute: "Reroutes", truck: "Trucks", milk_run: "Milk runs" }[type] ?? "Any move",
+    { reroute: "Reroutes", truck: "Trucks", milk_run: "Milk runs", shipment: "Shipments" }[type] ??
+      "Any move",
     container && `of ${container}`,
     bol && `on bill ${bol}`,
+    route && `on ${route}`,
     from && `from ${from}`,
-    to && `to ${to}`,
+    (to ?? site) && `to ${to ?? site}`,
     mode && `by ${spaced(mode)}`,
     depart && `leaving ${day(depart)}`,
   ];
   return words.filter(Boolean).join(" ");
 }
 
-export async function askForBar(move) {
-  const isReroute = move.type === "reroute";
-  const thisMove = isReroute ? ["container", "to", "mode"] : ["type", "from", "to", "mode", "depart"];
-  const itsLike = isReroute ? ["container"] : ["type", "from", "to"];
+/** What a bar may cover: this move, its like, or all of its mode. */
+export function patternsOf(move) {
   const itsMode = move.mode ? ["mode"] : ["type"];
-  const patterns = [thisMove, itsLike, itsMode].map((keys) => pick(move, keys));
+  const scopes = {
+    reroute: [["container", "to", "mode"], ["container"], itsMode],
+    shipment: [
+      ["type", "route", "depart"],
+      ["type", "route"],
+      ["type", "mode"],
+    ],
+  };
+  const ofLane = [["type", "from", "to", "mode", "depart"], ["type", "from", "to"], itsMode];
+  return (scopes[move.type] ?? ofLane).map((keys) => pick(move, keys));
+}
 
+/** The form gets the chosen one's place as `scope`. */
+export function scopeChoices(texts) {
   const radio = (at) => h("input", { type: "radio", name: "scope", value: at, defaultChecked: at === 0 });
-  const options = patterns.map((pattern, at) => h("label.option", radio(at), barText(pattern)));
-  const answer = await dialog("What should be barred?", options, "Bar");
+  return texts.map((text, at) => h("label.option", radio(at), text));
+}
+
+export async function askForBar(move) {
+  const patterns = patternsOf(move);
+  const answer = await dialog("What should be barred?", scopeChoices(patterns.map(barText)), "Bar");
   return answer && patterns[answer.scope];
 }

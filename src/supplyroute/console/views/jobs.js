@@ -74,6 +74,10 @@ export function jobLinks(jobs) {
   return h("div.capped", table(["Job", "Posted", "State"], jobs.map(row)));
 }
 
+/** A daily plan has no gap to reach, so its fixed amount of work is its usual end. */
+const stoppedBy = ({ replan, stop_reason: reason }) =>
+  replan && reason === "work_limit" ? "search ended" : spaced(reason ?? "");
+
 function line(job, refresh) {
   const end = job.finished_at ? Date.parse(job.finished_at) : Date.now();
   const seconds = job.started_at ? Math.max(end - Date.parse(job.started_at), 0) / 1000 : null;
@@ -93,7 +97,7 @@ function line(job, refresh) {
     h("td.number", job.cached ? "cached" : duration(seconds)),
     h("td.number", amount(job.headline?.cost?.total)),
     h("td.number", gapText(job.headline ?? {})),
-    h("td.muted", job.error?.detail ?? spaced(job.headline?.stop_reason ?? "")),
+    h("td.muted", job.error?.detail ?? stoppedBy(job.headline ?? {})),
     h("td.number", !job.finished_at && cancel),
   );
 }

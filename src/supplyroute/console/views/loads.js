@@ -2,6 +2,7 @@
 
 import { h } from "../dom.js";
 import { count, daysBetween, prose } from "../format.js";
+import { shortcut } from "../keys.js";
 import { loadDetails, loadTitle, subjectOf } from "../loads.js";
 import { stepsOf } from "../swaps.js";
 import { action, badge, card, toast } from "../widgets/basics.js";
@@ -29,7 +30,7 @@ class LoadPanel {
     const steps = stepsOf(plan.rows, (row) => plan.swapOf(row))
       .map(this.#step)
       .filter((step) => !this.#part || step.loads.some(this.#concernsPart));
-    return h(LoadList, { steps, due: "Infinity", tools: this.#tools(steps) });
+    return h(LoadList, { steps, tools: this.#tools(steps) });
   }
 
   /** A reroute that could not be priced has no contents, and is listed so that it can be mended. */
@@ -61,7 +62,7 @@ class LoadPanel {
     const enactDue = () => this.#enact(due, count(due.length, "load"));
     return [
       small("add", "Add a load", add),
-      due.length > 0 && small("enact-due", `Enact ${due.length} due`, enactDue),
+      due.length > 0 && small("enact-due", `Enact ${due.length} due`, enactDue, shortcut("Shift+E")),
     ];
   }
 
@@ -81,10 +82,11 @@ class LoadPanel {
       await plan.takeBack(done);
       toast(`Taken back: ${title}`);
     };
-    const hint = { title: "Record that it has been booked, for all its parts" };
+    const hint = { title: "Record that it has been booked, for all its parts", ...shortcut("e") };
     const enact = small(`enact-${key}`, "Enact", () => this.#enact(toMake, title), hint);
     return [
-      done.length > 0 && small(`${toMake.length ? "undo" : "enact"}-${key}`, "Take back", takeBack),
+      done.length > 0 &&
+        small(`${toMake.length ? "undo" : "enact"}-${key}`, "Take back", takeBack, shortcut("u")),
       toMake.length > 0 && enact,
     ];
   }
@@ -105,6 +107,7 @@ class LoadPanel {
       type: "checkbox",
       checked: isOn,
       disabled: isEnacted,
+      ...(!isInSwap && shortcut("x")),
       onchange: () => plan.update(row, { isTicked: !row.isTicked, isPinned: false }),
     });
     const marks = [
@@ -121,13 +124,22 @@ class LoadPanel {
       isOn && !isInSwap && advice?.reason?.swap && h("p.broken", BROKEN_SWAP),
     ];
     const tools = [
-      !isEnacted && this.#editButtons(row, load),
+      !isEnacted && this.#editButtons(row, load, isInSwap),
       !isInSwap && this.#ledgerButtons(row.key, [row], loadTitle(load)),
     ];
-    return loadItem(load, { jobId: plan.job.id, key: row.key, tick, marks, notes, tools, isOff: !isOn });
+    return loadItem(load, {
+      jobId: plan.job.id,
+      key: row.key,
+      tick,
+      marks,
+      notes,
+      tools,
+      isOff: !isOn,
+      isInSwap,
+    });
   }
 
-  #editButtons(row, load) {
+  #editButtons(row, load, isInSwap) {
     const plan = this.#plan;
     const edit = async () => {
       const edited = await askForLoad(plan.instance, row.load);
@@ -145,7 +157,7 @@ class LoadPanel {
       button("edit", "Edit", edit),
       button("pin", row.isPinned ? "Pinned" : "Pin", pin, pinAttributes),
       plan.adviceOf(row)
-        ? button("bar", "Bar", bar, { title: "Rule it out when re-solving" })
+        ? button("bar", "Bar", bar, { title: "Rule it out when re-solving", ...(!isInSwap && shortcut("b")) })
         : button("drop", "Remove", () => plan.drop(row)),
     ];
   }

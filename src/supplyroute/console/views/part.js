@@ -14,6 +14,7 @@ import { costFigures, partHeading, planPage } from "../widgets/summary.js";
 import { decisionPanel } from "./decisions.js";
 import { beatVerdict, Questions } from "./questions.js";
 
+/** For a part that is routed, or allocated. */
 export async function showRouting(page, job) {
   const instance = await get(`jobs/${job.id}/input`, page.signal);
   await showPart(page, job, instance);
@@ -47,7 +48,7 @@ async function showPart({ show, signal }, job, instance, verdict) {
       h(Grid, { projection: evaluation.projection }),
       stockCharts(evaluation.projection),
       riskCards(evaluation),
-      isAsSolved && shortageCard(job.result.shortages, (move) => plan.add(move)),
+      isAsSolved && shortageCard(job.result.shortages ?? [], (move) => plan.add(move)),
     );
     show(planPage(plan, bar, notices, h("div.split", h("div.side", decisionPanel(plan)), outlook)));
   }
@@ -58,12 +59,13 @@ async function showPart({ show, signal }, job, instance, verdict) {
 
 function heading(plan, warnings) {
   const marks = [
+    plan.kind === "allocation" && badge("Allocation"),
     plan.isEdited && badge("Edited", "busy"),
     plan.evaluation.violations.length > 0 && badge("Breaks a rule", "bad"),
     warningBadge(warnings.length),
   ];
   const undo = plan.isEdited && action("button.small", {}, "Undo edits", plan.reset);
-  return partHeading(plan.evaluation, marks, undo);
+  return partHeading({ ...plan.evaluation, description: plan.standing.description }, marks, undo);
 }
 
 function planNotices(plan, warnings) {
@@ -83,19 +85,21 @@ function tools(plan, questions) {
     await plan.checkIsCurrent();
     const { instance, decisions } = plan.request;
     const { reading_warnings } = plan.job;
-    const job = await post("routing", { ...instance, start: decisions, reading_warnings });
+    const job = await post(plan.kind, { ...instance, start: decisions, reading_warnings });
     if (job.id === plan.job.id) return plan.reset();
     location.hash = `#/job/${job.id}`;
   }
 
   const ask = (text, title, work) => action("button", { title }, text, work);
   const save = (format) =>
-    download(`routing/evaluate/export?format=${format}&job_id=${plan.job.id}`, plan.question);
+    download(`${plan.kind}/evaluate/export?format=${format}&job_id=${plan.job.id}`, plan.question);
   return h(
     "div.tools",
     action("button.primary", { title: "Solve around the pins and bars" }, "Re-solve", solveAgain),
-    ask("Beat my plan", "Look for a cheaper plan that leaves no more shortage", () => questions.beat()),
-    ask("Frontier", "Transport cost against shortage", () => questions.frontier()),
+    plan.kind === "routing" && [
+      ask("Beat my plan", "Look for a cheaper plan that leaves no more shortage", () => questions.beat()),
+      ask("Frontier", "Transport cost against shortage", () => questions.frontier()),
+    ],
     exportButtons(save),
   );
 }

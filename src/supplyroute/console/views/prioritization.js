@@ -38,7 +38,7 @@ export async function showPrioritization(page, job, { partNumber, uploadButtons 
   if (plan) return showShipments(page, job, plan);
 
   const input = await get(`jobs/${job.id}/input`, page.signal);
-  document.querySelector("nav a[href='#/prioritization']").ariaCurrent = "page";
+  document.querySelector("nav a[href^='#/prioritization']").ariaCurrent = "page";
   page.show(h(Ranking, { job, input, uploadButtons }));
 }
 

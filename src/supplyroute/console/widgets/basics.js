@@ -44,7 +44,7 @@ export function select(label, options, chosen, choose, attributes = {}) {
 
 export function search(placeholder, value, change) {
   const oninput = (event) => change(event.target.value);
-  return field("Find", h("input", { type: "search", placeholder, value, oninput }));
+  return field("Find", h("input", { type: "search", placeholder, value, oninput, "aria-keyshortcuts": "/" }));
 }
 
 /** Shows one of several `items`. `view` is given that one, and the list to choose it from. */
@@ -52,6 +52,14 @@ export function OneOf({ label, items, nameOf, view }) {
   const [chosen, choose] = useState(0);
   const options = items.map((item, at) => [at, nameOf(item)]);
   return view(items[chosen], items.length > 1 && select(label, options, chosen, choose));
+}
+
+/** [the first page of `items`, a button for the next]. */
+export function usePage(items, size, noun, firstSize = size) {
+  const [shown, setShown] = useState(firstSize);
+  const text = `Show more (${count(items.length - shown, noun)} to go)`;
+  const more = h("p.pad", h("button", { onclick: () => setShown(shown + size) }, text));
+  return [items.slice(0, shown), items.length > shown && more];
 }
 
 export function segments(label, options, chosen, choose) {
@@ -194,7 +202,6 @@ export function jobNotes({ error, headline }) {
   if (!headline?.warning_count) return null;
   const [first, ...others] = headline.warnings.map(warningText);
   const unlisted = headline.warning_count - headline.warnings.length;
-  if (!others.length) return h("small.block.notes", first);
   return h(
     "details.notes",
     h("summary", first),

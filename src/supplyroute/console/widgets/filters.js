@@ -14,16 +14,21 @@ const DUE = [
 
 const sitesOf = (move) => [move.from, move.to, move.site];
 
-export const useMoveFilters = (due) => useFilters({ due, move: "", site: "", find: "" });
+export const useMoveFilters = (due) =>
+  useFilters({ due, move: "", site: "", carrier: "", show: "", find: "" });
 
 /** By all but the deadline. `words` are what Find looks in. */
 export const fits = (filters, move, words) =>
   (!filters.move || moveKind(move) === filters.move) &&
   (!filters.site || sitesOf(move).includes(filters.site)) &&
+  (!filters.carrier || move.carrier === filters.carrier) &&
+  hasText(filters, words);
+
+export const hasText = (filters, words) =>
   words.join(" ").toLowerCase().includes(filters.find.trim().toLowerCase());
 
-/** It offers what the `moves` have. */
-export function filterBar(filters, change, moves) {
+/** It offers what the `moves` have. `shows` are the choices of a further filter, if there is one. */
+export function filterBar(filters, change, moves, shows) {
   const choice = (label, name, options) =>
     select(label, options, filters[name], (value) => change({ [name]: value }));
   const among = (label, name, values) => {
@@ -35,6 +40,13 @@ export function filterBar(filters, change, moves) {
     choice("Due", "due", DUE),
     among("Move", "move", moves.map(moveKind)),
     among("Site", "site", moves.flatMap(sitesOf)),
+    (filters.carrier || moves.some((move) => move.carrier)) &&
+      among(
+        "Carrier",
+        "carrier",
+        moves.map((move) => move.carrier),
+      ),
+    shows && choice("Show", "show", shows),
     search("Part or container", filters.find, (find) => change({ find })),
   );
 }

@@ -1,10 +1,11 @@
 // Loads as a carrier is told of them, listed by deadline.
 
-import { h, useState } from "../dom.js";
+import { h } from "../dom.js";
 import { amount, count, day, prose, sum } from "../format.js";
+import { rowKeys } from "../keys.js";
 import { loadDetails, loadTitle } from "../loads.js";
 import { swapTitle } from "../swaps.js";
-import { badge, card, numbers, table } from "./basics.js";
+import { badge, card, numbers, table, usePage } from "./basics.js";
 import { filterBar, fits, useMoveFilters } from "./filters.js";
 
 const PAGE = 60;
@@ -29,12 +30,12 @@ export function fillBar({ places, places_taken: taken, pallets }) {
 }
 
 /** `tick` is a checkbox, `marks` are badges, `notes` are paragraphs and `tools` are buttons. */
-export function loadItem(load, { jobId, key, tick, marks, notes, tools, isOff }) {
+export function loadItem(load, { jobId, key, tick, marks, notes, tools, isOff, isInSwap }) {
   const title = h("strong", loadTitle(load));
   const net = h("small.block", worthText(load.reason), onTimeText(load.reason));
   return h(
     isOff ? "li.load.off" : "li.load",
-    { key, "aria-label": loadTitle(load) },
+    { ...(isInSwap ? { key } : rowKeys(key)), "aria-label": loadTitle(load) },
     h("div.what", tick ? h("label", tick, title) : title, h("span.muted", loadDetails(load))),
     fillBar(load),
     h("div.number", { title: "Its cost, and what it saves after that" }, amount(load.cost), net),
@@ -89,9 +90,13 @@ function contents(load, jobId) {
 
 export const loadSwapTitle = (swap) => swapTitle(swap, true, "load");
 
-export function swapItem(swap, items, tools) {
-  const words = h("div", h("strong", loadSwapTitle(swap)), h("p.reason", prose(swap.message)));
-  return h("li.swap", { key: swap.id }, h("div.row", words, h("div.tools", tools)), h("ul.loads", items));
+export function swapItem(swap, items, tools, tick) {
+  const words = h(
+    "div",
+    h(tick ? "label" : "span", tick, h("strong", loadSwapTitle(swap))),
+    h("p.reason", prose(swap.message)),
+  );
+  return h("li.swap", rowKeys(swap.id), h("div.row", words, h("div.tools", tools)), h("ul.loads", items));
 }
 
 function dayHeading({ actBy, daysLeft }) {
@@ -101,21 +106,30 @@ function dayHeading({ actBy, daysLeft }) {
 }
 
 /** Each step is {loads, actBy, daysLeft, draw}: one load, or those of a swap. `mustShow` beats the filters. */
-export function LoadList({ steps, due, tools }) {
-  const [filters, change] = useMoveFilters(due);
-  const [maxSteps, setMaxSteps] = useState(PAGE);
+export function LoadList({ steps, tools }) {
+  const [filters, change] = useMoveFilters("Infinity");
+  const fitting = (load) => fits(filters, load, loadWords(load));
+  const found = steps.filter(
+    (step) => step.mustShow || (!(step.daysLeft > Number(filters.due)) && step.loads.some(fitting)),
+  );
 
-  const fitting = (load) =>
-    fits(filters, load, [loadTitle(load), ...(load.contents ?? []).map((each) => each.part)]);
-  const found = steps
-    .filter((step) => step.mustShow || (!(step.daysLeft > Number(filters.due)) && step.loads.some(fitting)))
-    .sort((one, other) => (one.actBy ?? "").localeCompare(other.actBy ?? ""));
-  const shown = found.filter((step, at) => at < maxSteps || step.mustShow);
+  const loads = steps.flatMap((step) => step.loads);
+  const hidden = loads.length - sum(found, (step) => step.loads.length);
+  return card(
+    "Loads",
+    h("div.tools", tools),
+    filterBar(filters, change, loads),
+    h(LoadsByDay, { steps: found, hidden }),
+  );
+}
 
-  const loadCount = (some) => sum(some, (step) => step.loads.length);
-  const hidden = loadCount(steps) - loadCount(found);
-  const moreText = `Show more (${amount(loadCount(found) - loadCount(shown))} to go)`;
-  const more = h("button", { onclick: () => setMaxSteps(maxSteps + PAGE) }, moreText);
+export const loadWords = (load) => [loadTitle(load), ...(load.contents ?? []).map((each) => each.part)];
+
+/** `hidden` is how many loads the filters leave out. */
+export function LoadsByDay({ steps, hidden }) {
+  const byDeadline = (one, other) => (one.actBy ?? "").localeCompare(other.actBy ?? "");
+  const [page, more] = usePage(steps.filter((step) => !step.mustShow).sort(byDeadline), PAGE, "load");
+  const shown = [...steps.filter((step) => step.mustShow), ...page].sort(byDeadline);
 
   const section = ([heading, members]) =>
     h(
@@ -127,17 +141,10 @@ export function LoadList({ steps, due, tools }) {
         members.map((step) => step.draw()),
       ),
     );
-  return card(
-    "Loads",
-    h("div.tools", tools),
-    filterBar(
-      filters,
-      change,
-      steps.flatMap((step) => step.loads),
-    ),
+  return [
     [...Map.groupBy(shown, dayHeading)].map(section),
-    found.length > shown.length && h("p.pad", more),
+    more,
     hidden > 0 && h("p.pad.muted", `The filters hide ${count(hidden, "load")}.`),
-    !steps.length && h("p.pad.muted", "No load is recommended."),
-  );
+    !steps.length && !hidden && h("p.pad.muted", "No load is recommended."),
+  ];
 }

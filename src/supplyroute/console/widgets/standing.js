@@ -1,12 +1,16 @@
 // The service's word on a plan, as badges and notices. Nothing is decided here.
 
 import { h } from "../dom.js";
-import { fullDay, prose } from "../format.js";
+import { day, fullDay, prose } from "../format.js";
 import { badge } from "./basics.js";
 
 const CONFLICTS = { container_shared: "Shared container", milk_run_overbooked: "Run overbooked" };
 
 export const isOpen = (row) => row.status === "open";
+
+/** The first day on which a site is expected to be short. */
+export const runsOut = (first) =>
+  first ? [h("span.nowrap", day(first.date)), h("small.block", first.site)] : "–";
 
 export function staleBadges({ stale_reasons: reasons }, asOf) {
   const texts = {

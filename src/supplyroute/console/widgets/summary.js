@@ -16,7 +16,11 @@ export const planPage = ({ job, error, isPricing }, bar, ...body) =>
   );
 
 export const partHeading = (result, marks, undo) =>
-  h("div.name", h("h1", result.part, marks), h("p.muted.tools", fullDay(result.as_of), undo));
+  h(
+    "div.name",
+    h("h1", result.part, marks),
+    h("p.muted.tools", [result.description, fullDay(result.as_of)].filter(Boolean).join(" · "), undo),
+  );
 
 /** The costs of a plan: with the gap if it is the solved one, and else with how it differs from that. */
 export function costFigures({ cost, do_nothing: idle }, solved, isAsSolved) {
