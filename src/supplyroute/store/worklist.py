@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from pydantic import TypeAdapter
 
 from supplyroute.contracts.base.problems import ProblemError, problem
+from supplyroute.contracts.daily.holds import Hold
 from supplyroute.contracts.joint.booked import booked_by_others
 from supplyroute.contracts.joint.footprint import JointFootprint
 from supplyroute.contracts.kinds import ALLOCATION, BEAT_PLAN, JOINT_ROUTING, KINDS, ROUTING
@@ -185,7 +186,7 @@ class Worklists:
     def _with_ledger(self, listed: list[ListedJob]) -> list[ListedJob]:
         """Gives each job what has been enacted since it was posted, and its part's holds."""
         holds = Holds(self._connection).of_parts({each.part for each in listed})
-        listed = [replace(each, holds=holds[each.part]) if holds[each.part] else each for each in listed]
+        listed = [_with_holds(each, holds[each.part]) for each in listed]
 
         footprints = {place: each.footprint for place, each in enumerate(listed) if each.footprint}
         asked = [_applied(listed[place].part, own) for place, own in footprints.items()]
@@ -210,6 +211,13 @@ class Worklists:
         if footprint := footprint_of(KINDS[job.kind].input.model_validate_json(text)):
             self._connection.run("amend", footprint.model_dump_json(), ids=[job.id], field="footprint")
         return footprint
+
+
+def _with_holds(listed: ListedJob, holds: Sequence[Hold]) -> ListedJob:
+    """A bar that lasts is on routing's moves, and is nothing to an allocation of the same part."""
+    if listed.job.kind == ALLOCATION.name:
+        holds = [hold for hold in holds if hold.kind != "bar"]
+    return replace(listed, holds=holds) if holds else listed
 
 
 def _has_final_plan(job: JobSummary) -> bool:

@@ -81,6 +81,15 @@ def test_routing_and_allocation_of_one_part_keep_to_their_own_entries(api):
         assert [each["id"] for each in read(api, f"jobs/{job['id']}/input")["enacted"]] == [move["id"]]
 
 
+def test_a_lasting_bar_on_its_routing_leaves_an_allocation_as_it_is(api):
+    allocate(api, supplied("barred"))
+    api.finish(api.submit(trucked("barred")))
+    bar = {"part": "barred", "kind": "bar", "move": {"type": "truck"}, "until": day(5), "replan": False}
+    api.post("/v1/holds", json=bar).raise_for_status()
+    [standing] = read(api, "worklist", kind="allocation")["parts"]
+    assert (standing["stale_reasons"], standing["holds"]) == ([], [])
+
+
 def test_the_command_prices_a_result_and_applies_an_exported_ledger(api, tmp_path):
     job = allocate(api, supplied("filed"))
     api.post("/v1/ledger", json={"job_id": job["id"], "decisions": job["result"]["shipments"]})
