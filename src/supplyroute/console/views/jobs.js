@@ -48,7 +48,7 @@ export async function showJobs({ show, signal }) {
     const rows = jobs.map((job) => line(job, refresh));
     const isFiltered = filters.state || filters.kind;
     const none = isFiltered ? "No job fits the filters." : "No jobs yet. Open a file on Today.";
-    const list = rows.length ? table(HEADINGS, rows) : h("p.pad.muted", none);
+    const list = rows.length ? h("div.jobs", table(HEADINGS, rows)) : h("p.pad.muted", none);
     show(h("div.title", h("h1", "Jobs")), card("Newest first", tools, list, pager(next)));
   }
 

@@ -6,7 +6,7 @@ import * as Plot from "../vendor/plot.js";
 
 const RADII = { dots: 2.2, own: 3.5 };
 
-export const DATE_AXIS = { type: "utc", ticks: 5, tickFormat: dayAndMonth };
+export const DATE_AXIS = { type: "utc", ticks: 4, tickFormat: dayAndMonth };
 export const DAYS_AXIS = { tickFormat: (days) => (Number.isInteger(days) ? String(days) : "") };
 export const MONEY_AXIS = { zero: true, tickFormat: compact };
 

@@ -26,7 +26,8 @@ export const partHeading = (result, marks, undo) =>
 export function costFigures({ cost, do_nothing: idle }, solved, isAsSolved) {
   const change = cost.total - solved.cost.total;
   const difference = `${amount(Math.abs(change))} ${change < 0 ? "under" : "over"} the solved plan`;
-  const proof = solved.replan ? "daily plan, no bound" : `gap ${gapText(solved)}`;
+  const unproved = solved.replan ? "daily plan, no bound" : "no bound";
+  const proof = solved.gap == null ? unproved : `gap ${gapText(solved)}`;
   return h(
     "dl.figures",
     { "aria-live": "polite" },
