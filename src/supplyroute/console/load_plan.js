@@ -75,6 +75,10 @@ export class LoadPlan {
   }
 
   /** A joint plan holds for all its parts, or for none. */
+  get holds() {
+    return this.#worklist.parts.flatMap((part) => part.holds);
+  }
+
   get standing() {
     return this.#worklist.parts[0] ?? { stale_reasons: [] };
   }

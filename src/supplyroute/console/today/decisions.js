@@ -3,7 +3,8 @@
 import { h } from "../dom.js";
 import { amount, count, deadline, moveDetails, moveTitle, prose, sum } from "../format.js";
 import { rowKeys, shortcut } from "../keys.js";
-import { badge, card, table, usePage, warningBadge } from "../widgets/basics.js";
+import { bar, snooze } from "../views/holds.js";
+import { action, badge, card, table, usePage, warningBadge } from "../widgets/basics.js";
 import { conflictBadges, expectedBadge, runsOut } from "../widgets/standing.js";
 import { changeBadge, ledgerButton } from "./controls.js";
 
@@ -11,7 +12,7 @@ const PAGE = 100;
 const HEADINGS = ["(Choose)", "Act by", "Part", "Runs out", "Move", "#Cost", "(Enact)"];
 
 /** `hidden` is how many decisions the filters leave out. */
-export function Decisions({ steps, hidden, jobs, tools, choice, refresh }) {
+export function Decisions({ steps, hidden, jobs, today, tools, choice, refresh }) {
   const [page, more] = usePage(steps, PAGE, "decision");
   const headlines = new Map(jobs.map((job) => [job.id, job.headline]));
 
@@ -37,7 +38,15 @@ export function Decisions({ steps, hidden, jobs, tools, choice, refresh }) {
         rows.map((row) => moveLines(row, step)),
       ),
       h("td.number", amount(isAsAdvised ? sum(rows, (row) => row.move.cost) : null)),
-      h("td.number", step.status === "enacted" && badge("Enacted", "good"), ledgerButton(step, refresh)),
+      h(
+        "td",
+        h(
+          "div.tools",
+          step.status === "enacted" && badge("Enacted", "good"),
+          holdButtons(step, today, refresh),
+          ledgerButton(step, refresh),
+        ),
+      ),
     );
   }
 
@@ -49,6 +58,22 @@ export function Decisions({ steps, hidden, jobs, tools, choice, refresh }) {
     hidden > 0 && h("p.pad.muted", `The filters hide ${count(hidden, "decision")}.`),
     !steps.length && !hidden && h("p.pad.muted", "No move is recommended so far."),
   );
+}
+
+/** A swap is barred on its part's page, a move at a time. */
+function holdButtons({ status, swap, first, toMake }, today, refresh) {
+  if (status !== "open" || first.advice.type === "shipment") return null;
+  const button = (key, text, work) => action("button.small", shortcut(key), text, () => work().then(refresh));
+  return [
+    button("s", "Snooze", () =>
+      snooze(
+        first.part,
+        toMake.map((row) => row.advice),
+        today,
+      ),
+    ),
+    !swap && button("b", "Bar", () => bar(first.part, first.advice, today)),
+  ];
 }
 
 function moveLines({ move, advice, enacted, edited, conflicts, change }, step) {

@@ -38,7 +38,7 @@ export function Lists({ data, jobs, decisions, loads, exportPath, refresh, partC
 
   const moves = [...loads, ...decisions].flatMap((step) => step.rows.map((row) => row.move));
   const shows = Object.entries(SHOWS).map(([value, [text]]) => [value, text]);
-  const common = { jobs, choice, refresh, tools: exportAllButtons(exportPath) };
+  const common = { jobs, choice, refresh, today: data.as_of, tools: exportAllButtons(exportPath) };
   const hasLoads = jobs.some((job) => isJoint(job) && partsOf(job, data).length > 0);
   return h(
     "div.stack",
@@ -49,7 +49,7 @@ export function Lists({ data, jobs, decisions, loads, exportPath, refresh, partC
       choiceTools(choice, exportPath, refresh),
     ),
     h(Parts, { data, jobs, filters, ...partControls }),
-    hasLoads && loadCard({ ...common, ...foundLoads, today: data.as_of }),
+    hasLoads && loadCard({ ...common, ...foundLoads }),
     !jobs.every(isJoint) && h(Decisions, { ...common, ...foundDecisions }),
   );
 }

@@ -4,6 +4,7 @@ import { useFilters } from "../address.js";
 import { h } from "../dom.js";
 import { amount, count, gapText } from "../format.js";
 import { JOINT_KIND } from "../kinds.js";
+import { holdBadges } from "../views/holds.js";
 import { action, card, jobNotes, select, stateBadge, table, usePage } from "../widgets/basics.js";
 import { hasText } from "../widgets/filters.js";
 import { conflictBadges, isOpen, runsOut, staleBadges } from "../widgets/standing.js";
@@ -86,7 +87,11 @@ export function Parts({ data, jobs, filters, tools, takeOff }) {
       h(
         "td",
         stateBadge(job),
-        standing && [staleBadges(standing, asOf), conflictBadges(standing.conflicts)],
+        standing && [
+          staleBadges(standing, asOf),
+          conflictBadges(standing.conflicts),
+          holdBadges(own(job).flatMap((each) => each.holds)),
+        ],
         needsNothing && h("small.nowrap", "No move"),
         jobNotes(job),
       ),

@@ -4,6 +4,7 @@ import { get, poll, remove } from "../api.js";
 import { h } from "../dom.js";
 import { amount, count, fullDay, moment, sum } from "../format.js";
 import { DEFAULT_KIND, hasWorklist, KINDS, todayAddress, todayKinds } from "../kinds.js";
+import { holdList } from "../views/holds.js";
 import { jobLinks } from "../views/jobs.js";
 import { card, dialog, empty, figure, segments, toast } from "../widgets/basics.js";
 import { conflictList, isConflict, isOpen } from "../widgets/standing.js";
@@ -44,6 +45,10 @@ export async function showToday({ show, signal }, { kind, batchId }) {
       conflictList(data.warnings.filter(isConflict)),
       totals(jobs, data),
       changes?.since && h(Changes, { changes }),
+      holdList(
+        data.parts.flatMap((part) => part.holds),
+        refresh,
+      ),
       jobs.length > 0 && (arePlans ? lists(jobs, data) : card("Results", null, jobLinks(jobs))),
     );
   }

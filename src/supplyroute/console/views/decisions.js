@@ -8,6 +8,7 @@ import { stepsOf, swapTitle } from "../swaps.js";
 import { action, badge, card, toast } from "../widgets/basics.js";
 import { conflictLines, expectedBadge } from "../widgets/standing.js";
 import { askForBar, askForMove, barText } from "./forms.js";
+import * as holds from "./holds.js";
 
 const ASSUMED = "What the regions are expected to do";
 
@@ -194,6 +195,12 @@ function reason({ reason: why }) {
   return why && h("p.reason", prose(why.message));
 }
 
+/** Only routing has bars that last. */
+async function askHowToBar(plan, move) {
+  if (plan.kind !== "routing") return { pattern: await askForBar(move) };
+  return holds.bar(plan.instance.part.id, move, plan.today, { mayBeBrief: true });
+}
+
 function buttons(plan, row, move, isInSwap) {
   async function edit() {
     const edited = await askForMove(plan.instance, row.move);
@@ -201,8 +208,10 @@ function buttons(plan, row, move, isInSwap) {
   }
 
   async function bar() {
-    const pattern = await askForBar(move);
+    const { pattern, job } = (await askHowToBar(plan, move)) ?? {};
     if (pattern) await plan.bar(pattern);
+    else if (job) location.hash = `#/job/${job.id}`;
+    else await plan.load();
   }
 
   const pin = () => plan.update(row, { isPinned: !row.isPinned, isTicked: true });

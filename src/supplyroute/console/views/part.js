@@ -12,6 +12,7 @@ import { shortageCard } from "../widgets/shortages.js";
 import { conflictList, staleNotices } from "../widgets/standing.js";
 import { costFigures, partHeading, planPage } from "../widgets/summary.js";
 import { decisionPanel } from "./decisions.js";
+import { holdList } from "./holds.js";
 import { beatVerdict, Questions } from "./questions.js";
 
 /** For a part that is routed, or allocated. */
@@ -74,6 +75,7 @@ function planNotices(plan, warnings) {
   return [
     plan.error && problemBox(plan.error, caveat, retry),
     staleNotices(plan.standing, plan.today),
+    holdList(plan.standing.holds ?? [], (job) => (job ? location.assign(`#/job/${job.id}`) : plan.load())),
     conflictList(plan.standing.conflicts),
     warningList("Notes on the data", warnings),
     plan.violations(null).map((message) => h("p.notice.bad", message)),

@@ -27,6 +27,7 @@ import { shortageCard } from "../widgets/shortages.js";
 import { staleNotices } from "../widgets/standing.js";
 import { costFigures, planPage } from "../widgets/summary.js";
 import { barText } from "./forms.js";
+import { holdList } from "./holds.js";
 import { earlierLoads, loadPanel } from "./loads.js";
 import { fileNotesOf } from "./sharing.js";
 
@@ -66,8 +67,8 @@ function allParts(plan) {
         "Notes on the data",
         warnings().map((warning) => withPart(warning, evaluation.plans)),
       ),
-      floorCharts(evaluation.storage),
       loadPanel(plan),
+      floorCharts(evaluation.storage),
       earlierLoads(plan),
       partCard(plan),
     ];
@@ -109,8 +110,8 @@ function onePart(plan, name) {
     return [
       planNotices(plan),
       warningList("Notes on the data", warningsOf(plan, own)),
-      h(Grid, { projection: own.projection }),
       loadPanel(plan, name),
+      h(Grid, { projection: own.projection }),
       stockCharts(own.projection),
       riskCards(own),
       shortageCard(own.shortages ?? [], tryMove),
@@ -161,6 +162,7 @@ function planNotices(plan) {
   return [
     plan.error && problemBox(plan.error, caveat, retry),
     staleNotices(plan.standing, plan.today, "A part of this plan"),
+    holdList(plan.holds, (job) => (job ? location.assign(`#/job/${job.id}`) : plan.load())),
     plan.bars.map(barLine),
     plan.hasNewControls && h("p.notice", "Re-solve to plan the other loads around your pins and bars."),
   ];
