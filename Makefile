@@ -64,6 +64,7 @@ bench: setup
 	$(BIN)/python -m benchmarks.farm
 	$(BIN)/python -m benchmarks.replies
 	$(BIN)/python -m benchmarks.morning --baseline 1c3a4db
+	$(BIN)/python -m benchmarks.today --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.command --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.sheets --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.service_parts
