@@ -189,7 +189,7 @@ def test_markup_in_names_stays_text(page, api):
     document = part(*sites, truck_lanes=[lane(IMAGE, SCRIPT)])
     document["part"]["id"] = "<b>bold</b>"
     upload(page, [("part.json", json.dumps(document).encode())])
-    expect(page.get_by_role("cell", name=f"Send 100 from {IMAGE} to {SCRIPT} by truck")).to_be_visible()
+    expect(page.get_by_text(f"Send 100 from {IMAGE} to {SCRIPT} by truck")).to_be_visible()
     page.get_by_role("link", name="<b>bold</b>").first.click()
     expect(page.locator("button.site", has_text=SCRIPT)).to_be_visible()
     expect(page.locator("figcaption")).to_have_text([IMAGE, SCRIPT])

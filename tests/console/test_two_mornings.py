@@ -73,7 +73,8 @@ def test_tuesday_builds_on_what_was_decided_on_monday(page, api):
     changes = page.get_by_role("region", name="Since Mon 1 Mar")
     expect(changes.get_by_role("row", name="boxed")).to_contain_text("New destination")
     expect(changes.get_by_role("row", name="boxed")).to_contain_text("Aurora")
-    expect(decisions(page)).to_contain_text(["to C by railNew destination", "by team"])
+    expect(row(page, "Decisions", "boxed")).to_contain_text("to C by railNew destination")
+    expect(row(page, "Decisions", "barred")).to_contain_text("by team")
     expect(page.locator(".holds li")).to_contain_text(["Drivers on strike"])
     assert len(ledger(api, "urgent")) == 1
     check_accessibility(page)
