@@ -60,7 +60,7 @@ def worklist_routes(ledger: Ledger, jobs: Jobs, settings: Settings) -> APIRouter
         "/worklist/network", summary="Get sites against weeks, and vessels", operation_id="get_network"
     )
     def get_network(kind: PartKind = "routing", provisional: Provisional = False) -> NetworkView:
-        return read_network(ledger, kind, provisional=provisional)
+        return read_network(ledger.connection, kind, provisional=provisional)
 
     @router.post(
         "/worklist/enact",

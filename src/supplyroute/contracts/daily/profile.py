@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from pydantic import TypeAdapter
@@ -51,8 +52,11 @@ class PartProfile(Output):
     bars: Sequence[tuple[str, date]] = ()  # the id and last day of each hold that it was planned under
 
     def box(self, number: str) -> InboundBox | None:
-        key = container_key(number)
-        return next((box for box in self.boxes if container_key(box.number) == key), None)
+        return self._boxes_by_key.get(container_key(number))
+
+    @cached_property
+    def _boxes_by_key(self) -> dict[str, InboundBox]:
+        return {container_key(box.number): box for box in self.boxes}
 
     def carrier_of(self, move: AnyMove) -> str | None:
         """Of a decision, a load or a ledger entry."""

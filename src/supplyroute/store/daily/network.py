@@ -1,27 +1,38 @@
-"""Reads what the network at a glance is made of."""
+"""Reads what the network at a glance is made of: the jobs' extracts, and none of their decisions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from supplyroute.contracts.daily.network import NetworkView, PlannedPart, network_view
 from supplyroute.contracts.daily.profile import PROFILES, PartProfile
 from supplyroute.store.connection import Connection
-from supplyroute.store.jobs import job_key
-from supplyroute.store.ledger import Ledger
+from supplyroute.store.daily import extracts
+from supplyroute.store.jobs import SUMMARY_FIELDS, job_key, job_summary
 from supplyroute.store.posts import Post, Posts
-from supplyroute.store.worklist import Worklists
 
 
-def read_network(ledger: Ledger, kind: str, *, provisional: bool) -> NetworkView:
-    posts = Posts(ledger.connection, kind)
-    plans = Worklists(ledger, provisional=provisional).latest_plans(posts)
-    earlier = _profiles(ledger.connection, posts.of_earlier_day())
-    return network_view(
-        [
-            PlannedPart(plan.part, plan.job.id, plan.profile, plan.outlook, earlier.get(plan.part))
-            for plan in plans
-            if plan.decisions is not None and plan.profile and plan.outlook
-        ]
-    )
+def read_network(connection: Connection, kind: str, *, provisional: bool) -> NetworkView:
+    posts = Posts(connection, kind)
+    earlier = _profiles(connection, posts.of_earlier_day())
+    return network_view(list(_planned(connection, posts.latest(), earlier, provisional=provisional)))
+
+
+def _planned(
+    connection: Connection,
+    latest: Mapping[str, Post],
+    earlier: Mapping[str, PartProfile | None],
+    *,
+    provisional: bool,
+) -> Iterator[PlannedPart]:
+    job_ids = {post.job_id for post in latest.values()}
+    records = connection.read_many(map(job_key, job_ids), [*SUMMARY_FIELDS, "profiles", "outlook"])
+    for *fields, stored_profiles, stored_outlook in records:
+        job = job_summary(connection, fields)
+        if not (job and job.is_planned) or (job.provisional and not provisional):
+            continue
+        profiles = extracts.profiles(connection, job, stored_profiles)
+        for part, outlook in extracts.outlooks(connection, job, stored_outlook).items():
+            if part in profiles and part in latest and latest[part].job_id == job.id:
+                yield PlannedPart(part, job.id, profiles[part], outlook, earlier.get(part))
 
 
 def _profiles(connection: Connection, posts: Mapping[str, Post]) -> dict[str, PartProfile | None]:
