@@ -20,8 +20,8 @@ class MoveChange(Output):
 
     change: Literal["new", "changed", "gone"] = Field(description="From the earlier plan to this one.")
     id: str = Field(description="That of `decision`, or of `earlier` if it is gone.")
-    decision: Advice | None = Field(description="As this plan has it.")
-    earlier: Advice | None = Field(description="As the earlier plan had it.")
+    decision: Advice | None = Field(description="As this plan has it, without its reason.")
+    earlier: Advice | None = Field(description="As the earlier plan had it, likewise.")
     redirected: bool = Field(False, description="Whether both reroute a container, but to different sites.")
     lapsed: bool = Field(False, description="Whether it is gone because its deadline passed.")
     message: str = Field(description="The same in words.")
@@ -29,7 +29,8 @@ class MoveChange(Output):
 
 def move_changes(earlier: Sequence[Advice], now: Sequence[Advice], today: date) -> list[MoveChange]:
     """A transfer that only leaves on another day has another id, but is the same move to an analyst."""
-    unpaired = {move.id: move for move in earlier}
+    now = list(map(_without_reason, now))
+    unpaired = {move.id: _without_reason(move) for move in earlier}
     before = {move.id: unpaired.pop(move.id) for move in now if move.id in unpaired}
     for move in now:
         alike = [old for old in unpaired.values() if _subject(old) == _subject(move)]
@@ -38,6 +39,11 @@ def move_changes(earlier: Sequence[Advice], now: Sequence[Advice], today: date) 
 
     changes = [_new_or_changed(before.get(move.id), move) for move in now]
     return [*filter(None, changes), *(_gone(old, today) for old in unpaired.values())]
+
+
+def _without_reason(move: Advice) -> Advice:
+    """It is most of a decision's size, and the worklist has it."""
+    return move.model_copy(update={"reason": None})
 
 
 def _subject(move: Advice) -> tuple[str, ...]:
