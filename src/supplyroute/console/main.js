@@ -2,6 +2,8 @@
 
 import { pathOf, pointLinksHere, rememberPlace, returnToPlace } from "./address.js";
 import { askForKey, showKeyButton } from "./api.js";
+import { showCorrection } from "./changing/correction.js";
+import { showWhatIf } from "./changing/what_if.js";
 import { h, render } from "./dom.js";
 import { acceptKeys, showKeys } from "./keys.js";
 import { KINDS, todayKinds } from "./kinds.js";
@@ -10,6 +12,7 @@ import { showToday } from "./today/today.js";
 import { showJob } from "./views/job.js";
 import { showJobs } from "./views/jobs.js";
 import { showLatest, showLatestPrioritization } from "./views/latest.js";
+import { showLedger } from "./views/ledger.js";
 import { planTogether } from "./views/sharing.js";
 import { loading, problemBox } from "./widgets/basics.js";
 import { acceptDrops } from "./widgets/upload.js";
@@ -27,6 +30,9 @@ const VIEWS = {
   prioritization: ["Prioritization", showLatestPrioritization],
   stock: latestJobs("Stock levels"),
   history: latestJobs("History"),
+  "what-if": ["What if", showWhatIf],
+  correct: ["What if", showCorrection],
+  ledger: ["Ledger", showLedger],
   jobs: ["Jobs", showJobs],
 };
 const main = document.getElementById("view");

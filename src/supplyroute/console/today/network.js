@@ -22,7 +22,7 @@ export async function showNetwork({ show, signal }) {
     show(
       h("div.title", h("div", h("h1", "Network"), subtitle)),
       sites.length ? h(Sites, { weeks, sites }) : empty("No parts have been planned yet"),
-      vessels.length > 0 && h(Vessels, { vessels }),
+      vessels.length > 0 && h(Vessels, { vessels, asOf }),
     );
     return REFRESH_MS;
   });
@@ -75,12 +75,17 @@ function Sites({ weeks, sites }) {
   );
 }
 
-function Vessels({ vessels }) {
+function Vessels({ vessels, asOf }) {
   const [page, more] = usePage(vessels, VESSELS_A_PAGE, "vessel");
+  function name(call) {
+    const text = call.vessel ?? "Not named";
+    const isAtSea = call.port_eta >= asOf && (call.vessel || call.port);
+    return isAtSea ? h("a", { href: whatIfLate(call), title: "What if it is late?" }, text) : text;
+  }
   const line = (each) =>
     h(
       "tr",
-      h("th.nowrap", { scope: "row" }, each.vessel ?? "Not named"),
+      h("th.nowrap", { scope: "row" }, name(each)),
       h("td", each.port),
       h(
         "td",
@@ -93,6 +98,11 @@ function Vessels({ vessels }) {
   const meaning =
     "A part is waiting if, with nothing done, its site is short on the day that its container arrives.";
   return card("Vessels", null, table(VESSEL_HEADINGS, page.map(line)), more, h("p.legend", meaning));
+}
+
+function whatIfLate(call) {
+  const names = ["vessel", "port", "port_eta"].filter((name) => call[name]).map((name) => [name, call[name]]);
+  return `#/what-if?${new URLSearchParams(names)}`;
 }
 
 /** `total` is how many there are, of which these are the worst. */

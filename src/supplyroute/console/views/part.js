@@ -50,6 +50,7 @@ async function showPart({ show, signal }, job, instance, verdict) {
       stockCharts(evaluation.projection),
       riskCards(evaluation),
       isAsSolved && shortageCard(job.result.shortages ?? [], (move) => plan.add(move)),
+      partLinks(plan),
     );
     show(planPage(plan, bar, notices, h("div.split", h("div.side", decisionPanel(plan)), outlook)));
   }
@@ -103,5 +104,16 @@ function tools(plan, questions) {
       ask("Frontier", "Transport cost against shortage", () => questions.frontier()),
     ],
     exportButtons(save),
+  );
+}
+
+function partLinks({ kind, evaluation }) {
+  const link = (path, text) =>
+    h("a", { href: `#/${path}?${new URLSearchParams({ part: evaluation.part })}` }, text);
+  const isOnToday = kind === "routing" && !evaluation.part.endsWith(" (example)");
+  return h(
+    "div.tools.links",
+    isOnToday && [link("what-if", "What if the data changes?"), link("correct", "Correct a figure")],
+    link("ledger", "Its enacted moves"),
   );
 }
