@@ -11,7 +11,7 @@ from supplyroute.contracts.kinds import SERVICE_PARTS
 from supplyroute.solver.control import Control
 from supplyroute.solver.mip.backend import MipOutcome, Status
 from supplyroute.solver.mip.highs import Highs
-from supplyroute.solver.service_parts import marginal
+from supplyroute.solver.service_parts import hull_lp, marginal
 from supplyroute.solver.service_parts.demand import store_demands
 from supplyroute.solver.service_parts.group import groups_of
 from supplyroute.solver.service_parts.hull_lp import HullLp
@@ -85,6 +85,18 @@ def test_the_lp_stops_when_it_is_asked_to():
     group, targets = only_group(fast_movers(60, 100))
     assert HullLp(group, targets, lambda: False).prices.all()
     assert not HullLp(group, targets, lambda: True).prices.any()
+
+
+@pytest.mark.parametrize("classes", [1, 4])
+def test_settling_the_plain_steps_first_changes_no_price(monkeypatch, classes):
+    group, targets = only_group(store(1, 150, classes, "negative_binomial", speed=5))
+    whole = HullLp(group, targets, lambda: False)
+    monkeypatch.setattr(hull_lp, "MANY_STEPS", 0)
+    narrowed = HullLp(group, targets, lambda: False)
+
+    assert len(narrowed._steps) < len(whole._steps) / 3
+    assert narrowed.prices == pytest.approx(whole.prices)
+    assert narrowed.stock().tolist() == whole.stock().tolist()
 
 
 def test_the_cheapest_choices_are_the_first_of_a_full_sort():

@@ -1,12 +1,14 @@
 """The LP over each fill rate's concave hull: one step to the best fill rate a unit, then single units."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import highspy
 import numpy as np
+from scipy.sparse import csr_array
 
-from supplyroute.solver.arrays import Floats, Ints
+from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.mip.highs import load
 from supplyroute.solver.mip.model import Model
 from supplyroute.solver.service_parts.group import Group
@@ -14,6 +16,7 @@ from supplyroute.solver.service_parts.group import Group
 # A part's steps end where it has less than this left to fill, of what the highest target leaves unfilled.
 MIN_UNFILLED = 1e-4
 INTEGER_TOLERANCE = 1e-7
+MANY_STEPS = 20_000  # from here on HiGHS takes seconds, in which it cannot be stopped
 CLOSE_CALL = 2  # a step stays open in a dive if its worth is within this factor of its cost
 
 
@@ -35,6 +38,27 @@ def _hull_steps(group: Group, targets: Floats) -> tuple[Ints, Floats, Floats]:
 
     steps = np.flatnonzero(is_knee | ((group.level > knee) & is_useful))
     return steps, gain[steps], group.unit_cost[group.part[steps]] * units[steps]
+
+
+def _price_limits(gains: csr_array, cost: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that each class's price can be. `gains` is by class and step.
+
+    A class's price is highest if no other pays for its steps, and lowest if the others pay their highest.
+    """
+
+    def prices(paid: Floats) -> Floats:
+        found = np.zeros(len(targets))
+        left = cost - gains.T @ paid
+        for row, (start, end) in enumerate(pairwise(gains.indptr)):
+            gain = gains.data[start:end].clip(min=1e-200)
+            asked = np.r_[left[gains.indices[start:end]] / gain + paid[row], 0]
+            order = np.argsort(asked[:-1])
+            enough = np.searchsorted(gain[order].cumsum(), targets[row])
+            found[row] = asked[order[enough]] if enough < len(order) else asked.max()
+        return found.clip(min=0)
+
+    highest = prices(np.zeros(len(targets)))
+    return prices(highest), highest
 
 
 def _interrupt_if_asked(event: Any) -> None:
@@ -62,7 +86,9 @@ class HullLp:
         self._settled = np.zeros(len(group.parts), dtype=np.int64)  # stock that is no longer in question
         self._taken = np.zeros(len(self._steps))
         self.prices = np.zeros(len(targets))
-        if self._load(targets) < np.inf:
+        if len(self._steps) > MANY_STEPS:
+            self._settle_the_plain()
+        if self._load(targets - group.class_fill(self._settled)) < np.inf:
             self._read()
             duals = np.array(self._highs.getSolution().row_dual)
             self.prices = (duals * self._row_scale * self._money_unit).clip(min=0)
@@ -71,6 +97,14 @@ class HullLp:
     def _parts(self) -> Ints:
         """By step."""
         return self._group.part[self._steps]
+
+    def _settle_the_plain(self) -> None:
+        """Takes the steps that any possible prices would buy, and drops those that none would."""
+        gains = csr_array(self._group.weights[:, self._parts].multiply(self._gain))
+        least, most = (gains.T @ prices for prices in _price_limits(gains, self._cost, self._targets))
+        is_taken = least > CLOSE_CALL * self._cost
+        self._taken = is_taken.astype(float)
+        self._keep_open(~is_taken & (CLOSE_CALL * most >= self._cost))
 
     def _load(self, needed: Floats) -> float:
         """Builds and solves the LP that adds so much to each class's fill rate."""
@@ -100,7 +134,10 @@ class HullLp:
         """Steps that are plainly worth their cost, or plainly not, only slow each solve."""
         worth = (self._group.weights.T @ self.prices)[self._parts] * self._gain
         is_open = (worth <= CLOSE_CALL * self._cost) & (CLOSE_CALL * worth >= self._cost)
+        self._keep_open(is_open)
+        self._load(self._targets - self._group.class_fill(self._settled))
 
+    def _keep_open(self, is_open: Flags) -> None:
         taken = self._taken
         self._taken = np.where(is_open, 0, taken)
         self._settled = self.stock()
@@ -109,7 +146,6 @@ class HullLp:
         self._gain = self._gain[is_open]
         self._cost = self._cost[is_open]
         self._taken = taken[is_open]
-        self._load(self._targets - self._group.class_fill(self._settled))
 
     def dive(self, negligible: float) -> None:
         """Settles the dearest split step whichever way is cheaper, until what is split costs little."""
