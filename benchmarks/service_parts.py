@@ -1,14 +1,9 @@
-"""Service parts: the exact method against marginal analysis, and promises against held-back demand.
+"""Service parts: the exact method against marginal analysis.
 
-Usage: python -m benchmarks.service_parts [HISTORY.csv]
-
-The history has a row for each part and a column for each month, as `carparts` of the R package expsmooth.
+Usage: python -m benchmarks.service_parts
 """
 
-import csv
 import json
-import sys
-from pathlib import Path
 
 import numpy as np
 
@@ -16,9 +11,6 @@ from benchmarks.worldwide import Json
 from supplyroute.contracts.kinds import SERVICE_PARTS
 from supplyroute.solver.control import Control
 from supplyroute.solver.kinds import SOLVERS
-
-MONTH_DAYS = 365.25 / 12
-LEAD_MONTHS, HELD_BACK = 1, 12
 
 
 def store(seed: int, parts: int, classes: int, distribution: str = "poisson", speed: float = 1) -> Json:
@@ -67,55 +59,5 @@ def against_greedy() -> None:
         )
 
 
-def filled(months: np.ndarray, level: int, draw: np.random.Generator, *, together: bool) -> int:
-    """Units filled at once after the first LEAD_MONTHS, which only fill the pipeline."""
-    month = np.repeat(np.arange(len(months)), months)
-    times = np.sort(month + (draw.random(len(months))[month] if together else draw.random(len(month))))
-    on_order = np.arange(len(times)) - np.searchsorted(times, times - LEAD_MONTHS, side="right")
-    return int(((on_order < level) & (times >= LEAD_MONTHS)).sum())
-
-
-def held_back(path: Path) -> None:
-    with path.open() as file:
-        _, *rows = csv.reader(file)
-    series = {name: [int(cell) if cell else None for cell in cells] for name, *cells in rows}
-    # A part whose record ends early cannot be checked.
-    series = {name: each for name, each in series.items() if None not in each[-HELD_BACK - LEAD_MONTHS :]}
-    draw = np.random.default_rng(0)
-    document = {
-        "parts": [{"id": name, "unit_cost": round(float(draw.lognormal(4, 1.4)), 2)} for name in series],
-        "period_days": MONTH_DAYS,
-        "options": {"curve_targets": []},
-    }
-    history = {name: each[:-HELD_BACK] for name, each in series.items()}
-    later = {name: np.array(each[-HELD_BACK - LEAD_MONTHS :]) for name, each in series.items()}
-    demanded = sum(each[LEAD_MONTHS:].sum() for each in later.values())
-    unseen = sum(later[name][LEAD_MONTHS:].sum() for name in series if not any(history[name]))
-    print(
-        f"{len(series)} parts, {demanded} units held back, {unseen / demanded:.1%} for parts never asked for"
-    )
-    for distribution, half_life in (
-        ("poisson", None),
-        ("negative_binomial", None),
-        ("negative_binomial", 365),
-    ):
-        for target in (0.9, 0.95, 0.98):
-            served = {"id": "all", "target": target, "history": history}
-            stores = [{"id": "S", "lead_days": LEAD_MONTHS * MONTH_DAYS, "classes": [served]}]
-            [result] = solve(
-                document | {"stores": stores, "distribution": distribution, "half_life_days": half_life}
-            )["stores"]
-            together, singly = (
-                sum(filled(later[name], level, draw, together=way) for name, level in result["stock"].items())
-                / demanded
-                for way in (True, False)
-            )
-            print(
-                f"{distribution}, half-life {half_life}: promised {result['fill_rates']['all']:.1%}, "
-                f"achieved {together:.1%} together and {singly:.1%} singly, "
-                f"investment {result['investment']:,.0f}"
-            )
-
-
 if __name__ == "__main__":
-    held_back(Path(sys.argv[1])) if len(sys.argv) > 1 else against_greedy()
+    against_greedy()

@@ -141,21 +141,21 @@ STOCK_TARGET = Kind(
     "Set a part's stock target at a supplier hub",
     StockTargetInput,
     StockTargetResult,
-    model_version=3,
+    model_version=4,
 )
 SERVICE_PARTS = Kind(
     "service-parts",
     "Set stock levels for service parts",
     ServicePartsInput,
     ServicePartsResult,
-    model_version=2,
+    model_version=3,
 )
 FORECAST_FIT = Kind(
     "fit-forecast-error",
     "Fit the forecast error to history",
     ForecastFitInput,
     ForecastFitResult,
-    model_version=2,
+    model_version=3,
 )
 DELAY_FIT = Kind(
     "fit-delays",

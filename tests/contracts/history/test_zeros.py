@@ -33,7 +33,8 @@ def same(history, clean):
 
 
 def codes(result):
-    return [warning["code"] for warning in result["warnings"]]
+    """These histories are short, which is beside the point here."""
+    return [warning["code"] for warning in result["warnings"] if warning["code"] != "too_short_to_test"]
 
 
 @pytest.mark.parametrize("figures", [(0, 0), (0, None), (100, 0)])
@@ -150,7 +151,7 @@ def store(history, name="S"):
 def spares(*stores, **fields):
     parts = [{"id": name, "unit_cost": 10} for name in SALES]
     job = {"parts": parts, "stores": stores, "period_days": 30, "options": {"curve_targets": []}}
-    return solve(job | fields, kind=SERVICE_PARTS)
+    return solve(job | {"distribution": "poisson"} | fields, kind=SERVICE_PARTS)
 
 
 def rates(result, index=0):
@@ -167,6 +168,11 @@ def test_coming_months_are_left_out_of_service_parts_rates():
     assert result["stores"][0]["stock"] == spares(store(SALES))["stores"][0]["stock"]
     assert codes(result) == ["history_ends_in_zeros"]
     assert rates(spares(store(PADDED), keep_zeros=True)) == pytest.approx([30 / 9, 6 / 9, 12 / 9])
+
+
+def test_coming_months_are_left_out_of_learned_demand_too():
+    padded, clean = (spares(store(each), distribution=None) for each in (PADDED, SALES))
+    assert padded["stores"] == clean["stores"]
 
 
 def test_one_part_that_goes_on_selling_shows_that_the_zeros_are_real():

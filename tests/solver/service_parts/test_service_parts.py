@@ -27,7 +27,7 @@ def job(costs, classes, lead_days=1, variances=None, **fields):
 
 
 def with_history(history, **fields):
-    document = job(dict.fromkeys(history, 1), [(0.9, {})], period_days=10, **fields)
+    document = job(dict.fromkeys(history, 1), [(0.9, {})], period_days=10, distribution="poisson") | fields
     document["stores"][0]["classes"][0]["history"] = history
     return document
 
@@ -183,7 +183,7 @@ def test_a_gap_in_a_history_is_not_a_zero_and_old_periods_can_count_less():
 
 def test_one_lumpy_part_with_most_of_the_demand_draws_the_warning():
     history = {f"p{at}": [0, 1] * 6 for at in range(99)} | {"big": [0, 0, 0, 240] * 3}
-    assert [each["code"] for each in stocked(with_history(history))["warnings"]] == ["demand_overdispersed"]
+    assert stocked(with_history(history))["warnings"][0]["code"] == "demand_overdispersed"
 
 
 def test_demand_that_comes_together_in_two_classes_varies_as_it_would_in_one():
@@ -197,10 +197,11 @@ def test_demand_more_variable_than_poisson_draws_a_warning_and_is_measured():
     draw = np.random.default_rng(0)
     steady = {f"p{at}": draw.poisson(2, 50).tolist() for at in range(200)}
     lumpy = {f"p{at}": draw.negative_binomial(1, 1 / 3, 50).tolist() for at in range(200)}
-    assert stocked(with_history(steady))["warnings"] == []
-    assert [each["code"] for each in stocked(with_history(lumpy))["warnings"]] == ["demand_overdispersed"]
+    assert "demand_overdispersed" not in [each["code"] for each in stocked(with_history(steady))["warnings"]]
+    codes = [each["code"] for each in stocked(with_history(lumpy))["warnings"]]
+    assert codes == ["demand_overdispersed", "promise_missed"]
     fitted = stocked(with_history(lumpy, distribution="negative_binomial"))
-    assert fitted["warnings"] == []
+    assert "demand_overdispersed" not in [each["code"] for each in fitted["warnings"]]
     assert np.mean([part["variance_to_mean"] for part in fitted["stores"][0]["parts"]]) == pytest.approx(
         3, rel=0.06
     )

@@ -68,14 +68,18 @@ class ServicePartsInput(JobInput):
 
     parts: Annotated[list[ServicePart], Unordered] = Field(min_length=1, description="Every part.")
     stores: list[Store] = Field(min_length=1, description="Each is stocked on its own.")
-    distribution: Distribution = Field(
-        "poisson", description="`negative_binomial` allows for demand that comes several units at a time."
+    distribution: Distribution | None = Field(
+        None,
+        description="Takes a history's mean as the true rate. By default, demand is learned from a history.",
     )
     period_days: Annotated[DaySpan, Field(ge=0.01)] | None = Field(
         None, description="The days in one period of a `history`."
     )
     half_life_days: Annotated[DaySpan, Field(ge=1)] | None = Field(
-        None, description="History of this age counts half. By default all of it counts alike."
+        None, description="History of this age counts half. By default that is learned."
+    )
+    horizon_days: Annotated[DaySpan, Field(ge=1)] = Field(
+        365.0, description="How long the stock will stand before it is set again. Rates drift meanwhile."
     )
     keep_zeros: bool = Field(
         False, strict=True, description="Take zeros that end every history as demand, not as time to come."
@@ -113,6 +117,10 @@ class ServicePartsInput(JobInput):
 
     def warnings(self) -> list[InputWarning]:
         return [*questioned(service_parts_figures(self)), *store_zero_warnings(self)]
+
+    @property
+    def horizon_periods(self) -> int:
+        return max(round(self.horizon_days / (self.period_days or 1)), 1)
 
     @property
     def label(self) -> str:

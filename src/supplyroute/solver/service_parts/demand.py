@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,10 @@ from scipy.special import chdtrc
 from supplyroute.contracts.base.problems import InputWarning, ProblemError, problem
 from supplyroute.contracts.history.coming_periods import coming_by_store
 from supplyroute.contracts.stock.service_parts import ServicePartsInput, Store
+from supplyroute.contracts.stock.service_parts_result import LearnedSettings, Pattern
 from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.service_parts.fill_rates import enough_levels
+from supplyroute.solver.service_parts.learning.prediction import Prediction
 
 SIGNIFICANCE = 0.01
 NOTABLE_SHARE = 0.1  # of a store's demand
@@ -33,13 +36,27 @@ class StoreDemand:
     variance_to_mean: Floats
     is_lumpy: Flags  # more variable than chance would make Poisson demand
     is_barely_known: Flags
+    doubt_per_day: Floats  # the variance of a learned rate over its mean; NaN for a rate taken as true
+    patterns: dict[str, Pattern] = field(default_factory=dict)  # of the parts that are learned
+    settings: LearnedSettings | None = None
+
+    @cached_property
+    def is_learned(self) -> Flags:
+        return ~np.isnan(self.doubt_per_day)
 
     @property
     def part_per_day(self) -> Floats:
         return np.asarray(self.per_day.sum(axis=0), dtype=float)
 
     def modelled_variance(self, job: ServicePartsInput) -> Floats:
-        return np.ones(len(self.parts)) if job.distribution == "poisson" else self.variance_to_mean
+        is_poisson = ~self.is_learned & (job.distribution != "negative_binomial")
+        return np.where(is_poisson, 1.0, self.variance_to_mean)
+
+    def ahead(self) -> tuple[Floats, Floats]:
+        """See `Prediction.ahead`. It is NaN for a part that is not learned."""
+        return Prediction(self.part_per_day, self.variance_to_mean - 1, self.doubt_per_day).ahead(
+            self.lead_days
+        )
 
 
 class _Dispersion(NamedTuple):
@@ -50,26 +67,29 @@ class _Dispersion(NamedTuple):
 
 
 def store_demands(job: ServicePartsInput) -> list[StoreDemand]:
-    """Raises if the model would be too large."""
+    """Before any is learned. Raises if the model would be too large."""
     demands = [
-        _store_demand(job, store, coming_periods)
+        store_demand(job, store, coming_periods)
         for store, coming_periods in zip(job.stores, coming_by_store(job), strict=True)
     ]
+    check_size(job, demands)
+    return demands
 
+
+def check_size(job: ServicePartsInput, demands: list[StoreDemand]) -> None:
     levels = 0
     for demand in demands:
-        means = demand.part_per_day * demand.lead_days
-        levels += sum(map(enough_levels, means, demand.modelled_variance(job)))
+        plain = (demand.part_per_day * demand.lead_days, demand.modelled_variance(job))
+        levels += sum(map(enough_levels, *np.where(demand.is_learned, demand.ahead(), plain)))
     if levels > MAX_LEVELS:
         detail = (
             f"The model is too large: its parts have {levels} stock levels to compare, and the limit is "
             f"{MAX_LEVELS}. Count fast movers in packs, or post the stores apart."
         )
         raise ProblemError(problem("model-too-large", 413, detail))
-    return demands
 
 
-def _store_demand(job: ServicePartsInput, store: Store, coming_periods: int) -> StoreDemand:
+def store_demand(job: ServicePartsInput, store: Store, coming_periods: int) -> StoreDemand:
     classes = sorted(store.classes, key=lambda each: each.id)
     parts = sorted({part for each in classes for part in (*each.demand_per_day, *each.history)})
     column_of = {part: column for column, part in enumerate(parts)}
@@ -82,11 +102,11 @@ def _store_demand(job: ServicePartsInput, store: Store, coming_periods: int) -> 
         for part, rate in each.demand_per_day.items():
             rates.append((row, column_of[part], rate))
         for part, figures in each.history.items():
-            history = _past(figures, coming_periods)
+            history = past_periods(figures, coming_periods)
             histories[column_of[part]].append(history)
             mean, _ = _moments(history, half_lives_per_period)
             rates.append((row, column_of[part], mean / period_days))
-    per_day = _sparse(rates, shape=(len(classes), len(parts)))
+    per_day = sparse(rates, shape=(len(classes), len(parts)))
 
     excess = np.zeros(len(parts))
     is_lumpy = np.zeros(len(parts), dtype=bool)
@@ -110,10 +130,11 @@ def _store_demand(job: ServicePartsInput, store: Store, coming_periods: int) -> 
         variance_to_mean=variance_to_mean,
         is_lumpy=is_lumpy,
         is_barely_known=is_barely_known,
+        doubt_per_day=np.full(len(parts), np.nan),
     )
 
 
-def _sparse(entries: list[tuple[int, int, float]], shape: tuple[int, int]) -> csc_array:
+def sparse(entries: list[tuple[int, int, float]], shape: tuple[int, int]) -> csc_array:
     rows, columns, values = np.array(entries).reshape(-1, 3).T
     matrix = csc_array((values, (rows.astype(int), columns.astype(int))), shape=shape)
     matrix.eliminate_zeros()
@@ -141,7 +162,7 @@ def _dispersion(histories: list[Floats], half_lives_per_period: float, period_da
     return _Dispersion(excess, freedom > 0 and bool(chdtrc(freedom, statistic) < SIGNIFICANCE))
 
 
-def _past(figures: list[float | None], coming_periods: int) -> Floats:
+def past_periods(figures: list[float | None], coming_periods: int) -> Floats:
     """A part that is known in the coming periods alone keeps its zeros, having no other rate."""
     past = np.array(figures[: max(len(figures) - coming_periods, 0)], dtype=float)
     return np.array(figures, dtype=float) if np.isnan(past).all() else past
@@ -180,13 +201,14 @@ def demand_warnings(job: ServicePartsInput, demands: list[StoreDemand]) -> Itera
         path = f"stores[{index}]"
         count = len(demand.parts)
 
-        lumpy = int(demand.is_lumpy.sum())
+        is_lumpy = demand.is_lumpy & ~demand.is_learned
+        lumpy = int(is_lumpy.sum())
         are_many = lumpy > 3 * SIGNIFICANCE * count  # one part in a hundred fails the test by chance
-        is_much = demand.part_per_day[demand.is_lumpy].sum() > NOTABLE_SHARE * demand.part_per_day.sum()
-        if job.distribution == "poisson" and (is_much or are_many):
+        is_much = demand.part_per_day[is_lumpy].sum() > NOTABLE_SHARE * demand.part_per_day.sum()
+        if job.distribution != "negative_binomial" and (is_much or are_many):
             message = (
                 f"At {store.id}, {lumpy} of {count} parts have demand that is more variable than Poisson "
-                f"(median variance over mean {np.median(demand.variance_to_mean[demand.is_lumpy]):.1f}), so "
+                f"(median variance over mean {np.median(demand.variance_to_mean[is_lumpy]):.1f}), so "
                 "fill rates will be lower than stated. Set `distribution` to negative_binomial."
             )
             yield InputWarning(code="demand_overdispersed", path=path, message=message)

@@ -28,10 +28,19 @@ def fill_rates(mean: float, variance_to_mean: float) -> Floats:
     """
     units = np.arange(enough_levels(mean, variance_to_mean))
     if variance_to_mean < NEARLY_POISSON:
-        from_level_1 = pdtr(units, mean)
-    else:
-        from_level_1 = _compound(units, mean, variance_to_mean)
+        return _table(np.asarray(pdtr(units, mean), dtype=float))
+    return _table(_compound(units, mean, variance_to_mean))
 
+
+def fill_rates_behind(mean: float, variance_to_mean: float) -> Floats:
+    """The same, from the units that come before a given one in a lead time, taken as negative binomial."""
+    if variance_to_mean < NEARLY_POISSON:
+        return fill_rates(mean, 1)
+    chances = _negative_binomial(np.arange(enough_levels(mean, variance_to_mean)), mean, variance_to_mean)
+    return _table(chances.cumsum() / chances.sum())
+
+
+def _table(from_level_1: Floats) -> Floats:
     # Rounding must not let a fill rate fall as stock rises.
     rates: Floats = np.maximum.accumulate(np.r_[0.0, from_level_1].clip(0, 1))
     top = np.searchsorted(rates, 1 - TAIL)
@@ -49,17 +58,22 @@ def _compound(units: Ints, mean: float, variance_to_mean: float) -> Floats:
     P(X < s) would count an order as filled when only its first unit is.
     """
     p = 1 - 1 / variance_to_mean  # P(D = k) is in proportion to p^k / k
-    shape = mean / (variance_to_mean - 1)
-    if shape > 1e-300:
-        log_ways = gammaln(units + shape) - gammaln(shape) - gammaln(units + 1)
-        demand = np.exp(log_ways + units * math.log(p) - shape * math.log(variance_to_mean))
-    else:
-        demand = (units == 0).astype(float)
+    demand = _negative_binomial(units, mean, variance_to_mean)
 
     order_sizes = p ** (units + 1.0) / (units + 1)
     ahead = order_sizes[::-1].cumsum()[::-1]
     rates: Floats = _convolved(demand, ahead).cumsum() / (demand.sum() * ahead.sum())
     return rates
+
+
+def _negative_binomial(units: Ints, mean: float, variance_to_mean: float) -> Floats:
+    shape = mean / (variance_to_mean - 1)
+    if shape <= 1e-300:
+        return np.where(units == 0, 1.0, 0.0)
+    log_ways = gammaln(units + shape) - gammaln(shape) - gammaln(units + 1)
+    log_p = math.log(1 - 1 / variance_to_mean)
+    chances: Floats = np.exp(log_ways + units * log_p - shape * math.log(variance_to_mean))
+    return chances
 
 
 def _convolved(first: Floats, second: Floats) -> Floats:

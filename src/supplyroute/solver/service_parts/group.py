@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from supplyroute.solver.arrays import Flags, Floats, Ints
 from supplyroute.solver.service_parts.demand import StoreDemand
-from supplyroute.solver.service_parts.fill_rates import fill_rates
+from supplyroute.solver.service_parts.fill_rates import fill_rates, fill_rates_behind
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,15 @@ def groups_of(demand: StoreDemand, unit_cost: Floats, variance_to_mean: Floats) 
     class_per_day = demand.per_day.sum(axis=1).clip(min=1e-300)
     weights = csc_array(diags_array(1 / class_per_day) @ demand.per_day)
     mean = demand.part_per_day * demand.lead_days
+    ahead, ahead_variance = demand.ahead()
+
+    def table(part: int) -> Floats:
+        if demand.is_learned[part]:
+            return fill_rates_behind(ahead[part], ahead_variance[part])
+        return fill_rates(mean[part], variance_to_mean[part])
 
     for classes, parts in _linked(weights):
-        tables = [fill_rates(mean[part], variance_to_mean[part]) for part in parts]
+        tables = list(map(table, parts))
         yield Group(
             parts=parts,
             classes=classes,

@@ -1,15 +1,18 @@
-"""Stocks every store within one time limit, and traces the curve."""
+"""Stocks every store within one time limit, tests the method on its history, and traces the curve."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import chain
 
 import numpy as np
 
 from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.history.coming_periods import coming_by_store
 from supplyroute.contracts.planning.results import StopReason
 from supplyroute.contracts.stock.service_parts import ServicePartsInput
 from supplyroute.contracts.stock.service_parts_result import (
     CurvePoint,
+    HeldBackFill,
     PartStock,
     ServicePartsResult,
     StoreStock,
@@ -17,12 +20,22 @@ from supplyroute.contracts.stock.service_parts_result import (
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.control import Control
 from supplyroute.solver.mip.choice import choose_backend
-from supplyroute.solver.service_parts.demand import StoreDemand, demand_warnings, store_demands
+from supplyroute.solver.service_parts.demand import StoreDemand, check_size, demand_warnings, store_demands
 from supplyroute.solver.service_parts.group import Group, groups_of
+from supplyroute.solver.service_parts.held_back import (
+    CURVE_TARGETS,
+    HeldBackTest,
+    held_back_periods,
+    held_back_warnings,
+)
+from supplyroute.solver.service_parts.history import StoreHistory
+from supplyroute.solver.service_parts.learned_demand import learned_demand
 from supplyroute.solver.service_parts.marginal import Stopped, greedy_stock
 from supplyroute.solver.service_parts.search import StockSearch
 
-TIME_FOR_THE_STOCK = 0.7  # of the limit, if there is a curve to trace
+# Each step ends by this share of the time limit, if another follows it.
+TIME_FOR_LEARNING = 0.5
+TIME_FOR_THE_STOCK = 0.7
 CURVE_GAP = 0.02
 CURVE_ROUNDS = 4
 # A MIP solver looks at its clock less often the larger its model is, so the time left limits the size.
@@ -32,6 +45,7 @@ CHOICES_PER_SECOND = 20_000
 def solve_service_parts(job: ServicePartsInput, control: Control) -> ServicePartsResult:
     solve = _Solve(job, control)
     solve.find_stock()
+    solve.test_on_held_back()
     solve.trace_curve()
     return solve.result(solve.stop_reason())
 
@@ -44,15 +58,36 @@ class _Solve:
         self._control = control
         self._backend = choose_backend(job.options.solver, job.time_limit_seconds)
         self._costs = {part.id: part.unit_cost for part in job.parts}
-        self._demands = store_demands(job)
-        self._warnings = [*job.warnings(), *demand_warnings(job, self._demands)]
+        self._warnings = job.warnings()
+        self._histories = list(map(StoreHistory.of, job.stores, coming_by_store(job)))
+        self._deadline = TIME_FOR_LEARNING * job.time_limit_seconds
+        self._demands = self._learned(store_demands(job))
+        self._warnings += demand_warnings(job, self._demands)
 
         self._stores = [self._searches(demand) for demand in self._demands]
         self._all_searches = list(chain.from_iterable(self._stores))
         self._curves: list[list[CurvePoint]] = [[] for _ in job.stores]
+        self._held_back: dict[int, HeldBackFill] = {}  # by store
 
         self._deadline = job.time_limit_seconds
         self._publish()  # the greedy stock
+
+    def _learned(self, measured: list[StoreDemand]) -> list[StoreDemand]:
+        job = self._job
+        demands = []
+        hurried = []
+        for store, history, demand in zip(job.stores, self._histories, measured, strict=True):
+            demands.append(learned_demand(job, store, history, demand, self._must_stop))
+            if demands[-1].settings and self._must_stop():
+                hurried.append(store.id)
+        if hurried:
+            message = (
+                f"There was no time to test the settings on the history of {len(hurried)} of the stores, "
+                f"from {hurried[0]} on, so their fill rates may not hold. Raise `time_limit_seconds`."
+            )
+            self._warnings.append(InputWarning(code="learning_cut_short", path="options", message=message))
+        check_size(job, demands)
+        return demands
 
     def _searches(self, demand: StoreDemand) -> list[StockSearch]:
         costs = np.array([self._costs[part] for part in demand.parts])
@@ -102,8 +137,8 @@ class _Solve:
         gap = self._job.options.relative_gap
         self._start(self._all_searches, gap / 5, rounds=2)
 
-        # The start gains the most, so only what follows leaves time for the curve.
-        if self._job.options.curve_targets:
+        # The start gains the most, so only what follows leaves time for the test and the curve.
+        if self._job.options.curve_targets or any(history.parts for history in self._histories):
             self._deadline *= TIME_FOR_THE_STOCK
 
         searches = self._unproved()
@@ -116,6 +151,31 @@ class _Solve:
                     going_on.append(search)
             searches = going_on
         self._publish()
+
+    def test_on_held_back(self) -> None:
+        """Every store at its own targets first, and at others with up to half of the time then left."""
+        job = self._job
+        self._deadline = job.time_limit_seconds
+        tests = {}
+        for index, (store, history) in enumerate(zip(job.stores, self._histories, strict=True)):
+            if held_back_periods(job, history):
+                try:
+                    tests[index] = HeldBackTest(job, store, history, self._must_stop)
+                    self._held_back[index] = tests[index].at_own_targets()
+                except Stopped:
+                    message = f"There was no time to test the method on the last periods, from {store.id} on."
+                    self._warnings.append(
+                        InputWarning(code="test_cut_short", path="options", message=message)
+                    )
+                    return
+            if history.parts:
+                self._warnings += held_back_warnings(job, index, self._held_back.get(index))
+
+        self._deadline -= self._seconds_left() / 2
+        with suppress(Stopped):
+            for index, test in tests.items():
+                curve = list(map(test.at, CURVE_TARGETS)) if job.options.curve_targets else []
+                self._held_back[index] = self._held_back[index].model_copy(update={"curve": curve})
 
     def trace_curve(self) -> None:
         """Investment against a target that all classes share, from the highest target down."""
@@ -169,9 +229,10 @@ class _Solve:
 
     def result(self, stop_reason: StopReason | None) -> ServicePartsResult:
         totals = _totals(self._all_searches)
+        is_learned = any(demand.settings for demand in self._demands)
         return ServicePartsResult(
             **totals,
-            distribution=self._job.distribution,
+            distribution=self._job.distribution or ("negative_binomial" if is_learned else "poisson"),
             stop_reason=stop_reason,
             solver=self._backend.name,
             gap=1 - totals["lower_bound"] / totals["investment"] if totals["investment"] else 0.0,
@@ -193,7 +254,8 @@ class _Solve:
             part_fill[search.group.parts] = search.group.part_fill(search.stock)
             class_fill[search.group.classes] = search.group.class_fill(search.stock).clip(max=1)
 
-        arrays = (stock, part_fill, demand.part_per_day, demand.variance_to_mean, demand.lead_days)
+        rate_cv = np.sqrt(demand.doubt_per_day / demand.part_per_day.clip(min=1e-300))
+        arrays = (stock, part_fill, demand.part_per_day, demand.variance_to_mean, demand.lead_days, rate_cv)
         rows = zip(demand.parts, *(array.tolist() for array in arrays), strict=True)
         parts = [
             PartStock(
@@ -204,8 +266,10 @@ class _Solve:
                 demand_per_day=per_day,
                 variance_to_mean=variance,
                 lead_days=lead,
+                rate_cv=cv if per_day and part in demand.patterns else None,
+                pattern=demand.patterns.get(part),
             )
-            for part, units, fill, per_day, variance, lead in rows
+            for part, units, fill, per_day, variance, lead, cv in rows
         ]
         return StoreStock(
             **_totals(searches),
@@ -215,6 +279,8 @@ class _Solve:
             targets=dict(zip(demand.classes, demand.targets.tolist(), strict=True)),
             parts=parts,
             curve=self._curves[index],
+            learned=demand.settings,
+            held_back=self._held_back.get(index),
         )
 
 

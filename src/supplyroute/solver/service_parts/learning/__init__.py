@@ -1,0 +1,1 @@
+"""Demand learned from a history, with settings that are tested on its own later periods."""
