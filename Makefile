@@ -68,6 +68,8 @@ bench: setup
 	$(BIN)/python -m benchmarks.command --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.sheets --baseline 1c3a4db
 	$(BIN)/python -m benchmarks.service_parts
+	$(BIN)/python -m benchmarks.fill_rates
+	$(BIN)/python -m benchmarks.hub_service
 	$(BIN)/python -m benchmarks.delay_fit
 
 hooks: setup $(BIOME)

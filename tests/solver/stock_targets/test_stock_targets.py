@@ -30,7 +30,8 @@ def history(supplier=None, **columns):
 
 
 def codes(result):
-    return [warning["code"] for warning in result["warnings"]]
+    """Most of these histories are too short to test, which `test_tested_levels` is about."""
+    return [warning["code"] for warning in result["warnings"] if warning["code"] != "too_short_to_test"]
 
 
 @pytest.mark.parametrize(

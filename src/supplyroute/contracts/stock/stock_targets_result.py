@@ -7,6 +7,7 @@ from pydantic import Field
 from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.base.result import Result
+from supplyroute.contracts.history.held_back import Achievement
 
 
 class StockLevels(Output):
@@ -33,6 +34,31 @@ class Drivers(Output):
     total: float = Field(description="Average system inventory plus the allowance.")
 
 
+class TestedLevels(Output):
+    """The levels that give the service level on the history itself. They are the ones to use."""
+
+    reorder_point: float = Field(
+        description="Order when a day closes with this or less, at the hub and in transit."
+    )
+    safety_stock: float = Field(description="That, less the forecast over a lead time.")
+    average_system_inventory: float = Field(description="Par plus this safety stock.")
+    days_of_supply: StockLevels | None = Field(description="The levels in days; null without demand.")
+
+
+class ServiceAchievement(Achievement):
+    """The share of orders that arrived before the hub ran out, under the tested reorder point."""
+
+    formula_achieved: float = Field(description="The same under the formula's.")
+
+
+class HeldBackService(ServiceAchievement):
+    """The service in the history's last days, with reorder points that were set from earlier days alone."""
+
+    days: int = Field(description="How many were held back.")
+    independent_orders: float = Field(description="What they are worth, since errors that last overlap.")
+    curve: list[ServiceAchievement] = Field(description="At other service levels, from low to high.")
+
+
 class Policy(StockLevels):
     """A (Q, R) policy, in units."""
 
@@ -42,6 +68,10 @@ class Policy(StockLevels):
     days_of_supply: StockLevels | None = Field(description="The levels in days; null without demand.")
     breakdown: Drivers = Field(description="Why the stock is held, in units.")
     breakdown_percent: Drivers | None = Field(description="The same in per cent; null if there is none.")
+    tested: TestedLevels | None = Field(
+        None, description="Recommended over the formula's; null without a history."
+    )
+    held_back: HeldBackService | None = Field(None, description="Null without enough history to test.")
 
 
 class TargetDay(Output):
@@ -58,6 +88,10 @@ class TargetDay(Output):
     attach_deviation: float | None = Field(description="Units further overforecast through the attach rate.")
     pull_deviation: float | None = Field(description="The rest of forecast less pulls.")
     breakdown: Drivers = Field(description="Of `recommended`, in units.")
+    tested_reorder_point: float | None = Field(None, description="The one to use, in units.")
+    tested_recommended: float | None = Field(None, description="`recommended` under that reorder point.")
+    tested_reorder_point_days: float | None = Field(None, description="In days, as the others are.")
+    tested_recommended_days: float | None = Field(None, description="Likewise.")
 
 
 class PastOrder(Output):
@@ -80,6 +114,7 @@ class SupplierTarget(Policy):
     bias: float | None = Field(description="Pulls over forecast, less 1; null if nothing was forecast.")
     mean_actual: float | None = Field(description="Mean `actual`, over the days that have one.")
     mean_recommended: float | None = Field(description="Mean `recommended`, over the same days.")
+    mean_tested_recommended: float | None = Field(None, description="Mean `tested_recommended`, likewise.")
     implied_z: float | None = Field(description="The mean z of its orders.")
     implied_service_level: float | None = Field(description="The service level of that z.")
     days: list[TargetDay] = Field(description="Each day of its history.")

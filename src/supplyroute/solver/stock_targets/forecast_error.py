@@ -21,7 +21,7 @@ class ForecastErrors:
         """With `like`, the error is that supplier's, for the same size of forecast."""
         self._history = history
         self._day_of_supply = self._mean_ahead(SUPPLY_DAYS)[1:]
-        self._demand = self._mean_ahead(lead_days)[1:] if lead_days >= 1 else self._day_of_supply
+        self.demand = self._mean_ahead(lead_days)[1:] if lead_days >= 1 else self._day_of_supply
 
         # The forecast that the error is in proportion to, from the start of each day. A lull in a short
         # lead time does not take the error away, nor does a lull after it.
@@ -38,10 +38,20 @@ class ForecastErrors:
             self._scale = np.ones_like(self._scale)
         self._covariance: Floats = lender._covariance if lender else self._over(lead_days)
 
+    @property
+    def scale(self) -> Floats:
+        """What the error is in proportion to, at each day's close."""
+        return self._scale[1:]
+
+    @property
+    def sd(self) -> Floats:
+        """Of the whole error over a lead time, at each day's close."""
+        return math.sqrt(max(self._covariance.sum(), 0.0)) * self.scale
+
     def outlook(self, day: int) -> DemandOutlook:
         """At that day's close."""
         covariance = self._covariance * self._scale[day + 1] ** 2
-        return DemandOutlook(float(self._demand[day]), float(self._day_of_supply[day]), covariance)
+        return DemandOutlook(float(self.demand[day]), float(self._day_of_supply[day]), covariance)
 
     def _mean_ahead(self, days: float) -> Floats:
         """The mean daily forecast over so many days, from the start of each day and of the one after."""

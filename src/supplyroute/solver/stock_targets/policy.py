@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from supplyroute.contracts.stock.stock_targets import Scenario
-from supplyroute.contracts.stock.stock_targets_result import Drivers, StockLevels
+from supplyroute.contracts.stock.stock_targets_result import Drivers, StockLevels, TestedLevels
 from supplyroute.solver.arrays import Floats
 from supplyroute.solver.stock_targets.terms import Terms
 
@@ -100,6 +100,21 @@ def policy_fields(targets: Sequence[Target]) -> dict[str, Any]:
         if drivers.total > NO_DEMAND
         else None,
     }
+
+
+def tested_levels(targets: Sequence[Target], reorder_point: float) -> TestedLevels:
+    """The targets' levels, added up and moved to another reorder point."""
+    levels = _added_up([target.levels for target in targets])
+    rise = reorder_point - levels.reorder_point
+    moved = {
+        name: getattr(levels, name) + rise
+        for name in ("reorder_point", "safety_stock", "average_system_inventory")
+    }
+    day_of_supply = sum(target.outlook.day_of_supply for target in targets)
+    in_days = (
+        _in_units_of(levels.model_copy(update=moved), day_of_supply) if day_of_supply > NO_DEMAND else None
+    )
+    return TestedLevels(**moved, days_of_supply=in_days)
 
 
 def _service_level(targets: Sequence[Target]) -> float:

@@ -4,17 +4,25 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr
 
 from supplyroute.contracts.base.problems import InputWarning, fault, invalid_input
 from supplyroute.contracts.stock.stock_targets import Scenario
-from supplyroute.contracts.stock.stock_targets_result import PastOrder, SupplierTarget, TargetDay
+from supplyroute.contracts.stock.stock_targets_result import (
+    HeldBackService,
+    PastOrder,
+    SupplierTarget,
+    TargetDay,
+)
+from supplyroute.solver.arrays import Floats
 from supplyroute.solver.stock_targets.forecast_error import ForecastErrors, is_measurable
 from supplyroute.solver.stock_targets.history import SupplierHistory, history_warning
-from supplyroute.solver.stock_targets.policy import NO_DEMAND, Target, policy_fields, target_of
+from supplyroute.solver.stock_targets.policy import NO_DEMAND, Target, policy_fields, target_of, tested_levels
 from supplyroute.solver.stock_targets.terms import Terms
+from supplyroute.solver.stock_targets.tested import Replay, held_back_warnings
 
 ENOUGH_BUCKETS = 8  # lead times of history, for a fair measure of the error
 NOTABLE_BIAS = 0.02
@@ -49,6 +57,17 @@ class SupplierReview:
     def _on(self, day: int) -> Target:
         return target_of(self._terms, self._errors.outlook(day))
 
+    @cached_property
+    def _tested(self) -> tuple[Floats, HeldBackService | None]:
+        """Each day's tested reorder point, and the test. With no order to learn from, the formula serves."""
+        replay = Replay(self._lender or self._history, self._terms)
+        rule = replay.rule()
+        if rule is None:
+            days = range(len(self._history.dates))
+            return np.array([self._on(day).levels.reorder_point for day in days]), None
+        points = rule.reorder_points(self._errors, self._terms.lead_days)[0]
+        return points, None if self._lender else replay.held_back()
+
     def under(self, scenario: Scenario) -> Target:
         """For today's demand, so that a shorter look ahead does not pass for a saving."""
         terms = self._terms.under(scenario)
@@ -73,8 +92,11 @@ class SupplierReview:
         orders = list(self._orders(targets))
         held = [day for day in days if day.actual is not None]
         implied_z = _mean([order.z for order in orders if order.z is not None])
+        tested_points, held_back = self._tested
         return SupplierTarget(
             **policy_fields([self.target]),
+            tested=tested_levels([self.target], tested_points[self._today]),
+            held_back=held_back,
             id=history.supplier,
             as_of=self.as_of,
             overage_cost=self._terms.overage_cost,
@@ -82,6 +104,7 @@ class SupplierReview:
             bias=self._bias,
             mean_actual=_mean([day.actual or 0.0 for day in held]),
             mean_recommended=_mean([day.recommended for day in held]),
+            mean_tested_recommended=_mean([day.tested_recommended or 0.0 for day in held]),
             implied_z=implied_z,
             implied_service_level=None if implied_z is None else float(ndtr(implied_z)),
             days=days,
@@ -91,9 +114,12 @@ class SupplierReview:
     def _day(self, at: int, target: Target) -> TargetDay:
         history = self._history
         day_of_supply = target.outlook.day_of_supply
+        tested_point = self._tested[0][at]
         units = {
             "reorder_point": target.levels.reorder_point,
             "recommended": target.drivers.total,
+            "tested_reorder_point": tested_point,
+            "tested_recommended": target.drivers.total + tested_point - target.levels.reorder_point,
             "actual": history.stock[at] + history.in_transit[at],
         }
 
@@ -136,6 +162,7 @@ class SupplierReview:
         else:
             yield from self._history_warnings()
             yield from self._bias_warnings()
+            yield from held_back_warnings(self.name, self._tested[1])
 
     def _history_warnings(self) -> Iterator[InputWarning]:
         history = self._history
@@ -188,7 +215,7 @@ class SupplierReview:
             level = ndtr((self.target.levels.safety_stock - drift) / max(self.target.demand_sd, 1e-9))
             message = (
                 f"{history.name} has pulls {abs(bias):.0%} {'above' if bias > 0 else 'below'} its forecast. "
-                f"Targets follow the forecast, so if that lasts the service level will be {level:.1%}."
+                f"The tested level allows for that. If it lasts, the formula's will give about {level:.1%}."
             )
             yield history_warning("forecast_biased", message)
 

@@ -11,9 +11,17 @@ from supplyroute.contracts.stock.stock_targets_result import ScenarioSaving, Sto
 from supplyroute.solver.control import Control
 from supplyroute.solver.stock_targets.forecast_error import SUPPLY_DAYS
 from supplyroute.solver.stock_targets.history import HubHistory, history_warning
-from supplyroute.solver.stock_targets.policy import NO_DEMAND, DemandOutlook, Target, policy_fields, target_of
+from supplyroute.solver.stock_targets.policy import (
+    NO_DEMAND,
+    DemandOutlook,
+    Target,
+    policy_fields,
+    target_of,
+    tested_levels,
+)
 from supplyroute.solver.stock_targets.review import SupplierReview
 from supplyroute.solver.stock_targets.terms import Costs, Terms
+from supplyroute.solver.stock_targets.tested import pooled_test
 
 _IMPROVEMENTS = {
     "Level pulls": {"pull_error_factor": 0.0},
@@ -123,12 +131,16 @@ def solve_stock_target(job: StockTargetInput, control: Control) -> StockTargetRe
     warnings = [*job.warnings(), *hub.warnings]
     for review in hub.reviews:
         warnings += review.warnings()
-    names = [each.id for each, review in zip(suppliers, hub.reviews, strict=True) if review in hub.current]
+    current = [each for each, review in zip(suppliers, hub.reviews, strict=True) if review in hub.current]
+    names = [each.id for each in current]
     for target, name in zip(hub.targets, names or [None], strict=True):
         warnings += _negative_increments(target, name, has_history=bool(suppliers))
 
+    tested_points = [each.tested.reorder_point for each in current if each.tested]
     return StockTargetResult(
         **policy_fields(hub.targets),
+        tested=tested_levels(hub.targets, sum(tested_points)) if tested_points else None,
+        held_back=pooled_test(current),
         part=job.part.id,
         as_of=max((each.as_of for each in suppliers), default=None),
         underage_cost=hub.costs.underage,
