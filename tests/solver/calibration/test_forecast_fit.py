@@ -43,7 +43,7 @@ def test_by_hand():
     [fit] = (result := fitted(one_horizon([80, 100, 110, 120, 140])))["fits"]
     assert fit["forecast_error"] == {"cv": round(500**0.5 / 100, 4), "bias": 0.1}
     assert (fit["samples"], fit["horizons"][0]["day"], fit["inside_80"]) == (5, 6, None)
-    assert (result["period_days"], codes(result)) == (7, ["single_horizon"])
+    assert (result["period_days"], codes(result)) == (7, ["too_short_to_test", "single_horizon"])
 
 
 def test_independent_errors_cancel_as_the_root_of_the_horizon_at_each_site():
@@ -191,3 +191,25 @@ def test_bad_input_names_its_cause(rows, words):
     with pytest.raises(ProblemError) as refused:
         fitted(rows)
     assert words in " ".join(each.message for each in refused.value.problem.errors)
+
+
+def test_the_tested_bands_hold_for_skewed_errors_that_shrink_with_the_forecast():
+    draw = np.random.default_rng(0)
+    forecasts = draw.lognormal(5, 1.5, 22_000)
+    ratios = draw.lognormal(-0.5, 2 * forecasts**-0.25)
+    [fit] = fitted(one_horizon((forecasts * ratios)[:2000], forecasts[:2000]))["fits"]
+    assert (fit["tested_inside_80"], fit["tested_inside_95"]) == pytest.approx((0.8, 0.95), abs=0.04)
+    assert fit["inside_95"] < 0.85
+
+    bands = fit["horizons"][0]["bands"]
+    size = np.searchsorted([band["from_forecast"] for band in bands], forecasts[2000:]) - 1
+    assert len(bands) == 4
+    for at, band in enumerate(bands):
+        later = ratios[2000:][size == at]
+        inside = [np.mean((band[f"low_{to}"] <= later) & (later <= band[f"high_{to}"])) for to in (80, 95)]
+        assert inside == pytest.approx([0.8, 0.95], abs=0.05)
+
+
+def test_the_tested_bands_are_also_tested_on_demand_that_they_have_not_seen():
+    [fit] = fitted(one_horizon(np.r_[np.tile([90, 100, 110], 100), 200 * 1.1 ** np.arange(100)]))["fits"]
+    assert fit["tested_inside_80"] < 0.2

@@ -140,8 +140,22 @@ def _plain(row: Row, key: str) -> Any:
 class Coverage(Output):
     samples: int = Field(description="Cumulative forecasts compared with demand.")
     held_back: int = Field(description="Those of them that tested a fit made on earlier ones alone.")
-    inside_80: float | None = Field(description="The share of those inside the 80% band; null without any.")
+    inside_80: float | None = Field(
+        description="The share of those inside the normal 80% band; null if none."
+    )
     inside_95: float | None = Field(description="The same for the 95% band.")
+    tested_inside_80: float | None = Field(None, description="The same for the 80% band of `bands`.")
+    tested_inside_95: float | None = Field(None, description="The same for their 95% band.")
+
+
+class Band(Output):
+    """Where cumulative demand will fall, in multiples of the cumulative forecast. It need not be normal."""
+
+    from_forecast: float = Field(description="It is for forecasts from this size up to that of the next.")
+    low_95: float = Field(description="Demand is lower 2.5% of the time.")
+    low_80: float = Field(description="Demand is lower 10% of the time.")
+    high_80: float = Field(description="Demand is higher 10% of the time.")
+    high_95: float = Field(description="Demand is higher 2.5% of the time.")
 
 
 class HorizonFit(Coverage):
@@ -151,6 +165,7 @@ class HorizonFit(Coverage):
     cv: float = Field(description="Standard deviation, as a fraction of the cumulative forecast.")
     bias: float = Field(description="Mean excess of demand, as a fraction of the cumulative forecast.")
     doubts: list[str] = Field(description="Signs that the normal model fits badly here.")
+    bands: list[Band] = Field([], description="By the forecast's size; empty with under 20 samples.")
 
 
 class FittedError(Output):

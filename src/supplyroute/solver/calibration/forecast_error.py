@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import bdtr, bdtrc, ndtr, ndtri
@@ -12,6 +11,7 @@ from supplyroute.contracts.base.plausibility import Figure, questioned
 from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.history.coming_periods import past_rows
 from supplyroute.contracts.history.forecast_fit import (
+    Band,
     FittedError,
     ForecastFitInput,
     ForecastFitResult,
@@ -19,15 +19,13 @@ from supplyroute.contracts.history.forecast_fit import (
     HorizonFit,
     SiteFit,
 )
-from supplyroute.solver.arrays import Flags, Floats
-from supplyroute.solver.calibration.forecast_samples import Sample, Sampler
+from supplyroute.solver.calibration.bands import BANDS, MIN_BAND_SAMPLES, fitted_bands, shares_inside
+from supplyroute.solver.calibration.forecast_samples import Sample, Sampler, Samples
 from supplyroute.solver.calibration.periods import Clock
 from supplyroute.solver.control import Control
 
 MIN_SAMPLES = 5
 FEW_HELD_BACK = 20
-MAX_FRACTION = 100  # that an instance takes as a `cv` or a `bias`
-BANDS = (0.8, 0.95)
 
 # A doubt must be large enough to matter, and too large for chance even over dozens of horizons.
 MAX_COVERAGE_MISS = 0.05
@@ -50,48 +48,6 @@ LEFT_OUT = {
 }
 
 
-@dataclass(frozen=True)
-class _Samples:
-    table: Floats  # a row for each, with the fields of Sample
-
-    def __len__(self) -> int:
-        return len(self.table)
-
-    def __getitem__(self, field: str) -> Floats:
-        return self.table[:, Sample._fields.index(field)]
-
-    def where(self, chosen: Flags) -> "_Samples":
-        return _Samples(self.table[chosen])
-
-    def fit(self) -> tuple[float, float]:
-        """`cv` and `bias`, from n cumulative forecasts f and the demands a over the same periods.
-
-            1 + bias = sum(a) / sum(f)
-            cv^2     = n / (n - 1) * sum((a - (1 + bias) f)^2) / sum(f^2)
-
-        Large forecasts weigh most: ratios to small ones are wild, and matter little.
-        """
-        forecast = self["forecast"]
-        actual = self["actual"]
-        ratio = actual.sum() / forecast.sum()
-
-        unit = forecast.max()  # squares of tiny forecasts would underflow
-        scaled_forecast = forecast / unit
-        residuals = actual / unit - ratio * scaled_forecast
-        mean_square = (residuals**2).sum() / (scaled_forecast**2).sum()
-        cv = np.sqrt(mean_square * len(self) / (len(self) - 1))
-        return float(np.fmin(cv, MAX_FRACTION)), float(np.fmin(ratio - 1, MAX_FRACTION))
-
-    def errors(self, bias: float) -> Floats:
-        """As fractions of the forecast."""
-        return self["actual"] / self["forecast"] - 1 - bias
-
-    def independent(self) -> int:
-        """About how many share no demand: one for each part, and each stretch as long as the horizon."""
-        stretches = self["made"] // (self["day"] + 1)
-        return len(set(zip(self["series"].tolist(), stretches.tolist(), strict=True)))
-
-
 def solve_forecast_fit(job: ForecastFitInput, control: Control) -> ForecastFitResult:
     clock = Clock(job)
     groups: dict[tuple[str, str], list[ForecastRow]] = defaultdict(list)
@@ -105,24 +61,30 @@ def solve_forecast_fit(job: ForecastFitInput, control: Control) -> ForecastFitRe
         sampler = Sampler(rows, clock)
         table = np.array(list(sampler.samples()), dtype=float).reshape(-1, len(Sample._fields))
         with np.errstate(over="ignore", invalid="ignore"):
-            fit = _site_fit(site, part, _Samples(table), job.held_back_share)
+            fit = _site_fit(site, part, Samples(table), job.held_back_share)
         fits.append(fit)
         warnings += _warnings(fit, sampler)
 
     warnings += questioned(_fitted_figures(fits), code="fit_implausible")
-    warnings += _thin_history_warnings(fits)
+    warnings += _thin_history_warnings(fits, job.held_back_share)
     return ForecastFitResult(
         period_days=clock.period_days, seconds=control.seconds, fits=fits, warnings=warnings
     )
 
 
-def _thin_history_warnings(fits: list[SiteFit]) -> Iterator[InputWarning]:
+def _thin_history_warnings(fits: list[SiteFit], held_back_share: float) -> Iterator[InputWarning]:
     if thin := [fit for fit in fits if fit.horizons and 0 < fit.horizons[0].held_back < FEW_HELD_BACK]:
         message = (
             f"{len(thin)} of the fits were tested on under {FEW_HELD_BACK} forecasts. The shares inside "
             "their bands can be far from 80% and 95% by chance alone."
         )
         yield InputWarning(code="few_held_back", path="history", message=message)
+    if untested := [fit for fit in fits if fit.horizons and not fit.held_back and held_back_share]:
+        message = (
+            f"{len(untested)} of the fits, such as {untested[0].name}, have too short a history to tell "
+            "whether their bands will hold."
+        )
+        yield InputWarning(code="too_short_to_test", path="history", message=message)
     if any(len(fit.horizons) == 1 for fit in fits):
         message = (
             "With a single horizon, one figure stands for every day. Errors over more periods may cancel or "
@@ -143,7 +105,7 @@ def _fitted_figures(fits: list[SiteFit]) -> Iterator[Figure]:
             yield Figure(limit._replace(advice=advice), ("history",), subject, furthest)
 
 
-def _site_fit(site: str, part: str, samples: _Samples, held_back_share: float) -> SiteFit:
+def _site_fit(site: str, part: str, samples: Samples, held_back_share: float) -> SiteFit:
     # Forecasts made from `split` on are held back for the test.
     made = np.unique(samples["made"])
     fitted_on = round(len(made) * (1 - held_back_share))
@@ -154,8 +116,9 @@ def _site_fit(site: str, part: str, samples: _Samples, held_back_share: float) -
     held_back = sum(each.held_back for each in horizons)
 
     def share(field: str) -> float | None:
-        inside = sum((getattr(each, field) or 0) * each.held_back for each in horizons)
-        return inside / held_back if held_back else None
+        tested = [each for each in horizons if getattr(each, field) is not None]
+        inside: float = sum(getattr(each, field) * each.held_back for each in tested)
+        return inside / sum(each.held_back for each in tested) if tested else None
 
     def by_horizon(field: str) -> float | list[float]:
         """A figure for every day, interpolated between the horizons; or one, if there is one horizon."""
@@ -175,16 +138,18 @@ def _site_fit(site: str, part: str, samples: _Samples, held_back_share: float) -
         held_back=held_back,
         inside_80=share("inside_80"),
         inside_95=share("inside_95"),
+        tested_inside_80=share("tested_inside_80"),
+        tested_inside_95=share("tested_inside_95"),
     )
 
 
-def _horizon_fit(samples: _Samples, split: float) -> HorizonFit:
+def _horizon_fit(samples: Samples, split: float) -> HorizonFit:
     """Fits on all the samples. As a test, it also fits on the earlier ones and predicts the later."""
     cv, bias = samples.fit()
 
-    # The earlier samples end before the first of the later ones is made, so they share no demand.
-    earlier = samples.where(samples["made"] + samples["day"] < split)
-    later = samples.where((samples["made"] >= split) & (len(earlier) >= MIN_SAMPLES))
+    earlier, later = samples.split_at(split)
+    later = later.where(np.full(len(later), len(earlier) >= MIN_SAMPLES))
+    inside_tested = shares_inside(samples, split)
     inside = _shares_inside_bands(earlier, later) if len(later) else []
     tests = min(earlier.independent(), later.independent())
 
@@ -196,11 +161,20 @@ def _horizon_fit(samples: _Samples, split: float) -> HorizonFit:
         held_back=len(later),
         inside_80=inside[0] if inside else None,
         inside_95=inside[1] if inside else None,
+        tested_inside_80=None if inside_tested is None else inside_tested[0],
+        tested_inside_95=None if inside_tested is None else inside_tested[1],
+        bands=list(_bands(samples)),
         doubts=[*_coverage_doubts(inside, tests), *_shape_doubts(samples, cv, bias)],
     )
 
 
-def _shares_inside_bands(earlier: _Samples, later: _Samples) -> list[float]:
+def _bands(samples: Samples) -> Iterator[Band]:
+    if len(samples) >= MIN_BAND_SAMPLES:
+        for start, (low_80, high_80, low_95, high_95) in zip(*fitted_bands(samples), strict=True):
+            yield Band(from_forecast=start, low_95=low_95, low_80=low_80, high_80=high_80, high_95=high_95)
+
+
+def _shares_inside_bands(earlier: Samples, later: Samples) -> list[float]:
     cv, bias = earlier.fit()
     misses = np.abs(later.errors(bias))
     half_widths = [cv * ndtri((1 + band) / 2) for band in BANDS]
@@ -218,7 +192,7 @@ def _coverage_doubts(inside: list[float], tests: int) -> Iterator[str]:
             yield f"the {band:.0%} band held {share:.0%} of the held-back demand"
 
 
-def _shape_doubts(samples: _Samples, cv: float, bias: float) -> Iterator[str]:
+def _shape_doubts(samples: Samples, cv: float, bias: float) -> Iterator[str]:
     """The Kolmogorov-Smirnov distance from the normal law, and the chance it gives to demand below zero."""
     if cv < 1e-9:
         return
@@ -253,4 +227,5 @@ def _warnings(fit: SiteFit, sampler: Sampler) -> Iterator[InputWarning]:
         else:
             where = f"at {len(doubted)} of {len(fit.horizons)} horizons"
             text = f"the normal model fits badly {where}. Through day {doubted[0].day}, {doubts}"
-        yield warning("normal_fits_badly", text)
+        advice = ". For a range of demand, use the tested `bands`" if doubted[0].bands else ""
+        yield warning("normal_fits_badly", text + advice)

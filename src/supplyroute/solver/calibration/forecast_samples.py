@@ -3,12 +3,17 @@
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from supplyroute.contracts.base.size import LONGEST_HORIZON_DAYS
 from supplyroute.contracts.history.forecast_fit import ForecastRow
+from supplyroute.solver.arrays import Flags, Floats
 from supplyroute.solver.calibration.periods import Clock, SitePeriods
 
+MAX_FRACTION = 100  # that an instance takes as a `cv` or a `bias`
 STRAY_SHARE = 0.1  # of the forecasts, that may start sooner than the rest without setting the start
 
 
@@ -18,6 +23,52 @@ class Sample(NamedTuple):
     day: int  # of the horizon
     forecast: float
     actual: float
+
+
+@dataclass(frozen=True)
+class Samples:
+    table: Floats  # a row for each, with the fields of Sample
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __getitem__(self, field: str) -> Floats:
+        return self.table[:, Sample._fields.index(field)]
+
+    def where(self, chosen: Flags) -> "Samples":
+        return Samples(self.table[chosen])
+
+    def fit(self) -> tuple[float, float]:
+        """`cv` and `bias`, from n cumulative forecasts f and the demands a over the same periods.
+
+            1 + bias = sum(a) / sum(f)
+            cv^2     = n / (n - 1) * sum((a - (1 + bias) f)^2) / sum(f^2)
+
+        Large forecasts weigh most: ratios to small ones are wild, and matter little.
+        """
+        forecast = self["forecast"]
+        actual = self["actual"]
+        ratio = actual.sum() / forecast.sum()
+
+        unit = forecast.max()  # squares of tiny forecasts would underflow
+        scaled_forecast = forecast / unit
+        residuals = actual / unit - ratio * scaled_forecast
+        mean_square = (residuals**2).sum() / (scaled_forecast**2).sum()
+        cv = np.sqrt(mean_square * len(self) / (len(self) - 1))
+        return float(np.fmin(cv, MAX_FRACTION)), float(np.fmin(ratio - 1, MAX_FRACTION))
+
+    def errors(self, bias: float) -> Floats:
+        """As fractions of the forecast."""
+        return self["actual"] / self["forecast"] - 1 - bias
+
+    def independent(self) -> int:
+        """About how many share no demand: one for each part, and each stretch as long as the horizon."""
+        stretches = self["made"] // (self["day"] + 1)
+        return len(np.unique(stretches * (self["series"].max(initial=0) + 1) + self["series"]))
+
+    def split_at(self, made: float) -> "tuple[Samples, Samples]":
+        """The earlier ones end before the first of the later ones is made, so they share no demand."""
+        return self.where(self["made"] + self["day"] < made), self.where(self["made"] >= made)
 
 
 class Sampler:
