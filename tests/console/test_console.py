@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks import fill_rates
 from tests.console.accessibility import check_accessibility
 from tests.instances import close_call, day, endless, lane, part, quick, site, two_parts
 from tests.processes import SERVER, Server
@@ -272,7 +273,7 @@ def test_fits_and_backtests_run_from_their_examples(page, region, words):
     page.get_by_role("link", name="History").click()
     button(page.get_by_role("region", name=region), "Load the example").click()
     expect(page.get_by_text(words)).to_be_visible(timeout=90_000)
-    expect(page.locator("svg.chart[role=img]")).to_have_count(1)
+    expect(page.locator("svg.chart[role=img]")).to_have_count(2 if region == "Forecast error" else 1)
     check_accessibility(page)
 
 
@@ -290,12 +291,13 @@ def test_a_backtest_shows_its_late_containers_its_padding_and_its_floor(page, ap
     expect(page.locator("svg.chart[role=img] .own circle")).to_have_count(1)
 
 
-def test_stock_targets_have_their_five_charts_and_service_parts_their_curve(page):
+def test_stock_targets_have_their_six_charts_and_service_parts_their_curve(page):
     page.get_by_role("link", name="Stock levels").click()
     button(page.get_by_role("region", name="Supplier hub targets"), "Load the example").click()
     page.get_by_role("combobox").select_option(label="Birch")
     shows(page, "Order quantity", "1,539")  # three days of its forecast, 513
-    expect(page.locator("figure")).to_have_count(5)
+    expect(page.locator("figure")).to_have_count(6)
+    expect(page.get_by_text("Reorder point, tested")).to_be_visible()
     check_accessibility(page)
     page.get_by_role("link", name="Stock levels").click()
     page.get_by_role("region", name="Supplier hub targets").get_by_role("link").wait_for()
@@ -304,7 +306,20 @@ def test_stock_targets_have_their_five_charts_and_service_parts_their_curve(page
     expect(page.get_by_role("img", name="Investment, if every class").locator("circle")).to_have_count(8)
     check_accessibility(page)
     with saved(page, "Export XLSX").open("rb") as file:
-        assert openpyxl.load_workbook(file).sheetnames == ["stock", "stores", "classes", "curve"]
+        sheets = openpyxl.load_workbook(file).sheetnames
+    assert sheets == ["stock", "stores", "classes", "curve", "held_back", "notes"]
+
+
+def test_service_parts_from_a_history_show_what_would_have_been_achieved(page, api):
+    _, months, _ = fill_rates.simulated("lumpy", 0, 30, 24)
+    document = fill_rates.document(months, fill_rates.unit_costs(0, 30), 0.9)
+    test = api.finish(api.submit(document, "service-parts"))["result"]["stores"][0]["held_back"]
+    page.get_by_role("link", name="Jobs").click()
+    page.get_by_role("link", name="S", exact=True).first.click()
+    card = page.get_by_role("region", name="Would it have held?")
+    expect(card.get_by_role("row", name="all")).to_contain_text(f"{test['achieved']:.1%} ±")
+    expect(card.get_by_role("img", name="Achieved, against promised").locator("circle")).to_have_count(1)
+    check_accessibility(page)
 
 
 def test_a_job_is_cancelled_from_the_list(page, api):

@@ -31,12 +31,35 @@ def forecast_fit_sections(result: ForecastFitResult) -> Iterator[RenderableType]
             rows.append([fit.name, str(each.day), f"{each.cv:.3f}", f"{each.bias:+z.3f}", *counts, *shares])
     headings = ["Site", "Day", "cv", "bias", "Samples", "Held back", "In 80%", "In 95%"]
     yield table(headings, rows, numbers_from=1)
+    yield from _band_sections(result)
     if rows:
         yield heading("To paste into each site")
     for fit in (fit for fit in result.fits if fit.forecast_error):
         pasted = json.dumps(fit.model_dump()["forecast_error"])
         yield Text(f'{printable(fit.name)}\n  "forecast_error": {pasted}')
     yield from warning_sections(result.warnings)
+
+
+def _band_sections(result: ForecastFitResult) -> Iterator[RenderableType]:
+    rows = []
+    for fit in result.fits:
+        for horizon in [each for each in fit.horizons if each.bands][-1:]:
+            for band in horizon.bands:
+                edges = [
+                    f"{band.low_80:.2f} to {band.high_80:.2f}",
+                    f"{band.low_95:.2f} to {band.high_95:.2f}",
+                ]
+                shares = [
+                    figure(share, ".0%") for share in (horizon.tested_inside_80, horizon.tested_inside_95)
+                ]
+                is_first = band is horizon.bands[0]
+                names = [fit.name, str(horizon.day)] if is_first else ["", ""]
+                rows.append(
+                    [*names, f"{band.from_forecast:,.0f}", *edges, *(shares if is_first else ["", ""])]
+                )
+    if rows:
+        yield heading("Tested bands at the furthest horizon, in multiples of the forecast")
+        yield table(["Site", "Day", "From", "80%", "95%", "In 80%", "In 95%"], rows, numbers_from=1)
 
 
 def shortage_fit_sections(result: ShortageFitResult) -> Iterator[RenderableType]:

@@ -147,7 +147,13 @@ def test_from_the_templates_to_tables_workbooks_and_charts(tmp_path):
         "days",
         "orders",
         "scenarios",
+        "held_back",
+        "notes",
     ]
+    headings, figures = openpyxl.load_workbook(tmp_path / "out.xlsx")["targets"].values
+    row = dict(zip(headings, figures, strict=True))
+    assert row["recommended_reorder_point"] == row["tested_reorder_point"] != row["reorder_point"]
+    assert 0 < row["held_back_achieved"] <= 1
     assert b"/Count 2" in (tmp_path / "hub.pdf").read_bytes()
 
     done = run(

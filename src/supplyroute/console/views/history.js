@@ -5,6 +5,7 @@ import { amount, count, fullDay, percent } from "../format.js";
 import { card, figure, numbers, OneOf, table, warningList } from "../widgets/basics.js";
 import { exportButton } from "../widgets/exports.js";
 import { DAYS_AXIS, lineChart, MONEY_AXIS } from "../widgets/plots.js";
+import { promiseChart } from "../widgets/promises.js";
 
 function rate(value, otherwise = "–") {
   if (value == null) return otherwise;
@@ -32,7 +33,10 @@ export function fitPage(job, subtitle, figures, ...body) {
 export function showForecastFit({ show }, job) {
   const { fits } = job.result;
   const nameOf = (fit) => [fit.site, fit.part].filter(Boolean).join(", ");
-  const view = (fit, choice) => card(nameOf(fit), choice, siteFit(fit));
+  const view = (fit, choice) => [
+    card(nameOf(fit), choice, siteFit(fit)),
+    fit.horizons.length > 0 && bandCard(fit),
+  ];
   show(
     fitPage(
       job,
@@ -69,6 +73,29 @@ function siteFit({ horizons, forecast_error: error }) {
     ),
     h("p.pad", "To paste: ", h("code", `"forecast_error": ${JSON.stringify(error).replaceAll(",", ", ")}`)),
   ];
+}
+
+function bandCard(fit) {
+  const shares = (prefix) =>
+    [80, 95].map((band) => [band / 100, fit[`${prefix}inside_${band}`]]).filter(([, share]) => share != null);
+  const chart = promiseChart([
+    { name: "Tested bands", style: "plan", data: shares("tested_") },
+    { name: "Normal bands", style: "without", data: shares("") },
+    { style: "dots", data: [...shares("tested_"), ...shares("")] },
+  ]);
+  const range = (band, level) => `${band[`low_${level}`].toFixed(2)} to ${band[`high_${level}`].toFixed(2)}`;
+  const lines = fit.horizons.flatMap(({ day, bands = [] }) =>
+    bands.map((band) => row(day, [amount(band.from_forecast), range(band, 80), range(band, 95)])),
+  );
+  const bands = table(["Day", "#Forecasts from", "#80% band", "#95% band"], lines);
+  return (
+    (fit.held_back > 0 || lines.length > 0) &&
+    card(
+      "Would the bands have held?",
+      h("p.muted", "Tested bands are in multiples of the cumulative forecast"),
+      h("div.plots", fit.held_back > 0 && chart, lines.length > 0 && h("div.capped", bands)),
+    )
+  );
 }
 
 export function showShortageFit({ show }, job) {

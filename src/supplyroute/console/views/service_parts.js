@@ -5,6 +5,7 @@ import { amount, count, percent } from "../format.js";
 import { card, figure, numbers, OneOf, search, table, warningList } from "../widgets/basics.js";
 import { exportButton } from "../widgets/exports.js";
 import { lineChart } from "../widgets/plots.js";
+import { points, promiseChart, withMargin } from "../widgets/promises.js";
 
 const MAX_ROWS = 200;
 
@@ -14,14 +15,7 @@ export function showServiceParts({ show }, job) {
   show(
     h(
       "div.title",
-      h(
-        "div",
-        h("h1", label),
-        h(
-          "p.muted",
-          `Service parts, with ${result.distribution === "poisson" ? "Poisson" : "negative binomial"} demand`,
-        ),
-      ),
+      h("div", h("h1", label), h("p.muted", `Service parts, with ${demandModel(result)}`)),
       exportButton(job),
     ),
     h(
@@ -39,6 +33,11 @@ export function showServiceParts({ show }, job) {
   );
 }
 
+function demandModel({ stores, distribution }) {
+  if (stores.some((store) => store.learned)) return "demand learned from the history";
+  return distribution === "poisson" ? "Poisson demand" : "negative binomial demand";
+}
+
 function storeView(store) {
   const served = ([name, rate]) =>
     h("tr", h("th", { scope: "row" }, name), numbers([percent(store.targets[name]), percent(rate)]));
@@ -48,8 +47,25 @@ function storeView(store) {
   );
   return [
     card(`${store.id}: ${amount(store.investment)}`, null, h("div.plots", curve(store.curve), classes)),
+    store.held_back && heldBackCard(store.held_back),
     h(StockCard, { parts: store.parts }),
   ];
+}
+
+function heldBackCard(test) {
+  const line = ([name, each]) =>
+    h("tr", h("th", { scope: "row" }, name), numbers([percent(each.promised), withMargin(each)]));
+  const rows = Object.entries(test.classes);
+  if (rows.length > 1) rows.unshift(["All together", test]);
+  const chart = promiseChart([
+    { name: "If every class had one target", style: "plan", data: points(test.curve) },
+    { name: "Each class", style: "own", data: points(Object.values(test.classes)) },
+  ]);
+  return card(
+    "Would it have held?",
+    h("p.muted", `The last ${count(test.periods, "period")}, with stock that was set without them`),
+    h("div.plots", chart, h("div.capped", table(["Class", "#Promised", "#Achieved"], rows.map(line)))),
+  );
 }
 
 function curve(curvePoints) {
@@ -66,10 +82,12 @@ function curve(curvePoints) {
 function StockCard({ parts }) {
   const [text, setText] = useState("");
   const ranked = parts.toSorted((one, other) => other.investment - one.investment);
+  const hasPatterns = parts.some((each) => each.pattern);
   const line = (each) =>
     h(
       "tr",
       h("th", { scope: "row" }, each.part),
+      hasPatterns && h("td", each.pattern ?? "given"),
       numbers([
         amount(each.stock),
         amount(each.investment),
@@ -82,6 +100,7 @@ function StockCard({ parts }) {
   const found = ranked.filter((each) => each.part.toLowerCase().includes(text.trim().toLowerCase()));
   const headings = [
     "Part",
+    ...(hasPatterns ? ["Demand"] : []),
     "#Stock",
     "#Investment",
     "#Fill rate",

@@ -22,7 +22,7 @@ export function Chart({ label, data, options: { x, y, marks, ...options } }) {
       marginBottom: 22,
       x: { label: null, tickSize: 0, tickPadding: 6, ticks: 6, ...x },
       y: { label: null, tickSize: 0, ticks: 4, zero: true, grid: true, tickFormat: compact, ...y },
-      marks: [Plot.ruleY([0], { className: "zero" }), marks],
+      marks: [y?.zero !== false && Plot.ruleY([0], { className: "zero" }), marks].filter(Boolean),
       ...options,
     });
     // The page's policy allows no inline styles, and the label speaks for all the marks.

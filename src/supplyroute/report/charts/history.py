@@ -21,15 +21,17 @@ DELAYS_ON_A_PAGE = 12
 PANELS = {
     "cv": "cv",
     "bias": "bias",
-    "inside_80": "Held-back demand inside the 80% band",
-    "inside_95": "Held-back demand inside the 95% band",
+    "inside_80": "Held-back demand in the normal 80% band",
+    "inside_95": "Held-back demand in the normal 95% band",
+    "tested_inside_80": "In the tested 80% band",
+    "tested_inside_95": "In the tested 95% band",
 }
 
 
 def forecast_fit_figures(result: ForecastFitResult) -> Iterator[Figure]:
-    figure, fits = titled("Forecast error", 10, 6.5), [fit for fit in result.fits if fit.horizons]
+    figure, fits = titled("Forecast error", 10, 9), [fit for fit in result.fits if fit.horizons]
     for number, (field, title) in enumerate(PANELS.items(), 1):
-        axes = figure.add_subplot(2, 2, number, title=title, xlabel="Day of the horizon")
+        axes = figure.add_subplot(3, 2, number, title=title, xlabel="Day of the horizon")
         lines = [
             axes.plot(
                 [each.day for each in fit.horizons],
@@ -38,8 +40,8 @@ def forecast_fit_figures(result: ForecastFitResult) -> Iterator[Figure]:
             )[0]
             for fit in fits
         ]
-        if field.startswith("inside"):
-            axes.axhline(int(field[-2:]) / 100, color=GREY, linestyle="--", linewidth=1)
+        if "inside" in field:
+            axes.axhline(int(field[-2:]) / 100, color=GREY, linestyle="--", linewidth=1)  # the promise
             axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     if 0 < len(fits) <= MAX_NAMED:
         figure.legend(lines, [printable(fit.name) for fit in fits], loc="outside right upper")

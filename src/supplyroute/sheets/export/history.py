@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from supplyroute.sheets.export.pages import Row, flat, notes_page, page_of, with_warnings
+from supplyroute.sheets.export.pages import Row, flat, notes_page, page_of, pages_if_any, with_warnings
 from supplyroute.sheets.formats.saving import Page
 from supplyroute.sheets.workbook.delays.cells import delay_rows
 from supplyroute.sheets.workbook.layouts import DELAYS
@@ -14,11 +14,22 @@ def forecast_fit_pages(results: Sequence[Row]) -> list[Page]:
     fits = [({"site": fit["site"], "part": fit["part"]}, fit) for result in results for fit in result["fits"]]
     sites = [row for result in results for row in with_warnings(result, list(map(_fit_row, result["fits"])))]
     horizons = [
-        names | {"day": each["day"]} | each | {"doubts": "; ".join(each["doubts"]) or None}
+        names | {"day": each["day"]} | flat(each) | {"doubts": "; ".join(each["doubts"]) or None}
         for names, fit in fits
         for each in fit["horizons"]
     ]
-    return [page_of("fits", sites), page_of("horizons", horizons), notes_page(results)]
+    bands = [
+        names | {"day": each["day"]} | band
+        for names, fit in fits
+        for each in fit["horizons"]
+        for band in each.get("bands", ())
+    ]
+    return [
+        page_of("fits", sites),
+        page_of("horizons", horizons),
+        *pages_if_any("bands", bands),
+        notes_page(results),
+    ]
 
 
 def _fit_row(fit: Row) -> Row:
@@ -80,7 +91,7 @@ def backtest_pages(results: Sequence[Row]) -> list[Page]:
         page_of("replays", replays),
         page_of("at_equal_shortage", compared),
         page_of("enacted", enacted),
-        *([page_of("lateness", lateness)] if lateness else []),
+        *pages_if_any("lateness", lateness),
         notes_page(results),
     ]
 

@@ -29,6 +29,14 @@ UNROUNDED = (
     "cv",
     "chance",
     "_share",
+    "promised",
+    "achieved",
+    "margin",
+    "widening",
+    "low_80",
+    "low_95",
+    "high_80",
+    "high_95",
     "inside_80",
     "inside_95",
     "slope",
@@ -103,3 +111,7 @@ def page_of(
         and any(isinstance(row[index], float) for row in cells)
     ]
     return Page(name, keys, cells, rounded_columns=fractional)
+
+
+def pages_if_any(name: str, rows: Sequence[Row]) -> list[Page]:
+    return [page_of(name, rows)] if rows else []
