@@ -124,7 +124,7 @@ class Idempotency:
         if answer is None or (has_written and _is_refusal(answer)):  # a refusal says that nothing was done
             lost = problem_response(ANSWER_LOST)
             answer = Answer(lost.status_code, lost.headers.items(), bytes(lost.body))
-        is_final = answer.status < 400 or _is_refusal(answer)
+        is_final = answer.status < 300 or _is_refusal(answer)  # a redirect is followed with the same key
         first = await _close(attempt, answer if is_final else None)
         return _response(first or answer, is_replay=has_written or first is not None)
 
@@ -203,7 +203,8 @@ def _fingerprint(request: Request, body: bytes) -> str:
     if boundary := options.get(b"boundary"):
         body = body.replace(b"--" + boundary, b"--")
     query = sorted(request.query_params.multi_items(), key=lambda pair: pair[0])
-    return digest(request.scope["path"], [list(pair) for pair in query], hashlib.sha256(body).hexdigest())
+    path = request.scope["path"].rstrip("/")  # as the router's redirect has it
+    return digest(path, [list(pair) for pair in query], hashlib.sha256(body).hexdigest())
 
 
 def _is_refusal(answer: Answer) -> bool:

@@ -79,6 +79,13 @@ def test_a_form_is_the_same_whatever_its_boundary(api):
     assert (first.status_code, again.content) == (202, first.content)
 
 
+def test_a_redirect_leaves_the_key_free_for_where_it_leads(api):
+    post = {"json": batch_of("slashed"), "headers": new_key(), "follow_redirects": True}
+    first, again = (api.post("/v1/batches/", **post) for _ in range(2))
+    assert (first.status_code, is_replay(first), is_replay(again)) == (202, False, True)
+    assert batches_named(api, "slashed") == [again.json()["id"]]
+
+
 def test_a_key_belongs_to_one_request_of_one_caller(api):
     key = new_key()
     api.post("/v1/batches", json=batch_of("owned"), headers=key)
