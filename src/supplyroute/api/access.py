@@ -1,5 +1,6 @@
 """Who is calling, and what they may do. Every route under /v1 passes through here before its body is read."""
 
+import unicodedata
 from collections.abc import Awaitable, Callable
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from supplyroute.contracts.service.keys import Grant, Keys
 # These are posted, but store nothing.
 READING_POSTS = ("/validate", "/evaluate", "/export")
 LONGEST_USER = 200
+JOINERS = "\u200c\u200d"  # Persian and Indic names are spelt with them
 
 
 class Gate:
@@ -55,12 +57,17 @@ class Gate:
             user = sent.encode("latin-1").decode().strip()
         except UnicodeDecodeError:  # it really is Latin-1
             user = sent.strip()
-        if len(user) > LONGEST_USER or not user.isprintable():
+        if len(user) > LONGEST_USER or not all(map(_belongs_in_a_name, user)):
             raise self._bad_user(f"should be at most {LONGEST_USER} printable characters")
         return user or None
 
     def _bad_user(self, reason: str) -> ProblemError:
         return ProblemError(problem("user-invalid", 400, f"The header {self._user_header} {reason}."))
+
+
+def _belongs_in_a_name(char: str) -> bool:
+    """Python counts no space as printable but the plain one."""
+    return char.isprintable() or char in JOINERS or unicodedata.category(char) == "Zs"
 
 
 def access_check(gate: Gate) -> Callable[[Request], Awaitable[None]]:

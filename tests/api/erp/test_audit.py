@@ -51,9 +51,11 @@ def test_only_the_trusted_key_names_the_user(api):
     assert enacted_by("claimed", {"X-Forwarded-User": "director"}) == "erp"
     assert enacted_by("unnamed", bearer(PROXY)) == "sign-on"
     assert enacted_by("latin", signed_on("büro".encode("latin-1"))) == "büro"
+    for user in ("営業\u3000一課", "service\u00a0achats", "برنامه\u200cریزی"):
+        assert enacted_by("spelt " + user.encode().hex(), signed_on(user.encode())) == user
 
     twice = [*signed_on("director").items(), ("X-Forwarded-User", "clerk")]
-    for headers in (twice, signed_on("x" * 201), signed_on("a\tb")):
+    for headers in (twice, signed_on("x" * 201), signed_on("a\tb"), signed_on("a\u202eb".encode())):
         assert "X-Forwarded-User" in problem_in(api.get("/v1/jobs", headers=headers), 400)["detail"]
     from_elsewhere = signed_on("clerk") | {"Sec-Fetch-Site": "cross-site"}
     problem_in(api.post("/v1/ledger", json=trucks("forged"), headers=from_elsewhere), 403)
