@@ -61,6 +61,9 @@ def test_sentinels_get_their_own_password_and_the_same_tls():
         ("redis://one:1;redis://two:2", "cannot be read"),
         *((f"redis://:12{mark}s3cret@host", "ercent-encode") for mark in ("/", "?", "#", "%ff", "@a?")),
         ("unix:///socket?password=a&s3cret", "ercent-encode"),
+        *((f"unix:///socket{mark}password=s3cret", "in its path") for mark in ("&", ";", "%3F")),
+        ("redis+sentinel://one/main&sentinel_password=s3cret", "in its path"),
+        *((f"redis://host?password{mark}s3cret", "NAME=VALUE") for mark in (":", "%3D", " ")),
     ],
 )
 def test_a_fault_is_named_and_the_password_is_not(url, named):

@@ -114,6 +114,8 @@ def read_address(url: str) -> Address:
     path = parts["path"] or "/"
     if "@" in path and scheme != "unix":  # a password that a slash cut short
         raise _unreadable()
+    if "password=" in unquote(path).lower():  # a path is shown in logs
+        raise _refused("has a password in its path. Options begin after a ?.")
 
     hosts = _hosts(parts["hosts"], SENTINEL_PORT if scheme.endswith("sentinel") else REDIS_PORT)
     options = _options(parts["query"] or "", scheme)
@@ -171,6 +173,11 @@ def _options(query: str, scheme: str) -> dict[str, Any]:
     for pair in filter(None, query.split("&")):
         name, _, text = pair.partition("=")
         if name not in readers:
+            if not name.isidentifier():  # it may have run into its value
+                raise _refused(
+                    "has an option that is not NAME=VALUE, or else a password whose ? or & is not "
+                    "percent-encoded."
+                )
             may_be_secret = "@" in query or any(earlier.endswith("password") for earlier in options)
             if may_be_secret and name not in KNOWN_NAMES:
                 raise _refused(
