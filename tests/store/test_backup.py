@@ -157,8 +157,10 @@ def test_a_data_folder_is_restored_while_stopped_and_backed_up_while_running(tmp
     assert json.loads(gzip.decompress(taken).splitlines()[1]) == KEY
 
 
-def test_a_backup_replaces_no_file_unasked_and_makes_up_no_store(tmp_path):
+def test_a_backup_replaces_no_file_unasked_and_makes_up_no_store(tmp_path, store):
     (file := tmp_path / "backup.gz").write_text("yesterday's")
     assert "--force" in run("backup", file, "--data-dir", tmp_path).stderr
     assert "holds no store" in run("backup", file, "--force", "--data-dir", tmp_path).stderr
+    emptied = run("backup", file, "--force", env=environment(redis_url=store.url))
+    assert (emptied.returncode, "store is empty" in emptied.stderr) == (2, True)
     assert file.read_text() == "yesterday's"

@@ -71,6 +71,9 @@ class Backups:
     def write(self, file: BinaryIO) -> Copied:
         bulky = {family: dict.fromkeys(fields, True) for family, fields in BULKY_FIELDS.items()}
         now, records = self._connection.run("snapshot", bulky=bulky)
+        if not records:  # most likely another database, and its backup might replace a good one
+            detail = "The store is empty, so nothing was backed up. Check the server and the database number."
+            raise ProblemError(problem("backup-unusable", 422, detail))
         heading = Heading(supplyroute_backup=FORMAT, taken_at=datetime.fromtimestamp(now / 1000, UTC))
 
         count = 0
