@@ -9,7 +9,7 @@ from prometheus_client.registry import CollectorRegistry
 from supplyroute.api.access import Gate, access_check
 from supplyroute.api.daily.changing import Changing
 from supplyroute.api.daily.holding import Holding
-from supplyroute.api.errors import AnswerWhenCutOff, add_error_handlers
+from supplyroute.api.errors import AnswerWhenCutOff, add_error_handlers, refuse_misspelt_parameters
 from supplyroute.api.etags import ETags
 from supplyroute.api.idempotency import Idempotency
 from supplyroute.api.intake import Intake
@@ -79,8 +79,9 @@ def create_app(settings: Settings) -> FastAPI:
         what_if_routes(Changing(ledger, intake, submissions), WhatIfs(connection), batches, settings),
         audit_routes(Audit(connection)),
     )
+    checks = [Depends(access_check(gate)), Depends(refuse_misspelt_parameters)]
     for router in guarded:
-        app.include_router(router, dependencies=[Depends(access_check(gate))])
+        app.include_router(router, dependencies=checks)
     app.include_router(operation_routes(connection, registry))
     app.include_router(console_routes())
 

@@ -12,7 +12,14 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from supplyroute.contracts.base.problems import Problem, ProblemError, fault, invalid_input, problem
+from supplyroute.contracts.base.problems import (
+    Problem,
+    ProblemError,
+    fault,
+    invalid_input,
+    nearest_name,
+    problem,
+)
 from supplyroute.store.connection import Connection
 
 MEDIA_TYPE = "application/problem+json"
@@ -52,6 +59,20 @@ class AnswerWhenCutOff:
                 raise
             details = problem("service-stopping", 503, "This replica is stopping. Try again shortly.")
             await problem_response(details)(scope, receive, send)
+
+
+async def refuse_misspelt_parameters(request: Request) -> None:
+    """A DELETE's parameters limit what it removes, so one that was passed over would have it remove more."""
+    if request.method != "DELETE":
+        return
+    known = [parameter.alias for parameter in request.scope["route"].dependant.query_params]
+    faults = [
+        fault((name,), value, f"unknown parameter; did you mean {nearest!r}?")
+        for name, value in request.query_params.items()
+        if name not in known and (nearest := nearest_name(name, known))
+    ]
+    if faults:
+        raise invalid_input(faults)
 
 
 def store_unavailable(error: RedisError) -> Problem:

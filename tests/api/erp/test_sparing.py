@@ -39,6 +39,20 @@ def test_jobs_that_others_want_are_spared_until_no_one_does(api):
     problem_in(api.delete("/v1/batches/none?spare_shared=true"), 404)
 
 
+def test_a_misspelt_parameter_removes_nothing(api):
+    batch = api.submit_batch([quick("misspelt")])
+    path = f"/v1/batches/{batch['id']}"
+    for address, meant in (
+        (f"{path}?spare-shared=true", "spare_shared"),
+        (f"{path}?spareShared=true", "spare_shared"),
+        ("/v1/ledger/load?jobId=1", "job_id"),
+    ):
+        [fault] = problem_in(api.delete(address), 422)["errors"]
+        assert meant in fault["message"]
+    assert states(api.poll_batch(batch)) == ["queued"]
+    assert states(cancel(api, batch, trace="1")) == ["cancelled"]
+
+
 def test_a_step_of_another_job_is_spared(api, server):
     parent = api.submit_batch([quick("parent")])["items"][0]["job"]
     batch = api.submit_batch([quick("step")])
