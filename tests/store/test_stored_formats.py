@@ -22,6 +22,13 @@ WRITERS = {
 }
 
 
+def restored(store, path):
+    fixture = json.loads(path.read_text())
+    for key, (name, value) in fixture["keys"].items():
+        WRITERS[name](store.redis, key, value)
+    return fixture
+
+
 def holds(answer, old):
     """Later releases may add fields."""
     if isinstance(old, dict):
@@ -33,9 +40,7 @@ def holds(answer, old):
 
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
 def test_stored_records_open_and_their_work_goes_on(store, path):
-    fixture = json.loads(path.read_text())
-    for key, (name, value) in fixture["keys"].items():
-        WRITERS[name](store.redis, key, value)
+    fixture = restored(store, path)
     with store.client() as api:
         for route, old in fixture["answers"].items():
             assert holds(api.get(route).json(), old), route
@@ -49,9 +54,7 @@ def test_stored_records_open_and_their_work_goes_on(store, path):
 
 @pytest.mark.parametrize("path", ERP_FIXTURES, ids=lambda path: path.stem)
 def test_the_audit_trail_opens_and_requests_and_events_go_on(store, path, monkeypatch):
-    fixture = json.loads(path.read_text())
-    for key, (name, value) in fixture["keys"].items():
-        WRITERS[name](store.redis, key, value)
+    fixture = restored(store, path)
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with receiving() as receiver, store.client(**KEYS) as api:
@@ -71,9 +74,7 @@ def test_the_audit_trail_opens_and_requests_and_events_go_on(store, path, monkey
 
 @pytest.mark.parametrize("path", DAILY_FIXTURES, ids=lambda path: path.stem)
 def test_holds_and_what_ifs_open_and_a_queued_one_is_answered(store, path):
-    fixture = json.loads(path.read_text())
-    for key, (name, value) in fixture["keys"].items():
-        WRITERS[name](store.redis, key, value)
+    fixture = restored(store, path)
     with store.client() as api:
         for route, old in fixture["answers"].items():
             assert holds(api.get(route).json(), old), route
