@@ -15,9 +15,8 @@ from supplyroute.contracts.base.problems import InputWarning, Problem
 from supplyroute.contracts.daily.choice import MoveChoice
 from supplyroute.contracts.daily.enacting_many import ManyMoves
 from supplyroute.contracts.daily.holds import NewHold
-from supplyroute.contracts.joint.instance import GivenLoads
 from supplyroute.contracts.joint.ledger import LoadEnactment
-from supplyroute.contracts.kinds import POSTED_KINDS
+from supplyroute.contracts.kinds import POSTED_KINDS, SHOWN_KINDS
 from supplyroute.contracts.routing.ledger import Enactment, LedgerFile
 from supplyroute.contracts.service.reading_warnings import READING_WARNINGS
 from supplyroute.contracts.what_if.requests import Correction, NewWhatIf
@@ -100,9 +99,9 @@ def complete_schema(app: FastAPI, *, needs_key: bool) -> None:
 
 
 def _add_bodies(document: dict[str, Any]) -> None:
-    models: list[type[BaseModel]] = [Problem, BatchInput, Enactment, LoadEnactment, LedgerFile, GivenLoads]
+    models: list[type[BaseModel]] = [Problem, BatchInput, Enactment, LoadEnactment, LedgerFile]
     models += [MoveChoice, ManyMoves, NewHold, NewWhatIf, Correction]
-    models += [kind.input for kind in POSTED_KINDS]
+    models += [kind.input for kind in SHOWN_KINDS]
     _, bodies = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
     for kind in POSTED_KINDS:
         bodies["$defs"][kind.input.__name__]["properties"][READING_WARNINGS] = READING_WARNINGS_SCHEMA
