@@ -1,5 +1,7 @@
 """A what-if is answered beside the live plan, and a correction replaces it."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from tests.api.daily.mornings import enact, plan, read, rows_by_part, shipped, trucked
@@ -104,6 +106,22 @@ def test_a_corrected_figure_is_planned_as_if_it_had_been_posted(api):
     posted = trucked("counted")
     posted["sites"][0]["on_hand"] = 60
     assert api.post("/v1/routing/validate", json=posted).json()["input_hash"] == job["input_hash"]
+
+
+def test_corrections_that_are_made_at_once_are_all_kept(api):
+    plan(api, trucked("busy"))
+    figures = [(site, field) for site in "AB" for field in ("on_hand", "backlog")]
+
+    def set_to_seven(figure):
+        change = {"type": "figure", "site": figure[0], "field": figure[1], "value": 7}
+        return api.post("/v1/corrections", json={"parts": ["busy"], "changes": [change]}).raise_for_status()
+
+    with ThreadPoolExecutor(len(figures)) as pool:
+        list(pool.map(set_to_seven, figures))
+
+    [latest] = [job for job in read(api, "worklist")["jobs"] if job["label"] == "busy"]
+    sites = read(api, f"jobs/{latest['id']}/input")["sites"]
+    assert [(site["on_hand"], site["backlog"]) for site in sites] == [(7, 7), (7, 7)]
 
 
 def test_a_vessel_is_corrected_for_every_part_and_an_entry_can_still_be_taken_back(api):

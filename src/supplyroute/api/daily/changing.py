@@ -33,6 +33,7 @@ from supplyroute.contracts.what_if.requests import (
 )
 from supplyroute.store.audit import record_text
 from supplyroute.store.batches import Batches
+from supplyroute.store.daily.turns import turn_at_live_data
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.ledger import Ledger
 from supplyroute.store.posts import Posts
@@ -75,6 +76,10 @@ class Changing:
 
     def correct(self, request: Correction, actor: Actor) -> Corrected:
         """The changes are made to the data as it was posted, and the ledger then goes on top as ever."""
+        with turn_at_live_data(self._ledger.connection):
+            return self._correct(request, actor)
+
+    def _correct(self, request: Correction, actor: Actor) -> Corrected:
         lives = {live.summary.id: live for live in live_jobs(self._ledger.connection, request.parts)}
         data = {job_id: live.kind.input.model_validate(live.document) for job_id, live in lives.items()}
         corrections = [

@@ -26,6 +26,7 @@ from supplyroute.contracts.warehouse.allocation import AllocationInstance
 from supplyroute.store.connection import Connection
 from supplyroute.store.daily.holds import Holds
 from supplyroute.store.daily.inputs import PartInputs
+from supplyroute.store.daily.turns import turn_at_live_data
 from supplyroute.store.jobs import Jobs
 from supplyroute.store.posts import Posts
 from supplyroute.store.submissions import Submissions
@@ -72,11 +73,12 @@ class Holding:
         if not (is_wanted and hold.kind == "bar"):
             return HoldChange(hold=hold)
         try:
-            [live] = live_jobs(self._connection, [hold.part])
-            read = self._intake.draft(
-                live.kind, Draft(live.document, [], warnings=live.summary.reading_warnings)
-            )
-            job_id = self._submissions.submit(live.kind, read, use_cache=True)
+            with turn_at_live_data(self._connection):
+                [live] = live_jobs(self._connection, [hold.part])
+                draft = Draft(live.document, [], warnings=live.summary.reading_warnings)
+                job_id = self._submissions.submit(
+                    live.kind, self._intake.draft(live.kind, draft), use_cache=True
+                )
         except ProblemError as error:
             reasons = [error.problem.detail, *(each.in_words for each in error.problem.errors[:1])]
             message = f"The part was not planned again. {' '.join(reasons)}"
