@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { amount, count, day, prose } from "../format.js";
-import { badge, card, table, usePage } from "../widgets/basics.js";
+import { badge, card, loading, problemBox, table, usePage } from "../widgets/basics.js";
 import { changeBadge } from "./controls.js";
 
 const FIRST_PAGE = 5;
@@ -14,7 +14,13 @@ const STATES = { new: ["New part", "busy"], missing: ["Not posted today", "warn"
 export const changedMoves = (changes) =>
   new Map((changes?.parts ?? []).flatMap((part) => part.moves.map((move) => [move.id, move])));
 
-export function Changes({ changes: { since, counts, causes, parts } }) {
+export function changesCard({ changes, changesError, isComparing }) {
+  if (changesError) return problemBox(changesError, " What has changed since yesterday is not shown.");
+  if (!changes) return isComparing && h("div.card", loading("Comparing with yesterday…"));
+  return changes.since && h(Changes, { changes });
+}
+
+function Changes({ changes: { since, counts, causes, parts } }) {
   const [page, more] = usePage(parts, PAGE, "part", FIRST_PAGE);
   const tally = [
     `Moves: ${amount(counts.new)} new, ${amount(counts.changed)} changed, ${amount(counts.gone)} gone and ${amount(counts.unchanged)} as they were.`,

@@ -6,6 +6,8 @@ import { amount, count, sum } from "../format.js";
 import { shortcut } from "../keys.js";
 import { action, dialog, field, toast } from "../widgets/basics.js";
 
+const MAX_AT_ONCE = 1000;
+
 /** The keys of the chosen steps. They outlast a visit to a part. */
 const chosenKeys = new Set();
 
@@ -75,12 +77,14 @@ export function choiceTools({ offered, chosen, chooseMany }, exportPath, refresh
 async function enactAll(steps, refresh) {
   const rows = steps.flatMap((step) => step.toMake);
   const title = count(rows.length, "move");
+  const lots = lotsOf(steps);
+  const whole =
+    lots.length > 1
+      ? `They are entered in ${lots.length} lots. If one is refused, the earlier ones stay entered.`
+      : "All are entered in the ledger, or none.";
   const clashing = steps.filter(clashes).length;
   const body = [
-    h(
-      "p",
-      `Their transport costs ${amount(sum(rows, (row) => row.advice.cost))}. All are entered in the ledger, or none.`,
-    ),
+    h("p", `Their transport costs ${amount(sum(rows, (row) => row.advice.cost))}. ${whole}`),
     clashing > 0 &&
       h("p.broken", `Of these, ${amount(clashing)} cannot be carried out as well as other parts' plans.`),
     field(
@@ -92,18 +96,37 @@ async function enactAll(steps, refresh) {
   const answer = await dialog(`Enact ${title}`, body, "Enact");
   if (!answer) return;
 
-  const request = {
-    moves: rows.map((row) => ({ job_id: row.job_id, plan_id: row.plan_id, id: row.advice.id })),
+  const terms = {
     booking_reference: answer.reference.trim() || undefined,
     note: answer.note.trim() || undefined,
   };
+  const said = [];
   try {
-    const { warnings = [] } = await post("worklist/enact", request);
-    toast([`Enacted: ${title}.`, ...warnings.map((warning) => warning.message)].join(" "));
-  } catch (error) {
-    throw error.problem ? withMovesNamed(error.problem, rows) : error;
+    for (const lot of lots) said.push(...(await enactLot(lot, terms)));
+    toast([`Enacted: ${title}.`, ...said].join(" "));
   } finally {
     await refresh();
+  }
+}
+
+/** The steps' rows, in as few requests as the service takes. A swap stays whole. */
+function lotsOf(steps) {
+  const lots = [[]];
+  for (const { toMake } of steps) {
+    if (lots.at(-1).length + toMake.length > MAX_AT_ONCE) lots.push([]);
+    lots.at(-1).push(...toMake);
+  }
+  return lots;
+}
+
+/** Gives the service's warnings. */
+async function enactLot(rows, terms) {
+  const moves = rows.map((row) => ({ job_id: row.job_id, plan_id: row.plan_id, id: row.advice.id }));
+  try {
+    const { warnings = [] } = await post("worklist/enact", { moves, ...terms });
+    return warnings.map((warning) => warning.message);
+  } catch (error) {
+    throw error.problem ? withMovesNamed(error.problem, rows) : error;
   }
 }
 

@@ -12,7 +12,7 @@ const PAGE = 100;
 const HEADINGS = ["(Choose)", "Act by", "Part", "Runs out", "Move", "#Cost", "(Enact)"];
 
 /** `hidden` is how many decisions the filters leave out. */
-export function Decisions({ steps, hidden, jobs, today, tools, choice, refresh }) {
+export function Decisions({ steps, hidden, jobs, today, tools, choice, feed }) {
   const [page, more] = usePage(steps, PAGE, "decision");
   const headlines = new Map(jobs.map((job) => [job.id, job.headline]));
 
@@ -43,8 +43,8 @@ export function Decisions({ steps, hidden, jobs, today, tools, choice, refresh }
         h(
           "div.tools",
           step.status === "enacted" && badge("Enacted", "good"),
-          holdButtons(step, today, refresh),
-          ledgerButton(step, refresh),
+          holdButtons(step, today, feed),
+          ledgerButton(step, feed),
         ),
       ),
     );
@@ -61,9 +61,10 @@ export function Decisions({ steps, hidden, jobs, today, tools, choice, refresh }
 }
 
 /** A swap is barred on its part's page, a move at a time. */
-function holdButtons({ status, swap, first, toMake }, today, refresh) {
+function holdButtons({ status, swap, first, toMake }, today, feed) {
   if (status !== "open" || first.advice.type === "shipment") return null;
-  const button = (key, text, work) => action("button.small", shortcut(key), text, () => work().then(refresh));
+  const button = (key, text, work) =>
+    action("button.small", shortcut(key), text, () => work().then(feed.refresh));
   return [
     button("s", "Snooze", () =>
       snooze(

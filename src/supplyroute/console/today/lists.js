@@ -21,7 +21,7 @@ const SHOWS = {
 };
 
 /** `decisions` and `loads` are steps. `partControls` are passed on to the list of parts. */
-export function Lists({ data, jobs, decisions, loads, exportPath, refresh, partControls }) {
+export function Lists({ data, jobs, decisions, loads, exportPath, feed, partControls }) {
   const [filters, change] = useMoveFilters("7");
   const [, isShown] = Object.hasOwn(SHOWS, filters.show) ? SHOWS[filters.show] : SHOWS[""];
   const fitting = (row) => !(row.days_left > Number(filters.due)) && fits(filters, row.move, row.words);
@@ -38,7 +38,7 @@ export function Lists({ data, jobs, decisions, loads, exportPath, refresh, partC
 
   const moves = [...loads, ...decisions].flatMap((step) => step.rows.map((row) => row.move));
   const shows = Object.entries(SHOWS).map(([value, [text]]) => [value, text]);
-  const common = { jobs, choice, refresh, today: data.as_of, tools: exportAllButtons(exportPath) };
+  const common = { jobs, choice, feed, today: data.as_of, tools: exportAllButtons(exportPath) };
   const hasLoads = jobs.some((job) => isJoint(job) && partsOf(job, data).length > 0);
   return h(
     "div.stack",
@@ -46,7 +46,7 @@ export function Lists({ data, jobs, decisions, loads, exportPath, refresh, partC
       "section.card.toolbar",
       { "aria-label": "Filter and choose" },
       filterBar(filters, change, moves, shows),
-      choiceTools(choice, exportPath, refresh),
+      choiceTools(choice, exportPath, feed.refresh),
     ),
     h(Parts, { data, jobs, filters, ...partControls }),
     hasLoads && loadCard({ ...common, ...foundLoads }),

@@ -7,7 +7,7 @@ import { LoadsByDay, loadItem, swapItem } from "../widgets/loads.js";
 import { conflictLines } from "../widgets/standing.js";
 import { changeBadge, ledgerButton } from "./controls.js";
 
-export function loadCard({ steps, hidden, today, tools, choice, refresh }) {
+export function loadCard({ steps, hidden, today, tools, choice, feed }) {
   const item = (row, options) =>
     loadItem(row.move, {
       jobId: row.job_id,
@@ -21,7 +21,7 @@ export function loadCard({ steps, hidden, today, tools, choice, refresh }) {
     });
 
   function draw(step) {
-    const button = ledgerButton(step, refresh);
+    const button = ledgerButton(step, feed);
     if (!step.swap) return item(step.first, { tick: choice.tick(step), tools: button });
     const items = step.rows.map((row) => item(row, { isInSwap: true }));
     return swapItem(step.swap, items, button, choice.tick(step));

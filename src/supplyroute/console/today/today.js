@@ -1,6 +1,6 @@
 // Every part by money at risk, and the decisions that are due.
 
-import { get, poll, remove } from "../api.js";
+import { poll, remove } from "../api.js";
 import { h } from "../dom.js";
 import { amount, count, fullDay, moment, sum } from "../format.js";
 import { DEFAULT_KIND, hasWorklist, KINDS, todayAddress, todayKinds } from "../kinds.js";
@@ -10,7 +10,8 @@ import { card, dialog, empty, figure, segments, toast } from "../widgets/basics.
 import { conflictList, isConflict, isOpen } from "../widgets/standing.js";
 import { uploadButtons } from "../widgets/upload.js";
 import { batchNotices } from "./batch.js";
-import { Changes, changedMoves } from "./changes.js";
+import { changedMoves, changesCard } from "./changes.js";
+import { Feed, jobsOf } from "./feed.js";
 import { Lists } from "./lists.js";
 import { isJoint, partsOf, thingsToDo } from "./parts.js";
 import { decisionSteps, loadSteps } from "./steps.js";
@@ -23,12 +24,11 @@ const PAUSE_PER_FETCH = 3; // so that watching a long list leaves the service ti
 export async function showToday({ show, signal }, { kind, batchId }) {
   const source = batchId ? `batches/${encodeURIComponent(batchId)}` : "worklist";
   const query = batchId ? "provisional=true" : `kind=${kind}&provisional=true`;
-  let latestAsked = 0;
-  let latestDrawn = 0;
-  let changes = null;
-  let changesOf = null; // the plans that they were read for
+  const feed = new Feed(`${source}?${query}`, batchId ? null : `worklist/changes?${query}`, signal, draw);
+  const { refresh } = feed;
 
-  function draw(data) {
+  function draw() {
+    const { data } = feed;
     const jobs = jobsOf(data);
     if (!batchId && !jobs.length) return show(nothingYet(kind));
 
@@ -44,7 +44,7 @@ export async function showToday({ show, signal }, { kind, batchId }) {
       provisionalNotice(data),
       conflictList(data.warnings.filter(isConflict)),
       totals(jobs, data),
-      changes?.since && h(Changes, { changes }),
+      changesCard(feed),
       holdList(
         data.parts.flatMap((part) => part.holds),
         refresh,
@@ -54,14 +54,14 @@ export async function showToday({ show, signal }, { kind, batchId }) {
   }
 
   function lists(jobs, data) {
-    const moves = changedMoves(changes);
+    const moves = changedMoves(feed.changes);
     return h(Lists, {
       data,
       jobs,
       decisions: decisionSteps(data, moves),
       loads: loadSteps(data, moves),
       exportPath: `${source}/export?${query}`,
-      refresh,
+      feed,
       partControls: batchId ? {} : { tools: kindSwitch(kind), takeOff },
     });
   }
@@ -74,45 +74,17 @@ export async function showToday({ show, signal }, { kind, batchId }) {
     toast(`Taken off Today: ${label}`);
   }
 
-  /** They are read again only for other plans, so that the marks stay put while the analyst works. */
-  async function readChanges() {
-    if (!batchId) changes = await get(`worklist/changes?${query}`, signal);
-  }
-
-  async function refresh() {
-    latestAsked += 1;
-    const turn = latestAsked;
+  await poll(signal, async () => {
     const began = performance.now();
-    const [data] = await Promise.all([get(`${source}?${query}`, signal), turn === 1 && readChanges()]);
-    const plans = jobsOf(data)
-      .map((job) => job.id + job.headline?.plan_id)
-      .join();
-    if (turn > 1 && plans !== changesOf) await readChanges();
-    changesOf = plans;
-
-    // An answer from before an Enact may come after the one from after it.
-    if (turn > latestDrawn) {
-      latestDrawn = turn;
-      draw(data);
-    }
-    return Math.max(pauseFor(jobsOf(data)), PAUSE_PER_FETCH * (performance.now() - began));
-  }
-  await poll(signal, refresh);
+    await refresh();
+    return Math.max(pauseFor(jobsOf(feed.data)), PAUSE_PER_FETCH * (performance.now() - began));
+  });
 }
 
 function pauseFor(jobs) {
   const unfinished = jobs.filter((job) => !job.finished_at);
   if (!unfinished.length) return IDLE_MS;
   return unfinished.every((job) => job.provisional) ? PROVING_MS : BUSY_MS;
-}
-
-/** A worklist has its jobs. A batch has items, of which some were refused and some share a job. */
-function jobsOf(data) {
-  if (data.jobs) return data.jobs;
-
-  const jobs = data.items.map((item) => item.job).filter(Boolean);
-  const byId = new Map(jobs.map((job) => [job.id, job]));
-  return [...byId.values()];
 }
 
 const templateKind = (kind) => (KINDS[kind].hasTemplate ? kind : DEFAULT_KIND);
