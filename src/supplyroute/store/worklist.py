@@ -1,6 +1,6 @@
 """Reads what it takes to say where plans stand: their decisions, their footprints and the ledger."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -84,8 +84,7 @@ class Worklists:
     def _among_others(self, job: JobSummary, own: list[ListedJob], posts: Posts) -> JobWorklist:
         """The other parts' plans may conflict with this one."""
         wanted = [_applied(each.part, each.footprint) for each in own if each.footprint]
-        may_clash = any(not each.shipments for each in wanted)
-        others = self.latest_plans(posts, besides={each.part for each in own}) if may_clash else []
+        others = self.plans_of(self._rivals(own, posts), posts)
         together = standing_of([*others, *own], posts.newest_day())
 
         parts = [standing for standing in together.parts if standing.job_id == job.id]
@@ -103,10 +102,22 @@ class Worklists:
             ledger=list(moves.values()),
         )
 
-    def latest_plans(self, posts: Posts, besides: Collection[str] = ()) -> list[ListedJob]:
-        return self.plans_of(
-            {part: post for part, post in posts.latest().items() if part not in besides}, posts
-        )
+    def _rivals(self, own: list[ListedJob], posts: Posts) -> dict[str, Post]:
+        """The other parts that share a container or a milk run with these, or that may."""
+        shareable = {thing for each in own if each.footprint for thing in each.footprint.shareable()}
+        own_parts = {each.part for each in own}
+        others = {part: post for part, post in posts.latest().items() if shareable and part not in own_parts}
+
+        alone = {part: job_key(post.job_id) for part, post in others.items() if not post.is_joint}
+        for part, [stored] in zip(
+            alone, self._connection.read_many(alone.values(), ["footprint"]), strict=True
+        ):
+            if stored and shareable.isdisjoint(Footprint.model_validate_json(stored).shareable()):
+                del others[part]
+        return others
+
+    def latest_plans(self, posts: Posts) -> list[ListedJob]:
+        return self.plans_of(posts.latest(), posts)
 
     def plans_of(self, latest: Mapping[str, Post], posts: Posts) -> list[ListedJob]:
         """In order of part. One whose post is a joint job has its share of that."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from supplyroute.contracts.base.fields import Output, Weekday
 from supplyroute.contracts.base.validation import JobInput
+from supplyroute.contracts.planning.container_numbers import container_key
 from supplyroute.contracts.routing.instance import RoutingInstance
 from supplyroute.contracts.routing.ledger import EnactedMove
 from supplyroute.contracts.routing.reviews import GivenPlan
@@ -42,6 +43,12 @@ class Footprint(Output):
     runs: list[Run]
     units_per_pallet: int | None
     is_allocation: bool = False
+
+    def shareable(self) -> set[str | tuple[str, str]]:
+        """What another part's plan can clash over: its containers by key, and its milk runs by leg."""
+        legs = [(run.origin, run.to) for run in self.runs]
+        legs += [(move.origin, move.to) for move in self.enacted if move.origin and move.type == "milk_run"]
+        return {*(container_key(box.number) for box in self.boxes), *legs}
 
     def voyages(self) -> list[Voyage]:
         """With the containers that the ledger has taken out of `boxes`."""
