@@ -72,6 +72,16 @@ def test_the_first_enact_is_two_keys_away_unless_keys_are_off(page, api):
     expect(page.get_by_text("2 listed")).to_be_visible()
 
 
+def test_the_keys_go_on_from_a_row_that_was_snoozed(page, api):
+    post(page, api, *map(quick, ("one", "three", "two")))
+    expect(decisions(page)).to_have_count(3)
+    press(page, "j", "j", "s")
+    button(page.get_by_role("dialog"), "Snooze").click()
+    expect(decisions(page)).to_have_count(2)
+    press(page, "j")
+    expect(row(page, "Decisions", "two")).to_be_focused()
+
+
 def test_the_moves_due_are_enacted_at_once_and_only_they_go_to_the_carrier(page, api):
     post(
         page, api, quick("one"), quick("two"), trucked("later"), sharing_a_run("run"), sharing_a_run("rival")

@@ -23,6 +23,9 @@ const HELP = [
   ["?", "Show this list"],
 ];
 
+/** The row that last had the focus, and where it stood. */
+let last = null;
+
 export const shortcut = (key) => ({ "aria-keyshortcuts": key });
 export const rowKeys = (key) => ({ key, "data-row": key, tabindex: -1 });
 
@@ -34,6 +37,11 @@ export function showKeys() {
 }
 
 export function acceptKeys() {
+  addEventListener("focusin", () => {
+    const row = focusedRow();
+    if (row) last = { row, list: row.parentElement, place: allRows().indexOf(row) };
+  });
+
   addEventListener("keydown", (event) => {
     const { key, target } = event;
     const hasModifier = event.ctrlKey || event.metaKey || event.altKey;
@@ -50,11 +58,17 @@ export function acceptKeys() {
   });
 }
 
+const allRows = () => [...document.querySelectorAll("[data-row]")];
 const focusedRow = () => document.activeElement.closest("[data-row]");
 
+/** From a row that has left the list, as a snoozed one does, it goes on to the row that took its place. */
 function step(by) {
-  const rows = [...document.querySelectorAll("[data-row]")];
-  const next = focusedRow() ? rows[rows.indexOf(focusedRow()) + by] : rows[0];
+  const rows = allRows();
+  let place = 0;
+  if (focusedRow()) place = rows.indexOf(focusedRow()) + by;
+  else if (last && !last.row.isConnected && last.list.isConnected) place = last.place + Math.min(by, 0);
+
+  const next = rows[focusedRow() ? place : Math.max(Math.min(place, rows.length - 1), 0)];
   next?.focus({ preventScroll: true });
   next?.scrollIntoView({ block: "nearest" });
 }
