@@ -29,6 +29,7 @@ OPTIONS = {"time_limit_seconds": 0.03}
 REPEATS = 3
 SLIP_DAYS = 4
 PATIENCE_MS = 300_000
+SETTLED = "main:has(h1):not(:has(.loading))"
 # Resolves once the frame after the next has begun, and so once what the page now holds is on the screen.
 PAINTED = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
@@ -88,11 +89,13 @@ def use_today(page: Page, part: str) -> Figures:
     only_that_part = f"{decisions}:not(:has(tr:nth-child(100)))"
 
     figures = {"Open Today (s)": seconds(page, lambda: page.goto("/"), decisions)}
+    figures["Then its changes (s)"] = seconds(page, lambda: None, SETTLED)
     figures["Find a part (s)"] = seconds(page, lambda: find.fill(part), only_that_part)
     enact = page.locator(f"{decisions} button:text-is('Enact')").first
     figures["Enact a move (s)"] = seconds(page, enact.click, f"{decisions} .badge.good")
     figures["Open its part (s)"] = seconds(page, page.locator(f"{decisions} a").first.click, ".grid")
     figures["Go back to Today (s)"] = seconds(page, page.go_back, decisions)
+    page.locator(SETTLED).wait_for()
     page.goto("about:blank")
     return figures
 
@@ -100,7 +103,7 @@ def use_today(page: Page, part: str) -> Figures:
 def finish_the_morning(page: Page) -> Figures:
     """Enacts all that is due, and gets the carrier's sheet."""
     page.goto("/")
-    page.get_by_role("region", name="Decisions").wait_for()
+    page.locator(SETTLED).wait_for()
     page.keyboard.press("d")
     page.locator("button:text-is('Enact the chosen'):enabled").wait_for()
     page.keyboard.press("Shift+E")
@@ -128,9 +131,12 @@ def measure(python: Path, mornings: list[list[Json]]) -> tuple[Figures, Figures]
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(base_url=str(client.base_url), viewport={"width": 1366, "height": 768})
         page.set_default_timeout(PATIENCE_MS)
+        first_look = seconds(page, lambda: page.goto("/"), SETTLED)
+        page.goto("about:blank")
         runs = [use_today(page, part) for part in due[-REPEATS:]]
         medians = {name: statistics.median(run[name] for run in runs) for name in runs[0]}
-        return {"Decisions": len(rows)} | medians, finish_the_morning(page) if len(mornings) > 1 else {}
+        figures = {"Decisions": len(rows), "The first look of the morning, with its changes (s)": first_look}
+        return figures | medians, finish_the_morning(page) if len(mornings) > 1 else {}
 
 
 def main() -> None:
