@@ -26,6 +26,7 @@ from benchmarks.worldwide import Json, day
 
 # The page is measured and not the plans, so each gets only a moment's search.
 OPTIONS = {"time_limit_seconds": 0.03}
+BASELINE_OPTIONS = {"time_limit_seconds": 0.1}  # it takes longer to find as many moves
 REPEATS = 3
 SLIP_DAYS = 4
 PATIENCE_MS = 300_000
@@ -36,7 +37,7 @@ PAINTED = "() => new Promise((done) => requestAnimationFrame(() => requestAnimat
 
 def first_morning(seed: int) -> Json:
     """Each part has a map of its own, so it shares no container and no milk run with another."""
-    part = routing(seed) | {"options": OPTIONS, "milk_runs": []}
+    part = routing(seed) | {"milk_runs": []}
     for box in part["containers"]:
         box |= {
             "id": f"{seed}/{box['id']}",
@@ -66,11 +67,17 @@ def second_morning(yesterday: Json) -> Json:
     return part
 
 
-def plan(client: httpx.Client, parts: list[Json]) -> None:
-    batch = client.post("/v1/batches", json={"instances": parts}).raise_for_status().json()
-    counts = client.get(f"/v1/batches/{batch['id']}", params={"wait": 3600}).json()["counts"]
-    if counts["succeeded"] != len(parts):
-        raise RuntimeError(counts)
+def plan(client: httpx.Client, parts: list[Json], brief: Json) -> None:
+    """A part whose moment is over before its search has begun fails, and is given longer."""
+    for options in (brief, {"work_limit": 1}):
+        instances = [part | {"options": options} for part in parts]
+        batch = client.post("/v1/batches", json={"instances": instances}).raise_for_status().json()
+        items = client.get(f"/v1/batches/{batch['id']}", params={"wait": 3600}).json()["items"]
+        errors = [item["error"] or item["job"]["error"] for item in items]
+        parts = [part for part, error in zip(parts, errors, strict=True) if error]
+        if not parts:
+            return
+    raise RuntimeError(next(filter(None, errors)))
 
 
 def seconds(page: Page, act: Callable[[], object], until: str) -> float:
@@ -120,11 +127,11 @@ def finish_the_morning(page: Page) -> Figures:
     return figures | {"Get their carrier's sheet (s)": time.monotonic() - began}
 
 
-def measure(python: Path, mornings: list[list[Json]]) -> tuple[Figures, Figures]:
+def measure(python: Path, mornings: list[list[Json]], options: Json) -> tuple[Figures, Figures]:
     """With the figures of enacting many at once, if that release can."""
     with service(WORKERS, python) as client, sync_playwright() as playwright:
         for parts in mornings:
-            plan(client, parts)
+            plan(client, parts, options)
         rows = client.get("/v1/worklist").json()["worklist"]
         due = list(dict.fromkeys(row["part"] for row in rows if not row["decision"]["days_to_act"]))
 
@@ -155,8 +162,8 @@ def main() -> None:
             for box in (box for part in unnamed for box in part["containers"]):
                 del box["vessel"]
             python = builds.enter_context(python_of(given.baseline, given.keep))
-            columns[given.baseline], _ = measure(python, [unnamed])
-        columns["Now"], at_once = measure(Path(sys.executable), [yesterday, today])
+            columns[given.baseline], _ = measure(python, [unnamed], BASELINE_OPTIONS)
+        columns["Now"], at_once = measure(Path(sys.executable), [yesterday, today], OPTIONS)
     print_table("today", columns)
     print_table("at once", {"Now": at_once})
 
