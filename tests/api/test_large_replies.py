@@ -1,20 +1,12 @@
 """Pages, compression and ETags."""
 
-from contextlib import closing
-
 import pytest
 
 from tests.api.joint.families import on_truck, plan
 from tests.instances import quick, sharing_a_box
-from tests.processes import SERVER, Server, problem_in
+from tests.processes import problem_in
 
 LISTS = ("items", "jobs", "worklist", "parts", "loads", "warnings")
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with closing(Server(SERVER, tmp_path_factory.mktemp("store"))) as running:
-        yield running
 
 
 @pytest.fixture(scope="module")

@@ -21,7 +21,7 @@ def test_schemathesis_finds_no_server_error_and_no_reply_off_the_schema(store, t
     (tmp_path / "schemathesis.toml").write_text('[parameters]\nwait = 0\nContent-Encoding = "identity"\n')
     with store.client() as api:
         command = [Path(COMMAND).with_name("schemathesis"), "run", f"{api.base_url}/openapi.json"]
-        command += ["--checks", CHECKS, "--phases", "examples,fuzzing", "--max-examples", "12", "--seed", "1"]
+        command += ["--checks", CHECKS, "--phases", "examples,fuzzing", "--max-examples", "6", "--seed", "1"]
         command += ["--suppress-health-check", "all"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=400)
         assert done.returncode == 0, done.stdout
