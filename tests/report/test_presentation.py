@@ -27,11 +27,13 @@ SMALL = {
     "prioritization": two_parts(),
     "backtest": two_sites() | {"rule": ONE_RULE, "shortage_costs": [1]},
 }
+SEARCHED = ("routing", "allocation", "joint-routing", "beat-plan")
 
 
 @pytest.mark.parametrize("kind", [kind.name for kind in POSTED_KINDS])
 def test_every_kind(kind, tmp_path):
-    result = supplyroute.solve(SMALL.get(kind) or supplyroute.example(kind), time_limit_seconds=1)
+    document = SMALL.get(kind) or supplyroute.example(kind)
+    result = supplyroute.solve(document, **({"work_limit": 1} if kind in SEARCHED else {}))
 
     assert len(str(result).splitlines()) > 3
     assert "<table>" in result._repr_html_()
