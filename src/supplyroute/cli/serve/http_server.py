@@ -12,7 +12,7 @@ from supplyroute.cli.serve.listener import listen, url_of
 from supplyroute.contracts.service.settings import Settings
 
 SHUTDOWN_SECONDS = 4  # `serve` kills its children after five
-YOUNG_OBJECTS = 50_000  # more than a usual request makes, so that most are freed before any collection
+YOUNG_OBJECTS = 500_000  # as many as a large request makes, so that most are freed before any collection
 
 
 class _Server(uvicorn.Server):
