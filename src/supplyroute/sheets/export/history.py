@@ -25,8 +25,8 @@ def forecast_fit_pages(results: Sequence[Row]) -> list[Page]:
         for band in each.get("bands", ())
     ]
     return [
-        page_of("fits", sites),
-        page_of("horizons", horizons),
+        page_of("fits", sites, at_right=("tested_",)),
+        page_of("horizons", horizons, at_right=("tested_",)),
         *pages_if_any("bands", bands),
         notes_page(results),
     ]

@@ -93,12 +93,14 @@ def page_of(
     order: Sequence[str] = (),
     dates: Collection[str] = DATES,
     always_shown: Collection[str] = ALWAYS_SHOWN,
+    at_right: tuple[str, ...] = (),
 ) -> Page:
+    """Columns whose names start as in `at_right` follow the others, which formulas may find by position."""
     given = {key: None for row in rows for key, value in row.items() if value is not None}
     keys = [key for key in order if key in given or key in always_shown] or [
         key for key in dict.fromkeys(key for row in rows for key in row) if key in given
     ]
-    keys.sort(key=lambda key: key == "warnings")  # last, whichever row has the first
+    keys.sort(key=lambda key: (key == "warnings", key.startswith(at_right)))  # whichever row has them first
     cells = [
         [date.fromisoformat(row[key]) if key in dates and row.get(key) else row.get(key) for key in keys]
         for row in rows

@@ -6,6 +6,8 @@ from typing import Any
 from supplyroute.sheets.export.pages import Row, flat, notes_page, page_of, pages_if_any, with_warnings
 from supplyroute.sheets.formats.saving import Page
 
+FROM_TESTS = ("recommended_reorder_point", "tested_", "mean_tested_", "held_back_")
+
 
 def stock_target_pages(results: Sequence[Row]) -> list[Page]:
     suppliers = [
@@ -14,6 +16,7 @@ def stock_target_pages(results: Sequence[Row]) -> list[Page]:
     targets = [
         row for each in results for row in with_warnings(each, [{"part": each["part"]} | _policy(each)])
     ]
+    days = [names | flat(day) | day["breakdown"] for names, own in suppliers for day in own["days"]]
     tests = [
         names | {"days": test["days"], "is_asked_for": each is test} | flat(each)
         for names, own in suppliers
@@ -21,11 +24,9 @@ def stock_target_pages(results: Sequence[Row]) -> list[Page]:
         for each in (test, *test["curve"])
     ]
     return [
-        page_of("targets", targets),
-        page_of("suppliers", [names | _policy(own) for names, own in suppliers]),
-        page_of(
-            "days", [names | flat(day) | day["breakdown"] for names, own in suppliers for day in own["days"]]
-        ),
+        page_of("targets", targets, at_right=FROM_TESTS),
+        page_of("suppliers", [names | _policy(own) for names, own in suppliers], at_right=FROM_TESTS),
+        page_of("days", days, at_right=FROM_TESTS),
         page_of("orders", [names | order for names, own in suppliers for order in own["orders"]]),
         page_of(
             "scenarios", [{"part": each["part"]} | saving for each in results for saving in each["scenarios"]]
@@ -36,7 +37,7 @@ def stock_target_pages(results: Sequence[Row]) -> list[Page]:
 
 
 def _policy(policy: Row) -> dict[str, Any]:
-    """It leads with the reorder point to use: the tested one, if there is a history."""
+    """The reorder point to use is the tested one, if there is a history."""
     tested = policy.get("tested") or {}
     test = policy.get("held_back") or {}
     row = {"recommended_reorder_point": (tested or policy)["reorder_point"]}
