@@ -31,7 +31,8 @@ def history(supplier=None, **columns):
 
 def codes(result):
     """Most of these histories are too short to test, which `test_tested_levels` is about."""
-    return [warning["code"] for warning in result["warnings"] if warning["code"] != "too_short_to_test"]
+    untested = ("too_short_to_test", "level_not_tested")
+    return [warning["code"] for warning in result["warnings"] if warning["code"] not in untested]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks import hub_service as hub
+from supplyroute.contracts.kinds import STOCK_TARGET
 from supplyroute.solver.quantiles import Figures, correlation_span, predictive_quantiles
+from tests.instances import day, solve
 
 
 def codes(result):
@@ -69,6 +71,17 @@ def test_a_history_too_short_to_tell_says_so(days, is_tested):
     assert "too_short_to_test" in codes(result)
     assert bool(result["held_back"]) == is_tested
     assert result["tested"]["reorder_point"] > 500
+
+
+def test_the_formula_does_not_pass_for_a_tested_level():
+    rows = [
+        {"date": day(at), "supplier": "A", "forecast": 100} | ({"pulls": 90 + at % 4 * 7} if at % 6 else {})
+        for at in range(90)
+    ]
+    document = {"part": {"id": "P"}, "service_level": 0.9, "history": rows} | hub.TERMS
+    result = solve(document, kind=STOCK_TARGET)
+    assert result["tested"]["reorder_point"] == result["reorder_point"]
+    assert "level_not_tested" in codes(result)
 
 
 def test_a_quantile_of_a_small_sample_is_passed_as_often_as_it_says():

@@ -22,7 +22,7 @@ from supplyroute.solver.stock_targets.forecast_error import ForecastErrors, is_m
 from supplyroute.solver.stock_targets.history import SupplierHistory, history_warning
 from supplyroute.solver.stock_targets.policy import NO_DEMAND, Target, policy_fields, target_of, tested_levels
 from supplyroute.solver.stock_targets.terms import Terms
-from supplyroute.solver.stock_targets.tested import Replay, held_back_warnings
+from supplyroute.solver.stock_targets.tested import Replay, Rule, held_back_warnings
 
 ENOUGH_BUCKETS = 8  # lead times of history, for a fair measure of the error
 NOTABLE_BIAS = 0.02
@@ -58,15 +58,21 @@ class SupplierReview:
         return target_of(self._terms, self._errors.outlook(day))
 
     @cached_property
+    def _replay(self) -> Replay:
+        return Replay(self._lender or self._history, self._terms)
+
+    @cached_property
+    def _rule(self) -> Rule | None:
+        return self._replay.rule()
+
+    @cached_property
     def _tested(self) -> tuple[Floats, HeldBackService | None]:
         """Each day's tested reorder point, and the test. With no order to learn from, the formula serves."""
-        replay = Replay(self._lender or self._history, self._terms)
-        rule = replay.rule()
-        if rule is None:
+        if self._rule is None:
             days = range(len(self._history.dates))
             return np.array([self._on(day).levels.reorder_point for day in days]), None
-        points = rule.reorder_points(self._errors, self._terms.lead_days)[0]
-        return points, None if self._lender else replay.held_back()
+        points = self._rule.reorder_points(self._errors, self._terms.lead_days)[0]
+        return points, None if self._lender else self._replay.held_back()
 
     def under(self, scenario: Scenario) -> Target:
         """For today's demand, so that a shorter look ahead does not pass for a saving."""
@@ -163,6 +169,12 @@ class SupplierReview:
             yield from self._history_warnings()
             yield from self._bias_warnings()
             yield from held_back_warnings(self.name, self._tested[1])
+        if self._rule is None and self.target.levels.reorder_point > 0:
+            message = (
+                f"{self.name} has no past order to replay, which takes known pulls from the order's day to "
+                "its arrival. So its tested level is only the formula's, which may give much less service."
+            )
+            yield history_warning("level_not_tested", message)
 
     def _history_warnings(self) -> Iterator[InputWarning]:
         history = self._history
