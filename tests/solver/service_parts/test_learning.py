@@ -6,6 +6,7 @@ from scipy import stats
 from scipy.optimize import approx_fprime
 
 from benchmarks import fill_rates as trial
+from supplyroute.contracts.base.problems import ProblemError
 from supplyroute.contracts.kinds import SERVICE_PARTS
 from supplyroute.solver.control import Control
 from supplyroute.solver.service_parts.fill_rates import fill_rates_behind
@@ -183,3 +184,32 @@ def test_the_misfits_gradient_is_its_slope():
     misfit = blend._Misfit(blend.Trials(signals, later, later.sum(axis=1), np.full(50, 6.0), np.ones(50)))
     at = draw.normal(0, 0.5, sum(each.shape[1] for each in signals))
     assert misfit(at)[1] == pytest.approx(approx_fprime(at, lambda x: misfit(x)[0], 1e-6), abs=1e-3)
+
+
+def test_a_record_that_is_older_than_the_table_keeps_its_mean(monkeypatch):
+    monkeypatch.setattr("supplyroute.solver.service_parts.history.MAX_PERIODS", 12)
+    document = job([[3] * 24] * 2)
+    history = document["stores"][0]["classes"][0]["history"]
+    history[min(history)] = [3] * 12 + [None] * 12
+    old, current = stocked(document)[0]["parts"]
+    assert old["demand_per_day"] == pytest.approx(3 / document["period_days"])
+    assert min(old["stock"], current["stock"]) > 3
+
+
+def test_a_large_part_is_not_written_off_in_silence():
+    months = np.random.default_rng(0).poisson([[20]] + [[2]] * 20, (21, 36))
+    assert "large_part_dying" not in stocked(job(months))[1]
+    months[0, -1] = 0
+    assert "large_part_dying" in stocked(job(months))[1]
+
+
+def test_the_limit_on_size_holds_for_the_test_too(monkeypatch):
+    months = [[3000] * 24 + [30] * 12]
+    document = job(months, distribution="poisson")
+    monkeypatch.setattr("supplyroute.solver.service_parts.demand.MAX_LEVELS", 3000)
+    store, codes = stocked(document)
+    assert (store["held_back"], "test_cut_short" in codes) == (None, True)
+
+    monkeypatch.setattr("supplyroute.solver.service_parts.demand.MAX_LEVELS", 1000)
+    with pytest.raises(ProblemError, match=f"Part {document['parts'][0]['id']} has the most"):
+        stocked(document)

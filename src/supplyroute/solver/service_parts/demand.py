@@ -77,14 +77,17 @@ def store_demands(job: ServicePartsInput) -> list[StoreDemand]:
 
 
 def check_size(job: ServicePartsInput, demands: list[StoreDemand]) -> None:
-    levels = 0
+    by_part: list[tuple[int, str]] = []
     for demand in demands:
         plain = (demand.part_per_day * demand.lead_days, demand.modelled_variance(job))
-        levels += sum(map(enough_levels, *np.where(demand.is_learned, demand.ahead(), plain)))
+        counts = map(enough_levels, *np.where(demand.is_learned, demand.ahead(), plain))
+        by_part += zip(counts, demand.parts, strict=True)
+    levels = sum(count for count, _ in by_part)
     if levels > MAX_LEVELS:
         detail = (
             f"The model is too large: its parts have {levels} stock levels to compare, and the limit is "
-            f"{MAX_LEVELS}. Count fast movers in packs, or post the stores apart."
+            f"{MAX_LEVELS}. Count fast movers in packs, or post the stores apart. "
+            f"Part {max(by_part)[1]} has the most, so check its figures for a stray one."
         )
         raise ProblemError(problem("model-too-large", 413, detail))
 

@@ -15,7 +15,7 @@ from supplyroute.contracts.history.zero_chance import count_of
 from supplyroute.contracts.stock.service_parts import ServicePartsInput, Store
 from supplyroute.contracts.stock.service_parts_result import HeldBackFill
 from supplyroute.solver.arrays import Flags, Floats
-from supplyroute.solver.service_parts.demand import FEW_PERIODS, store_demand
+from supplyroute.solver.service_parts.demand import FEW_PERIODS, check_size, store_demand
 from supplyroute.solver.service_parts.group import groups_of
 from supplyroute.solver.service_parts.history import StoreHistory
 from supplyroute.solver.service_parts.learned_demand import learned_demand
@@ -58,7 +58,7 @@ class _Outcome(NamedTuple):
 
 
 class HeldBackTest:
-    """Its steps raise `Stopped` when they are asked to stop."""
+    """Its steps raise `Stopped` when they are asked to stop, and `ProblemError` if the model is too large."""
 
     def __init__(
         self, job: ServicePartsInput, store: Store, history: StoreHistory, should_stop: Callable[[], bool]
@@ -72,6 +72,7 @@ class HeldBackTest:
         measured = store_demand(job, earlier, 0)
         self._demand = learned_demand(job, earlier, StoreHistory.of(earlier, 0), measured, should_stop)
         self._stop_if_asked()
+        check_size(job, [self._demand])
         costs = {part.id: part.unit_cost for part in job.parts}
         unit_cost = np.array([costs[part] for part in self._demand.parts])
         self._groups = list(groups_of(self._demand, unit_cost, self._demand.modelled_variance(job)))

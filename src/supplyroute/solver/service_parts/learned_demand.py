@@ -1,19 +1,21 @@
 """A store's demand when no `distribution` is given: each part with a history gets a learned prediction."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from supplyroute.contracts.base.problems import InputWarning
 from supplyroute.contracts.stock.service_parts import ServicePartsInput, Store
 from supplyroute.contracts.stock.service_parts_result import LearnedSettings, Pattern
 from supplyroute.solver.arrays import Floats
-from supplyroute.solver.service_parts.demand import StoreDemand, sparse
+from supplyroute.solver.service_parts.demand import NOTABLE_SHARE, StoreDemand, sparse
 from supplyroute.solver.service_parts.history import StoreHistory
 from supplyroute.solver.service_parts.learning.learn import Learned, Record, learn
 from supplyroute.solver.service_parts.learning.signals import HALF_LIVES_DAYS, weighted_mean
 
 LUMPY = 1.0  # a variance of twice the mean
+WRITTEN_OFF = 0.8  # a prediction under this share of the plain mean
 
 
 def learned_demand(
@@ -50,8 +52,11 @@ def learned_demand(
 
     per_day = shares * rate[history.row_part] / period_days
     entries = list(zip(rows.tolist(), columns[history.row_part].tolist(), per_day.tolist(), strict=True))
-    for each in store.classes:
-        entries += [(row_of[each.id], column_of[part], units) for part, units in each.demand_per_day.items()]
+    # The rest keep their rates: those that are given, and those whose record is older than the table.
+    learned_places = {(row, column) for row, column, _ in entries}
+    plain = measured.per_day.tocoo()
+    others = zip(plain.row.tolist(), plain.col.tolist(), plain.data.tolist(), strict=True)
+    entries += [entry for entry in others if entry[:2] not in learned_places]
     demand = replace(measured, per_day=sparse(entries, measured.per_day.shape))
 
     # A given rate adds to a part's mean, and nothing to its lumpiness or to the doubt.
@@ -68,6 +73,23 @@ def learned_demand(
         patterns=dict(zip(history.parts, _patterns(learned), strict=True)),
         settings=_settings(learned),
     )
+
+
+def dying_warnings(
+    job: ServicePartsInput, measured: list[StoreDemand], learned: list[StoreDemand]
+) -> Iterator[InputWarning]:
+    """A stock-out looks like a part's end. Only the user can tell, and a large part decides the fill rate."""
+    for index, (store, before, after) in enumerate(zip(job.stores, measured, learned, strict=True)):
+        shares = before.part_per_day / max(before.part_per_day.sum(), 1e-300)
+        kept = after.part_per_day / before.part_per_day.clip(min=1e-300)
+        for at in np.flatnonzero((shares > NOTABLE_SHARE) & (kept < WRITTEN_OFF)):
+            if after.patterns.get(part := after.parts[at]) == "dying":
+                message = (
+                    f"At {store.id}, part {part} had {shares[at]:.0%} of the demand, but its history ends in "
+                    f"zeros, so it is stocked for {kept[at]:.0%} of its mean. If it was out of stock, or "
+                    "those figures are still to come, leave them blank."
+                )
+                yield InputWarning(code="large_part_dying", path=f"stores[{index}]", message=message)
 
 
 def _class_shares(history: StoreHistory, half_life: float) -> Floats:

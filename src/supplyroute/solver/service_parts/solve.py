@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from supplyroute.contracts.base.problems import InputWarning
+from supplyroute.contracts.base.problems import InputWarning, ProblemError
 from supplyroute.contracts.history.coming_periods import coming_by_store
 from supplyroute.contracts.planning.results import StopReason
 from supplyroute.contracts.stock.service_parts import ServicePartsInput
@@ -29,7 +29,7 @@ from supplyroute.solver.service_parts.held_back import (
     held_back_warnings,
 )
 from supplyroute.solver.service_parts.history import StoreHistory
-from supplyroute.solver.service_parts.learned_demand import learned_demand
+from supplyroute.solver.service_parts.learned_demand import dying_warnings, learned_demand
 from supplyroute.solver.service_parts.marginal import Stopped, greedy_stock
 from supplyroute.solver.service_parts.search import StockSearch
 
@@ -61,8 +61,10 @@ class _Solve:
         self._warnings = job.warnings()
         self._histories = list(map(StoreHistory.of, job.stores, coming_by_store(job)))
         self._deadline = TIME_FOR_LEARNING * job.time_limit_seconds
-        self._demands = self._learned(store_demands(job))
+        measured = store_demands(job)
+        self._demands = self._learned(measured)
         self._warnings += demand_warnings(job, self._demands)
+        self._warnings += dying_warnings(job, measured, self._demands)
 
         self._stores = [self._searches(demand) for demand in self._demands]
         self._all_searches = list(chain.from_iterable(self._stores))
@@ -168,6 +170,12 @@ class _Solve:
                         InputWarning(code="test_cut_short", path="options", message=message)
                     )
                     return
+                except ProblemError:
+                    message = f"At {store.id}, the test on the last periods needs too large a model."
+                    self._warnings.append(
+                        InputWarning(code="test_cut_short", path=f"stores[{index}]", message=message)
+                    )
+                    continue
             if history.parts:
                 self._warnings += held_back_warnings(job, index, self._held_back.get(index))
 
