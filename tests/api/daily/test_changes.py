@@ -63,6 +63,24 @@ def test_a_move_whose_deadline_passed_has_lapsed(api):
     )
 
 
+def test_a_missed_deadline_is_not_taken_for_a_near_tie(api):
+    plan(api, trucked("missed"))
+    plan(api, on_day(5, trucked("missed")))
+    [part] = changes(api)["parts"]
+    assert [move["change"] for move in part["moves"]] == ["changed"]
+    assert told(part)[1:] == [f"A move that was due on {day(4)} was not enacted."]
+
+
+def test_a_transfer_that_was_enacted_for_a_later_day_is_not_gone(api):
+    plan(api, trucked("late"))
+    plan(api, on_day(5, trucked("late")))
+    enact(api, rows_by_part(api)["late"])
+    assert changes(api)["counts"]["changed"] == 1
+
+    plan(api, on_day(5, trucked("late")))
+    assert changes(api)["parts"] == []
+
+
 def test_parts_planned_together_are_compared_one_by_one(api):
     families.plan(api, families.on_run("one", 1), families.on_run("two", 1))
     families.plan(api, on_day(1, families.on_run("one", 1)), on_day(1, families.on_run("two", 2)))

@@ -11,6 +11,7 @@ from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.daily.causes import Cause, CauseCode
 from supplyroute.contracts.daily.move_changes import MoveChange, move_changes
 from supplyroute.contracts.daily.outlook import RunsOut
+from supplyroute.contracts.routing.result import MilkRunTransfer, TruckTransfer
 from supplyroute.contracts.service.standing import ListedJob
 from supplyroute.contracts.service.worklist import DESCRIPTION, RUNS_OUT, Advice
 
@@ -95,8 +96,10 @@ def changes_of(
 
 def _compared(plan: ListedJob, earlier: ListedJob | None, causes: list[Cause], today: date) -> PartChanges:
     moves = move_changes(_still_to_make(earlier, plan) if earlier else [], plan.decisions or [], today)
-    if earlier and not causes and not all(move.lapsed for move in moves):
-        causes = [DAY_PASSED]
+    if earlier:
+        moves = _without_those_made_otherwise(moves, earlier, plan)
+        if not causes and not all(move.lapsed for move in moves):
+            causes = [_day_passed(moves, today)]
     part = _part(plan, earlier, "changed" if earlier else "new")
     return part.model_copy(update={"moves": moves, "causes": causes})
 
@@ -106,6 +109,33 @@ def _still_to_make(earlier: ListedJob, plan: ListedJob) -> list[Advice]:
     in_both = {entry.id for entry in plan.enacted.by_decision.values()}
     done = {name for name, entry in earlier.enacted.by_decision.items() if entry.id not in in_both}
     return [move for move in earlier.decisions or () if move.id not in done]
+
+
+def _without_those_made_otherwise(
+    moves: Sequence[MoveChange], earlier: ListedJob, plan: ListedJob
+) -> list[MoveChange]:
+    """A transfer is not gone if today's plan comes on top of one that was enacted on its leg since."""
+    counted = {move.id for move in plan.footprint.enacted} if plan.footprint else set()
+    left = list(moves)
+    for entry in earlier.enacted.others:
+        if entry.id in counted and entry.type in ("truck", "milk_run"):
+            distances = {
+                place: abs(move.earlier.arrive - entry.arrive)
+                for place, move in enumerate(left)
+                if move.change == "gone"
+                and isinstance(move.earlier, TruckTransfer | MilkRunTransfer)
+                and (move.earlier.origin, move.earlier.to) == (entry.origin, entry.to)
+            }
+            if distances:
+                del left[min(distances, key=distances.__getitem__)]
+    return left
+
+
+def _day_passed(moves: Sequence[MoveChange], today: date) -> Cause:
+    due = min((move.earlier.act_by for move in moves if move.earlier), default=today)
+    if due < today:
+        return Cause(code="day_passed", message=f"A move that was due on {due} was not enacted.")
+    return DAY_PASSED
 
 
 def _part(
