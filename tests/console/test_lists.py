@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.api.daily.mornings import on_day, shipped, trucked
 from tests.api.daily.test_allocation import supplied
+from tests.api.daily.test_chosen_exports import swap_of_two_carriers
 from tests.console.accessibility import check_accessibility
 from tests.console.test_console import button, ledger, open_job, saved, shows
 from tests.console.test_today import post, row
@@ -103,6 +104,13 @@ def test_the_moves_due_are_enacted_at_once_and_only_they_go_to_the_carrier(page,
         ("one", "BK-1"),
         ("two", "BK-1"),
     ]
+
+
+def test_a_carrier_is_not_sent_the_other_half_of_a_swap(page, api):
+    post(page, api, swap_of_two_carriers())
+    page.get_by_role("combobox", name="Carrier").select_option("North")
+    expect(page).to_have_url("/#/?carrier=North")
+    assert [each["carrier"] for each in sheet(page)] == ["North"]
 
 
 def test_a_refusal_of_many_names_the_move_and_enters_none(page, api):

@@ -7,7 +7,7 @@ import pytest
 
 from tests.api.daily.mornings import csv_rows, enact, on_day, plan, rows_by_part, shipped, trucked
 from tests.api.joint import families
-from tests.instances import day
+from tests.instances import day, lane
 from tests.processes import problem_in
 from tests.solver.routing.test_swaps import EARLY, LATE, crossing
 
@@ -98,6 +98,14 @@ def test_a_choice_that_cannot_be_met_is_refused(api, batch):
     ]
 
 
+def swap_of_two_carriers():
+    """North takes a box to A by rail, and South a truck to B."""
+    document = crossing(LATE, truck_lanes=[lane("A", "B") | {"carrier": "South"}])
+    document["sites"][0]["on_hand"] = 100
+    document["ports"][0]["routes"][0]["carrier"] = "North"
+    return document
+
+
 def test_a_swap_is_exported_whole(api):
     one, _ = plan(api, crossing(EARLY, LATE))["worklist"]
     assert (
@@ -112,3 +120,12 @@ def test_a_shared_truck_is_exported_whole_and_counted_once(api):
         ("one", "2", "1"),
         ("two", "3", ""),
     ]
+
+
+@pytest.mark.parametrize("choice", [{"carrier": "North"}, {"mode": "rail"}])
+def test_a_carrier_gets_only_its_own_half_of_a_swap(api, choice):
+    plan(api, swap_of_two_carriers())
+    terms = {"format": "csv"} | choice
+    assert len(csv_rows(api.get("/v1/worklist/export", params=terms))) == 2
+    [row] = csv_rows(api.get("/v1/worklist/export", params=terms | CARRIER_CSV))
+    assert (row["carrier"], row["container"]) == ("North", "late")

@@ -17,7 +17,8 @@ MOVE_FIELDS = ("type", "mode", "container", "bol", "cutoff", "route", "depart", 
 
 
 def carrier_rows(listing: Worklist, choice: MoveChoice, jobs: Jobs) -> list[dict[str, Any]]:
-    chosen = choice.among(listing.worklist, listing.loads)
+    # A swap comes whole, but its other half may be another carrier's business.
+    chosen = list(filter(choice.fits_haulier, choice.among(listing.worklist, listing.loads)))
     if choice.id:
         _refuse_unbookable(chosen)
     chosen = [row for row in chosen if row.status in TO_TELL]

@@ -42,7 +42,7 @@ export function useChoice(steps) {
   return { offered, chosen: offered.filter((step) => chosenKeys.has(step.key)), chooseMany, tick };
 }
 
-export function choiceTools({ offered, chosen, chooseMany }, exportPath, refresh) {
+export function choiceTools({ offered, chosen, chooseMany }, carrier, exportPath, refresh) {
   const due = offered.filter((step) => step.status === "open" && step.daysLeft === 0);
   const toEnact = chosen.filter((step) => step.status === "open");
   const forCarrier = chosen.length ? chosen : offered;
@@ -52,7 +52,9 @@ export function choiceTools({ offered, chosen, chooseMany }, exportPath, refresh
   const sheet = (key, format, text) =>
     button("button", key, forCarrier, text, () => {
       const ids = forCarrier.flatMap((step) => step.rows.map((row) => row.advice.id));
-      return download(`${exportPath}&view=carrier&format=${format}`, { id: ids });
+      // The other half of a swap may be another carrier's.
+      const choice = { id: ids, carrier: carrier ? [carrier] : undefined };
+      return download(`${exportPath}&view=carrier&format=${format}`, choice);
     });
   const tally = chosen.length ? `${amount(chosen.length)} chosen` : `${amount(offered.length)} listed`;
   return h(

@@ -46,7 +46,7 @@ export function Lists({ data, jobs, decisions, loads, exportPath, feed, partCont
       "section.card.toolbar",
       { "aria-label": "Filter and choose" },
       filterBar(filters, change, moves, shows),
-      choiceTools(choice, exportPath, feed.refresh),
+      choiceTools(choice, filters.carrier, exportPath, feed.refresh),
     ),
     h(Parts, { data, jobs, filters, ...partControls }),
     hasLoads && loadCard({ ...common, ...foundLoads }),

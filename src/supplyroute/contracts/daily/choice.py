@@ -57,6 +57,10 @@ class MoveChoice(JobInput):
         }
         return [row for row, own in zip(rows, names, strict=True) if own[-1] in wholes]
 
+    def fits_haulier(self, row: WorklistEntry) -> bool:
+        fits_mode = self.mode is None or made_move(row).get("mode") in self.mode
+        return fits_mode and (self.carrier is None or row.carrier in self.carrier)
+
     def _refuse_unknown_ids(self, known: set[str]) -> None:
         message = "is no decision, load or swap of this list; its plan may have changed"
         faults = [
@@ -71,8 +75,7 @@ class MoveChoice(JobInput):
         yield self.part is None or row.part in self.part
         yield self.site is None or not sites.isdisjoint(self.site)
         yield self.type is None or move["type"] in self.type
-        yield self.mode is None or move.get("mode") in self.mode
-        yield self.carrier is None or row.carrier in self.carrier
+        yield self.fits_haulier(row)
         yield self.status is None or row.status in self.status
         yield self.due_within is None or (row.days_left or 0) <= self.due_within
         if self.q:
