@@ -34,6 +34,9 @@ def fill(server, api):
         api.post("/v1/ledger", json={"job_id": enacted["id"], "decision_ids": ids, "note": "by phone"})
         diversion = {"type": "reroute", "container": "C1", "to": "B", "mode": "rail", "arrive": day(9)}
         api.post("/v1/ledger", json={"part": "enacted", "decisions": [diversion]})
+        shipped = api.finish(api.submit(two_parts()["parts"][0], "allocation"))
+        ids = [shipment["id"] for shipment in shipped["result"]["shipments"]]
+        api.post("/v1/ledger", json={"job_id": shipped["id"], "decision_ids": ids}).raise_for_status()
         api.finish(api.submit({"instance": quick("enacted"), "decisions": []}, "beat-plan"))
         api.finish(api.submit({"instance": quick("enacted"), "shortage_costs": [1]}, "frontier"))
         api.finish(api.submit(two_parts(), "prioritization"))
