@@ -123,7 +123,7 @@ class ShipmentBar(CopiedMove):
 
 
 class AllocationOptions(SolveOptions):
-    """When to stop, and with which solver."""
+    """The solve's limits, and whether the ledger is applied."""
 
     use_ledger: bool = Field(
         True, strict=True, description="Whether the service adds its ledger's shipments to `enacted`."
