@@ -49,7 +49,7 @@ def test_a_misspelt_parameter_removes_nothing(api):
     ):
         [fault] = problem_in(api.delete(address), 422)["errors"]
         assert meant in fault["message"]
-    assert states(api.poll_batch(batch)) == ["queued"]
+    assert states(api.poll_batch(batch, wait=0)) == ["queued"]
     assert states(cancel(api, batch, trace="1")) == ["cancelled"]
 
 
