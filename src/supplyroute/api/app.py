@@ -19,7 +19,7 @@ from supplyroute.api.routes.audit import audit_routes
 from supplyroute.api.routes.batches import batch_routes
 from supplyroute.api.routes.console import console_routes
 from supplyroute.api.routes.downloads import download_routes
-from supplyroute.api.routes.evaluation import evaluation_routes, joint_evaluation_routes
+from supplyroute.api.routes.evaluation import evaluation_routes
 from supplyroute.api.routes.holds import hold_routes
 from supplyroute.api.routes.jobs import job_routes
 from supplyroute.api.routes.ledger import ledger_routes
@@ -68,7 +68,6 @@ def create_app(settings: Settings) -> FastAPI:
     guarded = (
         *(submission_routes(kind, intake, submissions, jobs, settings) for kind in POSTED_KINDS),
         evaluation_routes(ledger, settings),
-        joint_evaluation_routes(ledger, settings),
         job_routes(jobs),
         batch_routes(intake, submissions, batches, settings),
         together_routes(intake, submissions, batches, jobs),

@@ -11,10 +11,9 @@ from supplyroute.api.body import read_body
 from supplyroute.api.enacted_marks import marked_loads, marked_plan
 from supplyroute.api.routes.downloads import DOWNLOAD, FileFormat, download
 from supplyroute.api.schema import takes
+from supplyroute.contracts.base.fields import Output
 from supplyroute.contracts.base.json_text import read_json
-from supplyroute.contracts.base.validation import validate
-from supplyroute.contracts.joint.instance import GivenLoads
-from supplyroute.contracts.joint.result import JointEvaluation
+from supplyroute.contracts.base.validation import JobInput, validate
 from supplyroute.contracts.kinds import (
     ALLOCATION,
     ALLOCATION_EVALUATION,
@@ -24,8 +23,8 @@ from supplyroute.contracts.kinds import (
     ROUTING,
     Kind,
 )
-from supplyroute.contracts.routing.reviews import PlanEvaluation
 from supplyroute.contracts.service.settings import Settings
+from supplyroute.contracts.service.worklist import JobWorklist
 from supplyroute.examples import example
 from supplyroute.sheets.kinds import result_pages
 from supplyroute.solver.allocation.review import evaluate_shipments
@@ -44,9 +43,14 @@ class Pricing:
 
     job_kind: Kind
     kind: Kind
-    evaluate: Callable[[Any], PlanEvaluation]
+    evaluate: Callable[[Any], Output]
     operation_ids: tuple[str, str]  # of pricing, and of its export
     example: dict[str, Any]
+    mark: Callable[[dict[str, Any], Ledger, JobWorklist | None], dict[str, Any]] = marked_plan
+    summaries: tuple[str, str] = (
+        "Price a plan and list the rules it breaks",
+        "Price a plan, and get it as a spreadsheet",
+    )
 
 
 def evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
@@ -61,6 +65,18 @@ def evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
             ("evaluate_shipments", "export_allocation_evaluation"),
             {"instance": example(ALLOCATION.name), "decisions": []},
         ),
+        Pricing(
+            JOINT_ROUTING,
+            JOINT_EVALUATION,
+            evaluate_loads,
+            ("evaluate_loads", "export_joint_evaluation"),
+            {"instance": example(JOINT_ROUTING.name), "loads": []},
+            mark=marked_loads,
+            summaries=(
+                "Price loads and list the rules they break",
+                "Price loads, and get them as a spreadsheet",
+            ),
+        ),
     ]
     router = APIRouter()
     for pricing in pricings:
@@ -73,21 +89,22 @@ def _pricing_routes(pricing: Pricing, ledger: Ledger, settings: Settings) -> API
     router = APIRouter(prefix=f"/v1/{pricing.job_kind.name}/evaluate", tags=[pricing.job_kind.name])
     schema = takes(pricing.kind.input, pricing.example)
 
-    def evaluation(body: bytes) -> PlanEvaluation:
-        given = validate(pricing.kind.input, *read_json(body))
-        return pricing.evaluate(given.with_ledger(ledger.moves).with_holds(Holds(ledger.connection).bars))
+    def read(body: bytes) -> JobInput:
+        given = validate(pricing.kind.input, *read_json(body)).with_holds(Holds(ledger.connection).bars)
+        return given.with_ledger(ledger.moves).with_booked_room(ledger.departures)
 
     def price(body: bytes) -> Response:
-        return Response(evaluation(body).model_dump_json(), media_type="application/json")
+        return Response(pricing.evaluate(read(body)).model_dump_json(), media_type="application/json")
 
     def save(body: bytes, file_format: FileFormat, job_id: str | None) -> Response:
         standing = worklists.of_job(job_id) if job_id else None
-        plan = marked_plan(evaluation(body).model_dump(mode="json"), ledger, standing)
-        return download(f"plan-{plan['part']}", result_pages(pricing.kind, [plan]), file_format)
+        given = read(body)
+        plan = pricing.mark(pricing.evaluate(given).model_dump(mode="json"), ledger, standing)
+        return download(f"plan-{given.label}", result_pages(pricing.kind, [plan]), file_format)
 
     @router.post(
         "",
-        summary="Price a plan and list the rules it breaks",
+        summary=pricing.summaries[0],
         operation_id=pricing.operation_ids[0],
         response_model=pricing.kind.result,
         openapi_extra=schema,
@@ -97,51 +114,8 @@ def _pricing_routes(pricing: Pricing, ledger: Ledger, settings: Settings) -> API
 
     @router.post(
         "/export",
-        summary="Price a plan, and get it as a spreadsheet",
+        summary=pricing.summaries[1],
         operation_id=pricing.operation_ids[1],
-        response_class=Response,
-        responses=DOWNLOAD,
-        openapi_extra=schema,
-    )
-    async def export(request: Request, format: FileFormat = "xlsx", job_id: EditedJob = None) -> Response:
-        body = await read_body(request, settings.max_body_bytes)
-        return await run_in_threadpool(save, body, format, job_id)
-
-    return router
-
-
-def joint_evaluation_routes(ledger: Ledger, settings: Settings) -> APIRouter:
-    worklists = Worklists(ledger)
-    router = APIRouter(prefix=f"/v1/{JOINT_ROUTING.name}/evaluate", tags=[JOINT_ROUTING.name])
-    schema = takes(GivenLoads, {"instance": example(JOINT_ROUTING.name), "loads": []})
-
-    def with_ledger(body: bytes) -> GivenLoads:
-        given = validate(GivenLoads, *read_json(body)).with_holds(Holds(ledger.connection).bars)
-        return given.with_ledger(ledger.moves).with_booked_room(ledger.departures)
-
-    def price(body: bytes) -> Response:
-        return Response(evaluate_loads(with_ledger(body)).model_dump_json(), media_type="application/json")
-
-    def save(body: bytes, file_format: FileFormat, job_id: str | None) -> Response:
-        standing = worklists.of_job(job_id) if job_id else None
-        given = with_ledger(body)
-        plan = marked_loads(evaluate_loads(given).model_dump(mode="json"), ledger, standing)
-        return download(f"plan-{given.label}", result_pages(JOINT_EVALUATION, [plan]), file_format)
-
-    @router.post(
-        "",
-        summary="Price loads and list the rules they break",
-        operation_id="evaluate_loads",
-        response_model=JointEvaluation,
-        openapi_extra=schema,
-    )
-    async def evaluate(request: Request) -> Response:
-        return await run_in_threadpool(price, await read_body(request, settings.max_body_bytes))
-
-    @router.post(
-        "/export",
-        summary="Price loads, and get them as a spreadsheet",
-        operation_id="export_joint_evaluation",
         response_class=Response,
         responses=DOWNLOAD,
         openapi_extra=schema,
